@@ -1,0 +1,5 @@
+from hookechain.pipeline.job import current_job
+from hookechain.report.pages import paper_page
+
+with current_job() as job:
+    job.write_text(paper_page(job.settings, job.frames(), job.inputs), "report.html")

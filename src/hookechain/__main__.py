@@ -1,0 +1,5 @@
+"""`python -m hookechain`."""
+
+from hookechain.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""From temperatures to metrics and verdicts."""

@@ -1,0 +1,78 @@
+"""An experiment's error metrics, one value a row."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from hookechain import grid
+from hookechain.analysis import agreement
+from hookechain.grid import Floats, Ints
+from hookechain.model.problem import Problem
+
+BOUNDARY = 10  # particles 0…9, and on a ring their mirror images too
+COLUMNS = ["method", "reference", "view", "at", "region", "metric", "value"]
+
+
+def near_boundary(sites: Ints) -> Floats:
+    return (sites >= -BOUNDARY) & (sites < BOUNDARY)
+
+
+def errors(values: Floats, reference: Floats) -> dict[str, float]:
+    """The largest, RMS and relative L2 difference. The last is left out where there is no heat."""
+    difference, norm = values - reference, float(np.linalg.norm(reference))
+    found = {
+        "points": float(len(values)),
+        "max_abs": float(np.abs(difference).max()),
+        "rms": float(np.sqrt(np.mean(difference**2))),
+    }
+    return found | ({"relative_l2": float(np.linalg.norm(difference)) / norm} if norm else {})
+
+
+def _sampling_errors(comparison: agreement.Comparison, rows: Ints) -> dict[str, float]:
+    z = comparison.z[rows]
+    found = {"max_z": float(np.abs(z).max()), "score": float(comparison.score[rows].max())}
+    sampled = z[comparison.sampled[rows]]
+    return found | ({"rms_z": float(np.sqrt(np.mean(sampled**2)))} if len(sampled) else {})
+
+
+def _selections(problem: Problem, table: pd.DataFrame) -> Iterator[tuple[str, float, str, Ints]]:
+    """(view, its time or site, region, rows) for each snapshot and history."""
+    times, sites = table["time"].to_numpy(), table["site"].to_numpy()
+    near = near_boundary(sites)
+    for time in problem.snapshots:
+        rows = np.arange(np.searchsorted(times, time), np.searchsorted(times, time, "right"))
+        for region, chosen in ("boundary", rows[near[rows]]), ("far", rows[~near[rows]]):
+            if len(chosen):
+                yield "snapshot", time, region, chosen
+    if problem.history:
+        recorded = np.flatnonzero(np.isin(times, grid.history_times(problem.history)))
+        by_site = pd.Series(recorded).groupby(sites[recorded]).indices
+        for site in problem.history.sites:
+            rows = recorded[by_site[site]]
+            yield "history", float(site), "boundary" if near[rows[0]] else "far", rows
+
+
+def metrics(problem: Problem, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Every method against `exact`, or against MD if the experiment has no exact solution."""
+    rows: list[tuple[object, ...]] = []
+    against = next((method for method in ("exact", "md") if method in tables), "")
+    for method, table in tables.items():
+        if not against or method == against:
+            continue
+        values, reference = (t["temperature"].to_numpy() for t in (table, tables[against]))
+        comparison = agreement.compare(problem, table, reference) if method == "md" else None
+        for view, at, region, chosen in _selections(problem, table):
+            found = errors(values[chosen], reference[chosen])
+            found |= _sampling_errors(comparison, chosen) if comparison else {}
+            rows += [(method, against, view, at, region, *item) for item in found.items()]
+        if comparison:
+            check = agreement.Check.of([comparison])
+            found = {"score": check.score, "score_limit": check.limit}
+            rows += [
+                ("md", against, "run", problem.duration, "all", *item) for item in found.items()
+            ]
+    if "md" in tables:
+        drift = tables["md"].attrs["energy_drift"]
+        rows.append(("md", "initial", "run", problem.duration, "all", "energy_drift", drift))
+    return pd.DataFrame(rows, columns=COLUMNS).astype({"at": float, "value": float})

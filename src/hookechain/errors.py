@@ -1,0 +1,14 @@
+"""Errors that are the user's to fix, and so are shown without a traceback."""
+
+
+class InputError(ValueError):
+    """A setting or a file is wrong. `key` is the path to it from the value being checked."""
+
+    def __init__(self, message: str, key: str = "") -> None:
+        super().__init__(f"{key}: {message}" if key else message)
+        self.message = message
+        self.key = key
+
+
+class RunError(RuntimeError):
+    """A job cannot give a result that can be trusted. The message says what to do."""

@@ -1,0 +1,121 @@
+"""A problem as arrays: its masses and springs, its heat, and the points to evaluate."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hookechain.model.chain import Chain
+from hookechain.model.problem import History, Problem
+from hookechain.model.profile import Gaussian, Table
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+MAP_TIMES = 101
+MAP_SITES = 400
+
+
+class Points(NamedTuple):
+    """(time, site) pairs."""
+
+    time: Floats
+    site: Ints
+
+    @classmethod
+    def product(cls, times: Floats, sites: Ints) -> "Points":
+        return cls(np.repeat(times, len(sites)), np.tile(sites, len(times)))
+
+    def joined(self, other: "Points") -> "Points":
+        return Points(np.append(self.time, other.time), np.append(self.site, other.site))
+
+    def by_time(self) -> Iterator[tuple[float, slice]]:
+        """Each run of equal times."""
+        starts = np.flatnonzero(np.diff(self.time, prepend=-1.0))
+        for start, stop in zip(starts, [*starts[1:], len(self.time)], strict=True):
+            yield float(self.time[start]), slice(start, stop)
+
+
+class Sources(NamedTuple):
+    """The heated particles: Eq. 3 gives `site` the velocity amplitude·ρ[draw] / sqrt(m)."""
+
+    site: Ints
+    amplitude: Floats
+    draw: Ints
+
+    @property
+    def draws(self) -> int:
+        return int(self.draw.max()) + 1
+
+
+def history_times(history: History) -> Floats:
+    interval = history.interval
+    return np.arange(history.count) * float(interval.numerator) / float(interval.denominator)
+
+
+def wanted_points(problem: Problem) -> Points:
+    """The snapshots and the history, each pair once, by time and then by site."""
+    sites = problem.chain.sites
+    snapshots = np.array(problem.snapshots, dtype=float)
+    points = Points.product(snapshots, np.arange(sites.start, sites.stop))
+    if problem.history is None:
+        return points
+    times = np.setdiff1d(history_times(problem.history), snapshots)
+    points = points.joined(Points.product(times, np.array(problem.history.sites)))
+    order = np.argsort(points.time, kind="stable")
+    return Points(points.time[order], points.site[order])
+
+
+def map_points(problem: Problem, time_step: float | None = None) -> Points:
+    """A coarse grid over all that the heat reaches; on whole steps, if a step is given."""
+    times = np.linspace(0, problem.duration, MAP_TIMES)
+    if time_step is not None:
+        times = np.rint(times / time_step) * time_step
+    reach, sites = problem.reach(problem.duration), problem.chain.sites
+    if problem.particles_needed(problem.duration) > len(sites) and problem.chain.ring:
+        reach = sites
+    first, stop = max(reach.start, sites.start), min(reach.stop, sites.stop)
+    return Points.product(np.unique(times), np.arange(first, stop, -((first - stop) // MAP_SITES)))
+
+
+def masses_and_springs(chain: Chain) -> tuple[Floats, Floats]:
+    """Each particle's mass, and the stiffness of the spring to its right (0 at a free end)."""
+    counts = [part.particles for part in chain.parts]
+    springs = np.repeat([part.stiffness for part in chain.parts], counts)
+    if not chain.ring:
+        springs[-1] = 0.0
+    return np.repeat([part.mass for part in chain.parts], counts), springs
+
+
+def _mirror_index(problem: Problem, sites: Ints) -> Ints:
+    """Where each site's image lies in the chain's arrays: n ↔ -1-n, or n ↔ -n."""
+    images = -sites if problem.velocities.mirror == "site" else -1 - sites
+    return (images - problem.chain.sites.start) % problem.chain.size
+
+
+def initial_temperature(problem: Problem) -> Floats:
+    """T_n⁰ of every particle, in the order of `chain.sites`."""
+    profile = problem.profile
+    sites = np.arange(problem.heated.start, problem.heated.stop)
+    shape = np.ones(len(sites))
+    if isinstance(profile, Gaussian):
+        shape = np.exp(-0.5 * ((sites - profile.center) / profile.sigma) ** 2)
+    elif isinstance(profile, Table):
+        shape = np.maximum(np.interp(sites, *np.array(profile.rows).T), 0.0)
+    temperature = np.zeros(problem.chain.size)
+    temperature[sites - problem.chain.sites.start] = shape
+    if profile.mirrored:
+        temperature[_mirror_index(problem, sites)] = shape
+    return profile.temperature * temperature
+
+
+def sources(problem: Problem) -> Sources:
+    """The heated particles. Under Eq. 41 a particle and its image share a random number."""
+    temperature = initial_temperature(problem)
+    index = np.flatnonzero(temperature)
+    sites = index + problem.chain.sites.start
+    owner = index
+    if problem.velocities.mirror != "none":
+        owner = np.maximum(index, _mirror_index(problem, sites))
+    return Sources(sites, np.sqrt(temperature[index]), np.unique(owner, return_inverse=True)[1])

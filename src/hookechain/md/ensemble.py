@@ -1,0 +1,81 @@
+"""An ensemble of realizations: its settings, their checks, and the choice of engine."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from hookechain.errors import InputError
+from hookechain.md.integrator import STABILITY_LIMIT
+from hookechain.model.problem import Problem
+from hookechain.model.value import Real, Value, Whole
+
+MAX_STEPS = 10**10
+MAX_RESPONSE = 250_000_000  # heated particles × points: 2 GB
+# One multiply-add of the matrix product, in particle-steps of the kernel.
+PRODUCT_COST = 0.08
+
+Engine = Literal["auto", "direct", "superposition"]
+Seed = Annotated[Whole, Field(ge=0, lt=2**64)]
+Realizations = Annotated[Whole, Field(ge=2, le=10**10)]
+TimeStep = Annotated[Real, Field(ge=1e-9)]
+
+
+class Ensemble(Value):
+    """All that a realization's trajectory depends on, but for its index."""
+
+    problem: Problem
+    name: str
+    seed: Seed
+    time_step: TimeStep
+
+    @model_validator(mode="after")
+    def _check_step(self) -> Self:
+        problem, step = self.problem, self.time_step
+        limit = STABILITY_LIMIT / problem.chain.top_frequency
+        if step > limit:
+            raise InputError(
+                f"{step:g} is unstable for this chain's stiffness and masses. "
+                f"The limit is {limit:.3g}, and accuracy needs about a tenth of that or less",
+                "time_step",
+            )
+        if self.steps > MAX_STEPS:
+            raise InputError(f"{self.steps:,} steps; the limit is {MAX_STEPS:,}", "time_step")
+        times = [("snapshots", time) for time in problem.snapshots]
+        if problem.history:
+            times.append(("history.every", problem.history.every))
+        for key, time in times:
+            if abs(time - round(time / step) * step) > 1e-14 * time:
+                raise InputError(
+                    f"{time!r} is no multiple of time_step = {step!r}; change one of them", key
+                )
+        return self
+
+    @property
+    def steps(self) -> int:
+        return round(self.problem.duration / self.time_step)
+
+    @property
+    def kicks(self) -> int:
+        """The number of heated particles, at most."""
+        return len(self.problem.heated) * (2 if self.problem.profile.mirrored else 1)
+
+    @property
+    def particle_steps(self) -> int:
+        """The work of one trajectory, with nothing skipped."""
+        return self.problem.chain.size * self.steps
+
+    def engine_for(self, engine: Engine, realizations: int) -> str:
+        """Resolve `auto` for this many realizations; refuse superposition where it is invalid."""
+        response = self.kicks * self.problem.points
+        obstacle = None
+        if self.problem.chain.beta:
+            obstacle = "superposition holds for harmonic chains only, and beta is not 0"
+        elif response > MAX_RESPONSE:
+            obstacle = f"superposition would store {response:,} responses (limit {MAX_RESPONSE:,})"
+        if engine == "superposition" and obstacle:
+            raise InputError(f"{obstacle}; use direct or auto", "engine")
+        if engine != "auto":
+            return engine
+        short_cut = self.kicks * self.particle_steps + PRODUCT_COST * realizations * response
+        cheaper = short_cut < realizations * self.particle_steps
+        return "superposition" if cheaper and not obstacle else "direct"

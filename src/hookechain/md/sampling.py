@@ -1,0 +1,142 @@
+"""Draw realizations, run them through an engine, and keep only their moments."""
+
+import hashlib
+import logging
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from hookechain import grid
+from hookechain.grid import Floats, Points, Sources
+from hookechain.md.ensemble import Ensemble
+from hookechain.md.superposition import Propagate, Superposition
+
+log = logging.getLogger(__name__)
+
+# Batches start at multiples of this, so a realization always shares its SIMD vector with the
+# same others. Chaos would otherwise turn the kernel's 1e-22 into a dependence on the shard size.
+ALIGNMENT = 4
+_BATCH_VALUES = 2**22
+_BATCH_PARTICLE_STEPS = 4 * 10**9
+_LOG_EVERY_SECONDS = 10.0
+
+
+class Moments(NamedTuple):
+    """Sums of m·v² and of its square at each point, over some realizations."""
+
+    realizations: int
+    sum2: Floats
+    sum4: Floats
+    energy_drift: float
+
+    def merged(self, other: "Moments") -> "Moments":
+        return Moments(
+            self.realizations + other.realizations,
+            self.sum2 + other.sum2,
+            self.sum4 + other.sum4,
+            max(self.energy_drift, other.energy_drift),
+        )
+
+    def estimate(self) -> dict[str, Floats]:
+        """Eq. 5 as an average over the realizations, and its standard error."""
+        mean = self.sum2 / self.realizations
+        spread = np.maximum(self.sum4 / self.realizations - mean**2, 0.0)
+        return {"temperature": mean, "stderr": np.sqrt(spread / (self.realizations - 1))}
+
+
+def recorded_points(ensemble: Ensemble) -> Points:
+    """The wanted points, then the space-time map if no exact solution can draw it."""
+    problem = ensemble.problem
+    points = grid.wanted_points(problem)
+    if problem.obstacle("exact"):
+        points = points.joined(grid.map_points(problem, ensemble.time_step))
+    return points
+
+
+def initial_velocities(ensemble: Ensemble, sources: Sources, realizations: range) -> Floats:
+    """Eq. 3: sqrt(m)·v of the heated particles, a row per realization.
+
+    The seed and the experiment's name pick a stream, and realization i reads its i-th stretch.
+    """
+    key = hashlib.sha256(f"{ensemble.seed}/{ensemble.name}".encode()).digest()
+    stream = np.random.PCG64DXSM(int.from_bytes(key, "big"))
+    stream.advance(realizations.start * sources.draws)
+    bits = stream.random_raw((len(realizations), sources.draws))
+    uniform = ((bits >> np.uint64(12)) + 0.5) / 2.0**52
+    if ensemble.problem.velocities.distribution == "normal":
+        from scipy.special import ndtri  # slow to import, and seldom needed
+
+        rho = ndtri(uniform)  # one number per value, so that a stream can be skipped along
+    else:
+        rho = np.sqrt(3.0) * (2 * uniform - 1)
+    velocities: Floats = rho[:, sources.draw] * sources.amplitude
+    return velocities
+
+
+def _batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> list[range]:
+    size = min(256, _BATCH_VALUES // max(ensemble.problem.points, ensemble.kicks))
+    if not isinstance(engine, Superposition):
+        size = min(size, 64, _BATCH_PARTICLE_STEPS // max(ensemble.particle_steps, 1))
+    size = max(size // ALIGNMENT, 1) * ALIGNMENT
+    first = realizations.start - realizations.start % ALIGNMENT
+    stop = realizations.stop + -realizations.stop % ALIGNMENT
+    return [range(start, min(start + size, stop)) for start in range(first, stop, size)]
+
+
+def _with_progress(parts: Iterator[Moments], total: int) -> Iterator[Moments]:
+    started, logged, done = time.monotonic(), -np.inf, 0
+    for part in parts:
+        done += part.realizations
+        now = time.monotonic()
+        if now - logged >= _LOG_EVERY_SECONDS or done == total:
+            left = (now - started) * (total - done) / done
+            log.info("%d of %d realizations, about %.0f s left", done, total, left)
+            logged = now
+        yield part
+
+
+def sample(ensemble: Ensemble, engine: Propagate, realizations: range, threads: int = 1) -> Moments:
+    """The moments of these realizations. The sums run in one order for any number of threads."""
+    sources = grid.sources(ensemble.problem)
+
+    def moments(batch: range) -> Moments:
+        velocities, drift = engine(initial_velocities(ensemble, sources, batch))
+        kept = velocities[
+            max(realizations.start - batch.start, 0) : realizations.stop - batch.start
+        ]
+        kept *= kept
+        return Moments(len(kept), kept.sum(axis=0), np.einsum("rp,rp->p", kept, kept), drift)
+
+    pool = ThreadPoolExecutor(threads)
+    try:
+        parts = (pool.map if threads > 1 else map)(
+            moments, _batches(ensemble, engine, realizations)
+        )
+        return reduce(Moments.merged, _with_progress(parts, len(realizations)))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def audit(
+    ensemble: Ensemble, direct: Propagate, short_cut: Superposition, realizations: int
+) -> dict[str, float]:
+    """How far the two engines differ on the first realizations, over all points."""
+    sources = grid.sources(ensemble.problem)
+    velocity = drift = 0.0
+    excess = np.zeros(short_cut.response.shape[1])
+    for batch in _batches(ensemble, direct, range(realizations)):
+        initial = initial_velocities(ensemble, sources, batch)[: realizations - batch.start]
+        (stepped, batch_drift), (product, _) = direct(initial), short_cut(initial)
+        velocity = max(velocity, float(np.abs(stepped - product).max()))
+        excess += (stepped**2 - product**2).sum(axis=0)
+        drift = max(drift, batch_drift)
+    return {
+        "realizations": realizations,
+        "velocity_difference": velocity,
+        "temperature_difference": float(np.abs(excess).max()) / realizations,
+        "energy_drift": drift,
+    }

@@ -1,0 +1,31 @@
+"""The superposition engine. On a harmonic chain the integrator is a linear map."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hookechain.grid import Floats
+
+# Maps initial velocities, a row per realization, to velocities at the points and an energy drift.
+Propagate = Callable[[Floats], tuple[Floats, float]]
+_KICKS_AT_ONCE = 16
+
+
+class Superposition(NamedTuple):
+    """Stands in for the direct engine, given its response to a kick of each heated particle."""
+
+    response: Floats
+    energy_drift: float
+
+    @classmethod
+    def measure(cls, direct: Propagate, heated: int, points: int) -> "Superposition":
+        response, worst = np.empty((heated, points)), 0.0
+        for first in range(0, heated, _KICKS_AT_ONCE):
+            kicks = np.eye(min(_KICKS_AT_ONCE, heated - first), heated, first)
+            response[first : first + len(kicks)], drift = direct(kicks)
+            worst = max(worst, drift)
+        return cls(response, worst)
+
+    def __call__(self, initial: Floats) -> tuple[Floats, float]:
+        return initial @ self.response, self.energy_drift

@@ -1,0 +1,165 @@
+"""A chain, how it is heated, and where and when its temperature is wanted."""
+
+import math
+from fractions import Fraction
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from hookechain.errors import InputError
+from hookechain.model.chain import Chain
+from hookechain.model.profile import AnyProfile, Gaussian
+from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole
+
+MAX_POINTS = 20_000_000
+MAX_TIME = 1e7
+MAX_MODES = 8_000  # normal modes take 8·N² bytes
+METHODS = ("md", "exact", "continuum", "corrected")
+
+Method = Literal["md", "exact", "continuum", "corrected"]
+Time = Annotated[Real, Field(ge=0, le=MAX_TIME)]
+AS_SET = AfterValidator(lambda values: tuple(sorted(set(values))))
+
+
+class Velocities(Value):
+    """The random numbers ρ of Eq. 3, and their symmetry on a ring (Eq. 41)."""
+
+    distribution: Literal["uniform", "normal"] = "uniform"
+    mirror: Literal["none", "bond", "site"] = "none"
+
+
+class History(Value):
+    """Some particles at the times 0, every, 2·every, … up to `until`."""
+
+    sites: Annotated[tuple[Whole, ...], ONE_OR_MANY, Field(min_length=1), AS_SET]
+    until: Real = Field(gt=0, le=MAX_TIME)
+    every: Real = Field(ge=1e-9, le=MAX_TIME)
+
+    @model_validator(mode="after")
+    def _check_interval(self) -> Self:
+        if self.every > self.until:
+            raise InputError(f"{self.every:g} is longer than until = {self.until:g}", "every")
+        return self
+
+    @property
+    def interval(self) -> Fraction:
+        """`every` as written, so that three times 0.1 is 0.3."""
+        return Fraction(repr(self.every))
+
+    @property
+    def count(self) -> int:
+        return Fraction(repr(self.until)) // self.interval + 1
+
+
+class Problem(Value):
+    """All that a temperature field depends on, whichever method computes it."""
+
+    chain: Chain
+    profile: AnyProfile
+    velocities: Velocities = Velocities()
+    snapshots: Annotated[tuple[Time, ...], ONE_OR_MANY, AS_SET] = ()
+    history: History | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.chain.ring and self.velocities.mirror != "none":
+            raise InputError("mirrored velocities need ends: periodic", "velocities.mirror")
+        if not self.chain.ring and self.profile.mirrored:
+            raise InputError("a mirrored profile needs ends: periodic", "profile.mirrored")
+        self._check_heat()
+        self._check_points()
+        return self
+
+    def _check_heat(self) -> None:
+        room, profile = self.room, self.profile
+        place = "half of the ring that is mirrored" if profile.mirrored else "chain"
+        outside = f"outside the {place} (particles {room.start} to {room.stop - 1})"
+        if isinstance(profile, Gaussian):
+            if not room.start <= profile.center <= room.stop - 1:
+                raise InputError(f"{profile.center:g} is {outside}", "profile.center")
+        elif (hot := profile.heated()) and hot != self.heated:
+            raise InputError(f"heats particles {hot[0]} to {hot[-1]}, {outside}", "profile")
+        if not self.heated:
+            raise InputError("heats no particle: they sit at whole-number positions", "profile")
+
+    def _check_points(self) -> None:
+        sites = self.chain.sites
+        if not self.snapshots and self.history is None:
+            raise InputError("nothing to compute: give 'snapshots', 'history' or both")
+        for site in self.history.sites if self.history else ():
+            if site not in sites:
+                raise InputError(
+                    f"{site} is outside the chain (particles {sites[0]} to {sites[-1]})",
+                    "history.sites",
+                )
+        if self.points > MAX_POINTS:
+            key = "snapshots" if 2 * len(self.snapshots) * len(sites) > self.points else "history"
+            raise InputError(
+                f"{self.points:,} (time, site) points; the limit is {MAX_POINTS:,}", key
+            )
+
+    @property
+    def room(self) -> range:
+        """The particles that the profile, without its mirror image, may heat."""
+        return range(self.chain.size // 2) if self.profile.mirrored else self.chain.sites
+
+    @property
+    def heated(self) -> range:
+        """From the first heated particle to the last, without the mirror image."""
+        hot, room = self.profile.heated(), self.room
+        return range(max(hot.start, room.start), min(hot.stop, room.stop))
+
+    @property
+    def points(self) -> int:
+        """How many (time, site) pairs are wanted, at most."""
+        history = len(self.history.sites) * self.history.count if self.history else 0
+        return len(self.snapshots) * self.chain.size + history
+
+    @property
+    def duration(self) -> float:
+        history = [float((self.history.count - 1) * self.history.interval)] if self.history else []
+        return max([*self.snapshots, *history])
+
+    def reach(self, time: float) -> range:
+        """The particles that heat would reach by this time, were there no far end."""
+        hot = self.heated
+        if isinstance(self.profile, Gaussian):
+            core = self.profile.heated(sigmas=5.5) or hot  # 3e-7 of the height
+            hot = range(max(hot.start, core.start), min(hot.stop, core.stop))
+        run = self.chain.sound_speed * time
+        # The front has an Airy tail, in which the temperature is near 1e-10 this far ahead.
+        ahead = math.ceil(run + 3 * run ** (1 / 3) + 2) if run else 0
+        first = (-hot.stop if self.profile.mirrored else hot.start) - ahead
+        return range(first if self.chain.ring else max(first, 0), hot.stop + ahead)
+
+    def particles_needed(self, time: float) -> int:
+        """The size from which the chain behaves as (semi-)infinite up to this time."""
+        reach = self.reach(time)
+        return 2 * max(-reach.start, reach.stop) if self.chain.ring else reach.stop
+
+    def far_end_warning(self) -> str | None:
+        """What to tell a user whose chain is too short to stand for an infinite one."""
+        needed = self.particles_needed(self.duration)
+        if needed <= self.chain.size:
+            return None
+        event = "goes round the ring" if self.chain.ring else "reaches the far end"
+        if self.chain.ring and len(self.reach(self.duration)) <= self.chain.size:
+            event = "crosses the point where the ring's numbering closes"
+        return (
+            f"heat {event} by t = {self.duration:g}. The exact solution and MD include that; the "
+            f"continuum solutions do not. With {needed:,} particles the chain behaves as infinite"
+        )
+
+    def obstacle(self, method: str) -> str | None:
+        """Why a method does not apply, or None if it does."""
+        chain = self.chain
+        if method == "md":
+            return None
+        if chain.beta:
+            return "it holds for harmonic chains only, and beta is not 0"
+        if method == "exact":
+            too_large = not chain.uniform and chain.size > MAX_MODES
+            return f"normal modes are limited to {MAX_MODES:,} particles" if too_large else None
+        if not chain.uniform:
+            return "it holds for uniform chains only"
+        return "a ring has no free end" if method == "corrected" and chain.ring else None

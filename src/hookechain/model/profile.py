@@ -1,0 +1,154 @@
+"""Initial temperature profiles T⁰(x). Particle n starts at T⁰(n)."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
+
+from hookechain.errors import InputError
+from hookechain.model.table_file import checked_rows, read_table
+from hookechain.model.value import Real, Value, Whole, suggestion
+
+# A Gaussian is zero beyond this many sigmas, where it has fallen to 3e-18 of its height.
+GAUSSIAN_CUT = 9.0
+Position = Annotated[Real, Field(ge=-1e9, le=1e9)]
+Length = Annotated[Real, Field(gt=0, le=1e9)]
+
+
+class Piece(NamedTuple):
+    """A straight part of a profile, from (start, left) to (stop, right)."""
+
+    start: float
+    stop: float
+    left: float
+    right: float
+
+    def at(self, x: Any) -> Any:
+        """The line's value at a position, or at an array of them."""
+        share = (x - self.start) / (self.stop - self.start)
+        return self.left * (1 - share) + self.right * share
+
+
+class Profile(Value):
+    """What all shapes share: a height, and on a ring an optional mirror image at x < 0."""
+
+    shape: str
+    temperature: Real = Field(default=1.0, ge=1e-30, le=1e30)
+    mirrored: bool = False
+
+    def pieces(self) -> list[Piece]:
+        """The shape at unit height and without its mirror image, if it is piecewise linear."""
+        raise NotImplementedError
+
+    def heated(self) -> range:
+        """From the first heated particle to the last, without the mirror image."""
+        (piece,) = self.pieces()
+        return range(math.ceil(piece.start), math.ceil(piece.stop))
+
+
+class Rectangle(Profile):
+    """Eq. 34: heat on start <= x < start + width. Mirrored, it is Eq. 38."""
+
+    shape: Literal["rectangle"] = "rectangle"
+    start: Position
+    width: Length
+
+    def pieces(self) -> list[Piece]:
+        return [Piece(self.start, self.start + self.width, 1.0, 1.0)]
+
+
+class Step(Profile):
+    """Eq. 36: heat on 0 <= x < width."""
+
+    shape: Literal["step"] = "step"
+    width: Length
+
+    def pieces(self) -> list[Piece]:
+        return [Piece(0.0, self.width, 1.0, 1.0)]
+
+
+class Point(Profile):
+    """Eq. 29: one hot particle."""
+
+    shape: Literal["point"] = "point"
+    site: Whole
+
+    def heated(self) -> range:
+        return range(self.site, self.site + 1)
+
+
+class Gaussian(Profile):
+    """exp(-(x - center)² / 2·sigma²). The chain's ends cut its tails."""
+
+    shape: Literal["gaussian"] = "gaussian"
+    center: Position
+    sigma: Length
+
+    def heated(self, sigmas: float = GAUSSIAN_CUT) -> range:
+        reach = sigmas * self.sigma
+        return range(math.ceil(self.center - reach), math.floor(self.center + reach) + 1)
+
+
+class Table(Profile):
+    """Linear between (position, temperature) rows and zero outside. Give `file` or `rows`."""
+
+    shape: Literal["table"] = "table"
+    file: str | None = None
+    rows: tuple[tuple[Real, Real], ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _load(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.keys() - cls.model_fields.keys():
+            return data
+        file, rows = data.get("file"), data.get("rows")
+        if (file is None) == (rows is None):
+            raise InputError("give exactly one of 'file' and 'rows'")
+        try:
+            if rows is None:
+                return data | {"file": str(file), "rows": read_table(str(file))}
+            return data | {"rows": checked_rows(_numbered(rows), "the table", "row")}
+        except InputError as error:
+            raise InputError(error.message, "file" if rows is None else "rows") from None
+
+    def pieces(self) -> list[Piece]:
+        return [Piece(a, b, ta, tb) for (a, ta), (b, tb) in pairwise(self.rows) if ta or tb]
+
+    def heated(self) -> range:
+        ends: list[int] = []
+        for piece in self.pieces():
+            first = math.ceil(piece.start) if piece.left else math.floor(piece.start) + 1
+            last = math.floor(piece.stop) if piece.right else math.ceil(piece.stop) - 1
+            if first <= last:
+                ends += first, last
+        return range(ends[0], ends[-1] + 1) if ends else range(0)
+
+
+def _numbered(rows: Any) -> list[tuple[int, float, float]]:
+    try:
+        return [(number, float(x), float(value)) for number, (x, value) in enumerate(rows, 1)]
+    except (TypeError, ValueError):
+        raise InputError("expected a list of [position, temperature] pairs") from None
+
+
+SHAPES: dict[str, type[Profile]] = {
+    "rectangle": Rectangle,
+    "step": Step,
+    "point": Point,
+    "gaussian": Gaussian,
+    "table": Table,
+}
+
+
+def _by_shape(data: Any) -> Any:
+    if not isinstance(data, dict):
+        return data
+    shape = data.get("shape")
+    if not isinstance(shape, str) or shape not in SHAPES:
+        problem = "missing" if shape is None else f"unknown shape {shape!r}"
+        raise InputError(f"{problem}; {suggestion(shape, SHAPES)}", "shape")
+    return SHAPES[shape].model_validate(data)
+
+
+AnyProfile = Annotated[SerializeAsAny[Profile], BeforeValidator(_by_shape)]

@@ -1,0 +1,86 @@
+"""Result files: written whole or not at all, with checksums and their provenance inside."""
+
+import json
+import os
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from hookechain.errors import RunError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+_KEY = b"hookechain"
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` once it is complete and on the disk."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    try:
+        yield scratch
+        with scratch.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def _column(values: Any) -> pa.Array:
+    values = np.ascontiguousarray(values)
+    if values.dtype.kind not in "if":
+        return pa.array(values.tolist())
+    # pa.array would import pandas, which takes longer than most jobs.
+    kind = pa.from_numpy_dtype(values.dtype)
+    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)])
+
+
+def write(path: Path, columns: "Mapping[str, Any] | pd.DataFrame", about: dict[str, Any]) -> None:
+    names = list(columns)
+    about = {"format_version": FORMAT_VERSION} | about
+    table = pa.Table.from_arrays([_column(columns[name]) for name in names], names)
+    table = table.replace_schema_metadata({_KEY: json.dumps(about, sort_keys=True)})
+    with atomic(path) as scratch, scratch.open("wb") as stream:
+        pq.write_table(table, stream, write_page_checksum=True)
+
+
+def _read(path: Path) -> tuple[pa.Table, dict[str, Any]]:
+    cure = "Delete it and run again: only it and what follows will be recomputed."
+    try:
+        with path.open("rb") as stream:
+            file = pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
+            table = file.read(use_threads=False)
+        about = json.loads(table.schema.metadata[_KEY])
+    except FileNotFoundError:
+        raise RunError(f"{path} is missing. Run the pipeline again to compute it.") from None
+    except (OSError, ValueError, pa.ArrowException):
+        raise RunError(f"{path} is truncated or damaged. {cure}") from None
+    except (KeyError, TypeError):
+        raise RunError(f"{path} is foreign: hookechain did not write it. {cure}") from None
+    if about["format_version"] > FORMAT_VERSION:
+        raise RunError(f"{path} has format {about['format_version']}: upgrade hookechain.")
+    return table, about
+
+
+def read_arrays(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A table of numbers as read-only arrays, and its metadata. It does not import pandas."""
+    table, about = _read(path)
+    columns = {name: np.from_dlpack(table[name].combine_chunks()) for name in table.column_names}
+    return columns, about
+
+
+def read_frame(path: Path) -> "pd.DataFrame":
+    """A table, with its metadata in `.attrs`."""
+    table, about = _read(path)
+    frame: pd.DataFrame = table.to_pandas(use_threads=False)
+    frame.attrs.update(about)
+    return frame

@@ -1,0 +1,1 @@
+"""Figures. They draw stored tables and compute no physics."""

@@ -1,0 +1,110 @@
+"""One experiment on a page: snapshots and histories with residuals, and the space-time map."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+
+from hookechain.model.problem import Problem
+from hookechain.plots import panels, style
+from hookechain.plots.panels import Tables
+
+_MOST_SNAPSHOTS, _MOST_HISTORIES = 4, 3
+Item = TypeVar("Item")
+
+
+def _spread(items: Sequence[Item], most: int) -> list[Item]:
+    chosen = np.linspace(0, len(items) - 1, min(len(items), most))
+    return [items[round(index)] for index in chosen]
+
+
+def _with_residuals(
+    figure: Figure, cell: SubplotSpec, shown: Tables, along: str
+) -> tuple[Axes, Axes]:
+    rows = cell.subgridspec(2, 1, height_ratios=(2.2, 1), hspace=0)
+    top = figure.add_subplot(rows[0])
+    bottom = figure.add_subplot(rows[1], sharex=top)
+    top.tick_params(labelbottom=False)
+    panels.curves(top, shown, along)
+    against = next(method for method in ("exact", "md", *shown) if method in shown)
+    x, reference = shown[against][along], shown[against]["temperature"].to_numpy()
+    if "md" in shown:
+        band = 2 * shown["md"]["stderr"]
+        bottom.fill_between(x, -band, band, color="0.8", lw=0, label="MD, ±2 standard errors")
+    residuals = {
+        method: table.assign(temperature=table["temperature"] - reference)
+        for method, table in shown.items()
+        if method != against
+    }
+    thin = {"lw": 0.8}
+    panels.curves(bottom, residuals, along, md={"ms": 2}, continuum=thin, corrected=thin)
+    if "md" in shown and len(residuals) > 1 and (scale := shown["md"]["stderr"].max()):
+        # Linear within the sampling error and logarithmic beyond, so that both can be read.
+        linear = 10 ** np.ceil(np.log10(2 * scale))
+        bottom.set_yscale("symlog", linthresh=linear)
+    bottom.axhline(0, color=style.GREY, lw=0.4)
+    bottom.set(xlabel=style.TIME if along == "time" else style.POSITION)
+    bottom.set(ylabel=f"minus {style.METHODS[against]['label'].split()[0]}")
+    top.set(ylabel=style.TEMPERATURE)
+    return top, bottom
+
+
+def _map(figure: Figure, cell: SubplotSpec, tables: Tables) -> None:
+    source = "exact" if "exact_map" in tables else "md"
+    field = tables[f"{source}_map"].pivot(index="time", columns="site", values="temperature")
+    panel = figure.add_subplot(cell)
+    # The first instants are twice as hot as the rest, and would wash out the reflection.
+    top = np.quantile(field.max(axis=1), 0.9)
+    image = panel.pcolormesh(
+        field.columns,
+        field.index,
+        field,
+        shading="nearest",
+        cmap="magma",
+        norm=PowerNorm(0.5, 0, top),
+    )
+    figure.colorbar(image, ax=panel, label=style.TEMPERATURE, extend="max")
+    panel.set(xlabel=style.POSITION, ylabel=style.TIME)
+    panel.set_title(f"space-time map ({style.METHODS[source]['label']})")
+
+
+def _summary(name: str, metrics: pd.DataFrame) -> str:
+    run = metrics[metrics["view"] == "run"].set_index("metric")["value"]
+    parts = [name]
+    if "score" in run:
+        verdict = "agrees" if run["score"] <= run["score_limit"] else "DISAGREES"
+        parts.append(
+            f"MD {verdict} with the discrete solution: largest deviation {run['score']:.1f}σ, "
+            f"limit {run['score_limit']:.1f}σ"
+        )
+    if "energy_drift" in run:
+        parts.append(f"energy drift {run['energy_drift']:.0e}")
+    return "   |   ".join(parts)
+
+
+def draw(name: str, problem: Problem, tables: Tables) -> Figure:
+    times = _spread(problem.snapshots, _MOST_SNAPSHOTS)
+    sites = _spread(problem.history.sites if problem.history else (), _MOST_HISTORIES)
+    count = len(times) + len(sites) + 1
+    figure = Figure((11, 0.7 + 3.9 * -(-count // 2)))
+    cells = figure.add_gridspec(-(-count // 2), 2)
+    drawn: list[Axes] = []
+    for index, time in enumerate(times):
+        shown = panels.snapshot(tables, time, panels.warm_sites(problem, time))
+        drawn += _with_residuals(figure, cells[index], shown, "site")
+        drawn[-2].set_title(panels.time_title(time))
+        panels.mark_heated(drawn[-2], tables["initial"])
+    for index, site in enumerate(sites, len(times)):
+        drawn += _with_residuals(
+            figure, cells[index], panels.history(tables, problem, site), "time"
+        )
+        drawn[-2].set_title(f"particle {site}")
+    _map(figure, cells[count - 1] if count % 2 == 0 else cells[-1, :], tables)
+    style.legend_above(figure, *drawn[1::2], *drawn[::2], columns=6)
+    figure.supxlabel(_summary(name, tables["metrics"]), parse_math=False)
+    return figure

@@ -1,0 +1,77 @@
+"""The parts that the paper's figures and the overviews are built from."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from hookechain import grid
+from hookechain.model.problem import Problem
+from hookechain.plots import style
+
+Tables = dict[str, pd.DataFrame]
+
+
+def snapshot(tables: Tables, time: float, sites: range) -> Tables:
+    """Each method's rows at one time."""
+    return {
+        method: table[(table["time"] == time) & table["site"].between(sites[0], sites[-1])]
+        for method in style.METHODS
+        if (table := tables.get(method)) is not None
+    }
+
+
+def history(tables: Tables, problem: Problem, site: int) -> Tables:
+    """Each method's rows for one particle."""
+    times = grid.history_times(problem.history) if problem.history else []
+    return {
+        method: table[(table["site"] == site) & table["time"].isin(times)]
+        for method in style.METHODS
+        if (table := tables.get(method)) is not None
+    }
+
+
+def warm_sites(problem: Problem, time: float) -> range:
+    """The particles worth drawing at this time."""
+    reach, sites = problem.reach(time), problem.chain.sites
+    if problem.chain.ring and problem.particles_needed(time) > len(sites):
+        return sites
+    return range(max(reach.start - 2, sites.start), min(reach.stop + 2, sites.stop))
+
+
+def curves(panel: Axes, tables: Tables, along: str, markers: int = 90, **changes: Any) -> None:
+    """Draw each method. MD is thinned to about `markers` circles, so the lines stay visible."""
+    for method, rows in tables.items():
+        look = style.METHODS[method] | changes.get(method, {})
+        if method == "md" and len(tables) > 1:
+            look["markevery"] = max(len(rows) // markers, 1)
+        elif method == "md":
+            look |= {"ls": "-", "lw": 0.4, "markevery": max(len(rows) // (3 * markers), 1)}
+        panel.plot(rows[along], rows["temperature"], **look)
+
+
+def mark_heated(panel: Axes, initial: pd.DataFrame) -> None:
+    """Dash-dotted lines, as in the paper, where the initial temperature crosses half its height."""
+    hot = (initial["temperature"] >= initial["temperature"].max() / 2).to_numpy()
+    edges = initial["site"].to_numpy()[1:][np.diff(hot)]
+    for edge in edges if len(edges) <= 8 else edges[[0, -1]]:
+        panel.axvline(edge, color=style.GREY, ls="-.", lw=0.7, label="heated region", zorder=1)
+
+
+def inset(panel: Axes, tables: Tables, along: str, left: float = 0.52) -> Axes:
+    """Empty axes in the panel's upper right, with the y range raised until they cover no data."""
+    bottom, (x0, x1) = 0.6, panel.get_xlim()
+    under = [
+        rows.loc[rows[along] >= x0 + (left - 0.1) * (x1 - x0), "temperature"].max()
+        for rows in tables.values()
+    ]
+    y0, y1 = panel.get_ylim()
+    panel.set_ylim(y0, np.nanmax([y1, *(y0 + (top - y0) / (bottom - 0.11) for top in under)]))
+    axes = panel.inset_axes((left, bottom, 0.97 - left, 0.97 - bottom))
+    axes.tick_params(labelsize=8, length=2)
+    return axes
+
+
+def time_title(time: float) -> str:
+    return rf"$\omega_e t = {time:g}$"

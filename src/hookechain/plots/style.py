@@ -1,0 +1,87 @@
+"""One look for all figures. Every series differs in line or marker, not in colour alone."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hookechain.pipeline.store import atomic
+
+# Okabe and Ito's palette for colour-blind readers.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
+GREY = "0.4"
+WIDE, NARROW = 7.0, 4.8  # inches
+
+TEMPERATURE = r"$k_\mathrm{B}T\,/\,m v_s^2$"
+POSITION = r"$x\,/\,a$"
+TIME = r"$\omega_e t$"
+
+METHODS: dict[str, dict[str, Any]] = {
+    "md": {
+        "label": "MD",
+        "color": "black",
+        "ls": "",
+        "marker": "o",
+        "ms": 3.2,
+        "mfc": "none",
+        "mew": 0.55,
+        "zorder": 4,
+    },
+    "exact": {"label": "discrete", "color": BLUE, "lw": 0.9},
+    "continuum": {
+        "label": "continuum",
+        "color": VERMILION,
+        "ls": (0, (4, 1.5)),
+        "lw": 1.4,
+        "zorder": 3,
+    },
+    "corrected": {
+        "label": "corrected continuum",
+        "color": GREEN,
+        "ls": (0, (1, 1)),
+        "lw": 1.5,
+        "zorder": 3,
+    },
+}
+SERIES = tuple(zip((BLUE, VERMILION, GREEN, PURPLE, ORANGE), "os^Dv", strict=True))
+
+
+def applied() -> AbstractContextManager[None]:
+    """The style, in place of whatever matplotlibrc the user has."""
+    mpl.rcdefaults()
+    return mpl.rc_context(
+        {
+            "font.family": "STIXGeneral",
+            "mathtext.fontset": "stix",
+            "font.size": 10,
+            "axes.titlesize": 10,
+            "axes.linewidth": 0.6,
+            "xtick.direction": "in",
+            "ytick.direction": "in",
+            "legend.frameon": False,
+            "legend.columnspacing": 1.3,
+            "figure.constrained_layout.use": True,
+            "agg.path.chunksize": 10_000,
+            "pdf.fonttype": 42,
+        }
+    )
+
+
+def legend_above(figure: Figure, *panels: Axes, columns: int = 5) -> None:
+    """One legend for these panels, outside them so that it covers nothing."""
+    handles = {}
+    for panel in panels:
+        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True):
+            handles[label] = handle
+    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=columns)
+
+
+def save(figure: Figure, paths: list[Path], dpi: int = 220) -> None:
+    for path in paths:
+        kind = path.suffix[1:]
+        undated = {"CreationDate": None} if kind == "pdf" else None
+        with atomic(path) as scratch:
+            figure.savefig(scratch, format=kind, dpi=dpi, metadata=undated)

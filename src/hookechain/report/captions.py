@@ -1,0 +1,69 @@
+"""What each figure shows, and the claims that it supports."""
+
+from typing import NamedTuple
+
+
+class Caption(NamedTuple):
+    text: str
+    claims: tuple[int, ...] = ()
+
+
+FIGURES = {
+    1: Caption(
+        "A sketch of the continuum limit. The profile is held constant on intervals of 2ΔN "
+        "particles, which are long against a bond and short against the profile.",
+        (3,),
+    ),
+    2: Caption(
+        "Eq. 32 for a point pulse at x = 10a: before its left front reaches the free end, as it "
+        "does, and after. The solution is infinite on the fronts.",
+        (8,),
+    ),
+    3: Caption(
+        "The rectangle, before and after reflection. The inset shows the free end, where the "
+        "discrete solution jumps and the continuum one is flat.",
+        (1, 2, 3, 4),
+    ),
+    4: Caption("The free end's temperature over time, for the rectangle.", (1, 5, 6)),
+    5: Caption(
+        "The step, before and after reflection, with the free end in the inset. The ripple near "
+        "x = vₛt is in the discrete solution alone.",
+        (1, 3, 4, 12),
+    ),
+    6: Caption(
+        "The free end's temperature over time, for the step. The inset shows the fast "
+        "oscillation, which the continuum solution has and the free end almost lacks.",
+        (1, 5, 6, 7),
+    ),
+    7: Caption(
+        "Two mirrored rectangles on a ring, with independent velocities. The centre has no jump.",
+        (1, 9, 10),
+    ),
+    8: Caption(
+        "MD on a ring with mirrored velocities (circles), against the discrete solution of the "
+        "free-end chain (crosses). The inset shows the jump in both.",
+        (11,),
+    ),
+}
+
+STUDY_FIGURES = {
+    "corrected": Caption(
+        "The corrected solution follows the jump and the ripple, and converges under stretching "
+        "while Eq. 16 does not. It misses the precursor and the ringing of a sharp front. The "
+        "table gives largest errors: on particles 0…9, at set times and at the worst time, and "
+        "within a tenth of x = vₛt.",
+        (1,),
+    ),
+    "decay": Caption(
+        "The free end, averaged over the fast period, against the t⁻³ law and Eq. 16.", (2,)
+    ),
+    "kapitza": Caption(
+        "A soft chain of stiffness k is joined to the left of the heated one. As k falls, the "
+        "stiff side takes on the free end's profile.",
+        (3,),
+    ),
+    "nonlinearity": Caption(
+        "The rectangle on chains with the bond force r + βr³, by MD. Bars are one standard error.",
+        (4,),
+    ),
+}

@@ -1,0 +1,73 @@
+"""Where a report came from, and how its settings differ from the paper's."""
+
+import platform
+import subprocess
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from hookechain import __version__, paper
+from hookechain.pipeline.job import LIBRARIES
+from hookechain.pipeline.spec import Settings, encode_problem
+
+_CLONE = Path(__file__).resolve().parents[3]
+
+
+def _commit() -> str:
+    if (_CLONE / ".git").exists() and (_CLONE / "src" / "hookechain").is_dir():
+        command = ["git", "describe", "--always", "--abbrev=40", "--exclude=*", "--dirty=, edited"]
+        with suppress(OSError, subprocess.CalledProcessError):
+            return subprocess.check_output(command, cwd=_CLONE, text=True).strip()
+    return "unknown: not run from a git clone"
+
+
+def cpu() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
+
+
+def provenance() -> dict[str, str]:
+    libraries = ("snakemake", *LIBRARIES, "matplotlib")
+    return {
+        "hookechain": __version__,
+        "commit": _commit(),
+        "Python": platform.python_version(),
+        "libraries": ", ".join(f"{name} {version(name)}" for name in libraries),
+        "CPU of the machine that wrote this page": f"{cpu()} ({platform.machine()})",
+    }
+
+
+def _flat(data: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in data.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def departures(experiments: dict[str, Settings]) -> list[tuple[str, Any, Any]]:
+    """(key, this run's value, the paper's) for each setting that differs."""
+    found: list[tuple[str, Any, Any]] = []
+    sampling = {"realizations": paper.REALIZATIONS, "time_step": paper.TIME_STEP}
+    for name, problem in paper.EXPERIMENTS.items():
+        if name not in experiments:
+            found.append((name, "not run", "run"))
+            continue
+        run = experiments[name]
+        ours = dict(_flat(run["problem"])) | {key: run.get(key, "no MD") for key in sampling}
+        theirs = dict(_flat(encode_problem(problem))) | sampling
+        found += [
+            (f"{name}.{key}", ours.get(key, "not set"), theirs.get(key, "not set"))
+            for key in theirs | ours
+            if ours.get(key) != theirs.get(key)
+        ]
+        absent = [method for method in ("exact", "continuum") if method not in run["methods"]]
+        found += [(f"{name}: {method}", "not run", "run") for method in absent]
+    return found + [
+        (name, "added", "absent") for name in experiments if name not in paper.EXPERIMENTS
+    ]

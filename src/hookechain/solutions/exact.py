@@ -1,0 +1,81 @@
+"""The discrete solution, exact for the chain as configured (Eqs. 11 to 13 and 17)."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from hookechain import grid
+from hookechain.grid import Floats, Ints, Points
+from hookechain.model.problem import Problem
+from hookechain.solutions import propagators
+from hookechain.solutions.modes import ModeSum
+
+_CHUNK = 2**15  # values held at once, to stay in cache
+
+
+class ImageSum:
+    """Σ_j T_j⁰·G_nj² on a uniform chain, where G depends on distances alone.
+
+    Each random number kicks a particle and at most one image. A free chain is a ring of twice
+    the size with the image of j at -1-j, which makes Eq. 11 G_nj = J_2(n-j) + J_2(n+j+1).
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._speed = problem.chain.sound_speed
+        site, amplitude, draw = grid.sources(problem)
+        if problem.chain.ring:
+            self._ring = problem.chain.size
+            first = np.unique(draw, return_index=True)[1]
+            last = len(draw) - 1 - np.unique(draw[::-1], return_index=True)[1]
+            self._origins = np.stack([site[first], site[last]])
+            self._amplitudes = np.stack([amplitude[first], amplitude[last] * (first != last)])
+        else:
+            self._ring = 2 * problem.chain.size
+            self._origins = np.stack([site, -1 - site])
+            self._amplitudes = np.stack([amplitude, amplitude])
+
+    def cosine(self, time: float, sites: Ints) -> Floats:
+        table = propagators.ring_cosine(self._ring, self._speed * time, self._reach(sites))
+        return self._squares(table, sites)
+
+    def sine(self, time: float, sites: Ints) -> Floats:
+        """Eq. 17's integral while the chain behaves as infinite, its own modes after that."""
+        phase, reach = self._speed * time, self._reach(sites)
+        if self._problem.particles_needed(time) <= self._problem.chain.size:
+            return self._squares(propagators.infinite_sine(phase, reach), sites)
+        return self._squares(propagators.ring_sine(self._ring, phase, reach), sites)
+
+    def _reach(self, sites: Ints) -> int:
+        return int(max(sites.max() - self._origins.min(), self._origins.max() - sites.min()))
+
+    def _squares(self, table: Floats, sites: Ints) -> Floats:
+        total = np.zeros(len(sites))
+        for first in range(0, len(sites), _CHUNK // 8):
+            part = slice(first, first + _CHUNK // 8)
+            total[part] = self._squares_in_cache(table, sites[part])
+        return total
+
+    def _squares_in_cache(self, table: Floats, sites: Ints) -> Floats:
+        offsets = sites - sites[0]
+        starts = len(table) // 2 + sites[0] - self._origins
+        # For consecutive sites, whole rows are copied many times faster than single entries.
+        consecutive = np.array_equal(offsets, np.arange(len(sites)))
+        windows = sliding_window_view(table, len(sites)) if consecutive else table
+        total, size = np.zeros(len(sites)), _CHUNK // len(sites)
+        for first in range(0, starts.shape[1], size):
+            part = slice(first, first + size)
+            waves = windows[starts[:, part] if consecutive else starts[:, part, None] + offsets]
+            velocity = np.einsum("ij,ijn->jn", self._amplitudes[:, part], waves)
+            total += np.einsum("jn,jn->n", velocity, velocity)
+        return total
+
+
+def solve(problem: Problem, points: Points, split_at: tuple[float, ...] = ()) -> dict[str, Floats]:
+    """T_n at the points. At the times `split_at`, Eq. 17's slow and fast terms too (else NaN)."""
+    sums = ImageSum(problem) if problem.chain.uniform else ModeSum(problem)
+    cosine, sine = np.full((2, len(points.time)), np.nan)
+    for time, rows in points.by_time():
+        cosine[rows] = sums.cosine(time, points.site[rows])
+        if time in split_at:
+            sine[rows] = sums.sine(time, points.site[rows])
+    return {"temperature": cosine, "slow": (cosine + sine) / 2, "fast": (cosine - sine) / 2}

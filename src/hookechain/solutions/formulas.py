@@ -1,0 +1,73 @@
+"""Equations evaluated as they are written, to check the fast routes against.
+
+Time is ω_e·t, and the heated regions have unit temperature.
+"""
+
+from collections.abc import Callable, Iterable
+from itertools import pairwise
+
+import numpy as np
+from scipy.integrate import quad
+from scipy.special import j0, jv, roots_legendre
+
+from hookechain.grid import Floats, Ints
+from hookechain.solutions.continuum import point_wave
+
+
+def free_end_integral(n: Ints, j: Ints, t: float, wave: np.ufunc = np.cos) -> Floats:
+    """G_nj, the integral in Eq. 11 over π, by quadrature. With wave=sin it is Eq. 17's partner."""
+    nodes, weights = roots_legendre(int(n.max() + j.max() + 2 * t) + 40)
+    theta = np.pi * (nodes + 1) / 2
+    weighted = np.cos(np.outer(n + 0.5, theta)) * weights * wave(2 * t * np.sin(theta / 2))
+    matrix: Floats = weighted @ np.cos(np.outer(theta, j + 0.5))
+    return matrix
+
+
+def free_end_bessel(n: Ints, j: Ints, t: float) -> Floats:
+    """The closed form of that integral: G_nj = J_2(n-j)(2t) + J_2(n+j+1)(2t)."""
+    matrix: Floats = jv(2 * (n[:, None] - j), 2 * t) + jv(2 * (n[:, None] + j + 1), 2 * t)
+    return matrix
+
+
+def infinite_chain(n: Ints, j: Ints, initial: Floats, t: float) -> Floats:
+    """Eq. 12: the discrete solution of the infinite chain. Particles j start at `initial`."""
+    temperature: Floats = jv(2 * (n[:, None] - j), 2 * t) ** 2 @ initial
+    return temperature
+
+
+def continuum_integral(
+    profile: Callable[[float], float], corners: Iterable[float], x: float, t: float
+) -> float:
+    """Eq. 16 by adaptive quadrature, split wherever the profile has a jump or a kink."""
+    cosines = [(sign * y - x) / t for y in (0.0, *corners) for sign in (1, -1)] if t else []
+    edges = np.unique(np.arccos(np.clip([-1.0, 1.0, *cosines], -1, 1)))
+    slow = sum(
+        quad(lambda theta: profile(abs(x + t * np.cos(theta))), low, high, epsabs=1e-13)[0]
+        for low, high in pairwise(edges)
+    )
+    return float(slow / (2 * np.pi) + profile(x) * j0(4 * t) / 2)
+
+
+def point_pulse(x: Floats, t: float, source: float) -> Floats:
+    """Eq. 32 with A = 1: the incident wave and the reflected one."""
+    return point_wave(x - source, t) + point_wave(x + source, t)
+
+
+def rectangle_at_end(t: Floats, start: float, width: float) -> Floats:
+    """Eq. 35: the continuum temperature at x = 0 for a rectangle with start > 0."""
+    stop = start + width
+    return (np.arccos(start / np.maximum(t, start)) - np.arccos(stop / np.maximum(t, stop))) / np.pi
+
+
+def step_at_end(t: Floats, width: float) -> Floats:
+    """Eq. 37: the continuum temperature at x = 0 for a step."""
+    temperature: Floats = j0(4 * t) / 2 + np.arcsin(width / np.maximum(t, width)) / np.pi
+    return temperature
+
+
+def decay_law(initial: Floats, t: Floats) -> Floats:
+    """The free end long after reflection, averaged over the fast period: (2/π)·t⁻³·∫y²·T⁰ dy.
+
+    It is not in the paper. The integral is taken at the particles' cell centres, y = j + ½.
+    """
+    return 2 / np.pi * float(initial @ (np.arange(len(initial)) + 0.5) ** 2) / t**3

@@ -1,0 +1,11 @@
+# Rules ask for their own memory and run time. Partition and account go on the command line:
+#   --default-resources slurm_partition=NAME slurm_account=NAME
+executor: slurm
+jobs: 200
+local-cores: 2 # trivial jobs on the submit node
+retries: 2 # each retry doubles a job's memory and run time
+latency-wait: 60
+keep-going: true
+rerun-incomplete: true
+scheduler: greedy # the default solver is slow on thousands of equal shards
+slurm-init-seconds-before-status-checks: 10
