@@ -1,17 +1,17 @@
-"""Heat transport in a Hooke chain with a free end: a reproduction of arXiv:2202.00381."""
+# Heat transport in a Hooke chain with a free end: a reproduction of arXiv:2202.00381.
 
 import sys
 from pathlib import Path
 
 from snakemake.utils import min_version
 
-min_version("9.0")
+min_version("9.27")
 
 # A clone runs its own library, whatever is installed.
 sys.path.insert(0, str(Path(workflow.basedir, "src")))
 
 from hookechain.pipeline.plan import EVIDENCE, STUDIES
-from hookechain.pipeline.workflow import RUN, Jobs
+from hookechain.pipeline.workflow import Jobs, command
 from hookechain.report.captions import FIGURES, STUDY_FIGURES
 
 jobs = Jobs(workflow, config)  # reads and validates the config

@@ -1,0 +1,20 @@
+# The direct dependencies, at the versions of requirements.txt.
+name: hookechain
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11,<3.14
+  - jinja2=3.1.6
+  - matplotlib=3.11.2
+  - numba=0.68.1
+  - numpy=2.4.6
+  - pandas=3.1.2
+  - pyarrow=26.0.1
+  - pydantic=2.14.4
+  - pygments=2.21.0
+  - pyyaml=6.0.5
+  - scipy=1.17.1
+  - snakemake=9.27.2
+  - snakemake-executor-plugin-slurm=2.8.0

@@ -12,6 +12,7 @@ from hookechain.model.profile import Gaussian, Table
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 MAP_TIMES = 101
 MAP_SITES = 400

@@ -3,7 +3,12 @@ rule figure:
     input:
         jobs.inputs("figure"),
     output:
-        report("results/figures/figure{number}.png", caption="../captions/figure.rst", category="The paper's figures", labels={"figure": "{number}"}),
+        report(
+            "results/figures/figure{number}.png",
+            caption="../captions/figure.rst",
+            category="The paper's figures",
+            labels={"figure": "{number}"},
+        ),
         "results/figures/figure{number}.pdf",
     log:
         "results/logs/figure{number}.log",
@@ -16,7 +21,7 @@ rule figure:
         spec=jobs.spec("figure"),
         caption=lambda wildcards: FIGURES[int(wildcards.number)].text,
     shell:
-        RUN
+        command("figure")
 
 
 rule overview:
@@ -24,7 +29,12 @@ rule overview:
     input:
         jobs.inputs("overview"),
     output:
-        report("results/experiments/{name}/overview.png", caption="../captions/overview.rst", category="Experiments", labels={"experiment": "{name}"}),
+        report(
+            "results/experiments/{name}/overview.png",
+            caption="../captions/overview.rst",
+            category="Experiments",
+            labels={"experiment": "{name}"},
+        ),
     log:
         "results/logs/{name}/overview.log",
     localrule: True
@@ -35,7 +45,7 @@ rule overview:
     params:
         spec=jobs.spec("overview"),
     shell:
-        RUN
+        command("overview")
 
 
 rule study_figure:
@@ -43,7 +53,11 @@ rule study_figure:
     input:
         jobs.inputs("study_figure"),
     output:
-        report("results/open_questions/{study}.png", caption="../captions/figure.rst", category="Open questions"),
+        report(
+            "results/open_questions/{study}.png",
+            caption="../captions/figure.rst",
+            category="Open questions",
+        ),
         "results/open_questions/{study}.pdf",
     log:
         "results/logs/open_questions/{study}-figure.log",
@@ -56,4 +70,4 @@ rule study_figure:
         spec=jobs.spec("study_figure"),
         caption=lambda wildcards: STUDY_FIGURES[wildcards.study].text,
     shell:
-        RUN
+        command("study_figure")

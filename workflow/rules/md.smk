@@ -16,7 +16,7 @@ rule response:
     params:
         spec=jobs.spec("response"),
     shell:
-        RUN
+        command("response")
 
 
 rule shard:
@@ -36,7 +36,7 @@ rule shard:
     params:
         spec=jobs.spec("shard"),
     shell:
-        RUN
+        command("shard")
 
 
 rule audit:
@@ -57,7 +57,7 @@ rule audit:
     params:
         spec=jobs.spec("audit"),
     shell:
-        RUN
+        command("audit")
 
 
 rule merge:
@@ -76,7 +76,7 @@ rule merge:
     params:
         spec=jobs.spec("merge"),
     shell:
-        RUN
+        command("merge")
 
 
 rule md_map:
@@ -95,4 +95,4 @@ rule md_map:
     params:
         spec=jobs.spec("md_map"),
     shell:
-        RUN
+        command("md_map")

@@ -3,7 +3,12 @@ rule metrics:
     input:
         jobs.inputs("metrics"),
     output:
-        report("results/experiments/{name}/metrics.parquet", caption="../captions/metrics.rst", category="Error metrics", labels={"experiment": "{name}"}),
+        report(
+            "results/experiments/{name}/metrics.parquet",
+            caption="../captions/metrics.rst",
+            category="Error metrics",
+            labels={"experiment": "{name}"},
+        ),
     log:
         "results/logs/{name}/metrics.log",
     localrule: True
@@ -14,7 +19,7 @@ rule metrics:
     params:
         spec=jobs.spec("metrics"),
     shell:
-        RUN
+        command("metrics")
 
 
 rule claims:
@@ -34,7 +39,7 @@ rule claims:
     params:
         spec=jobs.spec("claims"),
     shell:
-        RUN
+        command("claims")
 
 
 rule study:
@@ -53,7 +58,7 @@ rule study:
     params:
         spec=jobs.spec("study"),
     shell:
-        RUN
+        command("study")
 
 
 rule findings:
@@ -62,7 +67,11 @@ rule findings:
         jobs.inputs("findings"),
     output:
         "results/open_questions/findings.parquet",
-        report("results/open_questions/verdicts.txt", caption="../captions/verdicts.rst", category="Open questions"),
+        report(
+            "results/open_questions/verdicts.txt",
+            caption="../captions/verdicts.rst",
+            category="Open questions",
+        ),
     log:
         "results/logs/open_questions/findings.log",
     localrule: True
@@ -73,4 +82,4 @@ rule findings:
     params:
         spec=jobs.spec("findings"),
     shell:
-        RUN
+        command("findings")

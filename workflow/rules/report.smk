@@ -14,7 +14,7 @@ rule report:
     params:
         spec=jobs.spec("report"),
     shell:
-        RUN
+        command("report")
 
 
 rule study_report:
@@ -33,4 +33,4 @@ rule study_report:
     params:
         spec=jobs.spec("study_report"),
     shell:
-        RUN
+        command("study_report")

@@ -14,7 +14,7 @@ rule initial:
     params:
         spec=jobs.spec("initial"),
     shell:
-        RUN
+        command("initial")
 
 
 rule exact:
@@ -35,7 +35,7 @@ rule exact:
     params:
         spec=jobs.spec("exact"),
     shell:
-        RUN
+        command("exact")
 
 
 rule exact_map:
@@ -56,7 +56,7 @@ rule exact_map:
     params:
         spec=jobs.spec("exact_map"),
     shell:
-        RUN
+        command("exact_map")
 
 
 rule continuum:
@@ -77,7 +77,7 @@ rule continuum:
     params:
         spec=jobs.spec("continuum"),
     shell:
-        RUN
+        command("continuum")
 
 
 rule corrected:
@@ -98,7 +98,7 @@ rule corrected:
     params:
         spec=jobs.spec("corrected"),
     shell:
-        RUN
+        command("corrected")
 
 
 rule evidence:
@@ -120,4 +120,4 @@ rule evidence:
     params:
         spec=jobs.spec("evidence"),
     shell:
-        RUN
+        command("evidence")

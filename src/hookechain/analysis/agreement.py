@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import chdtr, chdtrc, ndtri
 
 from hookechain import grid
-from hookechain.grid import Floats
+from hookechain.grid import Floats, Mask
 from hookechain.md.integrator import velocity_error
 from hookechain.model.problem import Problem
 
@@ -23,7 +23,7 @@ class Comparison(NamedTuple):
 
     z: Floats  # the difference in MD's own standard errors, with the integrator's error as floor
     score: Floats  # |z| as a normal variable with the same tail probability: valid for any R
-    sampled: Floats  # whether sampling, not the integrator, sets the error
+    sampled: Mask  # whether sampling, not the integrator, sets the error
     realizations: int
     integrator_error: float  # relative, at the hottest point
 

@@ -42,7 +42,7 @@ def _after_reflection(data: Data, name: str, method: str) -> pd.DataFrame:
 
 
 def _gaps(data: Data, name: str) -> tuple[float, float]:
-    """The continuum solution's largest error at t = 100: near the boundary, and in the far field."""
+    """The largest gap between the solutions at t = 100: at the boundary, and in the far field."""
     discrete, smooth = (_after_reflection(data, name, m) for m in ("exact", "continuum"))
     gap, sites = (
         (discrete["temperature"] - smooth["temperature"]).to_numpy(),
@@ -141,7 +141,7 @@ def jump(data: Data) -> Outcome:
 @CLAIMS.add(
     place="Eqs. 35 and 37",
     statement="Eqs. 35 and 37 equal Eq. 16 at x = 0.",
-    criterion=f"They agree to {EQUAL:g} for t = 0…300, with Eq. 16 by quadrature and in closed form.",
+    criterion=f"They agree to {EQUAL:g} for t = 0…300, by quadrature and in closed form.",
     reason=_ROUNDING,
 )
 def boundary_formulas(data: Data) -> Outcome:

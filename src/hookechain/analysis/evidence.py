@@ -155,7 +155,7 @@ def scaling() -> pd.DataFrame:
 
 
 def pulse() -> pd.DataFrame:
-    """Eq. 32 at Fig. 2's times, on a grid that is symmetric about the source and misses the fronts."""
+    """Eq. 32 at Fig. 2's times, on a grid symmetric about the source that misses the fronts."""
     x = (np.arange(6400) + 0.5) / 200
     return pd.concat(
         pd.DataFrame(
@@ -203,7 +203,7 @@ def ripple() -> pd.DataFrame:
 
 
 def sketch() -> pd.DataFrame:
-    """Fig. 1: any slowly varying profile, and its value at the middle of each mesoscale interval."""
+    """Fig. 1: a slowly varying profile, and its value in the middle of each interval."""
     site, half = np.arange(1, 97), 6
     middle = (site - 1) // (2 * half) * 2 * half + half
 

@@ -43,7 +43,7 @@ def corrected(data: Data) -> Outcome:
     statement="The free end cools as (2/π)·t⁻³·∫y²·T⁰(y) dy, averaged over the fast period.",
     criterion="The law, with no fitted constant, is within 2% for t ≥ 400 and within 0.1% at "
     "t = 3200, for both profiles.",
-    reason="The next term is at most (y/t)²/2 of it for the farthest heat, y = 75: 1.8% at t = 400.",
+    reason="The next term is (y/t)²/2 of it: 1.8% at t = 400 for the farthest heat, y = 75.",
 )
 def decay(data: Data) -> Outcome:
     t = data.table("decay")
@@ -71,8 +71,8 @@ def kapitza(data: Data) -> Outcome:
     rate = exponent(soft["ratio"], soft["distance"])
     score, limit, resolution = (largest(t[f"md_{key}"]) for key in ("score", "limit", "resolution"))
     text = (
-        f"distance {distance[-1]:.1e} at ratio {t['ratio'].iloc[-1]:g}, falling as ratio^{rate:.2f}; "
-        f"MD within {score:.2f}σ (limit {limit:.2f}σ)"
+        f"distance {distance[-1]:.1e} at ratio {t['ratio'].iloc[-1]:g}, falling as "
+        f"ratio^{rate:.2f}; MD within {score:.2f}σ (limit {limit:.2f}σ)"
     )
     check = Check(score, limit, 0, resolution)
     return outcome(falling(distance) and distance[-1] <= 1e-3, rate, text, check)
@@ -84,8 +84,8 @@ def kapitza(data: Data) -> Outcome:
     criterion=f"At the last time, the jump's depth for the largest β is over {_SIGMAS} standard "
     f"errors below the harmonic one. It is inconclusive if {_SIGMAS} standard errors exceed a "
     "tenth of that depth, and MD must reproduce the exact depth at β = 0.",
-    reason="The depth, 1 − T₀ over the mean of particles 5…14, is 0 in local equilibrium. Each β is "
-    "called intact, partly filled or erased by the same margin.",
+    reason="The depth, 1 − T₀ over the mean of particles 5…14, is 0 in local equilibrium. Each "
+    "β is called intact, partly filled or erased by the same margin.",
 )
 def nonlinearity(data: Data) -> Outcome:
     t = data.table("nonlinearity")

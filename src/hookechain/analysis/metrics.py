@@ -7,14 +7,14 @@ import pandas as pd
 
 from hookechain import grid
 from hookechain.analysis import agreement
-from hookechain.grid import Floats, Ints
+from hookechain.grid import Floats, Ints, Mask
 from hookechain.model.problem import Problem
 
 BOUNDARY = 10  # particles 0…9, and on a ring their mirror images too
 COLUMNS = ["method", "reference", "view", "at", "region", "metric", "value"]
 
 
-def near_boundary(sites: Ints) -> Floats:
+def near_boundary(sites: Ints) -> Mask:
     return (sites >= -BOUNDARY) & (sites < BOUNDARY)
 
 

@@ -1,6 +1,7 @@
 """Averages and fits that the claims and the studies share."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hookechain.grid import Floats
 
@@ -21,7 +22,7 @@ def exponent(x: Floats, y: Floats) -> float:
         return float(np.cov(logs, np.log(y))[0, 1] / np.var(logs, ddof=1))
 
 
-def largest(values: Floats) -> float:
+def largest(values: ArrayLike) -> float:
     """The largest magnitude. Unlike pandas, it does not skip a NaN."""
     return float(np.abs(np.asarray(values)).max())
 

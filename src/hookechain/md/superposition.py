@@ -1,7 +1,7 @@
 """The superposition engine. On a harmonic chain the integrator is a linear map."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,8 @@ Propagate = Callable[[Floats], tuple[Floats, float]]
 _KICKS_AT_ONCE = 16
 
 
-class Superposition(NamedTuple):
+@dataclass(frozen=True)
+class Superposition:
     """Stands in for the direct engine, given its response to a kick of each heated particle."""
 
     response: Floats

@@ -52,7 +52,7 @@ class Config(Value):
     engine: Engine = "auto"
     audit_realizations: Whole = Field(default=256, ge=0, le=10**6)
     only: Annotated[tuple[str, ...], ONE_OR_MANY] = ()
-    experiments: dict[str, ExperimentConfig] = {}
+    experiments: dict[str, ExperimentConfig] = Field(default_factory=dict)
     open_questions: OpenQuestions = OpenQuestions()
 
     @field_validator("experiments", mode="before")

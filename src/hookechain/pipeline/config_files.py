@@ -29,8 +29,8 @@ def load_config(base: Path, overrides: dict[str, Any], configfiles: Iterable[Pat
         for name, entry in list(experiments.items()):
             if entry is None:
                 if name not in known:
-                    hint = f"empty, but there is no such experiment to remove; {suggestion(name, known)}"
-                    raise InputError(hint, f"experiments.{name}")
+                    problem = "empty, but there is no such experiment to remove"
+                    raise InputError(f"{problem}; {suggestion(name, known)}", f"experiments.{name}")
                 del experiments[name]
             elif isinstance(entry, dict) and isinstance(entry.get("profile"), dict):
                 _locate_table(entry["profile"], configfiles)

@@ -42,7 +42,7 @@ def md(ensemble: Ensemble, stepped: int, multiplied: int) -> Cost:
     """Stepping some trajectories, and getting others from the response matrix."""
     problem = ensemble.problem
     response = ensemble.kicks * problem.points if multiplied else 0
-    work = stepped * (ensemble.particle_steps + 10 * problem.points)
+    work: float = stepped * (ensemble.particle_steps + 10 * problem.points)
     work += multiplied * (PRODUCT_COST * response + 4 * problem.points + 10 * ensemble.kicks)
     memory = 300 * (problem.chain.size + problem.points) + 32 * response
     return Cost(work / _PARTICLE_STEPS_PER_SECOND, memory / 1e6)

@@ -28,4 +28,5 @@ def notice(files: set[str]) -> str:
     if not names:
         return ""
     more = f" and {len(names) - _SHOWN} more" if len(names) > _SHOWN else ""
-    return f"Not part of this run, and perhaps from another config: {', '.join(names[:_SHOWN])}{more}\n"
+    shown = ", ".join(names[:_SHOWN])
+    return f"Not part of this run, and perhaps from another config: {shown}{more}\n"

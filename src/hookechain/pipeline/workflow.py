@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -17,15 +18,20 @@ from hookechain.pipeline.fingerprint import PACKAGE
 from hookechain.pipeline.plan import Plan, Task
 from hookechain.pipeline.spec import digest
 
-# Rules run scripts/<rule>.py through the shell. `script:` costs a second more a job, reruns when
-# the file is merely touched, and fails if the path to Python has a space. BLAS is held to one
-# thread because its sums depend on the thread count.
-RUN = (
-    "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 "
-    '"$HOOKECHAIN_PYTHON" "$HOOKECHAIN_SCRIPTS/{rule}.py" {log:q} {threads} {output:q} '
-    "<<< {params.spec:q}"
-)
 _CLOCK = Path(".snakemake/hookechain-clock")
+
+
+def command(rule: str) -> str:
+    """Run scripts/<rule>.py through the shell.
+
+    `script:` costs a second more a job, reruns when the file is merely touched, and fails if the
+    path to Python has a space. BLAS gets one thread, because its sums depend on the thread count.
+    """
+    return (
+        "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 "
+        f'"$HOOKECHAIN_PYTHON" "$HOOKECHAIN_SCRIPTS/{rule}.py" '
+        "{log:q} {threads} {output:q} <<< {params.spec:q}"
+    )
 
 
 class Jobs:
@@ -41,8 +47,9 @@ class Jobs:
         except InputError as error:
             sys.exit(f"Error in the config:\n{error}")
         self._planned = cache(self._plan_job)
-        self._export(root)
         _CLOCK.parent.mkdir(exist_ok=True)
+        self._export(root)
+        _give_python_a_plain_name()
         if workflow.is_main_process:
             _CLOCK.touch()
             for note in self.plan.notes():
@@ -112,6 +119,17 @@ class Jobs:
         output = apply_wildcards(str(self._workflow.get_rule(rule).output[0]), wildcards)
         current = _footer_holds(Path(output), digest(self._job(rule, wildcards)[1]))
         return ancient(str(_CLOCK)) if current else str(_CLOCK)
+
+
+def _give_python_a_plain_name() -> None:
+    """Cluster executors put sys.executable into their commands unquoted, spaces and all."""
+    if shlex.quote(sys.executable) == sys.executable:
+        return
+    alias = _CLOCK.with_name(f"python-{digest(sys.executable)}")
+    if not alias.exists():
+        alias.write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n', encoding="utf-8")
+        alias.chmod(0o755)
+    sys.executable = str(alias)
 
 
 def _footer_holds(file: Path, text: str) -> bool:

@@ -30,7 +30,7 @@ def _with_residuals(
     top = figure.add_subplot(rows[0])
     bottom = figure.add_subplot(rows[1], sharex=top)
     top.tick_params(labelbottom=False)
-    panels.curves(top, shown, along)
+    panels.curves(top, shown, along, continuum={"lw": 1.0, "zorder": 1})
     against = next(method for method in ("exact", "md", *shown) if method in shown)
     x, reference = shown[against][along], shown[against]["temperature"].to_numpy()
     if "md" in shown:
@@ -41,7 +41,7 @@ def _with_residuals(
         for method, table in shown.items()
         if method != against
     }
-    thin = {"lw": 0.8}
+    thin = {"lw": 0.8 if along == "site" else 0.5, "zorder": 0.5}
     panels.curves(bottom, residuals, along, md={"ms": 2}, continuum=thin, corrected=thin)
     if "md" in shown and len(residuals) > 1 and (scale := shown["md"]["stderr"].max()):
         # Linear within the sampling error and logarithmic beyond, so that both can be read.
@@ -68,7 +68,8 @@ def _map(figure: Figure, cell: SubplotSpec, tables: Tables) -> None:
         cmap="magma",
         norm=PowerNorm(0.5, 0, top),
     )
-    figure.colorbar(image, ax=panel, label=style.TEMPERATURE, extend="max")
+    bar = panel.inset_axes((1.02, 0, 0.03, 1))
+    figure.colorbar(image, cax=bar, label=style.TEMPERATURE, extend="max")
     panel.set(xlabel=style.POSITION, ylabel=style.TIME)
     panel.set_title(f"space-time map ({style.METHODS[source]['label']})")
 

@@ -1,5 +1,7 @@
 """The paper's eight figures, as its captions and text describe them."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -62,7 +64,7 @@ def _pulse(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def _zoom_on_end(panel: Axes, shown: Tables, **changes: object) -> None:
+def _zoom_on_end(panel: Axes, shown: Tables, **changes: Any) -> None:
     near = {name: rows[rows["site"].between(0, 12)] for name, rows in shown.items()}
     zoom = panels.inset(panel, shown, "site")
     panels.curves(zoom, near, "site", **changes)
@@ -92,12 +94,14 @@ def _boundary(tables: Tables, problem: Problem) -> Figure:
     site = min(problem.history.sites, key=abs) if problem.history else 0
     figure, panel = _single_panel(style.TIME, rf"{style.TEMPERATURE} at $x = {site}$")
     shown = panels.history(tables, problem, site)
-    panels.curves(panel, shown, "time", markers=70, exact={"lw": 0.5}, continuum={"lw": 0.9})
+    oscillating = site in problem.heated
+    behind = {"lw": 0.5 if oscillating else 1.2, "zorder": 1}
+    panels.curves(panel, shown, "time", markers=50, continuum=behind)
     panel.margins(x=0.01)
-    if site in problem.heated:  # the fast process, too quick to follow on the whole axis
-        early = {name: rows[rows["time"].between(10, 16)] for name, rows in shown.items()}
+    early = {name: rows[rows["time"].between(10, 16)] for name, rows in shown.items()}
+    if oscillating and all(len(rows) > 20 for rows in early.values()):
         zoom = panels.inset(panel, shown, "time")
-        panels.curves(zoom, early, "time", markers=30)
+        panels.curves(zoom, early, "time", markers=15)
     style.legend_above(figure, panel)
     return figure
 
@@ -105,13 +109,13 @@ def _boundary(tables: Tables, problem: Problem) -> Figure:
 def _mirrored(tables: Tables, problem: Problem) -> Figure:
     """Fig. 8: the ring's MD against the free chain's solutions, on x ≥ 0."""
     free = {name.removeprefix("free/"): t for name, t in tables.items() if name.startswith("free/")}
-    snapshots = free["exact"].dropna()["time"]
+    snapshots = free["exact"].dropna()["time"]  # only they have a slow term
     time = max(set(problem.snapshots) & set(snapshots))
     sites = range(panels.warm_sites(problem, time).stop)
     shown = panels.snapshot(free | {"md": tables["md"]}, time, sites)
     crosses = {"label": "free end, discrete", "ls": "", "marker": "x", "ms": 2.6, "mew": 0.7}
     circles = {"label": "mirrored ring, MD", "ms": 4.2, "mew": 0.45}
-    looks = {"md": circles, "exact": crosses, "continuum": {"label": "continuum", "lw": 1.0}}
+    looks = {"md": circles, "exact": crosses, "continuum": {"lw": 1.0}}
     figure = Figure((style.WIDE, 3.6))
     panel = figure.subplots()
     panels.curves(panel, shown, "site", markers=len(sites), **looks)

@@ -19,7 +19,9 @@ def _commit() -> str:
     if (_CLONE / ".git").exists() and (_CLONE / "src" / "hookechain").is_dir():
         command = ["git", "describe", "--always", "--abbrev=40", "--exclude=*", "--dirty=, edited"]
         with suppress(OSError, subprocess.CalledProcessError):
-            return subprocess.check_output(command, cwd=_CLONE, text=True).strip()
+            return subprocess.check_output(
+                command, cwd=_CLONE, text=True, stderr=subprocess.DEVNULL
+            ).strip()
     return "unknown: not run from a git clone"
 
 

@@ -50,7 +50,8 @@ def solve(problem: Problem, points: Points) -> dict[str, Floats]:
     n, t = points.site, problem.chain.sound_speed * points.time
     initial = grid.initial_temperature(problem)
     stairs = _stairs(initial)
-    slow = slow_term_of_pieces(stairs, n + 0.5, t) + slow_term_of_pieces(stairs, -n - 0.5, t)
+    x = n.astype(float) + 0.5
+    slow = slow_term_of_pieces(stairs, x, t) + slow_term_of_pieces(stairs, -x, t)
     total = (
         slow + fast_term(initial[n], t) + jump_term(stairs, n, t) + ripple_term(initial[0], n, t)
     )

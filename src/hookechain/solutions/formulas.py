@@ -56,7 +56,8 @@ def point_pulse(x: Floats, t: float, source: float) -> Floats:
 def rectangle_at_end(t: Floats, start: float, width: float) -> Floats:
     """Eq. 35: the continuum temperature at x = 0 for a rectangle with start > 0."""
     stop = start + width
-    return (np.arccos(start / np.maximum(t, start)) - np.arccos(stop / np.maximum(t, stop))) / np.pi
+    angle: Floats = np.arccos(start / np.maximum(t, start)) - np.arccos(stop / np.maximum(t, stop))
+    return angle / np.pi
 
 
 def step_at_end(t: Floats, width: float) -> Floats:

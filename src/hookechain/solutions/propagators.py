@@ -13,7 +13,7 @@ from hookechain.grid import Floats
 
 def _horizon(time: float) -> int:
     """The distance beyond which |J_2d(2t)| < 1e-19."""
-    return math.ceil(time + 8 * time ** (1 / 3) + 12)
+    return math.ceil(time + 8 * math.cbrt(time) + 12)
 
 
 def _fft_size(least: int) -> int:

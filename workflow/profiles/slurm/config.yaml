@@ -9,3 +9,4 @@ keep-going: true
 rerun-incomplete: true
 scheduler: greedy # the default solver is slow on thousands of equal shards
 slurm-init-seconds-before-status-checks: 10
+slurm-pass-command-as-script: true # keeps paths and config values out of a second round of quoting

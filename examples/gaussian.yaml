@@ -1,0 +1,10 @@
+# snakemake --cores 2 --configfile examples/gaussian.yaml
+only: [gaussian]
+experiments:
+  gaussian:
+    chain: {particles: 400}
+    profile: {shape: gaussian, center: 50, sigma: 15, temperature: 2}
+    velocities: {distribution: normal}
+    snapshots: [20, 100]
+    history: {sites: [0], until: 200, every: 0.5}
+    realizations: 2e4

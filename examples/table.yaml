@@ -1,0 +1,13 @@
+# A profile from a file, and a single hot particle. Neither needs MD here.
+only: [ramp, pulse]
+experiments:
+  ramp:
+    chain: {particles: 300}
+    profile: {shape: table, file: ramp.csv}
+    snapshots: [0, 30, 120]
+    methods: [exact, continuum, corrected]
+  pulse:
+    chain: {particles: 60}
+    profile: {shape: point, site: 10}
+    snapshots: [18]
+    methods: [exact, continuum]

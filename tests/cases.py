@@ -1,0 +1,98 @@
+"""Random problems, and references that share no code with the library."""
+
+import numpy as np
+from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
+from scipy.linalg import expm
+
+from hookechain import Chain, Gaussian, Rectangle, Segment, Step, Table, Velocities
+from hookechain.model.problem import Problem
+
+heights = st.floats(0.1, 5)
+profiles = st.one_of(
+    st.builds(Rectangle, start=st.floats(0, 20), width=st.floats(1.5, 20), temperature=heights),
+    st.builds(Step, width=st.floats(0.5, 30), temperature=heights),
+    st.builds(Gaussian, center=st.floats(0, 20), sigma=st.floats(0.3, 4), temperature=heights),
+    st.dictionaries(st.integers(0, 30).map(lambda k: 1.3 * k), heights, min_size=2, max_size=6).map(
+        lambda rows: Table(rows=list(rows.items()))
+    ),
+)
+materials = st.sampled_from([0.3, 1.0, 1.0, 2.5])
+
+
+@st.composite
+def small_problems(draw, beta=0.0):
+    """Any short chain, with waves that meet its ends many times."""
+    segment = st.builds(Segment, particles=st.integers(1, 7), stiffness=materials, mass=materials)
+    plain = st.lists(st.builds(Segment, particles=st.integers(1, 7)), min_size=2, max_size=3)
+    segments = draw(plain | st.lists(segment, min_size=2, max_size=3))
+    chain = Chain(segments=segments, ends=draw(st.sampled_from(["free", "periodic"])), beta=beta)
+    mirror = draw(st.sampled_from(["none", "bond", "site"])) if chain.ring else "none"
+    mirrored = chain.ring and draw(st.booleans())
+    room = range(chain.size // 2) if mirrored else chain.sites
+    first = draw(st.sampled_from(room))
+    last = draw(st.integers(first, room[-1]))
+    profile = Table(
+        rows=[(first - 0.25, draw(heights)), (last + 0.25, draw(heights))], mirrored=mirrored
+    )
+    times = draw(st.sets(st.integers(0, 60).map(lambda k: k / 4), min_size=1, max_size=2))
+    return Problem(
+        chain=chain, profile=profile, velocities=Velocities(mirror=mirror), snapshots=times
+    )
+
+
+def masses(chain):
+    return np.array([part.mass for part in chain.parts for _ in range(part.particles)])
+
+
+def acceleration(chain, u):
+    """Newton's law in the displacements."""
+    springs = np.array([part.stiffness for part in chain.parts for _ in range(part.particles)])
+    stretch = np.roll(u, -1) - u
+    tension = springs * stretch + chain.beta * stretch**3
+    if not chain.ring:
+        tension[-1] = 0
+    return (tension - np.roll(tension, 1)) / masses(chain)
+
+
+def ode_velocities(chain, start, time):
+    n = chain.size
+    solution = solve_ivp(
+        lambda _, y: np.append(y[n:], acceleration(chain, y[:n])),
+        (0, time),
+        np.append(np.zeros(n), start),
+        method="DOP853",
+        rtol=1e-12,
+        atol=1e-13,
+    )
+    return solution.y[n:, -1]
+
+
+def covariance_temperature(problem, initial, time):
+    """Carry the covariance of the velocities forward with a matrix exponential."""
+    chain, n = problem.chain, problem.chain.size
+    stiffness = np.array([acceleration(chain, unit) for unit in np.eye(n)]).T
+    flow = expm(time * np.block([[np.zeros((n, n)), np.eye(n)], [stiffness, np.zeros((n, n))]]))
+    sites = np.array(chain.sites)
+    shared = sites[:, None] == sites
+    if problem.velocities.mirror != "none":
+        shared |= (sites[:, None] + sites + (problem.velocities.mirror == "bond")) % n == 0
+    spread = np.sqrt(initial / masses(chain))
+    covariance = shared * np.outer(spread, spread)
+    return masses(chain) * np.diag(flow[n:, n:] @ covariance @ flow[n:, n:].T)
+
+
+def as_function(profile):
+    """T⁰(y) from the profile's definition, and the places where it is not smooth."""
+    height = profile.temperature
+    if isinstance(profile, Gaussian):
+        corners = profile.center + profile.sigma * np.arange(-8, 9, 2)
+        return (
+            lambda y: height * np.exp(-((y - profile.center) ** 2) / 2 / profile.sigma**2),
+            corners,
+        )
+    if isinstance(profile, Table):
+        x, values = np.array(profile.rows).T
+        return lambda y: np.interp(y, x, values, left=0, right=0), x
+    start = getattr(profile, "start", 0)
+    return lambda y: height * (start <= y < start + profile.width), (start, start + profile.width)

@@ -1,0 +1,37 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+from project import Project
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    max_examples=25,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project.create(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def paper_run(tmp_path_factory):
+    """The default run, at the paper's full parameters. Tests must not change it."""
+    project = Project.create(tmp_path_factory.mktemp("paper"))
+    project.output = project.run("--cores", "32")
+    return project
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    # One worker takes all the tests that share the full run, so that it is made once.
+    for item in items:
+        if "paper_run" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("paper"))

@@ -1,0 +1,127 @@
+"""Interrupted runs, damaged shards, lost records, and the promise of equal numbers."""
+
+import os
+import shutil
+import signal
+
+import numpy as np
+import pytest
+from project import TINY, Project, jobs_in, wait_for
+
+import hookechain as hc
+from hookechain.pipeline import store
+
+pytestmark = pytest.mark.xdist_group("faults")
+MD = "results/experiments/a/md.parquet"
+CONFIG = {"realizations": 1100, "shard_size": 300, "experiments": {"a": TINY, "b": TINY}}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    project = Project.create(tmp_path_factory.mktemp("faults"))
+    project.configure(**CONFIG)
+    project.run(MD, MD.replace("/a/", "/b/"), "--cores", "1")
+    return project
+
+
+@pytest.fixture
+def copy(finished, tmp_path):
+    return finished.copy(tmp_path)
+
+
+def shard(project, index, name="a"):
+    return project.file(name, f"shards/{index:05d}.parquet")
+
+
+def flip_a_bit(path):
+    data = bytearray(path.read_bytes())
+    data[len(data) // 4] ^= 1
+    path.write_bytes(data)
+
+
+DAMAGE = {
+    "is truncated": lambda p: os.truncate(shard(p, 1), 900),
+    "is truncated or damaged": lambda p: flip_a_bit(shard(p, 1)),
+    "is duplicated": lambda p: shutil.copy(shard(p, 0), shard(p, 1)),
+    "is foreign": lambda p: shutil.copy(shard(p, 1, "b"), shard(p, 1)),
+}
+
+
+@pytest.mark.parametrize("fault", DAMAGE)
+def test_the_merge_refuses_a_bad_shard(copy, fault):
+    DAMAGE[fault](copy)
+    output = copy.run(MD, "--cores", "1", fails=True)
+    assert f"Error: results/experiments/a/shards/00001.parquet {fault}" in output
+    assert "Delete it and run again" in output
+    assert not (copy.path / MD).exists()
+
+
+def test_the_cure_recomputes_that_shard_alone(finished, copy):
+    shard(copy, 1).unlink()
+    with pytest.raises(hc.RunError, match=r"00001\.parquet is missing\. Run the pipeline again"):
+        store.read_arrays(shard(copy, 1))
+    (copy.path / MD).unlink()
+    assert jobs_in(copy.run(MD, "--cores", "1")) == {("shard", "a"): 1, ("merge", "a"): 1}
+    assert (copy.path / MD).read_bytes() == (finished.path / MD).read_bytes()
+
+
+def test_resume_after_kill(finished, project):
+    project.configure(**CONFIG)
+    process = project.start(MD, "--cores", "1")
+    logs = project.path / "results/logs/a"
+    wait_for(lambda: len(list(logs.glob("shard-*.log"))) >= 3)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    done = sorted(project.file("a", "shards").glob("*.parquet"), key=os.path.getmtime)[:2]
+    dates = [file.stat().st_mtime_ns for file in done]
+    assert not (project.path / MD).exists()
+
+    project.run("resume", MD, "--cores", "32", module="hookechain")
+    assert [file.stat().st_mtime_ns for file in done] == dates
+    assert (project.path / MD).read_bytes() == (finished.path / MD).read_bytes()
+    assert "s left" in (logs / "shard-00000.log").read_text()
+
+
+def test_an_interrupted_write_leaves_the_old_file(tmp_path):
+    def interrupted():
+        with store.atomic(tmp_path / "file") as scratch:
+            scratch.write_text("half")
+            raise KeyboardInterrupt
+
+    (tmp_path / "file").write_text("old")
+    with pytest.raises(KeyboardInterrupt):
+        interrupted()
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_without_snakemakes_records_only_stale_results_rerun(copy):
+    shutil.rmtree(copy.path / ".snakemake")
+    assert copy.planned(MD) == {}
+    assert copy.planned(MD, "--config", "seed=2") == {("shard", "a"): 4, ("merge", "a"): 1}
+
+
+def test_more_realizations_redo_only_the_partial_shard(finished):
+    assert finished.planned(MD, "--config", "realizations=1500") == {
+        ("shard", "a"): 2,
+        ("merge", "a"): 1,
+    }
+
+
+def test_threads_do_not_change_a_bit(finished, copy):
+    copy.run(MD, "--cores", "2", "--set-threads", "shard=2", "--forcerun", "shard")
+    assert "on 2 thread(s)" in (copy.path / "results/logs/a/shard-00000.log").read_text()
+    assert (copy.path / MD).read_bytes() == (finished.path / MD).read_bytes()
+
+
+def test_shard_size_engine_and_the_python_api_agree(finished, copy):
+    copy.run(MD, "--cores", "2", "--config", "engine=direct", "shard_size=777")
+    expected, direct = finished.table("a", "md"), copy.table("a", "md")
+    assert (expected.attrs["engines"], direct.attrs["engines"]) == (["superposition"], ["direct"])
+    api = hc.molecular_dynamics(**TINY, realizations=1100, name="a")
+    for found in direct, api:
+        assert np.abs(found - expected).to_numpy().max() < 1e-11
+    assert np.abs(finished.table("b", "md") - expected).to_numpy().max() > 1e-3
+
+
+def test_a_thousand_shards_are_planned(project):
+    assert project.planned("--config", "shard_size=400")["shard", "step"] == 250

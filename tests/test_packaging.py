@@ -1,0 +1,76 @@
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from project import ROOT, TINY
+
+import hookechain as hc
+from hookechain.cli import snakemake_command
+
+
+def test_the_pins_the_conda_environment_and_the_package_are_in_step():
+    lines = (ROOT / "envs" / "requirements.txt").read_text()
+    pins = dict(re.findall(r"^(\S+)==(\S+)$", lines, re.MULTILINE))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    needed = [Requirement(line) for line in project["dependencies"]]
+    assert all(pins[need.name] in need.specifier for need in needed)
+    conda = yaml.safe_load((ROOT / "envs" / "environment.yaml").read_text())["dependencies"]
+    assert conda[1:] == [f"{need.name}={pins[need.name]}" for need in needed]
+
+
+def test_the_launcher_passes_arguments_through(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    arguments = ["--config", "only=slurm", "--profile", "slurm", "slurm", "a b"]
+    arguments_out = snakemake_command(arguments)[4:]
+    assert arguments_out == [*arguments[:3], str(ROOT / "workflow/profiles/slurm"), *arguments[4:]]
+
+
+@pytest.mark.wheel
+def test_the_installed_wheel_runs_outside_the_checkout(tmp_path):
+    def run(*command, status=0):
+        done = subprocess.run(command, cwd=work, env=env, capture_output=True, text=True)
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    work, venv = tmp_path / "empty folder", tmp_path / "an env"
+    work.mkdir()
+    env = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    pip = sys.executable, "-m", "pip"
+    run(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
+    run(sys.executable, "-m", "venv", "--without-pip", venv)
+    # Borrow the dependencies. A path added this way does not bring the editable install along.
+    (site,) = venv.glob("lib/*/site-packages")
+    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    python, command = venv / "bin" / "python", venv / "bin" / "hookechain"
+    run(
+        *pip,
+        "--python",
+        python,
+        "install",
+        "--no-deps",
+        "--ignore-installed",
+        *tmp_path.glob("*.whl"),
+    )
+    assert str(site) in run(python, "-c", "import hookechain; print(hookechain.__file__)")
+
+    assert hc.__version__ in run(command, "--version")
+    assert "resume" in run(command, "--help")
+    assert "figure" in run(command, "run", "--profile", "slurm", "--dry-run", "--quiet", "rules")
+    run(command, "init")
+    assert (work / "config.yaml").read_text() == (ROOT / "config.yaml").read_text()
+
+    config = yaml.safe_dump(
+        {"realizations": 500, "engine": "direct", "experiments": {"step": TINY}}
+    )
+    (work / "config.yaml").write_text(config)
+    assert "exists" in run(command, "init", status=1)
+    assert (work / "config.yaml").read_text() == config
+    assert "Report:" in run(command, "run", "--cores", "2")
+    assert "fails" not in set(hc.load_claims(work / "results").verdict)
+    assert len(hc.load("step", work / "results")["md"]) == 2 * 40 + 2 * 15
