@@ -25,7 +25,7 @@ class Comparison(NamedTuple):
     score: Floats  # |z| as a normal variable with the same tail probability: valid for any R
     sampled: Mask  # whether sampling, not the integrator, sets the error
     realizations: int
-    integrator_error: float  # relative, at the hottest point
+    integrator_error: float  # at the last time, relative to the highest temperature
 
 
 def compare(problem: Problem, md: pd.DataFrame, reference: Floats) -> Comparison:
@@ -44,13 +44,13 @@ def compare(problem: Problem, md: pd.DataFrame, reference: Floats) -> Comparison
     high, low = (root + slack) ** 2, np.maximum(root - slack, 0.0) ** 2
     too_cold = np.where(low > 0, chdtr(count, count * measured / np.where(low > 0, low, 1.0)), 1.0)
     tail = np.minimum(chdtrc(count, count * measured / high), too_cold)
-    floor, hottest = high - root**2, np.argmax(reference)
+    floor = high - root**2
     return Comparison(
         z=(measured - reference) / np.hypot(stderr, floor),
         score=np.abs(ndtri(np.clip(tail, 1e-300, 0.5))),
         sampled=stderr > floor,
         realizations=count,
-        integrator_error=float(floor[hottest] / high[hottest]),
+        integrator_error=float(1 - (root.max() / (root.max() + slack.max())) ** 2),
     )
 
 

@@ -9,8 +9,6 @@ from hookechain.analysis.evidence import FAR_FIELD
 from hookechain.analysis.metrics import near_boundary
 from hookechain.analysis.trends import exponent, falling, largest
 from hookechain.analysis.verdict import (
-    CORRECTED,
-    HOLDS,
     Claims,
     Data,
     Outcome,
@@ -54,10 +52,6 @@ def _gaps(data: Data, name: str) -> tuple[float, float]:
 def _by_profile(data: Data, table: str, column: str) -> dict[str, np.ndarray]:
     groups = data.table(f"evidence/{table}").groupby("profile")
     return {str(name): rows[column].to_numpy() for name, rows in groups}
-
-
-def _corrected(found: Outcome) -> Outcome:
-    return found._replace(verdict=CORRECTED) if found.verdict == HOLDS else found
 
 
 @CLAIMS.add(
@@ -183,7 +177,7 @@ def scale_invariance(data: Data) -> Outcome:
     text = f"largest mismatch: {inverted:.2%} inverted, {printed:.0%} as printed"
     if printed <= 0.05:
         return outcome(True, printed, text)
-    return _corrected(outcome(inverted <= 0.05, inverted, text))
+    return outcome(inverted <= 0.05, inverted, text).with_correction()
 
 
 @CLAIMS.add(
@@ -257,7 +251,7 @@ def discrete_mirror(data: Data) -> Outcome:
         f"bond mirror: difference {bond:.1e}, MD {check}; site mirror: T₀ = "
         f"{t['site_mirror'].iloc[0]:.3f} against {t['free'].iloc[0]:.3f}"
     )
-    return _corrected(outcome(bond <= EQUAL < site, bond, text, check))
+    return outcome(bond <= EQUAL < site, bond, text, check).with_correction()
 
 
 @CLAIMS.add(

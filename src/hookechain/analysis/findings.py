@@ -12,16 +12,16 @@ _SIGMAS = 4
     place="Sect. 7",
     statement="Two interference terms make the continuum solution right at the free end.",
     criterion="On particles 0…9 at t = 100, 200 and 300 the error is at most a tenth of Eq. 16's, "
-    "for three profiles. At t = 100 it falls at each stretch, there and on the step's ripple, "
-    "while Eq. 16's keeps 90% of its size at the end.",
-    reason="A true continuum limit converges as the problem is stretched.",
+    "for three profiles. Its envelope at t = 100 falls at each stretch, as does the error on the "
+    "step's ripple, while Eq. 16's envelope keeps 90% of its size.",
+    reason="A true continuum limit converges as the problem is stretched. The error "
+    "oscillates in time, so its envelope is the largest over two fast periods.",
 )
 def corrected(data: Data) -> Outcome:
     t = data.table("corrected")
-    end = t[t["case"] == "end"]
-    plain = end[end["stretch"] == 1]
+    plain = t[(t["case"] == "end") & (t["stretch"] == 1)]
     ratio = largest(plain["corrected"] / plain["eq16"])
-    series = [rows for _, rows in end[end["time"] == 100].groupby("profile")]
+    series = [rows for _, rows in t[t["case"] == "envelope"].groupby("profile")]
     ripple, worst = t[t["case"] == "ripple"], t[(t["case"] == "worst time") & (t["stretch"] == 1)]
     passed = (
         ratio <= 0.1
@@ -80,7 +80,8 @@ def kapitza(data: Data) -> Outcome:
 
 @FINDINGS.add(
     place="Sect. 7",
-    statement="Nonlinearity fills in the jump, as the paper expects.",
+    statement="Nonlinearity wears the jump down. The paper expects it to vanish; the verdict has "
+    "a correction if it only gets shallower.",
     criterion=f"At the last time, the jump's depth for the largest β is over {_SIGMAS} standard "
     f"errors below the harmonic one. It is inconclusive if {_SIGMAS} standard errors exceed a "
     "tenth of that depth, and MD must reproduce the exact depth at β = 0.",
@@ -105,4 +106,5 @@ def nonlinearity(data: Data) -> Outcome:
     if margin > 0.1 * strongest["harmonic_depth"]:
         return Outcome(INCONCLUSIVE, strongest["depth"], f"{text}; more realizations are needed")
     sound = abs(control["depth"] - control["harmonic_depth"]) <= _SIGMAS * control["stderr"]
-    return outcome(sound and lower, strongest["depth"], text)
+    found = outcome(sound and lower, strongest["depth"], text)
+    return found if gone else found.with_correction()

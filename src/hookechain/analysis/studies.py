@@ -26,13 +26,15 @@ def corrected(data: Data) -> pd.DataFrame:
             ).to_numpy()
             for column, method in (("eq16", "continuum"), ("corrected", "corrected"))
         }
-        cases = [("end", t, (time == t) & (site < BOUNDARY)) for t in problem.snapshots]
+        end, first = site < BOUNDARY, problem.snapshots[0]
+        worst = time[np.argmax(gaps["corrected"] * end)]
+        cases = [("end", t, end & (time == t)) for t in problem.snapshots]
+        # The error oscillates, so a single instant can fall on a node: take two fast periods.
+        cases.append(("envelope", first, end & (first - np.pi <= time) & (time <= first)))
+        if problem.profile.shape != "gaussian":
+            cases.append(("worst time", worst, end & (time == worst)))
         if problem.profile.shape == "step":
-            t = problem.snapshots[0]
-            cases.append(("ripple", t, (time == t) & (np.abs(site - t) <= 0.1 * t)))
-        if problem.history:
-            worst = time[np.argmax(gaps["corrected"] * (site < BOUNDARY))]
-            cases.append(("worst time", worst, (time == worst) & (site < BOUNDARY)))
+            cases.append(("ripple", first, (time == first) & (np.abs(site - first) <= first / 10)))
         rows += [
             {
                 "profile": problem.profile.shape,

@@ -36,6 +36,9 @@ class Outcome(NamedTuple):
     value: float
     measured: str
 
+    def with_correction(self) -> "Outcome":
+        return self._replace(verdict=CORRECTED) if self.verdict == HOLDS else self
+
 
 def outcome(passed: bool, value: float, measured: str, md: Check | None = None) -> Outcome:
     """The verdict from a criterion, and from an MD check if one is part of it."""

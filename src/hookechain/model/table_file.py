@@ -14,6 +14,9 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _STARTS_AS_DATA = re.compile(r"[\s\"',;]*[+-]?[.,]?\d[\d.,eE+-]*([\s\"',;]|$)")
 _COLUMN_NAME = re.compile(r"(position|temperature)\s*(\(.*\)|\[.*\])?")
+_MAYBE_SWAPPED = re.compile(
+    r"\W*(t\W+(x|n|site)|temp\w*\W+(x|n|site|pos\w*)|\w+\W+pos\w*)\W*", re.I
+)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -140,21 +143,21 @@ def _cells_under_header(lines: list[Line], file: str) -> list[tuple[int, str, st
 
 
 def _cells_without_header(lines: list[Line], file: str) -> list[tuple[int, str, str]]:
-    lines = [line for line in lines if not _is_comment(line[1])]
     start = next((i for i, (_, line) in enumerate(lines) if _STARTS_AS_DATA.match(line)), None)
     if start is None:
         raise InputError(f"{file}: found no header 'position,temperature' and no rows of numbers")
-    separator = _separator(lines[start:])
+    data = [line for line in lines[start:] if not _is_comment(line[1])]
+    separator = _separator(data)
     if start:
         number, line = lines[start - 1]
-        cells = [cell for cell in _split(line, separator) if cell]
+        cells = 0 if _is_comment(line) else sum(map(bool, _split(line, separator)))
         # Two words may be a title, or other names for the columns in an unknown order.
-        if len(cells) == 2 or (len(cells) > 2 and separator != " "):
+        if cells == 2 or (cells > 2 and separator != " ") or _MAYBE_SWAPPED.fullmatch(line):
             raise InputError(
                 f"{file}, line {number}: {line.strip()!r:.60} does not name the columns "
-                "'position' and 'temperature'; rename them, or start a title with #"
+                "'position' and 'temperature'; put these names in a header"
             )
-    return [_pick(line, separator, list(COLUMNS), file) for line in lines[start:]]
+    return [_pick(line, separator, list(COLUMNS), file) for line in data]
 
 
 def _separator(data: list[Line]) -> str:

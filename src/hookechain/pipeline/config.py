@@ -95,6 +95,11 @@ class Experiment:
         return -(-self.realizations // self.shard_size) if self.ensemble else 0
 
     @property
+    def map(self) -> str:
+        """The table that the space-time map is drawn from."""
+        return "md_map" if self.problem.obstacle("exact") else "exact_map"
+
+    @property
     def superposed(self) -> bool:
         """Whether any shard takes the short cut."""
         if self.ensemble is None:

@@ -97,8 +97,11 @@ class Plan:
 
     def trivial(self, rule: str) -> bool:
         """Whether all the jobs of a solution's rule are small enough for the submit node."""
-        names = [n for n, e in self.selected.items() if rule in (*e.methods, "exact_map")]
-        return all(getattr(self, rule)(name).cost.trivial for name in names)
+        return all(
+            getattr(self, rule)(name).cost.trivial
+            for name, experiment in self.selected.items()
+            if rule in (*experiment.methods, experiment.map)
+        )
 
     # One experiment
 
@@ -158,8 +161,9 @@ class Plan:
 
     def overview(self, name: str) -> Task:
         experiment = self.experiments[name]
-        source = "md_map" if experiment.problem.obstacle("exact") else "exact_map"
-        return self._about(name, _tables(name, "initial", "metrics", source, *experiment.methods))
+        return self._about(
+            name, _tables(name, "initial", "metrics", experiment.map, *experiment.methods)
+        )
 
     # The paper
 

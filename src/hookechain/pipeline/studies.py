@@ -37,9 +37,7 @@ def _corrected() -> dict[str, dict[str, Any]]:
             "chain": {"particles": 500 * stretch},
             "profile": _profile(shape, stretch),
             "snapshots": [time * stretch for time in (100, 200, 300)],
-            "history": {"sites": list(range(10)), "until": 100 * stretch, "every": 0.25}
-            if shape != "gaussian"
-            else None,
+            "history": {"sites": list(range(10)), "until": 100 * stretch, "every": 0.25},
             "methods": ["exact", "continuum", "corrected"],
         }
         for shape in ("rectangle", "step", "gaussian")

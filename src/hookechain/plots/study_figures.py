@@ -40,14 +40,14 @@ def corrected(tables: Tables) -> Figure:
     front.set(
         title="still poor: a front reaches particle 0", xlabel=style.TIME, ylabel=style.TEMPERATURE
     )
-    stretched = table[(table["case"] == "end") & (table["time"] == 100)].groupby("profile")
+    stretched = table[table["case"] == "envelope"].groupby("profile")
     for (profile, rows), marker in zip(stretched, "^os", strict=True):
         for column, method in ("eq16", "continuum"), ("corrected", "corrected"):
             look = style.METHODS[method] | {"label": None, "marker": marker, "ms": 4}
             convergence.loglog(rows["stretch"], rows[column], **look)
         convergence.plot([], [], marker, c=style.GREY, ms=4, label=profile)
     convergence.set(
-        title="largest error on particles 0…9", xlabel="stretch", ylabel=style.TEMPERATURE
+        title="error envelope on particles 0…9", xlabel="stretch", ylabel=style.TEMPERATURE
     )
     convergence.set_xticks(rows["stretch"], [f"×{factor}" for factor in rows["stretch"]])
     convergence.set_xticks([], minor=True)
@@ -100,7 +100,7 @@ def kapitza(tables: Tables) -> Figure:
     profile.set_title(f"normal modes (lines) and MD, {panels.time_title(100)}")
     approach.loglog(table["ratio"], table["distance"], "k-o", ms=4, lw=0.9)
     approach.set(xlabel="stiffness ratio $k$", ylabel=style.TEMPERATURE)
-    approach.set_title("largest distance from the free end's solution")
+    approach.set_title("largest gap to the free end")
     style.legend_above(figure, profile)
     return figure
 

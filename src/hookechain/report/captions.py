@@ -50,8 +50,8 @@ STUDY_FIGURES = {
     "corrected": Caption(
         "The corrected solution follows the jump and the ripple, and converges under stretching "
         "while Eq. 16 does not. It misses the precursor and the ringing of a sharp front. The "
-        "table gives largest errors: on particles 0…9, at set times and at the worst time, and "
-        "within a tenth of x = vₛt.",
+        "table gives largest errors: on particles 0…9, at set times, as an envelope and at the "
+        "worst time; and on the ripple, within a tenth of x = vₛt.",
         (1,),
     ),
     "decay": Caption(
