@@ -200,7 +200,10 @@ def whole_runs() -> None:
 
     md = "results/experiments/rectangle/md.parquet"
     direct = "engine=direct", "shard_size=4000"
-    one, two = (pipeline(cores, md, *direct, "realizations=8000")[0] for cores in (1, 2))
+    rounds = [
+        [pipeline(n, md, *direct, "realizations=8000")[0] for n in (1, 2)] for _ in range(ROUNDS)
+    ]
+    one, two = np.min(rounds, axis=0)
     show_ratio(f"pipeline, direct, R = 8,000: two cores ({two:.0f} s) against one", one / two, 1.8)
 
     for engine, count, shard in ("direct", 800, 800), ("superposition", 100_000, 12_500):

@@ -66,20 +66,34 @@ def test_the_double_rectangle_is_eq_38():
 
 
 def test_a_point_is_eq_32_and_finite_on_its_fronts():
-    slow = hc.continuum(FREE, hc.Point(site=10, temperature=3), 18).slow
-    assert slow[4] == pytest.approx(
+    found = hc.continuum(FREE, hc.Point(site=10, temperature=3), 18).temperature
+    assert found[4] == pytest.approx(
         3 / (2 * np.pi) * ((18**2 - 6**2) ** -0.5 + (18**2 - 14**2) ** -0.5)
     )
-    assert slow[28] == pytest.approx(
+    assert found[28] == pytest.approx(
         3 * quad(lambda x: formulas.point_pulse(x, 18, 10), 27.5, 28)[0]
     )
-    assert slow[29] == 0
+    assert found[29] == 0
+    assert found[10] == pytest.approx(3 / (2 * np.pi * 18))
 
 
 def test_a_nearly_vertical_edge_loses_no_digits():
     steep = hc.Table(rows=[(25 - 1e-11, 0), (25, 1), (75 - 1e-11, 1), (75, 0)])
     expected = temperature(FREE, paper.RECTANGLE, 100.5)
     assert temperature(FREE, steep, 100.5).to_numpy() == pytest.approx(expected, abs=1e-11)
+
+
+@pytest.mark.parametrize("method", [hc.continuum, hc.corrected])
+def test_long_tables_take_a_faster_route_to_the_same_numbers(method, monkeypatch):
+    rng = np.random.default_rng(1)
+    positions = np.sort(rng.choice(np.arange(200), 120, replace=False))
+    profile = hc.Table(rows=np.c_[positions, rng.random(120) * (rng.random(120) < 0.7)])
+    history = hc.History(sites=[0, 1, 40], until=30, every=7.5)
+    fast = method(FREE, profile, [0, 3.3, 90], history=history).temperature
+    for module in "continuum", "corrected":
+        monkeypatch.setattr(f"hookechain.solutions.{module}.runs_if_fewer", lambda *_: [])
+    plain = method(FREE, profile, [0, 3.3, 90], history=history).temperature
+    assert 0 < (fast - plain).abs().max() < 1e-12
 
 
 def test_a_table_may_start_before_the_chain():

@@ -189,6 +189,14 @@ def test_lost_energy_stops_with_advice(beta, advice):
         )
 
 
+@pytest.mark.parametrize("beta", [1, 8])
+def test_the_estimated_reach_covers_a_supersonic_front(beta):
+    problem = Problem(chain={"particles": 400, "beta": beta}, profile=paper.STEP, snapshots=100)
+    ensemble = ensemble_of(problem, time_step=0.05)
+    heat = sampling.sample(ensemble, engine_of(ensemble), range(200)).estimate()["temperature"]
+    assert heat[170:].max() > 1e-3 > heat[problem.particles_needed(100) :].max()
+
+
 def test_auto_takes_superposition_where_valid_and_cheaper():
     rectangle = paper.EXPERIMENTS["rectangle"]
     anharmonic = rectangle.model_copy(update={"chain": hc.Chain(particles=500, beta=1)})

@@ -13,6 +13,7 @@ PROFILE = (
     *("--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"),
     *("--default-resources", "slurm_partition=other", "slurm_account=physics"),
 )
+TARGETS = [f"results/experiments/{name}.parquet" for name in ("a/metrics", "a/audit", "b/metrics")]
 ANHARMONIC = TINY | {"chain": {"particles": 40, "beta": 1}, "shard_size": 600}
 CONFIG = {"realizations": 600, "shard_size": 300, "experiments": {"a": TINY, "b": ANHARMONIC}}
 
@@ -22,7 +23,7 @@ def local(tmp_path_factory):
     assert os.environ.get("HOOKECHAIN_PRIVATE_SLURM"), "run these through `make test-slurm`"
     project = Project.create(tmp_path_factory.mktemp("local"))
     project.configure(**CONFIG)
-    project.run("--cores", "2")
+    project.run(*TARGETS, "--cores", "2")
     return project
 
 
@@ -46,7 +47,7 @@ def cancel(job):
 
 def test_slurm_equals_local_bit_for_bit_even_with_a_retry(local, project):
     project.configure(**CONFIG | {"seed": 2})
-    process = project.start(*PROFILE, "--config", "seed=1", "only=[a, b]")
+    process = project.start(*TARGETS, *PROFILE, "--config", "seed=1", "only=[a, b]")
     cancel("rule_shard_wildcards_b")
     output, _ = process.communicate(timeout=400)
     assert process.returncode == 0, output[-6000:]

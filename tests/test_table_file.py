@@ -85,6 +85,8 @@ def test_each_form_reads_as_the_clean_file(read, form):
         (CLEAN.replace("1.25", "NaN"), "line 3: the temperature 'NaN' is not a plain number"),
         (CLEAN.replace("1.25", "1e999"), "line 3: .* not a finite number"),
         (CLEAN + "10,2\n", "line 5: position 10 has the temperature 2 here and 0 on line 2"),
+        (CLEAN.replace("12.5", "#DIV/0!"), "line 3: the position '#DIV/0!'"),
+        (GERMAN.replace("12,5", "#NV"), "line 3: the position '#NV'"),
         (CLEAN + "total,1.75\n", "line 5: the position 'total'"),
         (CLEAN.replace(".", ","), "line 3: more than 2 columns"),
         ("position;temperature\n10;0\n1,250;1\n", "line 3: '1,250' may be 1.250 or 1250"),

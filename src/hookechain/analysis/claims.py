@@ -18,7 +18,7 @@ from hookechain.analysis.verdict import (
 
 CLAIMS = Claims()
 EQUAL = 1e-10
-_ROUNDING = "Both sides are exact, so only rounding, near 1e-14, may separate them."
+_ROUNDING = "Both sides are exact, so only rounding may separate them."
 
 
 def _after_reflection(data: Data, name: str, method: str) -> pd.DataFrame:

@@ -126,7 +126,12 @@ class Problem(Value):
         if isinstance(self.profile, Gaussian):
             core = self.profile.heated(sigmas=5.5) or hot  # 3e-7 of the height
             hot = range(max(hot.start, core.start), min(hot.stop, core.stop))
-        run = self.chain.sound_speed * time
+        # A bond that takes a fast particle's energy, 3T/2, stiffens from c to sqrt(c² + 6βT).
+        stiffening = 6 * max(self.chain.beta, 0) * self.profile.peak
+        run = time * max(
+            math.sqrt(math.sqrt(part.stiffness**2 + stiffening) / part.mass)
+            for part in self.chain.parts
+        )
         # The front has an Airy tail, in which the temperature is near 1e-10 this far ahead.
         ahead = math.ceil(run + 3 * run ** (1 / 3) + 2) if run else 0
         first = (-hot.stop if self.profile.mirrored else hot.start) - ahead

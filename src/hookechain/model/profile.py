@@ -37,6 +37,10 @@ class Profile(Value):
     temperature: Real = Field(default=1.0, ge=1e-30, le=1e30)
     mirrored: bool = False
 
+    @property
+    def peak(self) -> float:
+        return self.temperature
+
     def pieces(self) -> list[Piece]:
         """The shape at unit height and without its mirror image, if it is piecewise linear."""
         raise NotImplementedError
@@ -111,6 +115,10 @@ class Table(Profile):
             return data | {"rows": checked_rows(_numbered(rows), "the table", "row")}
         except InputError as error:
             raise InputError(error.message, "file" if rows is None else "rows") from None
+
+    @property
+    def peak(self) -> float:
+        return self.temperature * max(value for _, value in self.rows)
 
     def pieces(self) -> list[Piece]:
         return [Piece(a, b, ta, tb) for (a, ta), (b, tb) in pairwise(self.rows) if ta or tb]

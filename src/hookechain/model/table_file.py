@@ -17,6 +17,7 @@ _COLUMN_NAME = re.compile(r"(position|temperature)\s*(\(.*\)|\[.*\])?")
 _MAYBE_SWAPPED = re.compile(
     r"\W*(t\W+(x|n|site)|temp\w*\W+(x|n|site|pos\w*)|\w+\W+pos\w*)\W*", re.I
 )
+_SPREADSHEET_ERROR = re.compile(r'#(N/[AD]|NV|[A-Z/0]+[!?]|#{3,})"?[,;\s]+"?[\d.]')
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -98,7 +99,8 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(("#", "%", "//"))
+    line = line.lstrip(' \t"')
+    return line.startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.match(line)
 
 
 def _header(line: str) -> tuple[str, list[str]] | None:

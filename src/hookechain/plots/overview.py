@@ -49,7 +49,13 @@ def _with_residuals(
         bottom.set_yscale("symlog", linthresh=linear)
     bottom.axhline(0, color=style.GREY, lw=0.4)
     bottom.set(xlabel=style.TIME if along == "time" else style.POSITION)
-    bottom.set(ylabel=f"minus {style.METHODS[against]['label'].split()[0]}")
+    if residuals:
+        bottom.set(ylabel=f"minus {style.METHODS[against]['label'].split()[0]}")
+    elif "md" in shown:
+        bottom.set(ylabel="sampling error")
+    else:
+        bottom.set(yticks=[], ylim=(-1, 3))
+        bottom.text(0.5, 0.6, "one method: no residuals", ha="center", transform=bottom.transAxes)
     top.set(ylabel=style.TEMPERATURE)
     return top, bottom
 

@@ -1,6 +1,7 @@
 """Fill the report templates."""
 
 import base64
+import re
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,11 @@ def _cell(value: Any) -> str:
     return f"{value:.0f}" if value.is_integer() and abs(value) < 1e6 else f"{value:.4g}"
 
 
+def _unbroken(text: str) -> str:
+    """A true minus sign, so that no line breaks inside 1e-10."""
+    return re.sub(r"(?<=\de)-|(?<= )-(?=\d)", "−", text)
+
+
 def _image(path: Path) -> str:
     return f"data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}"
 
@@ -41,7 +47,7 @@ def _render(template: str, settings: Settings, verdicts: pd.DataFrame, **values:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    environment.filters.update(cell=_cell, image=_image)
+    environment.filters.update(cell=_cell, image=_image, unbroken=_unbroken)
     return environment.get_template(template).render(
         verdicts=verdicts.to_dict("records"),
         provenance=provenance(),

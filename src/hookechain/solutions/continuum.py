@@ -3,7 +3,9 @@
 In these functions t is the distance v_s·t that sound has run.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import j0
@@ -22,8 +24,44 @@ def _angle(distance: Floats, t: Floats) -> Floats:
     return np.arctan2(distance, np.sqrt(np.maximum((t - distance) * (t + distance), 0.0)))
 
 
-def slow_term_of_pieces(pieces: Iterable[Piece], x: Floats, t: Floats) -> Floats:
+def runs_if_fewer(x: Floats, t: Floats, pieces: int) -> list[slice]:
+    """The runs of neighbouring particles at one time, if a loop over them beats one over pieces."""
+    breaks = np.flatnonzero((np.diff(t) != 0) | (np.diff(x) != 1)) + 1
+    if pieces < 32 + len(breaks):
+        return []
+    return [slice(start, stop) for start, stop in pairwise([0, *breaks, len(x)])]
+
+
+def slow_term_of_pieces(pieces: list[Piece], x: Floats, t: Floats) -> Floats:
     """Eq. 40's slow term (1/2π) ∫₀^π T⁰(x + t·cos θ) dθ for a piecewise linear T⁰ and t > 0."""
+    on_lattice = all(piece.start.is_integer() and piece.stop.is_integer() for piece in pieces)
+    if on_lattice and (runs := runs_if_fewer(x, t, len(pieces))):
+        return _by_convolution(pieces, x, t, runs)
+    return _piece_by_piece(pieces, x, t)
+
+
+def with_image(slow_term: Callable[[Floats, Floats], Floats], x: Floats, t: Floats) -> Floats:
+    """Add the wave of the profile's mirror image, which is Eq. 16's reflected wave."""
+    return slow_term(x, t) + slow_term(-x[::-1], t[::-1])[::-1]  # reversed, so that runs ascend
+
+
+def _by_convolution(pieces: list[Piece], x: Floats, t: Floats, runs: list[slice]) -> Floats:
+    """Cut into unit cells, the pieces all send out the same two waves: one from each edge."""
+    first, size = pieces[0].start, int(pieces[-1].stop - pieces[0].start)
+    left, right = np.zeros((2, size))
+    for piece in pieces:
+        cells = slice(int(piece.start - first), int(piece.stop - first))
+        heights = piece.at(np.arange(piece.start, piece.stop + 1))
+        left[cells], right[cells] = heights[:-1], heights[1:]
+    total = np.zeros(len(x))
+    for run in runs:
+        offset = x[run.start] - first + np.arange(1 - size, run.stop - run.start)
+        for heights, cell in (left, Piece(0, 1, 1, 0)), (right, Piece(0, 1, 0, 1)):
+            total[run] += np.convolve(_piece_by_piece([cell], offset, t[run][:1]), heights, "valid")
+    return total
+
+
+def _piece_by_piece(pieces: list[Piece], x: Floats, t: Floats) -> Floats:
     total = np.zeros(len(x))
     for piece in pieces:
         low, high = _angle(piece.start - x, t), _angle(piece.stop - x, t)
@@ -86,9 +124,11 @@ def solve(problem: Problem, points: Points) -> dict[str, Floats]:
     """The temperature and its slow and fast terms at the points."""
     x, t = points.site.astype(float), problem.chain.sound_speed * points.time
     initial = grid.initial_temperature(problem)[points.site - problem.chain.sites.start]
-    slow = _incident(problem, x, t)
-    if problem.profile.mirrored or not problem.chain.ring:
-        slow += _incident(problem, -x, t)  # the reflected wave, or that of the mirror image
+    incident = partial(_incident, problem)
+    reflected = problem.profile.mirrored or not problem.chain.ring
+    slow = with_image(incident, x, t) if reflected else incident(x, t)
     slow = np.where(t > 0, problem.profile.temperature * slow, initial / 2)
     fast = fast_term(initial, t)
+    if isinstance(problem.profile, Point):
+        fast[t > 0] = 0.0  # Eq. 32 omits it; on one particle it would turn the sum negative
     return {"temperature": slow + fast, "slow": slow, "fast": fast}
