@@ -182,6 +182,7 @@ def test_the_moments_are_the_sample_mean_and_its_standard_error():
 @pytest.mark.parametrize(
     ("beta", "advice"), [(1e4, "Lower time_step"), (50, "Lower time_step"), (-5, "bond breaks")]
 )
+@pytest.mark.filterwarnings("ignore:heat")
 def test_lost_energy_stops_with_advice(beta, advice):
     with pytest.raises(hc.RunError, match=f"energy is not conserved.*{advice}"):
         hc.molecular_dynamics(
@@ -194,7 +195,8 @@ def test_the_estimated_reach_covers_a_supersonic_front(beta):
     problem = Problem(chain={"particles": 400, "beta": beta}, profile=paper.STEP, snapshots=100)
     ensemble = ensemble_of(problem, time_step=0.05)
     heat = sampling.sample(ensemble, engine_of(ensemble), range(200)).estimate()["temperature"]
-    assert heat[170:].max() > 1e-3 > heat[problem.particles_needed(100) :].max()
+    harmonic, stiffened = (p.particles_needed(100) for p in (paper.EXPERIMENTS["step"], problem))
+    assert heat[harmonic:].max() > 1e-10 > heat[stiffened:].max()
 
 
 def test_auto_takes_superposition_where_valid_and_cheaper():
