@@ -65,14 +65,16 @@ def test_the_cure_recomputes_that_shard_alone(finished, copy):
     assert (copy.path / MD).read_bytes() == (finished.path / MD).read_bytes()
 
 
-def test_resume_after_kill(finished, project):
+@pytest.mark.parametrize("kill", [os.killpg, os.kill], ids=["everything", "snakemake alone"])
+def test_resume_after_kill(finished, project, kill):
     project.configure(**CONFIG)
     process = project.start(MD, "--cores", "1")
     logs = project.path / "results/logs/a"
-    wait_for(lambda: len(list(logs.glob("shard-*.log"))) >= 3)
-    os.killpg(process.pid, signal.SIGKILL)
-    process.communicate()
-    done = sorted(project.file("a", "shards").glob("*.parquet"), key=os.path.getmtime)[:2]
+    wait_for(lambda: len(list(logs.glob("shard-*.log"))) >= 2)
+    kill(process.pid, signal.SIGKILL)
+    process.communicate()  # a job that outlives Snakemake finishes its shard, unrecorded
+    done = list(project.file("a", "shards").glob("*.parquet"))
+    assert len(done) >= (2 if kill is os.kill else 1)
     dates = [file.stat().st_mtime_ns for file in done]
     assert not (project.path / MD).exists()
 
@@ -124,4 +126,5 @@ def test_shard_size_engine_and_the_python_api_agree(finished, copy):
 
 
 def test_a_thousand_shards_are_planned(project):
-    assert project.planned("--config", "shard_size=400")["shard", "step"] == 250
+    planned = project.planned("--config", "shard_size=400")
+    assert sum(count for (rule, _), count in planned.items() if rule == "shard") == 1000

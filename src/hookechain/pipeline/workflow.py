@@ -14,6 +14,7 @@ from snakemake.io import ancient, apply_wildcards
 from hookechain.errors import InputError
 from hookechain.pipeline import leftovers
 from hookechain.pipeline.config_files import load_config
+from hookechain.pipeline.cost import Cost
 from hookechain.pipeline.fingerprint import PACKAGE
 from hookechain.pipeline.plan import Plan, Task
 from hookechain.pipeline.spec import digest
@@ -70,11 +71,12 @@ class Jobs:
         return lambda wildcards: self._job(rule, wildcards)[1]
 
     def resources(self, rule: str) -> dict[str, Callable[..., int]]:
+        def cost(wildcards: Any) -> Cost:
+            return self._job(rule, wildcards)[0].cost
+
         return {
-            "mem_mb": lambda wildcards, attempt: self._job(rule, wildcards)[0].cost.mem_mb(attempt),
-            "runtime": lambda wildcards, attempt: self._job(rule, wildcards)[0].cost.runtime(
-                attempt
-            ),
+            "mem_mb": lambda wildcards, attempt: cost(wildcards).mem_mb(attempt),
+            "runtime": lambda wildcards, attempt: cost(wildcards).runtime(attempt),
         }
 
     def closing_lines(self) -> str:
