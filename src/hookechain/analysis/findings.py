@@ -80,10 +80,10 @@ def kapitza(data: Data) -> Outcome:
 
 @FINDINGS.add(
     place="Sect. 7",
-    statement="Nonlinearity wears the jump down. The paper expects it to vanish; the verdict has "
-    "a correction if it only gets shallower.",
+    statement="Nonlinearity wears the jump down. The paper expects that it vanishes in time.",
     criterion=f"At the last time, the jump's depth for the largest β is over {_SIGMAS} standard "
-    f"errors below the harmonic one. It is inconclusive if {_SIGMAS} standard errors exceed a "
+    f"errors below the harmonic one; a jump that has not vanished is a correction. "
+    f"It is inconclusive if {_SIGMAS} standard errors exceed a "
     "tenth of that depth, and MD must reproduce the exact depth at β = 0.",
     reason="The depth, 1 − T₀ over the mean of particles 5…14, is 0 in local equilibrium. Each "
     "β is called intact, partly filled or erased by the same margin.",
