@@ -29,11 +29,14 @@ def test_eq_16_by_quadrature(profile, time):
 
 @given(profiles, times)
 def test_eq_40_by_quadrature(profile, time):
-    # Far from the origin, Eq. 16 has no reflected wave and is Eq. 40.
-    (function, corners), sites = as_function(profile), [-30, -1, 0, 4, 13, 50]
-    moved = (lambda y: function(y - 256)), [256 + y for y in corners]
-    expected = [formulas.continuum_integral(*moved, 256 + x, time) for x in sites]
-    assert temperature(RING, profile, time)[sites].to_numpy() == pytest.approx(expected, abs=1e-6)
+    (function, corners), found = as_function(profile), temperature(RING, profile, time)
+    for x in -30, -1, 0, 4, 13, 50:
+        breaks = [np.arccos((y - x) / time) for y in corners if abs(y - x) < time]
+        slow = quad(
+            lambda a, x=x: function(x + time * np.cos(a)), 0, np.pi, points=breaks, epsabs=1e-13
+        )[0]
+        expected = slow / (2 * np.pi) + function(x) * j0(4 * time) / 2
+        assert found[x] == pytest.approx(expected, abs=1e-11)
 
 
 def test_eqs_35_and_37():
