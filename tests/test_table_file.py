@@ -96,6 +96,8 @@ def test_each_form_reads_as_the_clean_file(read, form):
         ("1 2 3\n4 5 6\n", "line 1: more than 2 columns"),
         ("T,x\n" + BARE, "line 1: 'T,x' does not name the columns"),
         ("# temperature x\n" + BARE, "line 1: .* does not name the columns"),
+        ("heat,place\n# from run 3\n" + BARE, "line 1: 'heat,place' does not name the columns"),
+        ("# T x\n# from run 3\n" + BARE, "line 1: .* does not name the columns"),
         ("nan,1\n" + BARE, "line 1"),
         (",1\n" + BARE, "line 1: the position is missing"),
         ("5,1\n" + CLEAN, "line 1: there are numbers above the header"),

@@ -150,9 +150,9 @@ def _cells_without_header(lines: list[Line], file: str) -> list[tuple[int, str, 
         raise InputError(f"{file}: found no header 'position,temperature' and no rows of numbers")
     data = [line for line in lines[start:] if not _is_comment(line[1])]
     separator = _separator(data)
-    if start:
-        number, line = lines[start - 1]
-        cells = 0 if _is_comment(line) else sum(map(bool, _split(line, separator)))
+    last_title = max((n for n, line in lines[:start] if not _is_comment(line)), default=None)
+    for number, line in lines[:start]:
+        cells = sum(map(bool, _split(line, separator))) if number == last_title else 0
         # Two words may be a title, or other names for the columns in an unknown order.
         if cells == 2 or (cells > 2 and separator != " ") or _MAYBE_SWAPPED.fullmatch(line):
             raise InputError(
