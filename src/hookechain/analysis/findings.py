@@ -8,6 +8,15 @@ FINDINGS = Claims()
 _SIGMAS = 4
 
 
+def _fate(row: dict[str, float]) -> str:
+    """What became of the jump, for one row of the study of nonlinearity."""
+    margin = _SIGMAS * row["stderr"]
+    gone = row["depth"] <= margin
+    if row["depth"] < row["harmonic_depth"] - margin:
+        return "erased" if gone else "partly filled"
+    return "unresolved" if gone else "intact"
+
+
 @FINDINGS.add(
     place="Sect. 7",
     statement="Two interference terms make the continuum solution right at the free end.",
@@ -91,20 +100,18 @@ def kapitza(data: Data) -> Outcome:
 def nonlinearity(data: Data) -> Outcome:
     t = data.table("nonlinearity")
     last = t[t["time"] == t["time"].max()].to_dict("records")
-    parts = []
-    for row in last[1:]:
-        margin = _SIGMAS * row["stderr"]
-        lower, gone = row["depth"] < row["harmonic_depth"] - margin, row["depth"] <= margin
-        state = {(True, True): "erased", (True, False): "partly filled", (False, False): "intact"}
-        label = state.get((lower, gone), "unresolved")
-        parts.append(f"β = {row['beta']:g}: {row['depth']:.3f} ± {row['stderr']:.3f} ({label})")
+    parts = [
+        f"β = {row['beta']:g}: {row['depth']:.3f} ± {row['stderr']:.3f} ({_fate(row)})"
+        for row in last[1:]
+    ]
     control, strongest = last[0], last[-1]
     text = (
         f"depth at t = {control['time']:g}: harmonic {control['harmonic_depth']:.3f}; "
         + "; ".join(parts)
     )
-    if margin > 0.1 * strongest["harmonic_depth"]:
+    if _SIGMAS * strongest["stderr"] > 0.1 * strongest["harmonic_depth"]:
         return Outcome(INCONCLUSIVE, strongest["depth"], f"{text}; more realizations are needed")
     sound = abs(control["depth"] - control["harmonic_depth"]) <= _SIGMAS * control["stderr"]
-    found = outcome(sound and lower, strongest["depth"], text)
-    return found if gone else found.with_correction()
+    fate = _fate(strongest)
+    found = outcome(sound and fate in ("erased", "partly filled"), strongest["depth"], text)
+    return found if fate == "erased" else found.with_correction()

@@ -19,7 +19,7 @@ from hookechain.model.profile import GAUSSIAN_CUT, Gaussian, Piece, Point
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 
-def _angle(distance: Floats, t: Floats) -> Floats:
+def front_angle(distance: Floats | float, t: Floats) -> Floats:
     """arcsin(distance / t), held at ±π/2 outside the fronts and accurate right up to them."""
     return np.arctan2(distance, np.sqrt(np.maximum((t - distance) * (t + distance), 0.0)))
 
@@ -64,7 +64,7 @@ def _by_convolution(pieces: list[Piece], x: Floats, t: Floats, runs: list[slice]
 def _piece_by_piece(pieces: list[Piece], x: Floats, t: Floats) -> Floats:
     total = np.zeros(len(x))
     for piece in pieces:
-        low, high = _angle(piece.start - x, t), _angle(piece.stop - x, t)
+        low, high = front_angle(piece.start - x, t), front_angle(piece.stop - x, t)
         height = piece.left
         if piece.left != piece.right:
             # A line's mean is its value at the mean position. Unlike the difference of two
@@ -77,8 +77,8 @@ def _piece_by_piece(pieces: list[Piece], x: Floats, t: Floats) -> Floats:
 
 def _slow_term_of_gaussian(profile: Gaussian, room: range, x: Floats, t: Floats) -> Floats:
     reach = GAUSSIAN_CUT * profile.sigma
-    low = _angle(max(profile.center - reach, room.start) - x, t)
-    high = _angle(min(profile.center + reach, room.stop) - x, t)
+    low = front_angle(max(profile.center - reach, room.start) - x, t)
+    high = front_angle(min(profile.center + reach, room.stop) - x, t)
     total = np.zeros(len(x))
     for node, weight in zip(_NODES, _WEIGHTS, strict=True):
         y = x + t * np.sin((high + low) / 2 + (high - low) / 2 * node)

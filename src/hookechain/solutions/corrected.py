@@ -15,7 +15,13 @@ from hookechain import grid
 from hookechain.grid import Floats, Ints, Points
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Piece
-from hookechain.solutions.continuum import fast_term, runs_if_fewer, slow_term_of_pieces, with_image
+from hookechain.solutions.continuum import (
+    fast_term,
+    front_angle,
+    runs_if_fewer,
+    slow_term_of_pieces,
+    with_image,
+)
 
 
 def _edges(initial: Floats) -> tuple[Floats, Floats]:
@@ -34,7 +40,7 @@ def _stairs(initial: Floats) -> list[Piece]:
 
 def _wave_number(y: Floats | float, t: Floats) -> Floats:
     """The θ whose group velocity cos(θ/2) brings heat from y to the end; 0 if none does."""
-    return 2 * np.arctan2(np.sqrt(np.maximum((t - y) * (t + y), 0.0)), y)
+    return np.pi - 2 * front_angle(y, t)
 
 
 def _sine_sums(weights: Floats, theta: Floats, first: int, count: int) -> Floats:
