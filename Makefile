@@ -6,7 +6,7 @@ ARGS ?=
 VENV := .venv/bin/python
 PIP := $(VENV) -m pip install --quiet --disable-pip-version-check
 
-.PHONY: paper open-questions resume install test test-slurm test-wheel lint bench
+.PHONY: paper open-questions resume install test test-slurm test-wheel lint bench docs
 
 paper: install
 	$(VENV) -m snakemake --cores $(CORES) $(ARGS)
@@ -44,6 +44,9 @@ lint: install
 	$(VENV) -m mypy
 	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
 	$(VENV) -m snakemake --lint
+
+docs: install
+	$(VENV) docs/rule_graph.py | dot -Tsvg > docs/rules.svg
 
 bench: install
 	$(VENV) benchmarks/speed.py

@@ -8,43 +8,27 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 # A clone runs its own library, whatever is installed.
-sys.path.insert(0, str(Path(workflow.basedir, "src")))
-
-from hookechain.pipeline.plan import EVIDENCE, STUDIES
-from hookechain.pipeline.workflow import Jobs, command
-from hookechain.report.captions import FIGURES, STUDY_FIGURES
-
-jobs = Jobs(workflow, config)  # reads and validates the config
-ENVIRONMENT = str(Path(workflow.basedir, "envs", "environment.yaml"))
+ROOT = Path(workflow.snakefile).resolve().parent
+sys.path.insert(0, str(ROOT / "src"))
 
 
 report: "workflow/captions/workflow.rst"
 
 
-wildcard_constraints:
-    name=jobs.names,
-    index=r"\d{5}",
-    number="[1-8]",
-    study="|".join(STUDIES),
-
-
+include: "workflow/rules/common.smk"
 include: "workflow/rules/md.smk"
 include: "workflow/rules/solutions.smk"
-include: "workflow/rules/metrics.smk"
-include: "workflow/rules/figures.smk"
-include: "workflow/rules/report.smk"
+include: "workflow/rules/paper.smk"
+include: "workflow/rules/open_questions.smk"
 
 
 rule all:
     default_target: True
     input:
-        jobs.plan.targets(),
+        lambda _: [file for name in plan.selected for file in results_of(name).values()],
+        lambda _: ["results/report.html"] if plan.paper else [],
 
 
 rule open_questions:
     input:
         "results/open_questions/report.html",
-
-
-onsuccess:
-    print(jobs.closing_lines())

@@ -1,10 +1,11 @@
 from hookechain.md.direct import Direct
 from hookechain.md.sampling import audit, recorded_points
-from hookechain.pipeline import md_spec, shards
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline import shards
+from hookechain.pipeline.job import Job
 
-with current_job() as job:
-    ensemble = md_spec.decode_ensemble(job.settings)
+
+def main(job: Job) -> None:
+    ensemble = shards.ensemble_of(job)
     direct = Direct(ensemble, recorded_points(ensemble))
     found = audit(ensemble, direct, shards.read_response(job), job.settings["realizations"])
     job.write({name: [value] for name, value in found.items()})

@@ -1,8 +1,9 @@
 from hookechain.analysis.claims import CLAIMS
 from hookechain.analysis.verdict import Data, as_text
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline.job import Job
 
-with current_job() as job:
+
+def main(job: Job) -> None:
     verdicts = CLAIMS.judge(Data(job.frames(), job.problems))
     job.write(verdicts)
-    job.write_text(as_text(verdicts), "verdicts.txt")
+    job.write_file(as_text(verdicts), "verdicts.txt")

@@ -1,6 +1,7 @@
 from hookechain.analysis import evidence
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline.job import Job
 
-with current_job() as job:
+
+def main(job: Job) -> None:
     for output in job.outputs:
-        job.write(getattr(evidence, output.stem)(), output.name)
+        job.write(getattr(evidence, output.stem)(), f"/{output.name}")

@@ -1,6 +1,10 @@
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline.job import Job
 from hookechain.plots import paper_figures, style
 
-with current_job() as job, style.applied():
-    problem = job.problem if "problem" in job.settings else None
-    style.save(paper_figures.draw(job.settings["number"], job.frames(), problem), job.outputs)
+
+def main(job: Job) -> None:
+    with style.applied():
+        problem = job.problem if "problem" in job.settings else None
+        figure = paper_figures.draw(job.settings["number"], job.frames(), problem)
+        for kind in "png", "pdf":
+            job.write_file(style.rendered(figure, kind), kind)

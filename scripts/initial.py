@@ -1,6 +1,7 @@
 from hookechain import grid
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline.job import Job
 
-with current_job() as job:
+
+def main(job: Job) -> None:
     problem = job.problem
     job.write({"site": problem.chain.sites, "temperature": grid.initial_temperature(problem)})

@@ -1,5 +1,6 @@
 from hookechain.pipeline import shards
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline.job import Job
 
-with current_job() as job:
+
+def main(job: Job) -> None:
     shards.merge(job, on_map=False)

@@ -1,5 +1,6 @@
 from hookechain.analysis.metrics import metrics
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline.job import Job
 
-with current_job() as job:
+
+def main(job: Job) -> None:
     job.write(metrics(job.problem, job.frames()))

@@ -1,5 +1,8 @@
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline.job import Job
 from hookechain.plots import overview, style
 
-with current_job() as job, style.applied():
-    style.save(overview.draw(job.settings["name"], job.problem, job.frames()), job.outputs, dpi=130)
+
+def main(job: Job) -> None:
+    with style.applied():
+        figure = overview.draw(job.settings["name"], job.problem, job.frames())
+        job.write_file(style.rendered(figure, dpi=130))

@@ -2,11 +2,13 @@ from hookechain import grid
 from hookechain.md.direct import Direct
 from hookechain.md.sampling import recorded_points
 from hookechain.md.superposition import Superposition
-from hookechain.pipeline import md_spec, shards
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline import shards
+from hookechain.pipeline.job import Job
 
-with current_job() as job:
-    ensemble = md_spec.decode_ensemble(job.settings)
+
+def main(job: Job) -> None:
+    ensemble = shards.ensemble_of(job)
     points, heated = recorded_points(ensemble), grid.sources(ensemble.problem).site
     engine = Superposition.measure(Direct(ensemble, points), len(heated), len(points.time))
-    shards.write_response(job, engine)
+    columns = {"velocity": engine.response.ravel()}
+    job.write(columns, shape=engine.response.shape, energy_drift=engine.energy_drift)

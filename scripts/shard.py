@@ -1,10 +1,11 @@
 from hookechain.md.sampling import recorded_points, sample
 from hookechain.md.superposition import Propagate
-from hookechain.pipeline import md_spec, shards
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline import shards
+from hookechain.pipeline.job import Job
 
-with current_job() as job:
-    ensemble = md_spec.decode_ensemble(job.settings)
+
+def main(job: Job) -> None:
+    ensemble = shards.ensemble_of(job)
     points = recorded_points(ensemble)
     engine: Propagate
     if job.settings["engine"] == "direct":
@@ -14,4 +15,6 @@ with current_job() as job:
     else:
         engine = shards.read_response(job)
     realizations = range(job.settings["start"], job.settings["stop"])
-    shards.write_shard(job, points, sample(ensemble, engine, realizations, job.threads))
+    moments = sample(ensemble, engine, realizations, job.threads)
+    columns = points._asdict() | {"sum2": moments.sum2, "sum4": moments.sum4}
+    job.write(columns, energy_drift=moments.energy_drift)

@@ -1,6 +1,7 @@
 from hookechain.analysis import studies
 from hookechain.analysis.verdict import Data
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline.job import Job
 
-with current_job() as job:
+
+def main(job: Job) -> None:
     job.write(getattr(studies, job.settings["study"])(Data(job.frames(), job.problems)))

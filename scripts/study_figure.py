@@ -1,5 +1,9 @@
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline.job import Job
 from hookechain.plots import study_figures, style
 
-with current_job() as job, style.applied():
-    style.save(getattr(study_figures, job.settings["study"])(job.frames()), job.outputs)
+
+def main(job: Job) -> None:
+    with style.applied():
+        figure = getattr(study_figures, job.settings["study"])(job.frames())
+        for kind in "png", "pdf":
+            job.write_file(style.rendered(figure, kind), kind)

@@ -1,5 +1,6 @@
-from hookechain.pipeline.job import current_job
+from hookechain.pipeline.job import Job
 from hookechain.report.pages import studies_page
 
-with current_job() as job:
-    job.write_text(studies_page(job.settings, job.frames(), job.inputs), "report.html")
+
+def main(job: Job) -> None:
+    job.write_file(studies_page(job.settings, job.frames(), job.inputs), "report.html")

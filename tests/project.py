@@ -78,6 +78,11 @@ class Project:
     def file(self, experiment, name):
         return self.path / "results" / "experiments" / experiment / name
 
+    def results(self):
+        """The bytes of each table and figure."""
+        files = (f for f in self.path.glob("results/**/*") if f.suffix in (".parquet", ".png"))
+        return {str(file.relative_to(self.path)): file.read_bytes() for file in files}
+
     def table(self, experiment, name):
         return store.read_frame(self.file(experiment, f"{name}.parquet"))
 

@@ -8,6 +8,8 @@ from hookechain import InputError, Rectangle, paper
 from hookechain.model.chain import Chain, Segment
 from hookechain.model.problem import History, Velocities
 from hookechain.model.profile import SHAPES
+from hookechain.model.rows import Rows
+from hookechain.pipeline import cost
 from hookechain.pipeline.config import Config, ExperimentConfig, OpenQuestions
 from hookechain.pipeline.config_files import load_config
 from hookechain.pipeline.plan import Plan
@@ -15,7 +17,7 @@ from hookechain.pipeline.plan import Plan
 
 def plan(text="{}", configfiles=()):
     config = load_config(ROOT / "config.yaml", yaml.safe_load(text), configfiles)
-    return Plan(config, ROOT / "scripts")
+    return Plan(config)
 
 
 def step(text):
@@ -66,7 +68,7 @@ def test_an_experiment_overrides_the_top_level():
 
 def test_only_builds_no_figure_and_checks_no_other_step():
     found = plan("{only: double_rectangle, time_step: 0.04}")
-    assert all("/double_rectangle/" in target for target in found.targets())
+    assert (list(found.selected), found.figures) == (["double_rectangle"], [])
 
 
 def test_methods_that_do_not_apply_are_left_out_with_a_reason():
@@ -82,16 +84,28 @@ def test_a_table_is_found_beside_its_config_file():
     assert found.selected["step"].problem.profile.rows[0] == (10, 0)
 
 
-def test_resources_follow_size_and_engine_and_grow_on_retry():
-    def cost(text):
-        return plan(text).shard("step", "00000").cost
+def test_planning_shards_does_not_go_through_a_table_again(tmp_path, monkeypatch):
+    (tmp_path / "t.csv").write_text("".join(f"{n} 1\n" for n in range(400)))
+    experiment = plan(step(f"profile: {{shape: table, file: {tmp_path}/t.csv}}"))["step"]
+    assert len(str(experiment.settings)) < 1000
+    for way in "__iter__", "__getitem__", "__reversed__":
+        monkeypatch.setattr(Rows, way, None, raising=False)
+    assert cost.shard(experiment, "00003").rows > 400
+    assert experiment.shard("00003")["start"] == 37_500
 
-    quick, direct = cost("{}"), cost("engine: direct")
-    large = cost("{engine: direct, " + step("chain: {particles: 1e6}") + "}")
+
+def test_resources_follow_size_and_engine_and_grow_on_retry():
+    def shard(text):
+        return cost.shard(plan(text)["step"], "00000")
+
+    quick, direct = shard("{}"), shard("engine: direct")
+    large = shard("{engine: direct, " + step("chain: {particles: 1e6}") + "}")
     assert quick.runtime(1) < direct.runtime(1) < large.runtime(1) == large.runtime(2) / 2
     assert direct.mem_mb(1) < large.mem_mb(1) == large.mem_mb(3) / 4
-    assert plan().trivial("exact")
-    assert not plan(step("chain: {particles: 1e6}, profile: {width: 1e4}")).trivial("exact")
+    assert large.mem_mb(1, threads=8) > large.mem_mb(1) + 7 * 128  # each thread has a state
+    assert cost.solution(plan()["step"], "exact").trivial
+    wide = plan(step("chain: {particles: 1e6}, profile: {width: 1e4}"))
+    assert not cost.solution(wide["step"], "exact").trivial
 
 
 MISTAKES = [

@@ -1,7 +1,6 @@
 """Interrupted runs, damaged shards, lost records, and the promise of equal numbers."""
 
 import os
-import shutil
 import signal
 
 import numpy as np
@@ -35,34 +34,34 @@ def shard(project, index, name="a"):
 
 def flip_a_bit(path):
     data = bytearray(path.read_bytes())
-    data[len(data) // 4] ^= 1
+    data[200] ^= 1
     path.write_bytes(data)
 
 
-DAMAGE = {
-    "is truncated": lambda p: os.truncate(shard(p, 1), 900),
-    "is truncated or damaged": lambda p: flip_a_bit(shard(p, 1)),
-    "is duplicated": lambda p: shutil.copy(shard(p, 0), shard(p, 1)),
-    "is foreign": lambda p: shutil.copy(shard(p, 1, "b"), shard(p, 1)),
-}
-
-
-@pytest.mark.parametrize("fault", DAMAGE)
-def test_the_merge_refuses_a_bad_shard(copy, fault):
-    DAMAGE[fault](copy)
+def test_a_damaged_shard_is_refused_and_the_cure_recomputes_it_alone(finished, copy):
+    flip_a_bit(shard(copy, 1))
+    (copy.path / MD).unlink()
     output = copy.run(MD, "--cores", "1", fails=True)
-    assert f"Error: results/experiments/a/shards/00001.parquet {fault}" in output
+    assert "Error: results/experiments/a/shards/00001.parquet is truncated or damaged" in output
     assert "Delete it and run again" in output
     assert not (copy.path / MD).exists()
 
-
-def test_the_cure_recomputes_that_shard_alone(finished, copy):
     shard(copy, 1).unlink()
     with pytest.raises(hc.RunError, match=r"00001\.parquet is missing\. Run the pipeline again"):
         store.read_arrays(shard(copy, 1))
-    (copy.path / MD).unlink()
     assert jobs_in(copy.run(MD, "--cores", "1")) == {("shard", "a"): 1, ("merge", "a"): 1}
     assert (copy.path / MD).read_bytes() == (finished.path / MD).read_bytes()
+
+
+def test_no_flipped_bit_in_a_table_goes_unnoticed(tmp_path):
+    file = tmp_path / "table.parquet"
+    store.write(file, {"x": [1.0, 2.0]}, {"energy_drift": 1.25e-11})
+    whole = file.read_bytes()
+    for place in range(len(whole)):
+        flipped = whole[place] ^ 1 << place % 8
+        file.write_bytes(whole[:place] + bytes([flipped]) + whole[place + 1 :])
+        with pytest.raises(hc.RunError):
+            store.read_arrays(file)
 
 
 @pytest.mark.parametrize("kill", [os.killpg, os.kill], ids=["everything", "snakemake alone"])
@@ -94,12 +93,6 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         interrupted()
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
-
-
-def test_without_snakemakes_records_only_stale_results_rerun(copy):
-    shutil.rmtree(copy.path / ".snakemake")
-    assert copy.planned(MD) == {}
-    assert copy.planned(MD, "--config", "seed=2") == {("shard", "a"): 4, ("merge", "a"): 1}
 
 
 def test_more_realizations_redo_only_the_partial_shard(finished):

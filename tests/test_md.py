@@ -1,3 +1,5 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 import with_lammps
@@ -168,6 +170,13 @@ def test_shards_and_threads_do_not_change_even_a_chaotic_chain(cut):
     )
     assert parts.sum2 == pytest.approx(whole.sum2, rel=1e-13, abs=0)
     assert np.array_equal(sampling.sample(ensemble, engine, range(151), threads=3).sum4, whole.sum4)
+
+
+def test_threads_queue_only_a_few_batches():
+    taken = []
+    batches = (taken.append(n) or n for n in range(10**9))
+    assert list(islice(sampling._in_order(lambda n: n, batches, threads=2), 50)) == [*range(50)]
+    assert len(taken) <= 50 + 4
 
 
 def test_the_moments_are_the_sample_mean_and_its_standard_error():

@@ -136,7 +136,7 @@ def test_a_config_change_reruns_what_it_touches(paper_run, change):
 )
 def test_a_code_change_reruns_what_it_touches(copy, source, expected):
     with (copy.path / "src" / "hookechain" / source).open("a") as stream:
-        stream.write("\n# edited\n")
+        stream.write("\nedited = True\n")
     assert copy.planned() == expected
 
 

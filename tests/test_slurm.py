@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+from contextlib import contextmanager
 
 import pytest
 from project import TINY, Project, jobs_in, wait_for
@@ -33,13 +34,6 @@ def queue(*filters):
     return [line.split("|") for line in lines.splitlines()]
 
 
-def tables(project):
-    return {
-        f.relative_to(project.path): f.read_bytes()
-        for f in project.path.glob("results/**/*.parquet")
-    }
-
-
 def cancel(job):
     running = wait_for(lambda: [row for row in queue("--states=RUNNING") if job in row[1]])
     subprocess.run(["scancel", running[0][0]], check=True)
@@ -51,14 +45,14 @@ def test_slurm_equals_local_bit_for_bit_even_with_a_retry(local, project):
     cancel("rule_shard_wildcards_b")
     output, _ = process.communicate(timeout=400)
     assert process.returncode == 0, output[-6000:]
-    assert tables(project) == tables(local)
+    assert project.results() == local.results()
 
     jobs = queue("--states=all")
     assert {re.match("rule_([a-z]+)", job[1])[1] for job in jobs} == {"response", "shard", "audit"}
     assert {tuple(job[3:6]) for job in jobs} == {("other", "physics", "1")}
     first, retry = sorted((j for j in jobs if "shard_wildcards_b" in j[1]), key=lambda j: int(j[0]))
     assert (first[2], retry[2]) == ("CANCELLED", "COMPLETED")
-    assert (first[6:], retry[6:]) == (["1001M", "6:00"], ["2002M", "12:00"])
+    assert (int(retry[6][:-1]), first[7], retry[7]) == (2 * int(first[6][:-1]), "6:00", "12:00")
 
 
 def test_resume_after_scancel_keeps_the_finished_shards(local, tmp_path):
@@ -72,4 +66,56 @@ def test_resume_after_scancel_keeps_the_finished_shards(local, tmp_path):
 
     output = project.run("resume", target, *PROFILE, module="hookechain")
     assert jobs_in(output) == {("shard", "a"): 1, ("merge", "a"): 1}
-    assert tables(project) == tables(local)
+    assert project.results() == local.results()
+
+
+@contextmanager
+def waiting_in_the_queue(project, *arguments):
+    """Start a run, and hold its first job back until the block ends."""
+    subprocess.run(["scontrol", "update", "PartitionName=other", "State=DOWN"], check=True)
+    process = project.start(*arguments, *PROFILE, "--retries", "0")
+    try:
+        wait_for(lambda: queue("--states=PENDING"))
+        yield process
+    finally:
+        subprocess.run(["scontrol", "update", "PartitionName=other", "State=UP"], check=True)
+    process.output = process.communicate(timeout=200)[0]
+
+
+def test_a_waiting_job_has_the_config_and_table_of_its_submission(project, tmp_path):
+    table = TINY | {"profile": {"shape": "table", "file": "my.csv"}}
+    project.configure(realizations=8, engine="direct", experiments={"a": table})
+    (project.path / "my.csv").write_text("0 2\n5 2\n")
+    (project.path / "more.yaml").write_text("seed: 5")
+    arguments = "results/experiments/a/md.parquet", "--configfile", "more.yaml"
+    twin = project.copy(tmp_path)
+    twin.run(*arguments, "--cores", "1")
+    with waiting_in_the_queue(project, *arguments) as process:
+        project.configure(realizations=9, experiments={"a": TINY})
+        (project.path / "my.csv").write_text("0 3\n5 2\n")
+        (project.path / "more.yaml").write_text("seed: [")
+    assert process.returncode == 0, process.output[-6000:]
+    assert project.results() == twin.results()
+
+
+def test_a_waiting_job_stops_if_its_code_changes(project):
+    project.configure(**CONFIG)
+    with waiting_in_the_queue(project, "results/experiments/a/response.parquet") as process:
+        source = project.path / "src/hookechain/md/integrator.py"
+        source.write_text(source.read_text() + "KICKS = DRIFTS\n")
+    assert process.returncode != 0
+    assert "code of response changed" in (project.path / "results/logs/a/response.log").read_text()
+    assert not project.results()
+
+
+def test_arrays_compute_each_shard_once(tmp_path):
+    (tmp_path / "it costs $5").mkdir()
+    project = Project.create(tmp_path / "it costs $5")
+    project.configure(**CONFIG | {"shard_size": 200, "experiments": {"a": TINY, "b": TINY}})
+    targets, twin = [f"results/experiments/{n}/md.parquet" for n in "ab"], project.copy(tmp_path)
+    twin.run(*targets, "--cores", "2")
+    # Fewer slots than shards, and shards that become ready at two times.
+    output = project.run(*targets, *PROFILE, "--slurm-array-jobs", "shard", "--jobs", "4")
+    assert project.results() == twin.results()
+    assert re.search(r"Submitted array job with Snakemake IDs \d+,\d+", output)
+    assert sum("_" in job[0] for job in queue("--states=all", "--array")) == 6

@@ -5,7 +5,6 @@ import os
 import shlex
 import subprocess
 import sys
-from base64 import urlsafe_b64encode
 from pathlib import Path
 
 from hookechain import __version__
@@ -28,24 +27,6 @@ def snakemake_command(arguments: list[str]) -> list[str]:
             argument = f"--profile={_SLURM_PROFILE}"
         command.append(argument)
     return command
-
-
-def _recover(arguments: list[str]) -> None:
-    """Unlock the folder, and keep the shards that finished before Snakemake could record them.
-
-    A shard that exists is whole, and the workflow reruns an unrecorded one only if it is stale.
-    """
-    if status := subprocess.call(snakemake_command(["--unlock", *arguments])):
-        sys.exit(status)
-    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
-    parser.add_argument("-d", "--directory", type=Path, default=Path())
-    folder = parser.parse_known_args(arguments)[0].directory
-    shards = (file.relative_to(folder) for file in folder.glob("results/*/*/shards/*.parquet"))
-    marks = {mark.name.encode() for mark in folder.glob(".snakemake/incomplete/*")}
-    if unrecorded := [str(file) for file in shards if urlsafe_b64encode(bytes(file)) in marks]:
-        # It clears the marks, then complains that there were no records to clear.
-        forget = ["--cleanup-metadata", *unrecorded, "--nolock", *arguments]
-        subprocess.run(snakemake_command(forget), capture_output=True, check=False)
 
 
 def _init(file: Path) -> None:
@@ -76,8 +57,8 @@ def _parser() -> argparse.ArgumentParser:
 def main() -> None:
     verb, *arguments = sys.argv[1:] or ["--help"]
     if verb == "resume":
-        _recover(arguments)
-        arguments.insert(0, "--rerun-incomplete")
+        if status := subprocess.call(snakemake_command(["--unlock", *arguments])):
+            sys.exit(status)
     elif verb != "run":
         _init(_parser().parse_args([verb, *arguments]).file)
         return

@@ -103,7 +103,9 @@ def initial_temperature(problem: Problem) -> Floats:
     if isinstance(profile, Gaussian):
         shape = np.exp(-0.5 * ((sites - profile.center) / profile.sigma) ** 2)
     elif isinstance(profile, Table):
-        shape = np.maximum(np.interp(sites, *np.array(profile.rows).T), 0.0)
+        shape = np.maximum(
+            np.interp(sites, *np.frombuffer(profile.rows.packed).reshape(-1, 2).T), 0.0
+        )
     temperature = np.zeros(problem.chain.size)
     temperature[sites - problem.chain.sites.start] = shape
     if profile.mirrored:

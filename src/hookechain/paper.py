@@ -29,3 +29,12 @@ EXPERIMENTS = {
         snapshots=(AFTER_REFLECTION,),
     ),
 }
+# The experiment that a figure draws, and what it must have recorded. Figs. 1 and 2 need none.
+FIGURES = {
+    3: ("rectangle", "snapshots"),
+    4: ("rectangle", "history"),
+    5: ("step", "snapshots"),
+    6: ("step", "history"),
+    7: ("double_rectangle", "snapshots"),
+    8: ("mirrored_velocities", "snapshots"),
+}

@@ -1,98 +1,63 @@
 rule response:
     """Step one unit kick per heated particle, for the superposition engine."""
-    input:
-        jobs.inputs("response"),
     output:
         "results/experiments/{name}/response.parquet",
-    log:
-        "results/logs/{name}/response.log",
-    benchmark:
-        "results/benchmarks/{name}/response.tsv"
     priority: 2
-    conda:
-        ENVIRONMENT
-    resources:
-        **jobs.resources("response"),
     params:
-        spec=jobs.spec("response"),
+        settings=settings("problem", "name", "time_step"),
+        cost=each(cost.response),
     shell:
-        command("response")
+        script("response", bulky=True)
 
 
 rule shard:
     """The moments of one range of realizations."""
     input:
-        jobs.inputs("shard"),
+        unpack(each(response_if_superposed)),
     output:
         "results/experiments/{name}/shards/{index}.parquet",
-    log:
-        "results/logs/{name}/shard-{index}.log",
-    benchmark:
-        "results/benchmarks/{name}/shard-{index}.tsv"
-    conda:
-        ENVIRONMENT
-    resources:
-        **jobs.resources("shard"),
     params:
-        spec=jobs.spec("shard"),
+        settings=each(lambda e, index: pick(e, *ENSEMBLE) | e.shard(index)),
+        cost=each(cost.shard),
     shell:
-        command("shard")
+        script("shard", bulky=True)
 
 
 rule audit:
     """Step some realizations directly, and compare with superposition."""
     input:
-        jobs.inputs("audit"),
+        response="results/experiments/{name}/response.parquet",
     output:
         "results/experiments/{name}/audit.parquet",
-    log:
-        "results/logs/{name}/audit.log",
-    benchmark:
-        "results/benchmarks/{name}/audit.tsv"
     priority: 1
-    conda:
-        ENVIRONMENT
-    resources:
-        **jobs.resources("audit"),
     params:
-        spec=jobs.spec("audit"),
+        settings=each(lambda e: pick(e, *ENSEMBLE) | {"realizations": e.audit_realizations}),
+        cost=each(cost.audit),
     shell:
-        command("audit")
+        script("audit")
 
 
 rule merge:
-    """Check the shards and average them."""
+    """Average the shards."""
     input:
-        jobs.inputs("merge"),
+        shards=each(shards_of_experiment),
     output:
         "results/experiments/{name}/md.parquet",
-    log:
-        "results/logs/{name}/merge.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **jobs.resources("merge"),
     params:
-        spec=jobs.spec("merge"),
+        settings=settings(*ENSEMBLE, "realizations", "shard_size", "engine"),
+        cost=each(cost.merge),
     shell:
-        command("merge")
+        script("merge")
 
 
 rule md_map:
     """The space-time map from the same shards, where there is no exact solution."""
     input:
-        jobs.inputs("md_map"),
+        shards=each(shards_of_experiment),
     output:
         "results/experiments/{name}/md_map.parquet",
-    log:
-        "results/logs/{name}/md_map.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **jobs.resources("md_map"),
     params:
-        spec=jobs.spec("md_map"),
+        settings=settings(*ENSEMBLE, "realizations", "shard_size", "engine"),
+        cost=each(cost.merge),
     shell:
-        command("md_map")
+        script("md_map")

@@ -13,6 +13,7 @@ MAX_STEPS = 10**10
 MAX_RESPONSE = 250_000_000  # heated particles × points: 2 GB
 # One multiply-add of the matrix product, in particle-steps of the kernel.
 PRODUCT_COST = 0.08
+BATCH_VALUES = 2**22  # drawn or recorded at once, unless the smallest batch needs more
 
 Engine = Literal["auto", "direct", "superposition"]
 Seed = Annotated[Whole, Field(ge=0, lt=2**64)]
@@ -63,6 +64,11 @@ class Ensemble(Value):
     def particle_steps(self) -> int:
         """The work of one trajectory, with nothing skipped."""
         return self.problem.chain.size * self.steps
+
+    @property
+    def batch_values(self) -> int:
+        """An eighth of the numbers that a batch of realizations draws or records, at most."""
+        return max(self.problem.points, self.kicks, BATCH_VALUES // 8)
 
     def engine_for(self, engine: Engine, realizations: int) -> str:
         """Resolve `auto` for this many realizations; refuse superposition where it is invalid."""

@@ -3,16 +3,18 @@
 import hashlib
 import logging
 import time
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from hookechain import grid
 from hookechain.grid import Floats, Points, Sources
-from hookechain.md.ensemble import Ensemble
+from hookechain.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.md.superposition import Propagate, Superposition
 
 log = logging.getLogger(__name__)
@@ -20,7 +22,6 @@ log = logging.getLogger(__name__)
 # Batches start at multiples of this, so a realization always shares its SIMD vector with the
 # same others. Chaos would otherwise turn the kernel's 1e-22 into a dependence on the shard size.
 ALIGNMENT = 4
-_BATCH_VALUES = 2**22
 _BATCH_PARTICLE_STEPS = 4 * 10**9
 _LOG_EVERY_SECONDS = 10.0
 
@@ -77,14 +78,28 @@ def initial_velocities(ensemble: Ensemble, sources: Sources, realizations: range
     return velocities
 
 
-def _batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> list[range]:
-    size = min(256, _BATCH_VALUES // max(ensemble.problem.points, ensemble.kicks))
+def _batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Iterator[range]:
+    size = min(256, BATCH_VALUES // max(ensemble.problem.points, ensemble.kicks))
     if not isinstance(engine, Superposition):
         size = min(size, 64, _BATCH_PARTICLE_STEPS // max(ensemble.particle_steps, 1))
     size = max(size // ALIGNMENT, 1) * ALIGNMENT
     first = realizations.start - realizations.start % ALIGNMENT
     stop = realizations.stop + -realizations.stop % ALIGNMENT
-    return [range(start, min(start + size, stop)) for start in range(first, stop, size)]
+    return (range(start, min(start + size, stop)) for start in range(first, stop, size))
+
+
+def _in_order(
+    work: Callable[[range], Moments], batches: Iterator[range], threads: int
+) -> Iterator[Moments]:
+    """`map` on threads. It queues only a few batches ahead, so memory does not grow with them."""
+    pool = ThreadPoolExecutor(threads)
+    try:
+        queued = deque(pool.submit(work, batch) for batch in islice(batches, 2 * threads))
+        while queued:
+            yield queued.popleft().result()
+            queued.extend(pool.submit(work, batch) for batch in islice(batches, 1))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _with_progress(parts: Iterator[Moments], total: int) -> Iterator[Moments]:
@@ -111,14 +126,9 @@ def sample(ensemble: Ensemble, engine: Propagate, realizations: range, threads: 
         kept *= kept
         return Moments(len(kept), kept.sum(axis=0), np.einsum("rp,rp->p", kept, kept), drift)
 
-    pool = ThreadPoolExecutor(threads)
-    try:
-        parts = (pool.map if threads > 1 else map)(
-            moments, _batches(ensemble, engine, realizations)
-        )
-        return reduce(Moments.merged, _with_progress(parts, len(realizations)))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    batches = _batches(ensemble, engine, realizations)
+    parts = _in_order(moments, batches, threads) if threads > 1 else map(moments, batches)
+    return reduce(Moments.merged, _with_progress(parts, len(realizations)))
 
 
 def audit(

@@ -4,10 +4,18 @@ import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    SerializeAsAny,
+    model_validator,
+)
 
 from hookechain.errors import InputError
-from hookechain.model.table_file import checked_rows, read_table
+from hookechain.model.rows import Rows
+from hookechain.model.table_file import read_table
 from hookechain.model.value import Real, Value, Whole, suggestion
 
 # A Gaussian is zero beyond this many sigmas, where it has fallen to 3e-18 of its height.
@@ -99,7 +107,7 @@ class Table(Profile):
 
     shape: Literal["table"] = "table"
     file: str | None = None
-    rows: tuple[tuple[Real, Real], ...] = ()
+    rows: Annotated[Rows, PlainValidator(lambda rows: rows), PlainSerializer(tuple)] = Rows()
 
     @model_validator(mode="before")
     @classmethod
@@ -107,30 +115,26 @@ class Table(Profile):
         if not isinstance(data, dict) or data.keys() - cls.model_fields.keys():
             return data
         file, rows = data.get("file"), data.get("rows")
+        if isinstance(rows, Rows):  # read and checked already
+            return data
         if (file is None) == (rows is None):
             raise InputError("give exactly one of 'file' and 'rows'")
         try:
             if rows is None:
                 return data | {"file": str(file), "rows": read_table(str(file))}
-            return data | {"rows": checked_rows(_numbered(rows), "the table", "row")}
+            return data | {"rows": Rows.checked(_numbered(rows), "the table", "row")}
         except InputError as error:
             raise InputError(error.message, "file" if rows is None else "rows") from None
 
     @property
     def peak(self) -> float:
-        return self.temperature * max(value for _, value in self.rows)
+        return self.temperature * self.rows.hottest[1]
 
     def pieces(self) -> list[Piece]:
         return [Piece(a, b, ta, tb) for (a, ta), (b, tb) in pairwise(self.rows) if ta or tb]
 
     def heated(self) -> range:
-        ends: list[int] = []
-        for piece in self.pieces():
-            first = math.ceil(piece.start) if piece.left else math.floor(piece.start) + 1
-            last = math.floor(piece.stop) if piece.right else math.ceil(piece.stop) - 1
-            if first <= last:
-                ends += first, last
-        return range(ends[0], ends[-1] + 1) if ends else range(0)
+        return self.rows.heated
 
 
 def _numbered(rows: Any) -> list[tuple[int, float, float]]:

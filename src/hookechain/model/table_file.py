@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from hookechain.errors import InputError
+from hookechain.model.rows import Rows
 
 MAX_BYTES = 20_000_000
 COLUMNS = ("position", "temperature")
@@ -25,7 +26,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 
-Rows = tuple[tuple[float, float], ...]
 Line = tuple[int, str]
 
 
@@ -39,27 +39,7 @@ def read_table(file: str) -> Rows:
     cells = _cells_under_header(lines, file) or _cells_without_header(lines, file)
     _check_decimal_mark(cells, file)
     rows = [(n, float(x.replace(",", ".")), float(y.replace(",", "."))) for n, x, y in cells]
-    return checked_rows(rows, file, "line")
-
-
-def checked_rows(rows: list[tuple[int, float, float]], source: str, unit: str) -> Rows:
-    """Sort (number, position, temperature) rows and refuse those that make no profile."""
-    seen: dict[float, tuple[int, float]] = {}
-    for number, x, value in rows:
-        where = f"{source}, {unit} {number}"
-        if value < 0:
-            raise InputError(f"{where}: the temperature {value:g} is negative")
-        if not (abs(x) <= 1e9 and value <= 1e30):
-            raise InputError(f"{where}: ({x:g}, {value:g}) is not a finite number in range")
-        earlier, known = seen.setdefault(x, (number, value))
-        if known != value:
-            raise InputError(
-                f"{where}: position {x:g} has the temperature {value:g} here "
-                f"and {known:g} on {unit} {earlier}"
-            )
-    if len(seen) < 2:
-        raise InputError(f"{source}: a table needs two positions or more, found {len(seen)}")
-    return tuple(sorted((x + 0.0, value + 0.0) for x, (_, value) in seen.items()))
+    return Rows.checked(rows, file, "line")
 
 
 def _text(file: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any
 
 from pydantic import Field, field_validator
@@ -10,6 +11,7 @@ from hookechain.errors import InputError
 from hookechain.md.ensemble import Engine, Ensemble, Realizations, Seed, TimeStep
 from hookechain.model.problem import AS_SET, METHODS, Method, Problem
 from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole, suggestion, validated
+from hookechain.pipeline.spec import Settings, encode_problem
 
 MAX_SHARDS = 50_000
 STUDY_PREFIX = "study-"
@@ -88,7 +90,19 @@ class Experiment:
     realizations: int
     shard_size: int
     engine: Engine
+    audit_realizations: int
     notes: tuple[str, ...]
+
+    @property
+    def md(self) -> Ensemble:
+        if self.ensemble is None:
+            raise InputError(f"{self.name}: md is not among its methods")
+        return self.ensemble
+
+    def solvable(self, method: str) -> Problem:
+        if obstacle := self.problem.obstacle(method):
+            raise InputError(f"{self.name}: {method} does not apply: {obstacle}")
+        return self.problem
 
     @property
     def shards(self) -> int:
@@ -105,6 +119,32 @@ class Experiment:
         if self.ensemble is None:
             return False
         return self.ensemble.engine_for(self.engine, self.realizations) == "superposition"
+
+    @property
+    def audited(self) -> int:
+        """How many realizations are stepped to check that short cut."""
+        return self.audit_realizations if self.superposed else 0
+
+    @cached_property
+    def settings(self) -> Settings:
+        """All that a job of this experiment may be told."""
+        common = {"name": self.name, "problem": encode_problem(self.problem)}
+        if self.ensemble is None:
+            return common
+        sampling = {key: getattr(self, key) for key in ("realizations", "shard_size", "engine")}
+        return common | sampling | self.ensemble.model_dump(include={"seed", "time_step"})
+
+    def shard(self, index: str) -> Settings:
+        """One shard's range and engine.
+
+        `auto` is resolved for the shard's own end, so asking for more realizations never changes
+        a finished shard's engine.
+        """
+        start = int(index) * self.shard_size
+        stop = min(start + self.shard_size, self.realizations)
+        if start >= stop:
+            raise InputError(f"{self.name} has no shard {index} under this config")
+        return {"start": start, "stop": stop, "engine": self.md.engine_for(self.engine, stop)}
 
 
 def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Experiment:
@@ -135,9 +175,8 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
             ensemble.engine_for(engine, realizations)
         except InputError as error:
             raise InputError(error.message, f"{key}.{error.key}") from None
-    experiment = Experiment(
-        name, problem, tuple(methods), ensemble, realizations, shard_size, engine, tuple(notes)
-    )
+    sampling = ensemble, realizations, shard_size, engine, config.audit_realizations
+    experiment = Experiment(name, problem, tuple(methods), *sampling, tuple(notes))
     if experiment.shards > MAX_SHARDS:
         raise InputError(
             f"{realizations:,} realizations make {experiment.shards:,} shards of {shard_size:,}; "

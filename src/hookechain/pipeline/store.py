@@ -13,12 +13,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from hookechain.errors import RunError
+from hookechain.pipeline import seal
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
-_KEY = b"hookechain"
+_KEY, _SEAL_KEY = b"hookechain", b"hookechain.seal"
 
 
 @contextmanager
@@ -46,27 +47,37 @@ def _column(values: Any) -> pa.Array:
 
 def write(path: Path, columns: "Mapping[str, Any] | pd.DataFrame", about: dict[str, Any]) -> None:
     names = list(columns)
-    about = {"format_version": FORMAT_VERSION} | about
+    about = {"format_version": FORMAT_VERSION, "sealed": True} | about
+    fingerprint = about.get("fingerprint", "0" * 32)
     table = pa.Table.from_arrays([_column(columns[name]) for name in names], names)
-    table = table.replace_schema_metadata({_KEY: json.dumps(about, sort_keys=True)})
-    with atomic(path) as scratch, scratch.open("wb") as stream:
-        pq.write_table(table, stream, write_page_checksum=True)
+    metadata = {_KEY: json.dumps(about, sort_keys=True), _SEAL_KEY: seal.text(fingerprint)}
+    # A dictionary of doubles only costs time and space.
+    options = {"store_schema": False, "use_dictionary": ["time", "site"]}
+    with atomic(path) as scratch, scratch.open("wb+") as stream:
+        with pq.ParquetWriter(stream, table.schema, write_page_checksum=True, **options) as writer:
+            writer.write_table(table)
+            writer.add_key_value_metadata(metadata)
+        seal.complete_table(stream, fingerprint)
 
 
 def _read(path: Path) -> tuple[pa.Table, dict[str, Any]]:
-    cure = "Delete it and run again: only it and what follows will be recomputed."
+    cure = "Delete it and run again: only it will be recomputed."
     try:
         with path.open("rb") as stream:
+            fingerprint = seal.of_table(stream, whole=True)
             file = pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
             table = file.read(use_threads=False)
         about = json.loads(table.schema.metadata[_KEY])
+        if about.get("sealed") and not fingerprint:
+            raise RunError("broken seal")
+        newer = about["format_version"] > FORMAT_VERSION
     except FileNotFoundError:
         raise RunError(f"{path} is missing. Run the pipeline again to compute it.") from None
-    except (OSError, ValueError, pa.ArrowException):
+    except (OSError, ValueError, RunError, pa.ArrowException):
         raise RunError(f"{path} is truncated or damaged. {cure}") from None
-    except (KeyError, TypeError):
+    except (KeyError, TypeError, AttributeError):
         raise RunError(f"{path} is foreign: hookechain did not write it. {cure}") from None
-    if about["format_version"] > FORMAT_VERSION:
+    if newer:
         raise RunError(f"{path} has format {about['format_version']}: upgrade hookechain.")
     return table, about
 

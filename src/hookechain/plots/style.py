@@ -1,14 +1,12 @@
 """One look for all figures. Every series differs in line or marker, not in colour alone."""
 
+import io
 from contextlib import AbstractContextManager
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-
-from hookechain.pipeline.store import atomic
 
 # Okabe and Ito's palette for colour-blind readers.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
@@ -79,9 +77,9 @@ def legend_above(figure: Figure, *panels: Axes, columns: int = 5) -> None:
     figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=columns)
 
 
-def save(figure: Figure, paths: list[Path], dpi: int = 220) -> None:
-    for path in paths:
-        kind = path.suffix[1:]
-        undated = {"CreationDate": None} if kind == "pdf" else None
-        with atomic(path) as scratch:
-            figure.savefig(scratch, format=kind, dpi=dpi, metadata=undated)
+def rendered(figure: Figure, kind: str = "png", dpi: int = 220) -> bytes:
+    stream = io.BytesIO()
+    undated = {"CreationDate": None} if kind == "pdf" else None
+    figure.savefig(stream, format=kind, dpi=dpi, metadata=undated)
+    figure.set_layout_engine("none")  # the next format can keep this layout
+    return stream.getvalue()

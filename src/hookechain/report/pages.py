@@ -97,4 +97,4 @@ def studies_page(
         (name, caption, files[f"{name}/figure"], tables[name])
         for name, caption in STUDY_FIGURES.items()
     ]
-    return _render("studies.html.j2", settings, tables["claims"], studies=studies)
+    return _render("studies.html.j2", settings, tables["findings"], studies=studies)

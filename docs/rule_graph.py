@@ -1,0 +1,30 @@
+"""Print the graph of all rules for Graphviz. `make docs` draws it as rules.svg."""
+
+import re
+import subprocess
+import tempfile
+
+from hookechain.cli import snakemake_command
+
+# Some rules serve only a chain with no exact solution.
+EVERY_RULE = (
+    "experiments={a: {chain: {particles: 9, beta: 1}, profile: {shape: step, width: 2}, "
+    "snapshots: 1}}"
+)
+
+
+def edges() -> list[tuple[str, str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        arguments = ["all", "open_questions", "--rulegraph", "-d", folder, "--config", EVERY_RULE]
+        dot = subprocess.check_output(snakemake_command(arguments), text=True)
+    names = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
+    return sorted((names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot))
+
+
+if __name__ == "__main__":
+    print("digraph rules {\nrankdir=LR; nodesep=0.12; ranksep=0.35; concentrate=false")
+    print(
+        'node [shape=box, style=rounded, fontname=sans, fontsize=11, height=0.3, color="#0072B2"]'
+    )
+    print("edge [color=grey60, arrowsize=0.5]")
+    print(*(f"{a} -> {b}" for a, b in edges()), "}", sep="\n")

@@ -1,0 +1,68 @@
+"""A table's checked rows. What is derived from them is found once, however many there are."""
+
+import hashlib
+import math
+from array import array
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import chain, pairwise
+
+from hookechain.errors import InputError
+
+Row = tuple[float, float]
+
+
+def _heated_between(start: Row, stop: Row) -> range:
+    first = math.ceil(start[0]) if start[1] else math.floor(start[0]) + 1
+    last = math.floor(stop[0]) if stop[1] else math.ceil(stop[0]) - 1
+    return range(first, last + 1) if start[1] or stop[1] else range(0)
+
+
+class Rows(tuple[Row, ...]):
+    """(position, temperature) pairs, sorted by position."""
+
+    @classmethod
+    def checked(cls, rows: Iterable[tuple[int, float, float]], source: str, unit: str) -> "Rows":
+        """Sort (number, position, temperature) rows and refuse those that make no profile."""
+        seen: dict[float, tuple[int, float]] = {}
+        for number, x, value in rows:
+            earlier, known = seen.setdefault(x, (number, value))
+            if value < 0:
+                fault = f"the temperature {value:g} is negative"
+            elif not (abs(x) <= 1e9 and value <= 1e30):
+                fault = f"({x:g}, {value:g}) is not a finite number in range"
+            elif known != value:
+                fault = f"position {x:g} has the temperature {value:g} here "
+                fault += f"and {known:g} on {unit} {earlier}"
+            else:
+                continue
+            raise InputError(f"{source}, {unit} {number}: {fault}")
+        if len(seen) < 2:
+            raise InputError(f"{source}: a table needs two positions or more, found {len(seen)}")
+        return cls(sorted((x + 0.0, value + 0.0) for x, (_, value) in seen.items()))
+
+    @classmethod
+    def unpacked(cls, data: bytes) -> "Rows":
+        numbers = array("d", data)
+        return cls(zip(numbers[::2], numbers[1::2], strict=True))
+
+    @cached_property
+    def packed(self) -> bytes:
+        """The numbers as doubles, row by row."""
+        return array("d", chain.from_iterable(self)).tobytes()
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.packed).hexdigest()[:32]
+
+    @cached_property
+    def hottest(self) -> Row:
+        return max(self, key=lambda row: row[1])
+
+    @cached_property
+    def heated(self) -> range:
+        """From the first whole number with heat to the last."""
+        forwards = (_heated_between(a, b) for a, b in pairwise(self))
+        backwards = (_heated_between(a, b) for b, a in pairwise(reversed(self)))
+        first = next(filter(None, forwards), None)
+        return range(first.start, next(filter(None, backwards)).stop) if first else range(0)

@@ -1,0 +1,53 @@
+"""Keep local jobs' processes alive: importing and compiling take longer than most jobs do."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Lock
+
+from hookechain.errors import RunError
+
+RUNNER = str(Path(__file__).with_name("runner.py"))
+
+
+class Worker:
+    """A runner that waits for jobs. It ends with its input, so also if Snakemake is killed."""
+
+    def __init__(self) -> None:
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        self.process = subprocess.Popen([sys.executable, "-P", RUNNER], **pipes)  # type: ignore[call-overload]
+        self.libraries = set[str]()
+
+    def run(self, ticket: str, threads: int, log: str) -> None:
+        self.process.stdin.write(json.dumps([ticket, str(threads), log]).encode() + b"\n")
+        self.process.stdin.flush()
+        if not self.process.stdout.readline():
+            cause = self.process.communicate()[1].decode(errors="replace").strip()
+            if (status := self.process.returncode) == -2:
+                raise KeyboardInterrupt
+            raise RunError(cause or f"Error: the job's process ended with status {status}.")
+
+
+class Workers:
+    def __init__(self) -> None:
+        self._idle: list[Worker] = []
+        self._lock = Lock()
+
+    @contextmanager
+    def lend(self, libraries: set[str]) -> Iterator[Worker]:
+        """An idle worker, if possible one that has loaded these libraries, or else a new one."""
+        with self._lock:
+            self._idle = [worker for worker in self._idle if worker.process.poll() is None]
+            self._idle.sort(key=lambda worker: len(worker.libraries & libraries))
+            worker = self._idle.pop() if self._idle else Worker()
+        worker.libraries |= libraries
+        yield worker
+        with self._lock:
+            self._idle.append(worker)
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().process.communicate()

@@ -1,0 +1,120 @@
+# What the rules share. Beside its inputs and outputs, each has:
+#   params.settings  all that its script is told; with the inputs and the code, its fingerprint
+#   params.cost      its memory and time, if they are more than those of reading its inputs
+#   shell            script("x"), which runs scripts/x.py and brings a log, resources and conda
+
+from hookechain import paper
+from hookechain.errors import InputError
+from hookechain.pipeline import cost, snake
+from hookechain.pipeline.config_files import load_config
+from hookechain.pipeline.plan import Plan
+from hookechain.report.captions import FIGURES, STUDY_FIGURES
+
+ENSEMBLE = "problem", "name", "seed", "time_step"
+steering = snake.Steering.of(workflow)
+
+
+def script(name, bulky=False):
+    return steering.script(ROOT / "scripts" / f"{name}.py", bulky)
+
+
+def read_plan():
+    base, given = ROOT / "config.yaml", snake.overrides(workflow)
+    if given and Path("config.yaml").is_file():
+        base = Path("config.yaml")
+    try:
+        return Plan(load_config(base, config, given[0] if given else []))
+    except InputError as error:
+        sys.exit(f"Error in the config:\n{error}")
+
+
+if workflow.is_main_process:  # a cluster's node reads no config
+    plan = read_plan()
+    steering.before_run.append(plan.store_tables)
+    steering.overviews = not plan.paper
+    for note in plan.notes():
+        print(note, file=sys.stderr)
+
+
+wildcard_constraints:
+    name="[^/]+",
+    index=r"\d{5}",
+    number="[1-8]",
+    study="|".join(STUDY_FIGURES),
+
+
+def each(function, **fixed):
+    """A function of an experiment and the other wildcards, as one of the wildcards."""
+
+    def apply(wildcards):
+        others = {key: value for key, value in wildcards.items() if key != "name"}
+        try:
+            return function(plan[wildcards.name], **others, **fixed)
+        except InputError as error:
+            sys.exit(f"Error: {error}")
+
+    return apply
+
+
+def pick(experiment, *keys):
+    return {key: experiment.settings[key] for key in keys if key in experiment.settings}
+
+
+def settings(*keys):
+    return each(lambda experiment: pick(experiment, *keys))
+
+
+def tables(name, *kinds, prefix=""):
+    return {prefix + kind: f"results/experiments/{name}/{kind}.parquet" for kind in kinds}
+
+
+def temperatures_of(names):
+    """Each method's table of some experiments, as `experiment/method`."""
+    found = (tables(name, *plan[name].methods, prefix=f"{name}/") for name in names)
+    return {key: file for files in found for key, file in files.items()}
+
+
+def problems_of(names):
+    return {"problems": {name: plan[name].settings["problem"] for name in names}}
+
+
+def results_of(name):
+    kinds = *plan[name].methods, "metrics", *["audit"] * bool(plan[name].audited)
+    overview = {f"{name}/overview": f"results/experiments/{name}/overview.png"}
+    return tables(name, *kinds, prefix=f"{name}/") | overview
+
+
+def run_settings(names):
+    """The config as a report prints it."""
+    experiments = {name: plan[name].settings | {"methods": plan[name].methods} for name in names}
+    return {"experiments": experiments, "audit_realizations": plan.config.audit_realizations}
+
+
+def response_if_superposed(experiment, index):
+    direct = experiment.shard(index)["engine"] == "direct"
+    return {} if direct else tables(experiment.name, "response")
+
+
+def shards_of_experiment(experiment):
+    folder = f"results/experiments/{experiment.md.name}/shards"
+    return [f"{folder}/{index:05d}.parquet" for index in range(experiment.shards)]
+
+
+def shown_in_figure(wildcards):
+    number = int(wildcards.number)
+    if number not in paper.FIGURES:
+        return {name: f"results/evidence/{name}.parquet" for name in ("sketch", "pulse")}
+    if number not in plan.figures:
+        sys.exit(f"Error: the config lacks what figure {number} shows")
+    name = paper.FIGURES[number][0]
+    shown = tables(name, "initial", *plan[name].methods)
+    if number == 8:
+        solutions = {"exact", "continuum"} & {*plan["rectangle"].methods}
+        shown |= tables("rectangle", *sorted(solutions), prefix="free/")
+    return shown
+
+
+def figure_settings(wildcards):
+    number = int(wildcards.number)
+    drawn = pick(plan[paper.FIGURES[number][0]], "problem") if number in paper.FIGURES else {}
+    return {"number": number} | drawn

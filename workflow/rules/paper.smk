@@ -1,0 +1,67 @@
+EVIDENCE = {
+    name: f"results/evidence/{name}.parquet"
+    for name in (
+        *("propagator", "stretch", "boundary", "decay", "scaling", "pulse", "narrowing"),
+        *("quadrature", "mirrors", "ripple", "sketch"),
+    )
+}
+
+
+rule evidence:
+    """The paper's formulas at its own parameters, for the claims and Figs. 1 and 2."""
+    output:
+        *EVIDENCE.values(),
+    priority: 1
+    params:
+        cost=cost.Cost(seconds=5),
+    shell:
+        script("evidence")
+
+
+rule claims:
+    """A verdict on each of the paper's claims."""
+    input:
+        unpack(lambda _: temperatures_of(plan.paper)),
+        **{f"evidence/{name}": file for name, file in EVIDENCE.items()},
+    output:
+        "results/claims.parquet",
+        report("results/verdicts.txt", caption="../captions/verdicts.rst", category="Verdicts"),
+    params:
+        settings=lambda _: problems_of(plan.paper),
+    shell:
+        script("claims")
+
+
+rule figure:
+    """One of the paper's eight figures."""
+    input:
+        unpack(shown_in_figure),
+    output:
+        report(
+            "results/figures/figure{number}.png",
+            caption="../captions/figure.rst",
+            category="The paper's figures",
+            labels={"figure": "{number}"},
+        ),
+        "results/figures/figure{number}.pdf",
+    log:
+        "results/logs/figure{number}.log",
+    params:
+        settings=figure_settings,
+        caption=lambda wildcards: FIGURES[int(wildcards.number)].text,
+    shell:
+        script("figure")
+
+
+rule report:
+    """The reviewer's page."""
+    input:
+        unpack(lambda _: {f"figure{n}": f"results/figures/figure{n}.png" for n in plan.figures}),
+        unpack(lambda _: {k: f for name in plan.selected for k, f in results_of(name).items()}),
+        claims="results/claims.parquet",
+    output:
+        "results/report.html",
+    params:
+        settings=lambda _: run_settings(plan.selected),
+    shell:
+        script("report")
