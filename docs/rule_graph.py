@@ -14,11 +14,16 @@ EVERY_RULE = (
 
 
 def edges() -> list[tuple[str, str]]:
+    """Which rule feeds which, without the edges that a longer path implies."""
     with tempfile.TemporaryDirectory() as folder:
         arguments = ["all", "open_questions", "--rulegraph", "-d", folder, "--config", EVERY_RULE]
         dot = subprocess.check_output(snakemake_command(arguments), text=True)
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
-    return sorted((names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot))
+    direct = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot)}
+    longer: set[tuple[str, str]] = set()
+    for _ in names:
+        longer |= {(a, c) for a, b in direct for start, c in direct | longer if start == b}
+    return sorted(direct - longer)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
+from hookechain.jobs import shards
+from hookechain.jobs.job import Job
 from hookechain.md.direct import Direct
 from hookechain.md.sampling import audit, recorded_points
-from hookechain.pipeline import shards
-from hookechain.pipeline.job import Job
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
 from hookechain.analysis import evidence
-from hookechain.pipeline.job import Job
+from hookechain.jobs.job import Job
 
 
 def main(job: Job) -> None:

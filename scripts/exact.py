@@ -1,5 +1,5 @@
 from hookechain import grid
-from hookechain.pipeline.job import Job
+from hookechain.jobs.job import Job
 from hookechain.solutions import exact
 
 

@@ -1,6 +1,6 @@
 from hookechain.analysis.findings import FINDINGS
 from hookechain.analysis.verdict import Data, as_text
-from hookechain.pipeline.job import Job
+from hookechain.jobs.job import Job
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
-from hookechain.pipeline import shards
-from hookechain.pipeline.job import Job
+from hookechain.jobs import shards
+from hookechain.jobs.job import Job
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
 from hookechain.analysis.metrics import metrics
-from hookechain.pipeline.job import Job
+from hookechain.jobs.job import Job
 
 
 def main(job: Job) -> None:

@@ -1,4 +1,4 @@
-from hookechain.pipeline.job import Job
+from hookechain.jobs.job import Job
 from hookechain.plots import overview, style
 
 

@@ -1,9 +1,9 @@
 from hookechain import grid
+from hookechain.jobs import shards
+from hookechain.jobs.job import Job
 from hookechain.md.direct import Direct
 from hookechain.md.sampling import recorded_points
 from hookechain.md.superposition import Superposition
-from hookechain.pipeline import shards
-from hookechain.pipeline.job import Job
 
 
 def main(job: Job) -> None:

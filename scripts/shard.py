@@ -1,7 +1,7 @@
+from hookechain.jobs import shards
+from hookechain.jobs.job import Job
 from hookechain.md.sampling import recorded_points, sample
 from hookechain.md.superposition import Propagate
-from hookechain.pipeline import shards
-from hookechain.pipeline.job import Job
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 from hookechain.analysis import studies
 from hookechain.analysis.verdict import Data
-from hookechain.pipeline.job import Job
+from hookechain.jobs.job import Job
 
 
 def main(job: Job) -> None:

@@ -9,7 +9,7 @@ import time
 import pytest
 from project import TINY, Project, jobs_in, wait_for
 
-from hookechain.pipeline import fingerprint, seal
+from hookechain.jobs import fingerprint, seal
 
 pytestmark = pytest.mark.xdist_group("freshness")
 ONLY_A = {"only": "a", "realizations": 900, "shard_size": 300, "audit_realizations": 8}

@@ -1,1 +1,1 @@
-"""What the Snakefile and its scripts need: the config, the jobs and their files."""
+"""What plans a run: the config, its experiments and costs, and which jobs Snakemake starts."""

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from hookechain.pipeline import seal
+from hookechain.jobs import seal
 from hookechain.pipeline.config import STUDY_PREFIX
 
 _SHOWN = 8

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from hookechain.errors import InputError
+from hookechain.jobs.spec import Settings, encode_problem
 from hookechain.md.ensemble import Engine, Ensemble, Realizations, Seed, TimeStep
 from hookechain.model.problem import AS_SET, METHODS, Method, Problem
 from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole, suggestion, validated
-from hookechain.pipeline.spec import Settings, encode_problem
 
 MAX_SHARDS = 50_000
 STUDY_PREFIX = "study-"

@@ -4,9 +4,9 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from hookechain.jobs.seal import fingerprint_in
+from hookechain.jobs.ticket import Ticket
 from hookechain.pipeline.cost import Cost
-from hookechain.pipeline.seal import fingerprint_in
-from hookechain.pipeline.ticket import Ticket
 
 
 @dataclass(eq=False)

@@ -2,8 +2,8 @@
 
 from hookechain import paper
 from hookechain.errors import InputError
+from hookechain.jobs import spec
 from hookechain.model.value import suggestion
-from hookechain.pipeline import spec
 from hookechain.pipeline.config import STUDY_PREFIX, Config, Experiment, selected_experiments
 from hookechain.pipeline.studies import study_experiments
 

@@ -25,10 +25,11 @@ from snakemake.utils import available_cpu_count
 from snakemake_interface_scheduler_plugins.registry import SchedulerPluginRegistry
 
 from hookechain.errors import RunError
-from hookechain.pipeline import closing, cost, freshness, seal, ticket
-from hookechain.pipeline.fingerprint import code_of, installed
-from hookechain.pipeline.ticket import Ticket
-from hookechain.pipeline.workers import RUNNER, Workers
+from hookechain.jobs import seal, ticket
+from hookechain.jobs.fingerprint import code_of, installed
+from hookechain.jobs.ticket import Ticket
+from hookechain.jobs.workers import RUNNER, Workers
+from hookechain.pipeline import closing, cost, freshness
 
 
 class Script(str):

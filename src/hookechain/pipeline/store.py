@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from hookechain.errors import RunError
-from hookechain.pipeline import seal
+from hookechain.jobs import seal
 
 if TYPE_CHECKING:
     import pandas as pd

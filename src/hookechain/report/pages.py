@@ -9,7 +9,7 @@ import jinja2
 import pandas as pd
 import yaml
 
-from hookechain.pipeline.spec import Settings
+from hookechain.jobs.spec import Settings
 from hookechain.report.captions import FIGURES, STUDY_FIGURES
 from hookechain.report.provenance import departures, provenance
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from hookechain import __version__, paper
-from hookechain.pipeline.job import LIBRARIES
-from hookechain.pipeline.spec import Settings, encode_problem
+from hookechain.jobs.job import LIBRARIES
+from hookechain.jobs.spec import Settings, encode_problem
 
 _CLONE = Path(__file__).resolve().parents[3]
 

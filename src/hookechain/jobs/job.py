@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hookechain import __version__
+from hookechain.jobs import seal, spec
+from hookechain.jobs.fingerprint import installed
+from hookechain.jobs.ticket import Ticket
 from hookechain.model.problem import Problem
-from hookechain.pipeline import seal, spec, store
-from hookechain.pipeline.fingerprint import installed
-from hookechain.pipeline.ticket import Ticket
+from hookechain.pipeline import store
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -45,12 +45,12 @@ def run(ticket_file: str, threads: str, log_file: str) -> str:
     log, started = logging.getLogger("hookechain"), time.monotonic()
     try:
         _import_own_package()
-        from hookechain.pipeline.ticket import Ticket
+        from hookechain.jobs.ticket import Ticket
 
         ticket = Ticket.read(Path(ticket_file))
         log.info("making %s on %s thread(s)", ", ".join(ticket.outputs), threads)
         ticket.check()
-        from hookechain.pipeline.job import Job
+        from hookechain.jobs.job import Job
 
         runpy.run_path(ticket.script)["main"](Job(ticket, int(threads)))
     except Exception as error:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from hookechain.errors import RunError
-from hookechain.pipeline import seal
-from hookechain.pipeline.fingerprint import code_of, digest, installed
+from hookechain.jobs import seal
+from hookechain.jobs.fingerprint import code_of, digest, installed
 
 
 def path_of(rule: str, wildcards: Any) -> Path:

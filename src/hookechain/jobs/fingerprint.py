@@ -63,7 +63,8 @@ def code_of(script: Path) -> tuple[str, list[str]]:
             digests[file], names = _parsed(file.read_bytes())
             imported |= names
             ours = (name.split(".") for name in names if name.startswith("hookechain."))
-            pending += (PACKAGE.joinpath(*parts[1:]).with_suffix(".py") for parts in ours)
+            for path in (PACKAGE.joinpath(*parts[1:]) for parts in ours):
+                pending += path.with_suffix(".py"), path / "__init__.py"
     for folder in {file.parent for file in digests}:
         for file in folder.glob("templates/*.j2"):
             digests[file] = digest(re.sub(r"(?s)\{#.*?#\}\n?", "", file.read_text("utf-8")))

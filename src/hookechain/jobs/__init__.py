@@ -1,0 +1,1 @@
+"""What runs inside a job: its ticket, its runner, and the fingerprints of what it writes."""
