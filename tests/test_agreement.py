@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 
 import hookechain as hc
-from hookechain import paper
+from hookechain import grid, paper
+from hookechain.analysis import pooled
 from hookechain.analysis.agreement import Check, compare, critical_score
 from hookechain.analysis.metrics import metrics
 from hookechain.md import sampling
+from hookechain.md.direct import Direct
+from hookechain.md.ensemble import Ensemble
 from hookechain.model.problem import Problem
 
 FREE = Problem(chain={"particles": 200}, profile=paper.RECTANGLE, snapshots=[0, 20, 100])
@@ -86,6 +89,32 @@ def test_the_score_is_calibrated_at_small_r():
     problem = Problem(chain=chain, profile=hc.Step(width=20_000), velocities=normal, snapshots=0)
     score = compare(problem, md_of(problem, 10), np.ones(20_000)).score
     assert abs((score > critical_score(1, 0.01)).sum() - 200) < 5 * np.sqrt(200)
+
+
+@pytest.mark.parametrize("distribution", ["uniform", "normal"])
+@pytest.mark.parametrize("mirror", ["none", "bond"])
+def test_the_variance_of_the_total_heat_is_that_of_realizations(distribution, mirror):
+    problem = Problem(
+        chain={"segments": SEGMENTS, "ends": "periodic"},
+        profile=hc.Rectangle(start=2, width=9, mirrored=True),
+        velocities={"distribution": distribution, "mirror": mirror},
+        snapshots=[1, 7],
+    )
+    ensemble = Ensemble(problem=problem, name="total", seed=1, time_step=0.1)
+    initial = sampling.initial_velocities(ensemble, grid.sources(problem), range(20_000))
+    totals = (Direct(ensemble, grid.wanted_points(problem))(initial)[0] ** 2).sum(axis=1)
+    mean, variance = pooled.variance(problem)
+    for values, expected in (totals, mean), ((totals - mean) ** 2, variance):
+        assert abs(values.mean() - expected) < 5 * values.std() / np.sqrt(len(values))
+
+
+def test_the_pooled_check_sees_what_the_pointwise_one_misses():
+    md, moments = md_of(FREE), pooled.variance(FREE)
+    assert pooled.Pooled.of([pooled.total(FREE, md, moments)]).agrees
+    md["temperature"] *= 1.01
+    assert check(FREE, md).agrees
+    assert not pooled.Pooled.of([pooled.total(FREE, md, moments)]).agrees
+    assert pooled.total(FREE, md_of(FREE, 2), moments) is None
 
 
 def test_metrics_by_hand():

@@ -1,20 +1,27 @@
 """Each claim fails on wrong data, and is inconclusive where the config does not reach it."""
 
+import re
+
 import numpy as np
 import pytest
+from project import ROOT
 
 from hookechain import Chain, Rectangle, paper
-from hookechain.analysis.claims import CLAIMS
+from hookechain.analysis.claims import CLAIMS, summary
 from hookechain.analysis.verdict import Data
 from hookechain.pipeline import store
 
 
-@pytest.fixture
-def data(paper_run):
+@pytest.fixture(scope="module")
+def stored(paper_run):
     results = paper_run.path / "results"
     files = *results.glob("experiments/*/*.parquet"), *results.glob("evidence/*.parquet")
-    tables = {f"{file.parent.name}/{file.stem}": store.read_frame(file) for file in files}
-    return Data(tables, dict(paper.EXPERIMENTS))
+    return {f"{file.parent.name}/{file.stem}": store.read_frame(file) for file in files}
+
+
+@pytest.fixture
+def data(stored):
+    return Data({name: table.copy() for name, table in stored.items()}, dict(paper.EXPERIMENTS))
 
 
 def verdicts(data):
@@ -26,11 +33,15 @@ WRONG = [
         (1, f"{name}/md", "temperature", lambda t: 1.03 * t.temperature)
         for name in paper.EXPERIMENTS
     ),
+    (1, "step/md", "temperature", lambda t: 1.005 * t.temperature),
+    (1, "step/response", "velocity", lambda t: (1 + 1e-6) * t.velocity),
+    (1, "step/audit", "velocity_difference", lambda t: 1e-8),
     (2, "evidence/propagator", "bessel", lambda t: t.bessel + 1e-9),
     (2, "evidence/propagator", "modes", lambda t: -t.modes),
     (2, "evidence/propagator", "pipeline_square", lambda t: t.pipeline_square.where(t.site != 3)),
     (3, "evidence/stretch", "far_relative_l2", lambda t: 0.05),
     (3, "evidence/stretch", "far_relative_l2", lambda t: 0.5 / t.stretch),
+    (3, "evidence/stretch", "late_relative_l2", lambda t: 0.05),
     (4, "evidence/stretch", "boundary_gap", lambda t: t.boundary_gap / t.stretch),
     (4, "rectangle/exact", "temperature", lambda t: t.temperature.where(t.site > 9, 0.19)),
     (5, "evidence/boundary", "closed_form", lambda t: t.closed_form / 2),
@@ -41,24 +52,87 @@ WRONG = [
     (8, "evidence/pulse", "temperature", lambda t: np.exp(-((t.x - 10) ** 2))),
     (9, "double_rectangle/continuum", "temperature", lambda t: t.temperature + 1e-8),
     (9, "evidence/quadrature", "temperature", lambda t: t.temperature + 1e-8),
+    (9, "evidence/quadrature", "infinite", lambda t: t.infinite + 1e-8),
     (10, "double_rectangle/exact", "temperature", lambda t: t.temperature - 0.08 * (t.site == 0)),
     (11, "mirrored_velocities/md", "temperature", lambda t: t.temperature.where(t.site != 0, 0.19)),
     (11, "evidence/mirrors", "bond_mirror", lambda t: t.site_mirror),
-    (11, "evidence/mirrors", "site_mirror", lambda t: t.free),
     (12, "evidence/ripple", "site", lambda t: 0.9 * t.site),
     (12, "evidence/ripple", "height", lambda t: 1e-4),
+    (13, "evidence/identities", "printed", lambda t: t.printed.where(t.equation != 44, 0)),
+    (14, "evidence/mesoscale", "error", lambda t: t.error + 0.01),
+    (15, "evidence/averages", "eq19", lambda t: t.eq19 / 2),
+    (15, "evidence/averages", "eq22", lambda t: 2 * t.eq22),
+    (15, "evidence/averages", "dropped", lambda t: 0.0),
+    (16, "evidence/packets", "error", lambda t: 0.001),
+    (17, "evidence/lost_jump", "eq22", lambda t: t.eq24 / 2),
+    (17, "evidence/lost_jump", "eq24", lambda t: 1.3 * t.eq24),
+    (18, "evidence/convolution", "eq25", lambda t: 1.01 * t.eq25),
+    (19, "evidence/fast", "error", lambda t: t.error + 0.5),
+    (20, "evidence/symmetry", "realization", lambda t: t.temperature),
+    (21, "evidence/early", "continuum", lambda t: 1.05 * t.continuum),
+    (22, "evidence/end", "discrete", lambda t: t.discrete.where(t.time > 50, t.continuum)),
+    (23, "evidence/end", "discrete", lambda t: 2 * t.continuum),
+    (24, "evidence/phonons", "traced", lambda t: t.traced * (1 - 0.05 * (t.x < 25))),
 ]
 
 
 @pytest.mark.parametrize(("claim", "table", "column", "wrong"), WRONG)
 def test_wrong_data_fails(data, claim, table, column, wrong):
     data.tables[table][column] = wrong(data.tables[table])
-    assert verdicts(data)[claim] == "fails"
+    assert CLAIMS.outcome_of(claim, data).verdict == "fails"
 
 
-def test_remark_2_would_need_no_correction_if_it_held_as_printed(data):
-    data.tables["evidence/scaling"]["as_printed"] = data.tables["evidence/scaling"].wide
-    assert verdicts(data)[7] == "holds"
+AS_PRINTED = [
+    (7, "scaling", lambda t: t.assign(as_printed=t.wide)),
+    (15, "averages", lambda t: t.assign(eq19=t.eq18, eq20=t.eq18, eq22=t.eq18)),
+    (17, "lost_jump", lambda t: t.assign(eq22=t.eq24)),
+    (20, "symmetry", lambda t: t.assign(temperature=t.realization)),
+]
+
+
+@pytest.mark.parametrize(("claim", "table", "change"), AS_PRINTED)
+def test_what_held_as_printed_would_need_no_correction(data, claim, table, change):
+    data.tables[f"evidence/{table}"] = change(data.tables[f"evidence/{table}"])
+    assert CLAIMS.outcome_of(claim, data).verdict == "holds"
+
+
+def test_every_claim_is_shown_wrong_data_and_has_a_plot(data):
+    found, plots = CLAIMS.judge_with_plots(data)
+    assert {claim for claim, *_ in WRONG} == set(found.id) == set(plots.id)
+
+
+def test_md_that_is_a_fifth_of_a_percent_too_hot_fails(data):
+    for name in paper.EXPERIMENTS:
+        data.tables[f"{name}/md"]["temperature"] *= 1.002
+    assert CLAIMS.outcome_of(1, data).verdict == "fails"
+
+
+def test_the_derivations_numbers(data):
+    first = data.tables["evidence/averages"].iloc[0]
+    assert (first.eq18, first.dropped) == pytest.approx((0.006246, 0.003123), abs=1e-6)
+    doubled = 2 * data.tables["evidence/lost_jump"].eq22[:3]
+    assert doubled.tolist() == pytest.approx([0.1087, 0.2916, 0.1831], abs=1e-4)
+
+
+def test_the_summary_follows_the_verdicts_and_the_readme_follows_it(data):
+    found = CLAIMS.judge(data)
+    readme = " ".join((ROOT / "README.md").read_text().split())
+    assert all(sentence in readme for sentence in summary(found))
+    found.loc[found.id == 4, "verdict"] = "fails"
+    assert not re.search("main result|none changes", " ".join(summary(found)))
+    assert "failed: 4" in summary(found)[0]
+
+
+def test_the_method_page_accounts_for_every_equation_and_claim(data):
+    page = (ROOT / "docs/method.md").read_text().partition("\n## Conventions")[0]
+    rows = re.findall(r"^\| (\d[\d–, ]*|Remark \d|Sects?\. [^|]*) \|[^|]*\|([^|]*)\|", page, re.M)
+
+    def numbers(text):
+        spans = re.findall(r"(\d+)(?:–(\d+))?", text)
+        return {n for first, last in spans for n in range(int(first), int(last or first) + 1)}
+
+    assert numbers(" ".join(eq for eq, _ in rows if eq[0].isdigit())) == set(range(1, 51))
+    assert numbers(" ".join(claims for _, claims in rows)) == set(CLAIMS.judge(data).id)
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,8 @@ def copy(paper_run, tmp_path):
 
 def test_the_paper_holds(paper_run):
     claims = hc.load_claims(paper_run.path / "results").set_index("id")
-    expected = {n: "holds with a correction" if n in (7, 11) else "holds" for n in range(1, 13)}
+    expected = dict.fromkeys(range(1, 25), "holds")
+    expected |= dict.fromkeys((7, 15, 17, 20), "holds with a correction")
     assert claims.verdict.to_dict() == expected
     assert re.search(r"(?s)12  holds.*Report: .*my project/results/report.html", paper_run.output)
     assert "Not part of this run" not in paper_run.output
@@ -131,7 +132,7 @@ def test_a_config_change_reruns_what_it_touches(paper_run, change):
         ("plots/style.py", each("overview") + figures(8) + once("report")),
         ("report/templates/base.html.j2", once("report")),
         ("md/kernel.py", ALL_MD),
-        ("md/integrator.py", ALL_MD + once("evidence") + figures(2)),
+        ("md/integrator.py", ALL_MD + once("evidence", "derivation") + figures(2)),
     ],
 )
 def test_a_code_change_reruns_what_it_touches(copy, source, expected):
@@ -161,7 +162,7 @@ def test_few_realizations_are_inconclusive_and_leftovers_are_named(copy):
 
 
 def test_a_failed_claim_is_loud_and_the_report_is_still_written(copy):
-    source = copy.path / "src/hookechain/analysis/claims.py"
+    source = copy.path / "src/hookechain/analysis/claims/comparisons.py"
     source.write_text(source.read_text().replace("abs(speed - 1)", "abs(speed - 2)"))
     output = copy.run("--cores", "2")
     assert "12  *** FAILS ***" in output

@@ -8,14 +8,14 @@ REALIZATIONS = 100_000
 TIME_STEP = 0.01
 RECTANGLE = Rectangle(start=25, width=50)
 STEP = Step(width=50)
-AFTER_REFLECTION = 100.0
+BEFORE_REFLECTION, AFTER_REFLECTION = 20.0, 100.0
 PULSE_SITE = 10
 PULSE_TIMES = (5.0, 10.0, 18.0)
 
 _FREE = Chain(particles=500)
 _RING = Chain(particles=500, ends="periodic")
 _DOUBLE = Rectangle(start=25, width=50, mirrored=True)
-_TIMES = (20.0, AFTER_REFLECTION)
+_TIMES = (BEFORE_REFLECTION, AFTER_REFLECTION)
 _END = History(sites=(0,), until=300, every=0.1)
 
 EXPERIMENTS = {

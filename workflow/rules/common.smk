@@ -74,6 +74,20 @@ def temperatures_of(names):
     return {key: file for files in found for key, file in files.items()}
 
 
+def checks_of_md(names):
+    """The stepped kicks wherever superposition is possible, and the audit where it is used."""
+    found = {}
+    for name in names:
+        kicks = "exact" in plan[name].methods and plan[name].shards and not plan[name].md.obstacle
+        kinds = ["response"] * bool(kicks) + ["audit"] * bool(plan[name].audited)
+        found |= tables(name, *kinds, prefix=f"{name}/")
+    return found
+
+
+def evidence_tables(names):
+    return {f"evidence/{name}": f"results/evidence/{name}.parquet" for name in names.split()}
+
+
 def problems_of(names):
     return {"problems": {name: plan[name].settings["problem"] for name in names}}
 

@@ -1,10 +1,10 @@
-EVIDENCE = {
-    name: f"results/evidence/{name}.parquet"
-    for name in (
-        *("propagator", "stretch", "boundary", "decay", "scaling", "pulse", "narrowing"),
-        *("quadrature", "mirrors", "ripple", "sketch"),
-    )
-}
+EVIDENCE = evidence_tables(
+    "propagator stretch boundary decay scaling pulse narrowing quadrature mirrors ripple sketch "
+    "early end symmetry"
+)
+DERIVATION = evidence_tables(
+    "identities mesoscale averages packets lost_jump convolution fast phonons"
+)
 
 
 rule evidence:
@@ -18,13 +18,27 @@ rule evidence:
         script("evidence")
 
 
+rule derivation:
+    """Each step of the paper's derivation, evaluated as printed."""
+    output:
+        *DERIVATION.values(),
+    priority: 1
+    params:
+        cost=cost.Cost(seconds=5),
+    shell:
+        script("derivation")
+
+
 rule claims:
     """A verdict on each of the paper's claims."""
     input:
         unpack(lambda _: temperatures_of(plan.paper)),
-        **{f"evidence/{name}": file for name, file in EVIDENCE.items()},
+        unpack(lambda _: checks_of_md(plan.paper)),
+        **EVIDENCE,
+        **DERIVATION,
     output:
         "results/claims.parquet",
+        "results/evidence/claim_plots.parquet",
         report("results/verdicts.txt", caption="../captions/verdicts.rst", category="Verdicts"),
     params:
         settings=lambda _: problems_of(plan.paper),

@@ -66,6 +66,7 @@ rule metrics:
         ),
     params:
         settings=settings("name", "problem"),
+        cost=each(cost.metrics),
     shell:
         script("metrics")
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import chdtr, chdtrc, ndtri
 
 from hookechain import grid
@@ -28,6 +29,15 @@ class Comparison(NamedTuple):
     integrator_error: float  # at the last time, relative to the highest temperature
 
 
+def allowance(problem: Problem, times: ArrayLike, step: float) -> Floats:
+    """How far the integrator may move sqrt(T) by these times."""
+    wobble, slip = velocity_error(problem.chain.top_frequency * step)
+    # A mirrored pair shares its random number, which can double the heat behind one velocity.
+    amplitude = np.sqrt(2 * grid.initial_temperature(problem).max())
+    slack: Floats = amplitude * (wobble + slip * np.asarray(times) / step + _ROUNDING)
+    return slack
+
+
 def compare(problem: Problem, md: pd.DataFrame, reference: Floats) -> Comparison:
     """`md` is md.parquet, or some of its rows, with its metadata.
 
@@ -36,10 +46,7 @@ def compare(problem: Problem, md: pd.DataFrame, reference: Floats) -> Comparison
     """
     count, step = md.attrs["settings"]["realizations"], md.attrs["settings"]["time_step"]
     measured, stderr = md["temperature"].to_numpy(), md["stderr"].to_numpy()
-    wobble, slip = velocity_error(problem.chain.top_frequency * step)
-    # A mirrored pair shares its random number, which can double the heat behind one velocity.
-    amplitude = np.sqrt(2 * grid.initial_temperature(problem).max())
-    slack = amplitude * (wobble + slip * md["time"].to_numpy() / step + _ROUNDING)
+    slack = allowance(problem, md["time"], step)
     root = np.sqrt(np.maximum(reference, 0.0))
     high, low = (root + slack) ** 2, np.maximum(root - slack, 0.0) ** 2
     too_cold = np.where(low > 0, chdtr(count, count * measured / np.where(low > 0, low, 1.0)), 1.0)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import jv
 
 from hookechain import grid, paper
 from hookechain.analysis.metrics import BOUNDARY, errors
@@ -24,6 +25,7 @@ _PROFILES = {"rectangle": paper.RECTANGLE, "step": paper.STEP}
 _LONG = Chain(particles=4000)
 
 Solver = Callable[[Problem, Points], dict[str, Floats]]
+_BOTH: dict[str, Solver] = {"discrete": exact.solve, "continuum": continuum.solve}
 
 
 def _field(solve: Solver, profile: Profile, times: Any, sites: Any) -> Floats:
@@ -64,23 +66,58 @@ def propagator() -> pd.DataFrame:
     )
 
 
+def _errors(shape: str, factor: int, time: float) -> tuple[dict[str, float], dict[str, float]]:
+    """Of Eq. 16, at the end and in the far field, with all lengths and the time stretched."""
+    case = _stretched(shape, factor), [time * factor], range(int(time + 100) * factor)
+    discrete, smooth = _field(exact.solve, *case)[0], _field(continuum.solve, *case)[0]
+    end, far = slice(BOUNDARY), slice(FAR_FIELD * factor, None)
+    return errors(smooth[end], discrete[end]), errors(smooth[far], discrete[far])
+
+
 def stretch() -> pd.DataFrame:
-    """Eq. 16 against the discrete solution at t = 100, with all lengths and the time stretched."""
+    """Eq. 16 against the discrete solution at t = 100, and `late` at t = 300."""
     rows = []
     for shape in _PROFILES:
         for factor in (1, 2, 4, 8):
-            case = _stretched(shape, factor), [paper.AFTER_REFLECTION * factor], range(200 * factor)
-            discrete, smooth = _field(exact.solve, *case)[0], _field(continuum.solve, *case)[0]
-            far = slice(FAR_FIELD * factor, None)
+            end, far = _errors(shape, factor, paper.AFTER_REFLECTION)
             rows.append(
                 {
                     "profile": shape,
                     "stretch": factor,
-                    "far_relative_l2": errors(smooth[far], discrete[far])["relative_l2"],
-                    "boundary_gap": errors(smooth[:BOUNDARY], discrete[:BOUNDARY])["max_abs"],
+                    "far_relative_l2": far["relative_l2"],
+                    "late_relative_l2": _errors(shape, factor, 300)[1]["relative_l2"],
+                    "boundary_gap": end["max_abs"],
+                    "far_gap": far["max_abs"],
                 }
             )
     return pd.DataFrame(rows)
+
+
+def _both(shape: str, times: Any, sites: Any) -> pd.DataFrame:
+    points = Points.product(np.asarray(times, dtype=float), np.asarray(sites))
+    fields = {name: _field(s, _PROFILES[shape], times, sites).ravel() for name, s in _BOTH.items()}
+    return pd.DataFrame({"profile": shape} | points._asdict() | fields)
+
+
+def early() -> pd.DataFrame:
+    """Both solutions for the rectangle, before reflection."""
+    return _both("rectangle", [paper.BEFORE_REFLECTION], range(115))
+
+
+def end() -> pd.DataFrame:
+    """Both solutions at the free end."""
+    return pd.concat(_both(shape, np.arange(751) / 5, [0]) for shape in _PROFILES)
+
+
+def symmetry() -> pd.DataFrame:
+    """Eq. 12 for Eq. 38 at t = 100, and the kinetic energy of one of its realizations."""
+    sites, heated = np.arange(-190, 190), grid.sources(paper.EXPERIMENTS["double_rectangle"]).site
+    time = paper.AFTER_REFLECTION
+    rho = np.random.default_rng(1).uniform(-(3**0.5), 3**0.5, len(heated))
+    orders = np.arange(-300, 301)
+    kicks = jv(2 * orders, 2 * time)[sites[:, None] - heated - orders[0]]
+    columns = {"temperature": (kicks**2).sum(axis=1), "realization": (kicks @ rho) ** 2}
+    return pd.DataFrame({"site": sites} | columns)
 
 
 def _eq16(shape: str, x: float, time: float) -> float:
@@ -113,10 +150,11 @@ def boundary() -> pd.DataFrame:
 
 
 def quadrature() -> pd.DataFrame:
-    """Eq. 16 as written, for the rectangle at t = 100."""
-    sites = range(200)
-    values = [_eq16("rectangle", site, paper.AFTER_REFLECTION) for site in sites]
-    return pd.DataFrame({"site": sites, "temperature": values})
+    """Eq. 16 for the rectangle and Eq. 40 for the double one, as written, at t = 100."""
+    sites, time, hot = range(200), paper.AFTER_REFLECTION, paper.RECTANGLE
+    free = [_eq16("rectangle", x, time) for x in sites]
+    infinite = [formulas.double_rectangle(x, time, hot.start, hot.width) for x in sites]
+    return pd.DataFrame({"site": sites, "temperature": free, "infinite": infinite})
 
 
 def decay() -> pd.DataFrame:
@@ -139,7 +177,6 @@ def scaling() -> pd.DataFrame:
     """The free end under a step of twice the paper's width, and Remark 2's two readings of it."""
     wide = Step(width=2 * paper.STEP.width)
     times = wide.width * np.linspace(1.5, 6, 10)
-    solvers: dict[str, Solver] = {"discrete": exact.solve, "continuum": continuum.solve}
     return pd.concat(
         pd.DataFrame(
             {
@@ -150,7 +187,7 @@ def scaling() -> pd.DataFrame:
                 "inverted": _mean_at_end(solve, paper.STEP, times / 2),
             }
         )
-        for name, solve in solvers.items()
+        for name, solve in _BOTH.items()
     )
 
 

@@ -18,6 +18,8 @@ def _fate(row: dict[str, float]) -> str:
 
 
 @FINDINGS.add(
+    1,
+    title="Two interference terms make the continuum solution converge at the end.",
     place="Sect. 7",
     statement="Two interference terms make the continuum solution right at the free end.",
     criterion="On particles 0…9 at t = 100, 200 and 300 the error is at most a tenth of Eq. 16's, "
@@ -48,6 +50,8 @@ def corrected(data: Data) -> Outcome:
 
 
 @FINDINGS.add(
+    2,
+    title="On average the free end cools as t⁻³.",
     place="Sect. 5.2",
     statement="The free end cools as (2/π)·t⁻³·∫y²·T⁰(y) dy, averaged over the fast period.",
     criterion="The law, with no fitted constant, is within 2% for t ≥ 400 and within 0.1% at "
@@ -67,6 +71,8 @@ def decay(data: Data) -> Outcome:
 
 
 @FINDINGS.add(
+    3,
+    title="The jump is the limit of the Kapitza jump.",
     place="Sect. 7",
     statement="The jump at the free end is the limit of the Kapitza jump at a junction with an "
     "ever softer chain.",
@@ -84,10 +90,12 @@ def kapitza(data: Data) -> Outcome:
         f"ratio^{rate:.2f}; MD within {score:.2f}σ (limit {limit:.2f}σ)"
     )
     check = Check(score, limit, 0, resolution)
-    return outcome(falling(distance) and distance[-1] <= 1e-3, rate, text, check)
+    return outcome(falling(distance) and distance[-1] <= 1e-3, rate, text, md=check)
 
 
 @FINDINGS.add(
+    4,
+    title="Nonlinearity",
     place="Sect. 7",
     statement="Nonlinearity wears the jump down. The paper expects that it vanishes in time.",
     criterion=f"At the last time, the jump's depth for the largest β is over {_SIGMAS} standard "

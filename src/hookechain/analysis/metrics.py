@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hookechain import grid
-from hookechain.analysis import agreement
+from hookechain.analysis import agreement, pooled
 from hookechain.grid import Floats, Ints, Mask
 from hookechain.model.problem import Problem
 
@@ -69,6 +69,9 @@ def metrics(problem: Problem, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
         if comparison:
             check = agreement.Check.of([comparison])
             found = {"score": check.score, "score_limit": check.limit}
+            if total := pooled.total(problem, table, pooled.variance(problem)):
+                joint = pooled.Pooled.of([total])
+                found |= {"pooled_score": joint.score, "pooled_score_limit": joint.limit}
             rows += [
                 ("md", against, "run", problem.duration, "all", *item) for item in found.items()
             ]

@@ -7,6 +7,8 @@ from hookechain.grid import Floats
 
 # Offsets from a time at which `period_mean` can be sampled.
 WINDOW = np.linspace(-np.pi, np.pi, 17)
+# Under stretching, what stays has the exponent 0, and what vanishes -1/2 or less.
+STAYS = -0.25
 
 
 def period_mean(times: Floats, values: Floats, at: float) -> float:

@@ -1,10 +1,12 @@
 """How a statement is put to the test, and how the verdicts are printed."""
 
 import textwrap
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from hookechain.analysis.agreement import RESOLUTION, Check
 from hookechain.model.problem import Problem
@@ -30,59 +32,101 @@ class Data(NamedTuple):
             raise OutOfReachError(f"the config does not compute {name}")
         return self.tables[name]
 
+    def evidence(self, name: str, by: str) -> dict[str, pd.DataFrame]:
+        """One of the evidence tables, split by a column."""
+        groups = self.table(f"evidence/{name}").groupby(by, sort=False)
+        return {str(value): rows for value, rows in groups}
+
+
+class Series(NamedTuple):
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    look: Literal["line", "dashes", "dots", "joined", "cloud", "guide"] = "line"
+
+
+class Plot(NamedTuple):
+    """The numbers behind a verdict, for a picture of it. `log` names the logarithmic axes."""
+
+    x_label: str
+    y_label: str
+    series: list[Series]
+    log: Literal["", "x", "y", "xy"] = ""
+
+
+def guide(label: str, x: ArrayLike, *levels: float) -> list[Series]:
+    """Level lines across the range of x."""
+    span = np.array([np.min(x), np.max(x)])
+    return [Series(label, span, np.full(2, level), "guide") for level in levels]
+
 
 class Outcome(NamedTuple):
     verdict: str
     value: float
     measured: str
+    plot: Plot | None = None
 
     def with_correction(self) -> "Outcome":
         return self._replace(verdict=CORRECTED) if self.verdict == HOLDS else self
 
 
-def outcome(passed: bool, value: float, measured: str, md: Check | None = None) -> Outcome:
+def outcome(
+    passed: bool, value: float, measured: str, plot: Plot | None = None, md: Check | None = None
+) -> Outcome:
     """The verdict from a criterion, and from an MD check if one is part of it."""
     if not passed or (md and not md.agrees):
-        return Outcome(FAILS, value, measured)
+        return Outcome(FAILS, value, measured, plot)
     if md and not md.sharp:
         advice = f"more realizations or a finer step are needed to resolve {RESOLUTION:.0%}"
-        return Outcome(INCONCLUSIVE, value, f"{measured}; {advice}")
-    return Outcome(HOLDS, value, measured)
+        return Outcome(INCONCLUSIVE, value, f"{measured}; {advice}", plot)
+    return Outcome(HOLDS, value, measured, plot)
 
 
 Test = Callable[[Data], Outcome]
 
 
 class Claims:
-    """A numbered list of statements, each with the function that tests it."""
+    """Numbered statements, each with the function that tests it."""
 
-    def __init__(self) -> None:
-        self._claims: list[tuple[dict[str, str], Test]] = []
+    def __init__(self, parts: Iterable["Claims"] = ()) -> None:
+        self._claims: dict[int, tuple[dict[str, str], Test]] = {
+            number: claim for part in parts for number, claim in part._claims.items()
+        }
 
     def add(
-        self, *, place: str, statement: str, criterion: str, reason: str
+        self, number: int, *, place: str, title: str, statement: str, criterion: str, reason: str
     ) -> Callable[[Test], Test]:
+        """`title` is the statement in one line."""
+        text = {"place": place, "statement": statement, "criterion": criterion, "reason": reason}
+
         def register(test: Test) -> Test:
-            text = {
-                "place": place,
-                "statement": statement,
-                "criterion": criterion,
-                "reason": reason,
-            }
-            self._claims.append((text, test))
+            self._claims[number] = text | {"title": title}, test
             return test
 
         return register
 
+    def outcome_of(self, number: int, data: Data) -> Outcome:
+        try:
+            return self._claims[number][1](data)
+        except OutOfReachError as error:
+            return Outcome(INCONCLUSIVE, float("nan"), f"not measured: {error}")
+
     def judge(self, data: Data) -> pd.DataFrame:
-        rows = []
-        for number, (text, test) in enumerate(self._claims, 1):
-            try:
-                found = test(data)
-            except OutOfReachError as error:
-                found = Outcome(INCONCLUSIVE, float("nan"), f"not measured: {error}")
-            rows.append({"id": number} | text | found._asdict())
-        return pd.DataFrame(rows)
+        return self.judge_with_plots(data)[0]
+
+    def judge_with_plots(self, data: Data) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """A row for each verdict, and a row for each point of their plots."""
+        rows, points = [], []
+        for number, (text, _) in sorted(self._claims.items()):
+            *found, plot = self.outcome_of(number, data)
+            rows.append({"id": number} | text | dict(zip(Outcome._fields, found, strict=False)))
+            if isinstance(plot, Plot):
+                axes = {"id": number} | {k: v for k, v in plot._asdict().items() if k != "series"}
+                for index, (label, x, y, look) in enumerate(plot.series):
+                    line = {"series": index, "label": label, "look": look}
+                    values = {"x": np.asarray(x, dtype=float), "y": np.asarray(y, dtype=float)}
+                    points.append(pd.DataFrame(axes | line | values))
+        return pd.DataFrame(rows), pd.concat(points) if points else pd.DataFrame()
 
 
 def as_text(verdicts: pd.DataFrame) -> str:
@@ -90,7 +134,7 @@ def as_text(verdicts: pd.DataFrame) -> str:
     lines = []
     for row in verdicts.to_dict("records"):
         label = "*** FAILS ***" if row["verdict"] == FAILS else row["verdict"]
-        text = row["statement"]
+        text = row["title"]
         if row["verdict"] in (FAILS, INCONCLUSIVE):
             text += f" [{row['measured']}]"
         lead = f"{row['id']:>2}  {label:<25}"

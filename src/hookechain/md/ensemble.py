@@ -70,18 +70,27 @@ class Ensemble(Value):
         """An eighth of the numbers that a batch of realizations draws or records, at most."""
         return max(self.problem.points, self.kicks, BATCH_VALUES // 8)
 
+    @property
+    def obstacle(self) -> str | None:
+        """Why superposition is invalid, or None if it is valid."""
+        if self.problem.chain.beta:
+            return "superposition holds for harmonic chains only, and beta is not 0"
+        if self.responses > MAX_RESPONSE:
+            return (
+                f"superposition would store {self.responses:,} responses (limit {MAX_RESPONSE:,})"
+            )
+        return None
+
+    @property
+    def responses(self) -> int:
+        return self.kicks * self.problem.points
+
     def engine_for(self, engine: Engine, realizations: int) -> str:
         """Resolve `auto` for this many realizations; refuse superposition where it is invalid."""
-        response = self.kicks * self.problem.points
-        obstacle = None
-        if self.problem.chain.beta:
-            obstacle = "superposition holds for harmonic chains only, and beta is not 0"
-        elif response > MAX_RESPONSE:
-            obstacle = f"superposition would store {response:,} responses (limit {MAX_RESPONSE:,})"
-        if engine == "superposition" and obstacle:
-            raise InputError(f"{obstacle}; use direct or auto", "engine")
+        if engine == "superposition" and self.obstacle:
+            raise InputError(f"{self.obstacle}; use direct or auto", "engine")
         if engine != "auto":
             return engine
-        short_cut = self.kicks * self.particle_steps + PRODUCT_COST * realizations * response
+        short_cut = self.kicks * self.particle_steps + PRODUCT_COST * realizations * self.responses
         cheaper = short_cut < realizations * self.particle_steps
-        return "superposition" if cheaper and not obstacle else "direct"
+        return "superposition" if cheaper and not self.obstacle else "direct"

@@ -55,7 +55,7 @@ def initial(experiment: Experiment) -> Cost:
 def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     """Stepping some trajectories, and getting others from the response matrix."""
     ensemble, problem = experiment.md, experiment.problem
-    response = ensemble.kicks * problem.points if multiplied else 0
+    response = ensemble.responses if multiplied else 0
     work: float = stepped * (ensemble.particle_steps + 10 * problem.points)
     work += multiplied * (PRODUCT_COST * response + 4 * problem.points + 10 * ensemble.kicks)
     shared = initial(experiment)
@@ -107,3 +107,10 @@ def solution(experiment: Experiment, method: str, on_map: bool = False) -> Cost:
             memory += 48 * size**2
     base = initial(experiment)
     return Cost(base.seconds + seconds, base.megabytes + memory / 1e6, base.rows)
+
+
+def metrics(experiment: Experiment) -> Cost:
+    """The MD check solves the chain once more, for the spread that it must allow."""
+    read = tables(len(experiment.methods) * initial(experiment).rows)
+    again = solution(experiment, "exact") if {"md", "exact"} <= {*experiment.methods} else Cost()
+    return Cost(read.seconds + again.seconds, read.megabytes + again.megabytes)

@@ -83,11 +83,13 @@ def _map(figure: Figure, cell: SubplotSpec, tables: Tables) -> None:
 def _summary(name: str, metrics: pd.DataFrame) -> str:
     run = metrics[metrics["view"] == "run"].set_index("metric")["value"]
     parts = [name]
-    if "score" in run:
-        verdict = "agrees" if run["score"] <= run["score_limit"] else "DISAGREES"
+    if limits := [name for name in run.index if name.endswith("_limit")]:
+        scores = {name: run[name.removesuffix("_limit")] for name in limits}
+        worst = max(limits, key=lambda name: np.nan_to_num(scores[name] / run[name], nan=np.inf))
+        verdict = "agrees" if scores[worst] <= run[worst] else "DISAGREES"
         parts.append(
-            f"MD {verdict} with the discrete solution: largest deviation {run['score']:.1f}σ, "
-            f"limit {run['score_limit']:.1f}σ"
+            f"MD {verdict} with the discrete solution: deviation {scores[worst]:.1f}σ, "
+            f"limit {run[worst]:.1f}σ"
         )
     if "energy_drift" in run:
         parts.append(f"energy drift {run['energy_drift']:.0e}")

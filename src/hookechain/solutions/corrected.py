@@ -1,7 +1,8 @@
 """A continuum solution that keeps the interference of the incident and reflected waves.
 
-It is not in the paper; docs/open-questions.md derives it. Particle j fills the cell [j, j+1), so
-the profile is a staircase, and t is the distance v_s·t that sound has run.
+Its jump term is in the paper's Eq. 22, and lost in Eq. 24; docs/open-questions.md derives it.
+Particle j fills the cell [j, j+1), so the profile is a staircase, and t is the distance v_s·t
+that sound has run.
 """
 
 import math

@@ -1,5 +1,7 @@
 """The discrete solution, exact for the chain as configured (Eqs. 11 to 13 and 17)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -8,11 +10,12 @@ from hookechain.grid import Floats, Ints, Points
 from hookechain.model.problem import Problem
 from hookechain.solutions import propagators
 from hookechain.solutions.modes import ModeSum
+from hookechain.solutions.route import Kind, Route
 
 _CHUNK = 2**15  # values held at once, to stay in cache
 
 
-class ImageSum:
+class ImageSum(Route):
     """Σ_j T_j⁰·G_nj² on a uniform chain, where G depends on distances alone.
 
     Each random number kicks a particle and at most one image. A free chain is a ring of twice
@@ -34,45 +37,36 @@ class ImageSum:
             self._origins = np.stack([site, -1 - site])
             self._amplitudes = np.stack([amplitude, amplitude])
 
-    def cosine(self, time: float, sites: Ints) -> Floats:
-        table = propagators.ring_cosine(self._ring, self._speed * time, self._reach(sites))
-        return self._squares(table, sites)
-
-    def sine(self, time: float, sites: Ints) -> Floats:
-        """Eq. 17's integral while the chain behaves as infinite, its own modes after that."""
-        phase, reach = self._speed * time, self._reach(sites)
-        if self._problem.particles_needed(time) <= self._problem.chain.size:
-            return self._squares(propagators.infinite_sine(phase, reach), sites)
-        return self._squares(propagators.ring_sine(self._ring, phase, reach), sites)
-
-    def _reach(self, sites: Ints) -> int:
-        return int(max(sites.max() - self._origins.min(), self._origins.max() - sites.min()))
-
-    def _squares(self, table: Floats, sites: Ints) -> Floats:
-        total = np.zeros(len(sites))
-        for first in range(0, len(sites), _CHUNK // 8):
-            part = slice(first, first + _CHUNK // 8)
-            total[part] = self._squares_in_cache(table, sites[part])
-        return total
-
-    def _squares_in_cache(self, table: Floats, sites: Ints) -> Floats:
-        offsets = sites - sites[0]
-        starts = len(table) // 2 + sites[0] - self._origins
+    def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        table = self._table(kind, time, sites)
+        starts, offsets = len(table) // 2 + sites[0] - self._origins, sites - sites[0]
         # For consecutive sites, whole rows are copied many times faster than single entries.
         consecutive = np.array_equal(offsets, np.arange(len(sites)))
         windows = sliding_window_view(table, len(sites)) if consecutive else table
-        total, size = np.zeros(len(sites)), _CHUNK // len(sites)
+        size = max(_CHUNK // len(sites), 1)
         for first in range(0, starts.shape[1], size):
             part = slice(first, first + size)
             waves = windows[starts[:, part] if consecutive else starts[:, part, None] + offsets]
-            velocity = np.einsum("ij,ijn->jn", self._amplitudes[:, part], waves)
-            total += np.einsum("jn,jn->n", velocity, velocity)
-        return total
+            yield np.einsum("ij,ijn->jn", self._amplitudes[:, part], waves)
+
+    def _table(self, kind: Kind, time: float, sites: Ints) -> Floats:
+        phase = self._speed * time
+        reach = int(max(sites.max() - self._origins.min(), self._origins.max() - sites.min()))
+        if kind == "velocity":
+            return propagators.ring_cosine(self._ring, phase, reach)
+        # Eq. 17's integral while the chain behaves as infinite, its own modes after that.
+        if self._problem.particles_needed(time) <= self._problem.chain.size:
+            return propagators.infinite_sine(phase, reach)
+        return propagators.ring_sine(self._ring, phase, reach)
+
+
+def route(problem: Problem) -> Route:
+    return ImageSum(problem) if problem.chain.uniform else ModeSum(problem)
 
 
 def solve(problem: Problem, points: Points, split_at: tuple[float, ...] = ()) -> dict[str, Floats]:
     """T_n at the points. At the times `split_at`, Eq. 17's slow and fast terms too (else NaN)."""
-    sums = ImageSum(problem) if problem.chain.uniform else ModeSum(problem)
+    sums = route(problem)
     cosine, sine = np.full((2, len(points.time)), np.nan)
     for time, rows in points.by_time():
         cosine[rows] = sums.cosine(time, points.site[rows])

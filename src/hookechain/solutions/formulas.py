@@ -35,17 +35,35 @@ def infinite_chain(n: Ints, j: Ints, initial: Floats, t: float) -> Floats:
     return temperature
 
 
-def continuum_integral(
+def slow_integral(
     profile: Callable[[float], float], corners: Iterable[float], x: float, t: float
 ) -> float:
-    """Eq. 16 by adaptive quadrature, split wherever the profile has a jump or a kink."""
+    """Eq. 40's slow term by adaptive quadrature, split at ± each jump or kink of the profile."""
     cosines = [(sign * y - x) / t for y in (0.0, *corners) for sign in (1, -1)] if t else []
     edges = np.unique(np.arccos(np.clip([-1.0, 1.0, *cosines], -1, 1)))
     slow = sum(
-        quad(lambda theta: profile(abs(x + t * np.cos(theta))), low, high, epsabs=1e-13)[0]
+        quad(lambda theta: profile(x + t * np.cos(theta)), low, high, epsabs=1e-13)[0]
         for low, high in pairwise(edges)
     )
-    return float(slow / (2 * np.pi) + profile(x) * j0(4 * t) / 2)
+    return float(slow / (2 * np.pi))
+
+
+def continuum_integral(
+    profile: Callable[[float], float], corners: Iterable[float], x: float, t: float
+) -> float:
+    """Eq. 16, whose slow term is Eq. 26."""
+    slow = slow_integral(lambda y: profile(abs(y)), corners, x, t)
+    return float(slow + profile(x) * j0(4 * t) / 2)
+
+
+def double_rectangle(x: float, t: float, start: float, width: float) -> float:
+    """Eq. 40 for the profile of Eq. 38."""
+
+    def profile(y: float) -> float:
+        steps = np.heaviside([y - start, y - start - width, y + start + width, y + start], 1)
+        return float(steps @ (1, -1, 1, -1))
+
+    return float(slow_integral(profile, (start, start + width), x, t) + profile(x) * j0(4 * t) / 2)
 
 
 def point_pulse(x: Floats, t: float, source: float) -> Floats:

@@ -1,5 +1,7 @@
 """Eq. 13 for any finite harmonic chain, by its normal modes."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.linalg import eigh, eigh_tridiagonal
 
@@ -7,6 +9,7 @@ from hookechain import grid
 from hookechain.grid import Floats, Ints
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
+from hookechain.solutions.route import Kind, Route
 
 
 def normal_modes(chain: Chain) -> tuple[Floats, Floats]:
@@ -26,7 +29,7 @@ def normal_modes(chain: Chain) -> tuple[Floats, Floats]:
     return np.sqrt(np.maximum(squares, 0.0)), shapes
 
 
-class ModeSum:
+class ModeSum(Route):
     """Σ_j T_j⁰·G_nj² with G = Q·cos(√Λ·t)·Qᵀ, and the same with the sine."""
 
     def __init__(self, problem: Problem) -> None:
@@ -37,13 +40,6 @@ class ModeSum:
         kicks = sources.amplitude[:, None] * self._shapes[sources.site - self._first]
         np.add.at(self._excitation, sources.draw, kicks)
 
-    def cosine(self, time: float, sites: Ints) -> Floats:
-        return self._squares(np.cos(self._frequency * time), sites)
-
-    def sine(self, time: float, sites: Ints) -> Floats:
-        return self._squares(np.sin(self._frequency * time), sites)
-
-    def _squares(self, wave: Floats, sites: Ints) -> Floats:
-        velocity = (self._shapes[sites - self._first] * wave) @ self._excitation.T
-        squares: Floats = np.einsum("nj,nj->n", velocity, velocity)
-        return squares
+    def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        wave = (np.cos if kind == "velocity" else np.sin)(self._frequency * time)
+        yield self._excitation @ (self._shapes[sites - self._first] * wave).T

@@ -1,0 +1,144 @@
+"""The claims about the paper's solutions as formulas."""
+
+import numpy as np
+
+from hookechain import paper
+from hookechain.analysis.claims.shared import (
+    EQUAL,
+    POSITION,
+    ROUNDING,
+    TEMPERATURE,
+    TIME,
+    after_reflection,
+)
+from hookechain.analysis.trends import exponent, largest
+from hookechain.analysis.verdict import Claims, Data, Outcome, Plot, Series, outcome
+
+CLAIMS = Claims()
+
+
+@CLAIMS.add(
+    2,
+    place="Eqs. 6 to 13",
+    title="Eq. 11 is the solution of the chain with a free end.",
+    statement="The integral in Eqs. 10 and 11 equals our closed form in Bessel functions, and the "
+    "normal-mode solution of a long chain.",
+    criterion=f"Quadrature, closed form, normal modes and the pipeline agree to {EQUAL:g}, for "
+    "three sources at four times.",
+    reason=ROUNDING,
+)
+def closed_form(data: Data) -> Outcome:
+    g = data.table("evidence/propagator")
+    gaps = [
+        g["bessel"] - g["integral"],
+        g["modes"] - g["integral"],
+        g["pipeline_square"] - g["integral"] ** 2,
+    ]
+    bessel, modes, pipeline = map(largest, gaps)
+    text = f"closed form {bessel:.1e}, normal modes {modes:.1e}, pipeline {pipeline:.1e}"
+    one = g[(g["time"] == 20) & (g["source"] == 0) & (g["site"] < 30)]
+    series = [
+        Series("Eq. 10", one["site"], one["integral"]),
+        Series("normal modes", one["site"], one["modes"], "dots"),
+    ]
+    plot = Plot(POSITION, "velocity at t = 20 after a kick of 0", series)
+    return outcome(largest(gaps) <= EQUAL, largest(gaps), f"from quadrature: {text}", plot)
+
+
+@CLAIMS.add(
+    5,
+    place="Eqs. 35 and 37",
+    title="Eqs. 35 and 37 equal Eq. 16 at x = 0.",
+    statement="Eqs. 35 and 37 equal Eq. 16 at x = 0.",
+    criterion=f"They agree to {EQUAL:g} for t = 0…300, by quadrature and in closed form.",
+    reason=ROUNDING,
+)
+def boundary_formulas(data: Data) -> Outcome:
+    t, series = data.table("evidence/boundary"), []
+    gap = largest([t["closed_form"] - t["quadrature"], t["closed_form"] - t["pipeline"]])
+    for (name, rows), number in zip(
+        data.evidence("boundary", "profile").items(), (35, 37), strict=True
+    ):
+        series.append(Series(f"Eq. {number}", rows["time"], rows["closed_form"]))
+        series.append(Series(f"Eq. 16, {name}", rows["time"][::3], rows["quadrature"][::3], "dots"))
+    plot = Plot(TIME, "temperature at x = 0", series)
+    return outcome(gap <= EQUAL, gap, f"largest difference {gap:.1e}", plot)
+
+
+@CLAIMS.add(
+    7,
+    place="Remark 2",
+    title="The end's temperature scales with the step; the factor is inverted.",
+    statement="Averaged over the fast period, the boundary temperature is scale invariant in the "
+    "step's width, once the footnote's factor is inverted: T(t; L′) = T(t·L/L′; L).",
+    criterion="For L = 50 and L′ = 100, both averaged solutions match within 5% for "
+    "t = 1.5·L′…6·L′.",
+    reason="Lattice corrections are of order 1/L, or 2%; a wrong factor is off severalfold. The "
+    "fast oscillation has a period of its own, which cannot scale.",
+)
+def scale_invariance(data: Data) -> Outcome:
+    t, discrete = data.table("evidence/scaling"), data.evidence("scaling", "solution")["discrete"]
+    printed, inverted = (
+        largest(t[column] / t["wide"] - 1) for column in ("as_printed", "inverted")
+    )
+    text = f"largest mismatch: {inverted:.2%} inverted, {printed:.0%} as printed"
+    series = [
+        Series("L′ = 100", discrete["time"], discrete["wide"]),
+        Series("L = 50, factor inverted", discrete["time"], discrete["inverted"], "dots"),
+        Series("L = 50, as printed", discrete["time"], discrete["as_printed"], "dashes"),
+    ]
+    plot = Plot(TIME, "discrete temperature at x = 0", series, "y")
+    if printed <= 0.05:
+        return outcome(True, printed, text, plot)
+    return outcome(inverted <= 0.05, inverted, text, plot).with_correction()
+
+
+@CLAIMS.add(
+    8,
+    place="Sect. 4; Eqs. 29 to 32; Fig. 2",
+    title="Eq. 32 is the limit of a narrow pulse, and asymmetric after reflection.",
+    statement="Off its fronts, Eq. 32 is the limit of Eq. 26 for a narrowing pulse. It is "
+    "asymmetric about the source after reflection.",
+    criterion="Off the fronts, the error falls as the width squared (exponent 2 ± 0.2) to under "
+    f"1e-4. The asymmetry is under {EQUAL:g} at t = 5, and over 10% at t = 18.",
+    reason="A symmetric pulse of width w differs from a point by a term in w². Until t = 10 no "
+    "wave has reached the end.",
+)
+def point_pulse(data: Data) -> Outcome:
+    narrow, pulse = data.table("evidence/narrowing"), data.table("evidence/pulse")
+    width, error = narrow["width"].to_numpy(), narrow["relative_error"].to_numpy()
+    order = exponent(width, error)
+    around = pulse[pulse["x"] < 2 * paper.PULSE_SITE].groupby("time")["temperature"]
+    profiles = [values.to_numpy() for _, values in around]
+    before, *_, after = (np.abs(t - t[::-1]).sum() / (2 * t.sum()) for t in profiles)
+    passed = abs(order - 2) <= 0.2 and error[-1] < 1e-4 and before <= EQUAL and after > 0.1
+    text = f"error {error[-1]:.1e}, exponent {order:.2f}; asymmetry {before:.0e} → {after:.0%}"
+    series = [
+        Series("Eq. 26 against Eq. 32", width, error, "dots"),
+        Series("∝ width²", width, error[-1] * (width / width[-1]) ** 2, "guide"),
+    ]
+    return outcome(passed, error[-1], text, Plot("pulse width", "relative error", series, "xy"))
+
+
+@CLAIMS.add(
+    9,
+    place="Sects. 4 and 6; Eq. 40",
+    title="Eq. 16 is the infinite chain's solution with mirrored sources.",
+    statement="The continuum solution equals that of the infinite chain with mirrored sources.",
+    criterion=f"At t = 100 and x ≥ 0, Eq. 40 for Eq. 38 equals Eq. 16 for Eq. 34 to {EQUAL:g}, "
+    "each by its own quadrature. The pipeline's closed forms equal them too.",
+    reason=ROUNDING,
+)
+def continuum_mirror(data: Data) -> Outcome:
+    t = data.table("evidence/quadrature").set_index("site")
+    gaps = [largest(t["infinite"] - t["temperature"])]
+    for name, column in ("rectangle", "temperature"), ("double_rectangle", "infinite"):
+        ours = after_reflection(data, name, "continuum")["temperature"]
+        gaps.append(largest(np.subtract(*ours.align(t[column], "inner"))))
+    gap = largest(gaps)
+    series = [
+        Series("Eq. 16", t.index, t["temperature"]),
+        Series("Eq. 40", t.index[::4], t["infinite"].iloc[::4], "dots"),
+    ]
+    plot = Plot(POSITION, TEMPERATURE, series)
+    return outcome(gap <= EQUAL, gap, f"largest difference {gap:.1e}", plot)

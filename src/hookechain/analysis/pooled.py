@@ -1,0 +1,88 @@
+"""A check of MD's total heat. It sees a small error that all points share."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammainc, gammaincc, ndtri
+
+from hookechain import grid
+from hookechain.analysis.agreement import allowance, critical_score
+from hookechain.model.problem import Problem
+from hookechain.solutions import exact
+
+# ⟨ρ⁴⟩ - 3.
+_KURTOSIS = {"uniform": -6 / 5, "normal": 0.0}
+# Below this many degrees of freedom the total's law is too skewed to be known from its variance.
+_LEAST_FREEDOM = 1000
+_MOST_WORK = 5e10
+
+
+class Total(NamedTuple):
+    """The sum of T over all snapshots, over its exact value."""
+
+    ratio: float
+    spread: float  # its standard deviation for correct MD
+    bias: float  # what the integrator may add
+
+    @property
+    def score(self) -> float:
+        """The deviation in σ, by the milder of a normal and a gamma law with this spread."""
+        excess = self.ratio - 1
+        excess = math.copysign(np.maximum(abs(excess) - self.bias, 0), excess)
+        shape = self.spread**-2
+        tail = (gammaincc if excess > 0 else gammainc)(shape, shape * (1 + excess))
+        return float(np.minimum(abs(ndtri(np.clip(tail, 1e-300, 0.5))), abs(excess) / self.spread))
+
+
+def variance(problem: Problem) -> tuple[float, float] | None:
+    """The mean and variance of one realization's total, which is ρᵀMρ; None if too costly."""
+    sites, draws = np.array(problem.chain.sites), grid.sources(problem).draws
+    if not 0 < len(problem.snapshots) * len(sites) * draws * max(draws, 1000) <= _MOST_WORK:
+        return None
+    route, matrix = exact.route(problem), np.zeros((draws, draws))
+    for time in problem.snapshots:
+        response = np.concatenate(list(route.waves("velocity", time, sites)))
+        matrix += response @ response.T
+    fourth = _KURTOSIS[problem.velocities.distribution]
+    diagonal = np.diag(matrix)
+    return float(diagonal.sum()), float(2 * np.vdot(matrix, matrix) + fourth * diagonal @ diagonal)
+
+
+def total(problem: Problem, md: pd.DataFrame, moments: tuple[float, float] | None) -> Total | None:
+    """`moments` is `variance(problem)`. None if the run is too small for this check."""
+    if moments is None or not moments[0] > 0:
+        return None
+    mean, rows = moments[0], md[md["time"].isin(problem.snapshots)]
+    spread = math.sqrt(moments[1] / md.attrs["settings"]["realizations"]) / mean
+    if 2 / spread**2 < _LEAST_FREEDOM:
+        return None
+    slack = np.linalg.norm(allowance(problem, rows["time"], md.attrs["settings"]["time_step"]))
+    bias = (1 + float(slack) / math.sqrt(mean)) ** 2 - 1
+    return Total(float(rows["temperature"].to_numpy().sum()) / mean, spread, bias)
+
+
+class Pooled(NamedTuple):
+    """Independent experiments' totals, each alone and all together."""
+
+    score: float
+    limit: float
+    resolution: float  # the relative error of all of them that would just be noticed
+
+    @classmethod
+    def of(cls, totals: list[Total]) -> "Pooled":
+        ratio, spread, bias = np.array(totals).T
+        weights = spread**-2 / (spread**-2).sum()
+        joint = Total(weights @ ratio, (spread**-2).sum() ** -0.5, weights @ bias)
+        tests = [*totals, joint] if len(totals) > 1 else totals
+        limit = critical_score(len(tests))
+        score = float(np.max([test.score for test in tests]))
+        return cls(score, limit, float(limit * joint.spread + joint.bias))
+
+    @property
+    def agrees(self) -> bool:
+        return self.score <= self.limit
+
+    def __str__(self) -> str:
+        return f"{self.score:.2f}σ (limit {self.limit:.2f}σ; resolves {self.resolution:.2%})"

@@ -1,0 +1,32 @@
+"""What all the ways to the discrete solution share."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from hookechain.grid import Floats, Ints
+
+# sqrt(m)·v, or its partner in Eq. 17 with the sine.
+Kind = Literal["velocity", "sine"]
+
+
+class Route:
+    """A harmonic chain's response to each random number. Means are sums over those (Eq. 13)."""
+
+    def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        """The responses at these sites, a row per random number, in blocks of rows."""
+        raise NotImplementedError
+
+    def cosine(self, time: float, sites: Ints) -> Floats:
+        """The temperature, Σ_j T_j⁰·G_nj²."""
+        return self._squares("velocity", time, sites)
+
+    def sine(self, time: float, sites: Ints) -> Floats:
+        return self._squares("sine", time, sites)
+
+    def _squares(self, kind: Kind, time: float, sites: Ints) -> Floats:
+        total = np.zeros(len(sites))
+        for block in self.waves(kind, time, sites):
+            total += np.einsum("jn,jn->n", block, block)
+        return total
