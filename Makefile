@@ -4,40 +4,48 @@ CORES ?= all
 ARGS ?=
 
 VENV := .venv/bin/python
-PIP := $(VENV) -m pip install --quiet --disable-pip-version-check
+# The pins are complete, and Python compiles a module when it first imports it.
+PIP := $(VENV) -m pip install --quiet --disable-pip-version-check --no-compile --no-deps
 
-.PHONY: paper open-questions resume install test test-slurm test-wheel lint bench docs
+.PHONY: paper open-questions resume install install-test test test-slurm test-wheel lint bench docs
 
 paper: install
-	$(VENV) -m snakemake --cores $(CORES) $(ARGS)
+	@$(VENV) -m hookechain run --cores $(CORES) $(ARGS)
 
 open-questions: install
-	$(VENV) -m snakemake open_questions --cores $(CORES) $(ARGS)
+	@$(VENV) -m hookechain run open_questions --cores $(CORES) $(ARGS)
 
 resume: install
-	$(VENV) -m hookechain resume --cores $(CORES) $(ARGS)
+	@$(VENV) -m hookechain resume --cores $(CORES) $(ARGS)
 
 install: .venv/.installed
 
-.venv/.installed: envs/requirements.txt envs/requirements-test.txt pyproject.toml
+.venv/.installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"hookechain needs Python 3.11 or newer: try make PYTHON=python3.12")'
-	test -x $(VENV) || $(PYTHON) -m venv .venv
-	@echo "Installing the pinned dependencies into .venv; this takes a minute or two."
-	$(PIP) -r envs/requirements-test.txt
-	$(PIP) --no-deps --editable .
-	touch $@
+	@$(VENV) -c 'import pip' 2>/dev/null || $(PYTHON) -m venv --clear .venv || { \
+		echo "$(PYTHON) cannot make a virtual environment. On Debian or Ubuntu, install the" \
+		"package python3-venv, then run make again." >&2; exit 1; }
+	@echo "Installing the pinned dependencies into .venv; this takes about half a minute."
+	@$(PIP) -r envs/requirements.txt --editable .
+	@touch $@
 
-test: install
+install-test: .venv/.installed-test
+
+.venv/.installed-test: .venv/.installed envs/requirements-test.txt
+	$(PIP) -r envs/requirements-test.txt
+	@touch $@
+
+test: install-test
 	$(VENV) -m pytest --numprocesses 2 --dist loadgroup
 
-test-slurm: install
+test-slurm: install-test
 	bash tests/private_slurm.sh $(VENV) -m pytest -m slurm
 
-test-wheel: install
+test-wheel: install-test
 	$(VENV) -m pytest -m wheel
 
-lint: install
+lint: install-test
 	$(PIP) -r envs/requirements-lint.txt
 	$(VENV) -m ruff check .
 	$(VENV) -m ruff format --check .

@@ -10,11 +10,16 @@ dependencies:
   - matplotlib=3.11.2
   - numba=0.68.1
   - numpy=2.4.6
+  - openpyxl=3.1.5
   - pandas=3.1.2
   - pyarrow=26.0.1
   - pydantic=2.14.4
   - pygments=2.21.0
   - pyyaml=6.0.5
+  - rich=15.0.0
+  - ruamel.yaml=0.19.1
   - scipy=1.17.1
   - snakemake=9.27.2
   - snakemake-executor-plugin-slurm=2.8.0
+  - threadpoolctl=3.8.0
+  - tqdm=4.70.2

@@ -41,6 +41,20 @@ def small_problems(draw, beta=0.0):
     )
 
 
+@st.composite
+def mangled(draw, files):
+    """One of these files, with a few stretches cut out or replaced."""
+    content = draw(st.sampled_from(files))
+    content = content if isinstance(content, bytes) else content.encode()
+    noise = st.text(',.;:-+eD \t\n"#@&*![]{}019', max_size=4).map(str.encode) | st.binary(
+        max_size=2
+    )
+    for _ in range(draw(st.integers(1, 3))):
+        start = draw(st.integers(0, len(content)))
+        content = content[:start] + draw(noise) + content[start + draw(st.integers(0, 9)) :]
+    return content
+
+
 def masses(chain):
     return np.array([part.mass for part in chain.parts for _ in range(part.particles)])
 

@@ -85,7 +85,7 @@ def test_a_table_is_found_beside_its_config_file():
 
 
 def test_planning_shards_does_not_go_through_a_table_again(tmp_path, monkeypatch):
-    (tmp_path / "t.csv").write_text("".join(f"{n} 1\n" for n in range(400)))
+    (tmp_path / "t.csv").write_text("".join(f"{n} 2\n" for n in range(400)))
     experiment = plan(step(f"profile: {{shape: table, file: {tmp_path}/t.csv}}"))["step"]
     assert len(str(experiment.settings)) < 1000
     for way in "__iter__", "__getitem__", "__reversed__":

@@ -7,7 +7,7 @@ __version__ = "0.1.0"
 
 _PUBLIC = {
     "api": ("exact", "continuum", "corrected", "molecular_dynamics", "load", "load_claims"),
-    "errors": ("InputError", "RunError"),
+    "errors": ("InputError", "InputWarning", "RunError"),
     "model.chain": ("Chain", "Segment"),
     "model.problem": ("History", "Velocities"),
     "model.profile": ("Rectangle", "Step", "Point", "Gaussian", "Table"),

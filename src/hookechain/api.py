@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from hookechain import grid
-from hookechain.errors import InputError
+from hookechain.errors import InputError, InputWarning
 from hookechain.md import sampling
 from hookechain.md.ensemble import Engine, Ensemble
 from hookechain.md.superposition import Propagate, Superposition
@@ -34,8 +34,8 @@ def _problem(method: str, chain: Chain, profile: Profile, snapshots: Times, **mo
     )
     if obstacle := problem.obstacle(method):
         raise InputError(f"{method} does not apply: {obstacle}")
-    if warning := problem.far_end_warning():
-        warnings.warn(warning, stacklevel=3)
+    for warning in problem.warnings():
+        warnings.warn(warning, InputWarning, stacklevel=3)
     return problem
 
 

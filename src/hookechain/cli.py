@@ -1,13 +1,16 @@
 """The `hookechain` command: Snakemake, pointed at the workflow that comes with the package."""
 
 import argparse
+import json
 import os
 import shlex
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 from hookechain import __version__
+from hookechain.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the workflow inside the package; a clone has it at the top.
@@ -54,12 +57,42 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _find_a_cache() -> None:
+    """Snakemake stops if it cannot write under HOME, and matplotlib lists its fonts again."""
+    folder = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    try:
+        os.makedirs(os.path.join(folder, "snakemake"), exist_ok=True)
+        tempfile.TemporaryFile(dir=os.path.join(folder, "snakemake")).close()
+    except OSError:
+        os.environ["XDG_CACHE_HOME"] = cache = os.path.abspath(".snakemake/cache")
+        os.environ.setdefault("MPLCONFIGDIR", os.path.join(cache, "matplotlib"))
+
+
+def _run(arguments: list[str], resume: bool) -> None:
+    from snakemake import cli as snakemake  # slow to import, and `init` does without
+
+    from hookechain.arguments import CONFIGFILES, checked
+
+    try:
+        arguments, files = checked(arguments, snakemake.get_argument_parser())
+    except InputError as error:
+        sys.exit(f"Error: {error}.")
+    os.environ[CONFIGFILES] = json.dumps(list(map(str, files)))
+    _find_a_cache()
+    if resume:
+        unlock = subprocess.run(snakemake_command(["--unlock", *arguments]), capture_output=True)
+        if unlock.returncode:
+            sys.exit(unlock.stderr.decode(errors="replace"))
+    snakemake.main(snakemake_command(arguments)[3:])
+
+
 def main() -> None:
     verb, *arguments = sys.argv[1:] or ["--help"]
-    if verb == "resume":
-        if status := subprocess.call(snakemake_command(["--unlock", *arguments])):
-            sys.exit(status)
-    elif verb != "run":
-        _init(_parser().parse_args([verb, *arguments]).file)
-        return
-    os.execv(sys.executable, snakemake_command(arguments))
+    try:
+        if verb in ("run", "resume"):
+            _run(arguments, resume=verb == "resume")
+        else:
+            _init(_parser().parse_args([verb, *arguments]).file)
+    except KeyboardInterrupt:
+        print("\nInterrupted. Run the same command to go on.", file=sys.stderr)
+        sys.exit(130)

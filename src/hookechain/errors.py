@@ -12,3 +12,7 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A job cannot give a result that can be trusted. The message says what to do."""
+
+
+class InputWarning(UserWarning):
+    """A result may not be what the user takes it for."""

@@ -3,10 +3,13 @@
 #   params.cost      its memory and time, if they are more than those of reading its inputs
 #   shell            script("x"), which runs scripts/x.py and brings a log, resources and conda
 
+import warnings
+
 from hookechain import paper
-from hookechain.errors import InputError
+from hookechain.errors import InputError, InputWarning
+from hookechain.model.yaml_file import read_yaml
 from hookechain.pipeline import cost, snake
-from hookechain.pipeline.config_files import load_config
+from hookechain.pipeline.config_files import layered
 from hookechain.pipeline.plan import Plan
 from hookechain.report.captions import FIGURES, STUDY_FIGURES
 
@@ -19,21 +22,24 @@ def script(name, bulky=False):
 
 
 def read_plan():
-    base, given = ROOT / "config.yaml", snake.overrides(workflow)
-    if given and Path("config.yaml").is_file():
-        base = Path("config.yaml")
+    base, files, values = ROOT / "config.yaml", [], config
+    if given := snake.overrides(workflow):
+        base = Path("config.yaml") if Path("config.yaml").is_file() else base
+        files, values = given
     try:
-        return Plan(load_config(base, config, given[0] if given else []))
+        with warnings.catch_warnings(record=True, action="always", category=InputWarning) as doubts:
+            plan = Plan(layered([*map(read_yaml, (base, *files)), values], files))
     except InputError as error:
         sys.exit(f"Error in the config:\n{error}")
+    for note in dict.fromkeys([*(f"Warning: {d.message}." for d in doubts), *plan.notes()]):
+        print(note, file=sys.stderr)
+    return plan
 
 
 if workflow.is_main_process:  # a cluster's node reads no config
     plan = read_plan()
     steering.before_run.append(plan.store_tables)
     steering.overviews = not plan.paper
-    for note in plan.notes():
-        print(note, file=sys.stderr)
 
 
 wildcard_constraints:

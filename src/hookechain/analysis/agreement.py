@@ -34,7 +34,9 @@ def allowance(problem: Problem, times: ArrayLike, step: float) -> Floats:
     wobble, slip = velocity_error(problem.chain.top_frequency * step)
     # A mirrored pair shares its random number, which can double the heat behind one velocity.
     amplitude = np.sqrt(2 * grid.initial_temperature(problem).max())
-    slack: Floats = amplitude * (wobble + slip * np.asarray(times) / step + _ROUNDING)
+    steps = np.asarray(times) / step
+    late = problem.chain.top_frequency * step * np.abs(steps - np.rint(steps))  # MD rounds a time
+    slack: Floats = amplitude * (wobble + slip * steps + late + _ROUNDING)
     return slack
 
 

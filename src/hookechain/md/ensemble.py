@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from hookechain.errors import InputError
 from hookechain.md.integrator import STABILITY_LIMIT
-from hookechain.model.problem import Problem
+from hookechain.model.problem import Problem, is_multiple
 from hookechain.model.value import Real, Value, Whole
 
 MAX_STEPS = 10**10
@@ -44,8 +44,9 @@ class Ensemble(Value):
         times = [("snapshots", time) for time in problem.snapshots]
         if problem.history:
             times.append(("history.every", problem.history.every))
+            times.append(("history", problem.history.last))
         for key, time in times:
-            if abs(time - round(time / step) * step) > 1e-14 * time:
+            if not is_multiple(time, step):
                 raise InputError(
                     f"{time!r} is no multiple of time_step = {step!r}; change one of them", key
                 )

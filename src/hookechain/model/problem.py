@@ -21,6 +21,11 @@ Time = Annotated[Real, Field(ge=0, le=MAX_TIME)]
 AS_SET = AfterValidator(lambda values: tuple(sorted(set(values))))
 
 
+def is_multiple(time: float, step: float) -> bool:
+    """Within what rounding does to a float32, or to a long sum of doubles."""
+    return abs(time - round(time / step) * step) <= min(2e-7 * time, 1e-3 * step) + 1e-14 * time
+
+
 class Velocities(Value):
     """The random numbers ρ of Eq. 3, and their symmetry on a ring (Eq. 41)."""
 
@@ -43,12 +48,18 @@ class History(Value):
 
     @property
     def interval(self) -> Fraction:
-        """`every` as written, so that three times 0.1 is 0.3."""
-        return Fraction(repr(self.every))
+        """`every` as it was meant, so that three times 0.1 is 0.3, and three times 10/3 is 10."""
+        simple = Fraction(self.every).limit_denominator(1000)
+        return simple if float(simple) == self.every else Fraction(repr(self.every))
 
     @property
     def count(self) -> int:
-        return Fraction(repr(self.until)) // self.interval + 1
+        ratio = Fraction(repr(self.until)) / self.interval
+        return (round(ratio) if is_multiple(self.until, self.every) else math.floor(ratio)) + 1
+
+    @property
+    def last(self) -> float:
+        return float((self.count - 1) * self.interval)
 
 
 class Problem(Value):
@@ -117,8 +128,7 @@ class Problem(Value):
 
     @property
     def duration(self) -> float:
-        history = [float((self.history.count - 1) * self.history.interval)] if self.history else []
-        return max([*self.snapshots, *history])
+        return max([*self.snapshots, self.history.last if self.history else 0.0])
 
     def reach(self, time: float) -> range:
         """The particles that heat would reach by this time, were there no far end."""
@@ -141,6 +151,23 @@ class Problem(Value):
         """The size from which the chain behaves as (semi-)infinite up to this time."""
         reach = self.reach(time)
         return 2 * max(-reach.start, reach.stop) if self.chain.ring else reach.stop
+
+    def warnings(self) -> list[str]:
+        """Where the chain is not what the user may take it for."""
+        return list(filter(None, (self._cut_warning(), self.far_end_warning())))
+
+    def _cut_warning(self) -> str | None:
+        """A Gaussian may be meant to lean on x = 0, but hardly on any other edge."""
+        profile, room = self.profile, self.room
+        if not isinstance(profile, Gaussian):
+            return None
+        gaps = [room.stop - 0.5 - profile.center]
+        gaps += [profile.center - room.start + 0.5] if room.start else []
+        lost = sum(math.erfc(gap / profile.sigma / math.sqrt(2)) / 2 for gap in gaps)
+        if lost < 1e-3:
+            return None
+        edge = "where the ring's numbering closes" if self.chain.ring else "at the far end"
+        return f"the Gaussian is cut {edge}, and loses {lost:.1%} of its heat; move its center"
 
     def far_end_warning(self) -> str | None:
         """What to tell a user whose chain is too short to stand for an infinite one."""

@@ -16,6 +16,7 @@ from pydantic import (
 from hookechain.errors import InputError
 from hookechain.model.rows import Rows
 from hookechain.model.table_file import read_table
+from hookechain.model.table_layout import Columns
 from hookechain.model.value import Real, Value, Whole, suggestion
 
 # A Gaussian is zero beyond this many sigmas, where it has fallen to 3e-18 of its height.
@@ -103,10 +104,14 @@ class Gaussian(Profile):
 
 
 class Table(Profile):
-    """Linear between (position, temperature) rows and zero outside. Give `file` or `rows`."""
+    """Linear between (position, temperature) rows and zero outside. Give `file` or `rows`.
+
+    `columns` picks the position and the temperature from a file, by name or by number from 1.
+    """
 
     shape: Literal["table"] = "table"
     file: str | None = None
+    columns: Columns | None = None
     rows: Annotated[Rows, PlainValidator(lambda rows: rows), PlainSerializer(tuple)] = Rows()
 
     @model_validator(mode="before")
@@ -119,9 +124,10 @@ class Table(Profile):
             return data
         if (file is None) == (rows is None):
             raise InputError("give exactly one of 'file' and 'rows'")
+        columns = _checked_columns(data.get("columns"), rows is None)
         try:
             if rows is None:
-                return data | {"file": str(file), "rows": read_table(str(file))}
+                return data | {"file": str(file), "rows": read_table(str(file), columns)}
             return data | {"rows": Rows.checked(_numbered(rows), "the table", "row")}
         except InputError as error:
             raise InputError(error.message, "file" if rows is None else "rows") from None
@@ -130,6 +136,14 @@ class Table(Profile):
     def peak(self) -> float:
         return self.temperature * self.rows.hottest[1]
 
+    @property
+    def summary(self) -> str:
+        """What was read, for the user to recognise."""
+        (first, _), (last, _), (place, peak) = self.rows[0], self.rows[-1], self.rows.hottest
+        return (
+            f"{len(self.rows):,} rows, positions {first:g} to {last:g}, peak {peak:g} at {place:g}"
+        )
+
     def pieces(self) -> list[Piece]:
         return [Piece(a, b, ta, tb) for (a, ta), (b, tb) in pairwise(self.rows) if ta or tb]
 
@@ -137,10 +151,22 @@ class Table(Profile):
         return self.rows.heated
 
 
+def _checked_columns(columns: Any, from_file: bool) -> Columns | None:
+    if columns is None:
+        return None
+    if not from_file:
+        raise InputError("only a 'file' has columns", "columns")
+    pair = isinstance(columns, list | tuple) and len(columns) == 2
+    if not (pair and all(type(column) in (str, int) and column != "" for column in columns)):
+        expected = "expected [position, temperature], as names or as numbers from 1"
+        raise InputError(f"{expected}, got {columns!r:.60}", "columns")
+    return columns[0], columns[1]
+
+
 def _numbered(rows: Any) -> list[tuple[int, float, float]]:
     try:
         return [(number, float(x), float(value)) for number, (x, value) in enumerate(rows, 1)]
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError("expected a list of [position, temperature] pairs") from None
 
 

@@ -1,10 +1,10 @@
 """The base of every setting: frozen, strict about keys, lenient about how numbers are spelt."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from difflib import get_close_matches
 from numbers import Integral
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
@@ -19,10 +19,11 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
 
 
 def _real(value: Any) -> float:
-    # YAML reads 1e-2 as text, and `yes` as a boolean that Python would take for 1.
+    # A config's 1e-2 arrives as text, and Python would take `true` for 1.
     if not isinstance(value, bool):
         with suppress(TypeError, ValueError, OverflowError):
-            return float(value)
+            # A float32's 0.1 means 0.1, not the double that is nearest to its bits.
+            return float(str(value) if getattr(value, "itemsize", 8) < 8 else value)
     raise InputError(f"expected a number, got {value!r:.60}")
 
 
@@ -37,12 +38,22 @@ def _whole(value: Any) -> int:
 
 
 def _as_list(value: Any) -> Any:
-    return value if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
+    if hasattr(value, "to_numpy"):  # iterating over pandas would widen a float32
+        value = value.to_numpy()
+    many = isinstance(value, Iterable) and not isinstance(value, str)
+    return value if many and getattr(value, "ndim", None) != 0 else (value,)
 
 
 Real = Annotated[float, BeforeValidator(_real)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 ONE_OR_MANY = BeforeValidator(_as_list)
+_REPLACES = {
+    "particles": ("segments",),
+    "segments": ("particles", "mass", "stiffness"),
+    "file": ("rows",),
+    "rows": ("file", "columns"),
+    "columns": ("rows",),
+}
 AnyValue = TypeVar("AnyValue", bound="Value")
 
 
@@ -61,6 +72,54 @@ class Value(BaseModel):
                 raise InputError(f"unknown key; {suggestion(key, cls.model_fields)}", str(key))
         return {key: value for key, value in data.items() if value is not None}
 
+    if not TYPE_CHECKING:  # type checkers must see the fields as the arguments
+
+        def __init__(self, /, **data: Any) -> None:
+            try:
+                super().__init__(**data)
+            except ValidationError as error:
+                raise InvalidValueError.of(error) from None
+
+        __init__.__pydantic_base_init__ = True  # so that nested values are not built through it
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy whose changes are checked like any other setting."""
+        if not update:
+            return super().model_copy(deep=deep)
+        fields = {key: getattr(self, key) for key in self.model_fields_set}
+        return type(self)(**inheritable(fields, update) | dict(update))
+
+
+def inheritable(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    """The old keys, but for those that one of the new keys stands in place of."""
+    given = (key for key, value in new.items() if value is not None and type(value) is not dict)
+    replaced = {other for key in given for other in _REPLACES.get(key, ())}
+    return {key: value for key, value in old.items() if key not in replaced}
+
+
+class InvalidValueError(InputError, ValidationError):
+    """The short message, in an error that is pydantic's too."""
+
+    @classmethod
+    def of(cls, error: ValidationError) -> Self:
+        keys = "type", "loc", "input", "ctx"
+        details: Any = [{k: v for k, v in found.items() if k in keys} for found in error.errors()]
+        short = cls.from_exception_data(error.title, details)
+        short.message, short.key = _message(error, ""), ""
+        return short
+
+    def __init__(self, *args: Any) -> None:
+        """Pydantic has set it up."""
+
+    def __str__(self) -> str:
+        return self.message
+
+    def __repr__(self) -> str:
+        return f"InputError({self.message!r})"
+
+    def __reduce__(self) -> Any:
+        return InputError, (self.message,)
+
 
 def _explain(error: Any, prefix: str) -> str:
     path, cause = [prefix, *error["loc"]], error.get("ctx", {}).get("error")
@@ -77,10 +136,13 @@ def _explain(error: Any, prefix: str) -> str:
     return f"{key}: {message}" if key else message
 
 
+def _message(error: ValidationError, prefix: str) -> str:
+    return "\n".join(_explain(mistake, prefix) for mistake in error.errors()[:5])
+
+
 def validated(model: type[AnyValue], data: Any, prefix: str = "") -> AnyValue:
     """Build a value, or raise an InputError with one short line for each of the first mistakes."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        lines = [_explain(mistake, prefix) for mistake in error.errors()[:5]]
-        raise InputError("\n".join(lines)) from None
+        raise InputError(_message(error, prefix)) from None

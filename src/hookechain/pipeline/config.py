@@ -11,6 +11,7 @@ from hookechain.errors import InputError
 from hookechain.jobs.spec import Settings, encode_problem
 from hookechain.md.ensemble import Engine, Ensemble, Realizations, Seed, TimeStep
 from hookechain.model.problem import AS_SET, METHODS, Method, Problem
+from hookechain.model.profile import Table
 from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole, suggestion, validated
 
 MAX_SHARDS = 50_000
@@ -161,8 +162,9 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
             notes.append(f"{name}: {method} is left out: {obstacle}.")
         else:
             raise InputError(f"{method} does not apply: {obstacle}", f"{key}.methods")
-    if warning := problem.far_end_warning():
-        notes.append(f"Warning: {name}: {warning}.")
+    if isinstance(problem.profile, Table) and problem.profile.file:
+        notes.append(f"{name}: read {problem.profile.file}: {problem.profile.summary}.")
+    notes += (f"Warning: {name}: {warning}." for warning in problem.warnings())
 
     realizations = entry.realizations or config.realizations
     shard_size, engine = entry.shard_size or config.shard_size, entry.engine or config.engine

@@ -5,27 +5,33 @@ Snakemake's own merge cannot remove a key, so the Snakefile has no `configfile` 
 
 import os
 from collections.abc import Iterable
+from functools import reduce
 from pathlib import Path
 from typing import Any
-
-import yaml
 
 from hookechain import paper
 from hookechain.errors import InputError
 from hookechain.model.profile import SHAPES
-from hookechain.model.value import suggestion, validated
+from hookechain.model.value import inheritable, suggestion, validated
+from hookechain.model.yaml_file import read_yaml
 from hookechain.pipeline.config import Config
 
-# Giving one key of a pair drops the other from what is inherited.
-_ALTERNATIVES = {"particles": "segments", "segments": "particles", "file": "rows", "rows": "file"}
+_PROFILE_KEYS = {key for shape in SHAPES.values() for key in shape.model_fields}
 
 
 def load_config(base: Path, overrides: dict[str, Any], configfiles: Iterable[Path] = ()) -> Config:
     """The validated config. `configfiles` are the files that `overrides` came from."""
-    inherited = _read(base)
-    data = _merged(inherited, overrides)
+    return layered([read_yaml(base), overrides], configfiles)
+
+
+def layered(layers: list[dict[str, Any]], configfiles: Iterable[Path] = ()) -> Config:
+    """The config in which each layer overrides those before it."""
+    data = reduce(merged, layers)
     if isinstance(experiments := data.get("experiments"), dict):
-        known = [*paper.EXPERIMENTS, *map(str, inherited.get("experiments") or ())]
+        known = dict.fromkeys(paper.EXPERIMENTS)
+        for layer in layers[:-1]:
+            if isinstance(earlier := layer.get("experiments"), dict):
+                known |= {str(name): None for name, entry in earlier.items() if entry}
         for name, entry in list(experiments.items()):
             if entry is None:
                 if name not in known:
@@ -37,27 +43,17 @@ def load_config(base: Path, overrides: dict[str, Any], configfiles: Iterable[Pat
     return validated(Config, data)
 
 
-def _read(file: Path) -> dict[str, Any]:
-    try:
-        data = yaml.safe_load(file.read_bytes())
-    except (OSError, yaml.YAMLError) as error:
-        raise InputError(f"cannot read {file}: {error}") from None
-    if not isinstance(data, dict | None):
-        raise InputError(f"{file} should hold keys and values")
-    return data or {}
-
-
-def _merged(base: Any, override: Any) -> Any:
+def merged(base: Any, override: Any) -> Any:
     if not isinstance(override, dict):
         # Inside a --config value, Snakemake hands over null as text.
         return None if override in ("null", "~") else override
-    merged = dict(base) if isinstance(base, dict) else {}
-    for key, other in _ALTERNATIVES.items():
-        if override.get(key) is not None and not isinstance(override[key], dict):
-            merged.pop(other, None)
+    old = inheritable(base, override) if isinstance(base, dict) else {}
+    new = {key: merged(old.get(key), value) for key, value in override.items()}
     if shape := SHAPES.get(str(override.get("shape"))):
-        merged = {key: value for key, value in merged.items() if key in shape.model_fields}
-    return merged | {key: _merged(merged.get(key), value) for key, value in override.items()}
+        old = {key: value for key, value in old.items() if key in shape.model_fields}
+        unset = _PROFILE_KEYS - shape.model_fields.keys()
+        new = {key: value for key, value in new.items() if value is not None or key not in unset}
+    return old | new
 
 
 def _locate_table(profile: dict[str, Any], configfiles: Iterable[Path]) -> None:

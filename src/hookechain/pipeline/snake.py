@@ -5,6 +5,8 @@ keeps Snakemake's ways for its own.
 """
 
 import inspect
+import io
+import json
 import os
 import re
 import shlex
@@ -24,6 +26,7 @@ from snakemake.jobs import Reason
 from snakemake.utils import available_cpu_count
 from snakemake_interface_scheduler_plugins.registry import SchedulerPluginRegistry
 
+from hookechain.arguments import CONFIGFILES
 from hookechain.errors import RunError
 from hookechain.jobs import seal, ticket
 from hookechain.jobs.fingerprint import code_of, installed
@@ -70,7 +73,8 @@ def overrides(workflow: Any) -> tuple[list[Path], dict[str, Any]] | None:
     """The command line's config files and values; None if another workflow imports this one."""
     if not workflow.modifier.is_main_snakefile():
         return None
-    return list(workflow.config_settings.configfiles), dict(workflow.config_settings.config)
+    files = map(Path, json.loads(os.environ.get(CONFIGFILES, "[]")))
+    return [*workflow.config_settings.configfiles, *files], dict(workflow.config_settings.config)
 
 
 class Steering:
@@ -87,6 +91,9 @@ class Steering:
         if workflow.is_main_process:
             _wrap(workflow, "_prepare_dag")(self._prepare_dag)
         self._executing = False
+        for stream in sys.stdout, sys.stderr:  # a Latin-1 terminal has no σ
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")
 
     @classmethod
     def of(cls, workflow: Any) -> "Steering":
