@@ -24,7 +24,9 @@ read_data chains.data
 {coefficients}
 neighbor 0 nsq
 neigh_modify once yes
-fix 1 all nve
+group walls id {walls}
+group moving subtract all walls
+fix 1 moving nve
 timestep {time_step}
 run {steps}
 write_dump all custom out.txt id vx modify sort id format float %.17g
@@ -48,8 +50,14 @@ def _data_file(initial: Floats) -> str:
     return "\n".join(lines) + "\n"
 
 
-def run(initial: Floats, steps: int, time_step: float, beta: float = 0.0) -> tuple[Floats, float]:
-    """The final velocities, and the seconds that LAMMPS reports for its loop alone."""
+def run(
+    initial: Floats, steps: int, time_step: float, beta: float = 0.0, fixed: bool = False
+) -> tuple[Floats, float]:
+    """The final velocities, and the seconds that LAMMPS reports for its loop alone.
+
+    A `fixed` left end is one more particle, which is not stepped.
+    """
+    initial = np.pad(initial, ((0, 0), (int(fixed), 0)))
     script = _SCRIPT.format(
         style=f"bond_style {'class2' if beta else 'harmonic'}",
         coefficients=f"bond_coeff 1 {_SPACING} 0.5 0 {beta / 4}"
@@ -57,6 +65,7 @@ def run(initial: Floats, steps: int, time_step: float, beta: float = 0.0) -> tup
         else f"bond_coeff 1 0.5 {_SPACING}",
         time_step=time_step,
         steps=steps,
+        walls=f"1:{initial.size}:{initial.shape[1]}" if fixed else initial.size + 1,
     )
     # Its MPI library is told to start no daemon and open no socket.
     alone = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_btl": "self", "OMPI_MCA_pml": "ob1"}
@@ -66,4 +75,6 @@ def run(initial: Floats, steps: int, time_step: float, beta: float = 0.0) -> tup
             [str(PROGRAM)], input=script, cwd=folder, text=True, env=os.environ | alone
         )
         velocities = np.loadtxt(Path(folder, "out.txt"), skiprows=9)[:, 1]
-    return velocities.reshape(initial.shape), float(re.findall(r"Loop time of (\S+)", log)[0])
+    return velocities.reshape(initial.shape)[:, int(fixed) :], float(
+        re.findall(r"Loop time of (\S+)", log)[0]
+    )

@@ -1,9 +1,11 @@
 from hookechain import grid
 from hookechain.jobs.job import Job
-from hookechain.solutions import continuum
+from hookechain.solutions import continuum, validity
 
 
 def main(job: Job) -> None:
     problem = job.problem
     points = grid.wanted_points(problem)
-    job.write(points._asdict() | continuum.solve(problem, points))
+    found = continuum.solve(problem, points)
+    warnings = validity.warnings(problem, "continuum", points, found["temperature"])
+    job.write(points._asdict() | found, warnings=warnings)

@@ -8,7 +8,7 @@ from hookechain.md.superposition import Superposition
 
 def main(job: Job) -> None:
     ensemble = shards.ensemble_of(job)
-    points, heated = recorded_points(ensemble), grid.sources(ensemble.problem).site
-    engine = Superposition.measure(Direct(ensemble, points), len(heated), len(points.time))
+    direct, heated = Direct(ensemble, recorded_points(ensemble)), grid.sources(job.problem).site
+    engine = Superposition.measure(direct, len(heated), direct.records)
     columns = {"velocity": engine.response.ravel()}
     job.write(columns, shape=engine.response.shape, energy_drift=engine.energy_drift)

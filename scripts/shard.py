@@ -16,5 +16,5 @@ def main(job: Job) -> None:
         engine = shards.read_response(job)
     realizations = range(job.settings["start"], job.settings["stop"])
     moments = sample(ensemble, engine, realizations, job.threads)
-    columns = points._asdict() | {"sum2": moments.sum2, "sum4": moments.sum4}
+    columns = points._asdict() | moments.columns(job.problem.observables)
     job.write(columns, energy_drift=moments.energy_drift)

@@ -18,6 +18,9 @@ profiles = st.one_of(
     ),
 )
 materials = st.sampled_from([0.3, 1.0, 1.0, 2.5])
+walls = st.sampled_from(["free", "fixed", "absorbing"]) | st.fixed_dictionaries(
+    {"spring": st.sampled_from([0, 0.5, 3]), "damping": st.sampled_from([0, 0.2, 2])}
+)
 
 
 @st.composite
@@ -26,7 +29,13 @@ def small_problems(draw, beta=0.0):
     segment = st.builds(Segment, particles=st.integers(1, 7), stiffness=materials, mass=materials)
     plain = st.lists(st.builds(Segment, particles=st.integers(1, 7)), min_size=2, max_size=3)
     segments = draw(plain | st.lists(segment, min_size=2, max_size=3))
-    chain = Chain(segments=segments, ends=draw(st.sampled_from(["free", "periodic"])), beta=beta)
+    ends = draw(
+        st.sampled_from(["free", "periodic"])
+        | st.fixed_dictionaries({"left": walls, "right": walls})
+    )
+    chain = Chain(
+        segments=segments, repeat=draw(st.sampled_from([None, None, 2])), ends=ends, beta=beta
+    )
     mirror = draw(st.sampled_from(["none", "bond", "site"])) if chain.ring else "none"
     mirrored = chain.ring and draw(st.booleans())
     room = range(chain.size // 2) if mirrored else chain.sites
@@ -55,45 +64,72 @@ def mangled(draw, files):
     return content
 
 
+def _each(chain, key):
+    period = [getattr(part, key) for part in chain.parts for _ in range(part.particles)]
+    return np.array(period * (chain.repeat or 1))
+
+
 def masses(chain):
-    return np.array([part.mass for part in chain.parts for _ in range(part.particles)])
+    return _each(chain, "mass")
 
 
-def acceleration(chain, u):
+def _bonds(chain, u):
+    """The force and the energy of the bond to each particle's right."""
+    springs, stretch = _each(chain, "stiffness"), np.roll(u, -1) - u
+    stretch[-1] *= chain.ring
+    return (
+        springs * stretch + chain.beta * stretch** 3,
+        springs * stretch** 2 / 2 + chain.beta * stretch** 4 / 4,
+    )
+
+
+def acceleration(chain, u, v):
     """Newton's law in the displacements."""
-    springs = np.array([part.stiffness for part in chain.parts for _ in range(part.particles)])
-    stretch = np.roll(u, -1) - u
-    tension = springs * stretch + chain.beta * stretch**3
-    if not chain.ring:
-        tension[-1] = 0
-    return (tension - np.roll(tension, 1)) / masses(chain)
+    tension = _bonds(chain, u)[0]
+    force = tension - np.roll(tension, 1)
+    for end, wall in zip((0, -1), chain.walls, strict=True):
+        force[end] -= wall.spring * u[end] + wall.damping * v[end]
+    return force / masses(chain)
 
 
-def ode_velocities(chain, start, time):
+def quantities(chain, u, v):
+    """m·v², the flux and the energy of one state."""
+    tension, potential = _bonds(chain, u)
+    energy = (masses(chain) * v**2 + potential + np.roll(potential, 1)) / 2
+    for end, wall in zip((0, -1), chain.walls, strict=True):
+        energy[end] += wall.spring * u[end] ** 2 / 2
+    return np.array([masses(chain) * v**2, -tension * (v + np.roll(v, -1)) / 2, energy])
+
+
+def ode_state(chain, start, time):
     n = chain.size
     solution = solve_ivp(
-        lambda _, y: np.append(y[n:], acceleration(chain, y[:n])),
+        lambda _, y: np.append(y[n:], acceleration(chain, y[:n], y[n:])),
         (0, time),
         np.append(np.zeros(n), start),
         method="DOP853",
         rtol=1e-12,
         atol=1e-13,
     )
-    return solution.y[n:, -1]
+    return solution.y[:, -1].reshape(2, n)
 
 
-def covariance_temperature(problem, initial, time):
-    """Carry the covariance of the velocities forward with a matrix exponential."""
+def ode_velocities(chain, start, time):
+    return ode_state(chain, start, time)[1]
+
+
+def mean_quantities(problem, initial, time):
+    """Carry the covariance forward with a matrix exponential, and sum over its principal states."""
     chain, n = problem.chain, problem.chain.size
-    stiffness = np.array([acceleration(chain, unit) for unit in np.eye(n)]).T
-    flow = expm(time * np.block([[np.zeros((n, n)), np.eye(n)], [stiffness, np.zeros((n, n))]]))
+    rates = [np.append(y[n:], acceleration(chain, y[:n], y[n:])) for y in np.eye(2 * n)]
     sites = np.array(chain.sites)
     shared = sites[:, None] == sites
     if problem.velocities.mirror != "none":
         shared |= (sites[:, None] + sites + (problem.velocities.mirror == "bond")) % n == 0
     spread = np.sqrt(initial / masses(chain))
-    covariance = shared * np.outer(spread, spread)
-    return masses(chain) * np.diag(flow[n:, n:] @ covariance @ flow[n:, n:].T)
+    weights, starts = np.linalg.eigh(shared * np.outer(spread, spread))
+    states = (expm(time * np.array(rates).T)[:, n:] @ starts).T
+    return sum(w * quantities(chain, y[:n], y[n:]) for w, y in zip(weights, states, strict=True))
 
 
 def as_function(profile):

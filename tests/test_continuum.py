@@ -11,6 +11,7 @@ from hookechain import paper
 from hookechain.solutions import formulas
 
 FREE, RING = hc.Chain(particles=500), hc.Chain(particles=500, ends="periodic")
+pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
 # Whole times put the fronts right on particles.
 times = st.integers(0, 60).map(float) | st.floats(0.01, 60)
 
@@ -87,16 +88,61 @@ def test_a_nearly_vertical_edge_loses_no_digits():
 
 
 @pytest.mark.parametrize("method", [hc.continuum, hc.corrected])
-def test_long_tables_take_a_faster_route_to_the_same_numbers(method, monkeypatch):
+@pytest.mark.parametrize("spacing", [1, 0.37])
+@pytest.mark.parametrize("ends", ["free", {"spring": 0.3, "damping": 0.7}])
+def test_long_tables_take_a_faster_route_to_the_same_numbers(method, spacing, ends, monkeypatch):
     rng = np.random.default_rng(1)
-    positions = np.sort(rng.choice(np.arange(200), 120, replace=False))
+    positions = spacing * np.sort(rng.choice(np.arange(200), 120, replace=False))
     profile = hc.Table(rows=np.c_[positions, rng.random(120) * (rng.random(120) < 0.7)])
-    history = hc.History(sites=[0, 1, 40], until=30, every=7.5)
-    fast = method(FREE, profile, [0, 3.3, 90], history=history).temperature
-    for module in "continuum", "corrected":
-        monkeypatch.setattr(f"hookechain.solutions.{module}.runs_if_fewer", lambda *_: [])
-    plain = method(FREE, profile, [0, 3.3, 90], history=history).temperature
-    assert 0 < (fast - plain).abs().max() < 1e-12
+    case = hc.Chain(particles=350, ends=ends), profile, [0, 3.3, 90]
+    options = {"history": hc.History(sites=[0, 1, 40], until=15, every=7.5), "observables": "flux"}
+    found = []
+    for break_even, few in (0.1, 0), (np.inf, np.inf):
+        monkeypatch.setattr("hookechain.solutions.travelling._BREAK_EVEN", break_even)
+        monkeypatch.setattr("hookechain.solutions.harmonics._FEW", few)
+        found.append(method(*case, **options)[["temperature", "flux"]].to_numpy())
+    assert 0 < np.abs(found[0] - found[1]).max() < 1e-12
+
+
+@pytest.mark.parametrize(
+    "profile",
+    [
+        hc.Gaussian(center=20, sigma=3, mirrored=True),
+        hc.Rectangle(start=5.5, width=20, mirrored=True),
+        hc.Table(rows=[(3, 0), (9, 1), (20, 0)], mirrored=True),
+    ],
+)
+def test_a_mirrored_ring_starts_without_a_jump(profile):
+    start, soon = (temperature(RING, profile, time) for time in (0, 1e-6))
+    assert soon.to_numpy() == pytest.approx(start, abs=1e-6)
+    free = temperature(FREE, profile.model_copy(update={"mirrored": False}), 30)[:250]
+    assert temperature(RING, profile, 30).to_numpy() == pytest.approx(
+        [*free[::-1], *free], abs=1e-14
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "profile", "time", "words"),
+    [
+        (hc.corrected, hc.Point(site=0), 100, "negative temperature -0.023"),
+        (hc.corrected, hc.Step(width=3), 100, "Here L = 3 "),
+        (hc.corrected, hc.Step(width=12), 200, "Here L = 12 and it runs 200"),
+        (hc.continuum, hc.Step(width=1), np.arange(100, 102, 0.2), "negative temperature"),
+    ],
+)
+def test_a_solution_out_of_its_range_says_so(method, profile, time, words):
+    with pytest.warns(hc.InputWarning) as caught:
+        found = method(FREE, profile, time)
+    assert words in " ".join(str(warning.message) for warning in caught)
+    assert words in " ".join(found.attrs["warnings"])
+
+
+@pytest.mark.parametrize("width", [10, 20, 30])
+@pytest.mark.parametrize("start", [0, 25])
+def test_within_its_range_corrected_is_within_a_fifth(start, width):
+    case = hc.Chain(particles=1100), hc.Rectangle(start=start, width=width), width**2
+    found, discrete = (temperature(*case, method=m) for m in (hc.corrected, hc.exact))
+    assert np.linalg.norm(found - discrete) < 0.2 * np.linalg.norm(discrete)
 
 
 def test_a_table_may_start_before_the_chain():

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import as_function, covariance_temperature, profiles, small_problems
+from cases import as_function, mean_quantities, profiles, small_problems
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -59,10 +59,13 @@ def test_eq_12_on_a_long_ring(profile, time):
 @given(small_problems())
 @settings(max_examples=150)
 def test_any_finite_chain_by_its_covariance(problem):
-    found = exact.solve(problem, grid.wanted_points(problem))["temperature"]
+    problem = problem.model_copy(update={"observables": ["energy", "flux"]})
+    found = exact.solve(problem, grid.wanted_points(problem))
     initial = grid.initial_temperature(problem)
-    expected = [covariance_temperature(problem, initial, time) for time in problem.snapshots]
-    assert found == pytest.approx(np.concatenate(expected), abs=1e-11)
+    expected = np.hstack([mean_quantities(problem, initial, time) for time in problem.snapshots])
+    assert np.array([found[name] for name in problem.quantities]) == pytest.approx(
+        expected, abs=1e-11
+    )
 
 
 @pytest.mark.parametrize("ends", ["free", "periodic"])

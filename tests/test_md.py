@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from itertools import islice
 
 import numpy as np
@@ -10,7 +13,7 @@ from hypothesis import strategies as st
 
 import hookechain as hc
 from hookechain import grid, paper
-from hookechain.md import integrator, kernel, lanes, sampling
+from hookechain.md import integrator, kernel, sampling
 from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.superposition import Superposition
@@ -158,7 +161,7 @@ def test_the_random_numbers(distribution, fourth):
 @given(st.integers(1, 150))
 @settings(max_examples=8)
 def test_shards_and_threads_do_not_change_even_a_chaotic_chain(cut):
-    assert sampling.ALIGNMENT % lanes.LANES == 0
+    assert sampling.ALIGNMENT == kernel.GROUP
     chain = {"particles": 300, "beta": 5}
     ensemble = ensemble_of(
         chain=chain, profile=hc.Step(width=9, temperature=4), snapshots=60, time_step=0.05
@@ -170,6 +173,36 @@ def test_shards_and_threads_do_not_change_even_a_chaotic_chain(cut):
     )
     assert parts.sum2 == pytest.approx(whole.sum2, rel=1e-13, abs=0)
     assert np.array_equal(sampling.sample(ensemble, engine, range(151), threads=3).sum4, whole.sum4)
+
+
+WIDTHS = """
+import hashlib, hookechain as hc
+from hookechain.md.lanes import LANES
+digest = hashlib.sha256()
+for ends in "free", "periodic", {"spring": 0.5, "damping": 0.5}:
+    case = hc.Chain(particles=300, beta=5, ends=ends), hc.Rectangle(start=20, width=9), 90
+    digest.update(hc.molecular_dynamics(*case, realizations=21, time_step=0.02).to_csv().encode())
+print(LANES, digest.hexdigest())
+"""
+
+
+def test_the_vectors_width_changes_no_bit_of_a_chaotic_chain():
+    runs = [
+        subprocess.check_output(
+            [sys.executable, "-Wignore", "-c", WIDTHS], env=os.environ | {"HOOKECHAIN_LANES": lanes}
+        ).split()
+        for lanes in "48"
+    ]
+    assert [lanes for lanes, _ in runs] == [b"4", b"8"]
+    assert runs[0][1] == runs[1][1]
+
+
+def test_the_random_stream_is_that_of_the_first_release():
+    case = hc.Chain(particles=60, beta=2), hc.Step(width=6), 8
+    found = hc.molecular_dynamics(*case, realizations=21, seed=3, name="mine").temperature
+    assert found[[0, 7]].tolist() == pytest.approx(
+        [0.07261925468222105, 0.15931428033531386], abs=1e-12
+    )
 
 
 def test_threads_queue_only_a_few_batches():
@@ -217,12 +250,11 @@ def test_auto_takes_superposition_where_valid_and_cheaper():
 
 
 @pytest.mark.skipif(not with_lammps.PROGRAM, reason="LAMMPS is not installed")
-@pytest.mark.parametrize("beta", [0.0, 1.0])
-def test_a_trajectory_matches_lammps(beta):
-    ensemble = ensemble_of(
-        chain={"particles": 20, "beta": beta}, profile=hc.Step(width=20), snapshots=5
-    )
+@pytest.mark.parametrize(("beta", "left"), [(0.0, "free"), (1.0, "free"), (0.0, "fixed")])
+def test_a_trajectory_matches_lammps(beta, left):
+    chain = {"particles": 20, "beta": beta, "ends": {"left": left}}
+    ensemble = ensemble_of(chain=chain, profile=hc.Step(width=20), snapshots=5)
     initial = starts(ensemble, range(2))
-    theirs, _ = with_lammps.run(initial, 50_000, 1e-4, beta)
+    theirs, _ = with_lammps.run(initial, 50_000, 1e-4, beta, fixed=left == "fixed")
     # Its second-order error is about t·ω³·Δt²/24, or 2e-7 at the stiffened ω = 4.5.
     assert engine_of(ensemble)(initial)[0] == pytest.approx(theirs, abs=1e-6)

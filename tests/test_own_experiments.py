@@ -12,9 +12,13 @@ from hookechain.analysis.verdict import Data
 from hookechain.pipeline import store
 
 README = (ROOT / "README.md").read_text()
+EVERY = {"md", "exact", "continuum", "corrected"}
 EXPECTED = {
-    "gaussian": {"gaussian": {"md", "exact", "continuum", "corrected"}},
+    "gaussian": {"gaussian": EVERY},
     "table": {"ramp": {"exact", "continuum", "corrected"}, "pulse": {"exact", "continuum"}},
+    "ends": dict.fromkeys(("fixed", "absorbing", "elastic"), EVERY),
+    "flux": {"flux": EVERY},
+    "diatomic": {"diatomic": {"md", "exact"}},
     "isotope": {"isotope": {"md", "exact"}},
     "anharmonic": {"anharmonic": {"md"}},
 }

@@ -8,7 +8,7 @@ __version__ = "0.1.0"
 _PUBLIC = {
     "api": ("exact", "continuum", "corrected", "molecular_dynamics", "load", "load_claims"),
     "errors": ("InputError", "InputWarning", "RunError"),
-    "model.chain": ("Chain", "Segment"),
+    "model.chain": ("Chain", "Segment", "End", "Ends"),
     "model.problem": ("History", "Velocities"),
     "model.profile": ("Rectangle", "Step", "Point", "Gaussian", "Table"),
 }

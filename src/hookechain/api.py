@@ -4,7 +4,8 @@
 """
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +25,10 @@ from hookechain.pipeline.config import Config
 from hookechain.solutions import continuum as _continuum
 from hookechain.solutions import corrected as _corrected
 from hookechain.solutions import exact as _exact
+from hookechain.solutions import validity
 
 Times = float | Iterable[float]
+Observables = str | Iterable[str]
 
 
 def _problem(method: str, chain: Chain, profile: Profile, snapshots: Times, **more: Any) -> Problem:
@@ -39,6 +42,18 @@ def _problem(method: str, chain: Chain, profile: Profile, snapshots: Times, **mo
     return problem
 
 
+def _solved(
+    method: str, problem: Problem, solve: Callable[[Problem, grid.Points], dict[str, grid.Floats]]
+) -> pd.DataFrame:
+    points = grid.wanted_points(problem)
+    frame = pd.DataFrame(points._asdict() | solve(problem, points))
+    doubts = validity.warnings(problem, method, points, frame["temperature"].to_numpy())
+    for warning in doubts:
+        warnings.warn(warning, InputWarning, stacklevel=3)
+    frame.attrs["warnings"] = doubts
+    return frame
+
+
 def exact(
     chain: Chain,
     profile: Profile,
@@ -46,29 +61,49 @@ def exact(
     *,
     history: History | None = None,
     velocities: Velocities | None = None,
+    observables: Observables = (),
 ) -> pd.DataFrame:
     """The discrete solution (Eqs. 11 to 13), with Eq. 17's slow and fast terms at snapshots."""
-    problem = _problem("exact", chain, profile, snapshots, history=history, velocities=velocities)
-    points = grid.wanted_points(problem)
-    return pd.DataFrame(points._asdict() | _exact.solve(problem, points, problem.snapshots))
+    problem = _problem(
+        "exact",
+        chain,
+        profile,
+        snapshots,
+        history=history,
+        observables=observables,
+        velocities=velocities,
+    )
+    return _solved("exact", problem, partial(_exact.solve, split_at=problem.snapshots))
 
 
 def continuum(
-    chain: Chain, profile: Profile, snapshots: Times = (), *, history: History | None = None
+    chain: Chain,
+    profile: Profile,
+    snapshots: Times = (),
+    *,
+    history: History | None = None,
+    observables: Observables = (),
 ) -> pd.DataFrame:
     """The paper's continuum solution (Eq. 16, or Eq. 40 on a ring) and its two terms."""
-    problem = _problem("continuum", chain, profile, snapshots, history=history)
-    points = grid.wanted_points(problem)
-    return pd.DataFrame(points._asdict() | _continuum.solve(problem, points))
+    problem = _problem(
+        "continuum", chain, profile, snapshots, history=history, observables=observables
+    )
+    return _solved("continuum", problem, _continuum.solve)
 
 
 def corrected(
-    chain: Chain, profile: Profile, snapshots: Times = (), *, history: History | None = None
+    chain: Chain,
+    profile: Profile,
+    snapshots: Times = (),
+    *,
+    history: History | None = None,
+    observables: Observables = (),
 ) -> pd.DataFrame:
     """The continuum solution with the terms that make it right at a free end."""
-    problem = _problem("corrected", chain, profile, snapshots, history=history)
-    points = grid.wanted_points(problem)
-    return pd.DataFrame(points._asdict() | _corrected.solve(problem, points))
+    problem = _problem(
+        "corrected", chain, profile, snapshots, history=history, observables=observables
+    )
+    return _solved("corrected", problem, _corrected.solve)
 
 
 def molecular_dynamics(
@@ -78,6 +113,7 @@ def molecular_dynamics(
     *,
     history: History | None = None,
     velocities: Velocities | None = None,
+    observables: Observables = (),
     realizations: int = 10_000,
     time_step: float = 0.01,
     engine: Engine = "auto",
@@ -90,18 +126,27 @@ def molecular_dynamics(
     """
     from hookechain.md.direct import Direct  # numba is slow to import
 
-    problem = _problem("md", chain, profile, snapshots, history=history, velocities=velocities)
+    problem = _problem(
+        "md",
+        chain,
+        profile,
+        snapshots,
+        history=history,
+        observables=observables,
+        velocities=velocities,
+    )
     run = validated(Config, {"realizations": realizations, "engine": engine})
     ensemble = validated(
         Ensemble, {"problem": problem, "name": name, "seed": seed, "time_step": time_step}
     )
     points = grid.wanted_points(problem)
-    propagate: Propagate = Direct(ensemble, points)
+    direct = Direct(ensemble, points)
+    propagate: Propagate = direct
     if ensemble.engine_for(run.engine, run.realizations) == "superposition":
         heated = len(grid.sources(problem).site)
-        propagate = Superposition.measure(propagate, heated, len(points.time))
+        propagate = Superposition.measure(direct, heated, direct.records)
     moments = sampling.sample(ensemble, propagate, range(run.realizations))
-    return pd.DataFrame(points._asdict() | moments.estimate())
+    return pd.DataFrame(points._asdict() | moments.estimate(problem.observables))
 
 
 def load(experiment: str, results: str | Path = "results") -> dict[str, pd.DataFrame]:

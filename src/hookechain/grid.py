@@ -81,18 +81,31 @@ def map_points(problem: Problem, time_step: float | None = None) -> Points:
 
 
 def masses_and_springs(chain: Chain) -> tuple[Floats, Floats]:
-    """Each particle's mass, and the stiffness of the spring to its right (0 at a free end)."""
-    counts = [part.particles for part in chain.parts]
-    springs = np.repeat([part.stiffness for part in chain.parts], counts)
+    """Each particle's mass, and the stiffness of the spring to its right (0 at an open end)."""
+    counts, parts = [part.particles for part in chain.parts], chain.parts
+    mass = np.tile(np.repeat([part.mass for part in parts], counts), chain.repeat or 1)
+    springs = np.tile(np.repeat([part.stiffness for part in parts], counts), chain.repeat or 1)
     if not chain.ring:
         springs[-1] = 0.0
-    return np.repeat([part.mass for part in chain.parts], counts), springs
+    return mass, springs
+
+
+def bonds(chain: Chain) -> Floats:
+    """The N+1 stiffnesses around the particles: walls' at the ends, or twice the ring's last."""
+    springs, (left, right) = masses_and_springs(chain)[1], chain.walls
+    ends = (springs[-1], springs[-1]) if chain.ring else (left.spring, right.spring)
+    return np.concatenate([ends[:1], springs[:-1], ends[1:]])
 
 
 def _mirror_index(problem: Problem, sites: Ints) -> Ints:
     """Where each site's image lies in the chain's arrays: n ↔ -1-n, or n ↔ -n."""
     images = -sites if problem.velocities.mirror == "site" else -1 - sites
     return (images - problem.chain.sites.start) % problem.chain.size
+
+
+def table_columns(table: Table) -> Floats:
+    """Its positions and its heights."""
+    return np.frombuffer(table.rows.packed).reshape(-1, 2).T
 
 
 def initial_temperature(problem: Problem) -> Floats:
@@ -103,9 +116,7 @@ def initial_temperature(problem: Problem) -> Floats:
     if isinstance(profile, Gaussian):
         shape = np.exp(-0.5 * ((sites - profile.center) / profile.sigma) ** 2)
     elif isinstance(profile, Table):
-        shape = np.maximum(
-            np.interp(sites, *np.frombuffer(profile.rows.packed).reshape(-1, 2).T), 0.0
-        )
+        shape = np.maximum(np.interp(sites, *table_columns(profile)), 0.0)
     temperature = np.zeros(problem.chain.size)
     temperature[sites - problem.chain.sites.start] = shape
     if profile.mirrored:

@@ -1,16 +1,20 @@
-"""Does an MD temperature agree with an exact one, given its sampling and integration errors?"""
+"""Does MD agree with the exact solution, given its sampling and integration errors?"""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.linalg import expm
 from scipy.special import chdtr, chdtrc, ndtri
 
 from hookechain import grid
-from hookechain.grid import Floats, Mask
-from hookechain.md.integrator import velocity_error
+from hookechain.grid import Floats, Mask, Points
+from hookechain.md.integrator import DRIFTS, KICKS, velocity_error
+from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
+from hookechain.observables import Gauge
+from hookechain.solutions import exact
 
 # The chance that correct MD fails the check anywhere, at most.
 LEVEL = 1e-3
@@ -29,38 +33,102 @@ class Comparison(NamedTuple):
     integrator_error: float  # at the last time, relative to the highest temperature
 
 
+def _dashpot_error(chain: Chain, step: float) -> float:
+    """What one step gets wrong at a dashpot, in the energy norm, on the stiffest stub of a chain.
+
+    The true flow never gains energy, so these errors add up at worst.
+    """
+    worst, size = 0.0, 6
+    for wall, part in zip(chain.walls, (chain.parts[0], chain.parts[-1]), strict=True):
+        if not wall.damping:
+            continue
+        springs = np.r_[wall.spring / part.mass, np.full(size - 1, chain.top_frequency**2 / 4)]
+        pull = np.sqrt(springs)[:, None] * (np.eye(size) - np.eye(size, k=-1))
+        kick, drift = np.zeros((2, 2 * size, 2 * size))
+        kick[size:, :size], drift[:size, size:] = -pull.T, pull
+        drift[size, size] = -wall.damping / part.mass
+        scheme = np.eye(2 * size)
+        for b, a in zip(KICKS, DRIFTS, strict=True):
+            scheme = expm(a * step * drift) @ expm(b * step * kick) @ scheme
+        worst = max(worst, float(np.linalg.norm(scheme - expm(step * (kick + drift)), 2)))
+    return worst
+
+
 def allowance(problem: Problem, times: ArrayLike, step: float) -> Floats:
     """How far the integrator may move sqrt(T) by these times."""
     wobble, slip = velocity_error(problem.chain.top_frequency * step)
+    slip += _dashpot_error(problem.chain, step)
     # A mirrored pair shares its random number, which can double the heat behind one velocity.
     amplitude = np.sqrt(2 * grid.initial_temperature(problem).max())
     steps = np.asarray(times) / step
-    late = problem.chain.top_frequency * step * np.abs(steps - np.rint(steps))  # MD rounds a time
+    late = problem.rate * step * np.abs(steps - np.rint(steps))  # MD rounds a time
     slack: Floats = amplitude * (wobble + slip * steps + late + _ROUNDING)
     return slack
 
 
-def compare(problem: Problem, md: pd.DataFrame, reference: Floats) -> Comparison:
+def _score(tail: Floats) -> Floats:
+    score: Floats = np.abs(ndtri(np.clip(tail, 1e-300, 0.5)))
+    return score
+
+
+def compare(
+    problem: Problem, md: pd.DataFrame, reference: Floats, quantity: str = "temperature"
+) -> Comparison:
     """`md` is md.parquet, or some of its rows, with its metadata.
 
     For normal ρ, R·T_MD/T is exactly χ² with R degrees of freedom. Uniform ρ gives lighter tails,
-    so the same law errs on the safe side. The integrator moves sqrt(T) by at most `slack`.
+    and so does the energy, a sum of squares, so the same law errs on the safe side. The integrator
+    moves sqrt(T) by at most `slack`.
     """
     count, step = md.attrs["settings"]["realizations"], md.attrs["settings"]["time_step"]
-    measured, stderr = md["temperature"].to_numpy(), md["stderr"].to_numpy()
+    measured, stderr = md[quantity].to_numpy(), md[stderr_of(quantity)].to_numpy()
     slack = allowance(problem, md["time"], step)
+    if quantity == "flux":
+        tail, floor = _flux_tail(problem, md, reference, slack)
+        return Comparison(
+            (measured - reference) / np.hypot(stderr, floor), _score(tail), stderr > floor, count, 0
+        )
+    slack *= np.sqrt(1.5) if quantity == "energy" else 1  # three squares, each with ½ at most
     root = np.sqrt(np.maximum(reference, 0.0))
     high, low = (root + slack) ** 2, np.maximum(root - slack, 0.0) ** 2
     too_cold = np.where(low > 0, chdtr(count, count * measured / np.where(low > 0, low, 1.0)), 1.0)
-    tail = np.minimum(chdtrc(count, count * measured / high), too_cold)
     floor = high - root**2
     return Comparison(
         z=(measured - reference) / np.hypot(stderr, floor),
-        score=np.abs(ndtri(np.clip(tail, 1e-300, 0.5))),
+        score=_score(np.minimum(chdtrc(count, count * measured / high), too_cold)),
         sampled=stderr > floor,
         realizations=count,
         integrator_error=float(1 - (root.max() / (root.max() + slack.max())) ** 2),
     )
+
+
+def stderr_of(quantity: str) -> str:
+    return "stderr" if quantity == "temperature" else f"{quantity}_stderr"
+
+
+def _flux_tail(
+    problem: Problem, md: pd.DataFrame, reference: Floats, slack: Floats
+) -> tuple[Floats, Floats]:
+    """Chernoff's bound on the chance of MD's flux, and the integrator's share of the difference.
+
+    The flux is a product of two normal numbers. In units of their deviations, with the mean h,
+    its generating function is (1 - 2θh - θ²(1 - h²))^-½.
+    """
+    points = Points(md["time"].to_numpy(), md["site"].to_numpy())
+    gauge, (force, speed) = (
+        Gauge.at(problem.chain, points.site),
+        exact.flux_factors(problem, points),
+    )
+    unit = (force + slack * gauge.root_spring) * (speed + slack / gauge.root_mass.min(axis=0))
+    unit += 1e-300  # the last particle has no bond
+    floor, gap = unit - force * speed, md["flux"].to_numpy() - reference
+    h = np.clip(reference / unit, -1 + 1e-12, 1 - 1e-12)
+    x, rest = h + np.sign(gap) * np.clip((np.abs(gap) - floor) / unit, 0, 1e6), 1 - h**2
+    root = np.hypot(rest, 2 * x)
+    # θ solves a quadratic; at it, the generating function's base is 2/(rest + root).
+    theta = (2 * x / (root + rest) - h) / rest
+    rate = theta * x + np.log(2 / (rest + root)) / 2
+    return np.exp(-md.attrs["settings"]["realizations"] * np.maximum(rate, 0)), floor
 
 
 def critical_score(points: int, level: float = LEVEL) -> float:

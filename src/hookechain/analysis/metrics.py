@@ -1,6 +1,7 @@
 """An experiment's error metrics, one value a row."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -53,29 +54,46 @@ def _selections(problem: Problem, table: pd.DataFrame) -> Iterator[tuple[str, fl
             yield "history", float(site), "boundary" if near[rows[0]] else "far", rows
 
 
+def _against(
+    problem: Problem, quantity: str, table: pd.DataFrame, reference: Floats, is_md: bool
+) -> Iterator[tuple[str, float, str, dict[str, float]]]:
+    """(view, at, region, metrics) of one quantity."""
+    values = table[quantity].to_numpy()
+    comparison = agreement.compare(problem, table, reference, quantity) if is_md else None
+    for view, at, region, chosen in _selections(problem, table):
+        found = errors(values[chosen], reference[chosen])
+        yield view, at, region, found | (_sampling_errors(comparison, chosen) if comparison else {})
+    if comparison:
+        check = agreement.Check.of([comparison])
+        found = {"score": check.score, "score_limit": check.limit}
+        moments = pooled.variance(problem) if quantity == "temperature" else None
+        if total := pooled.total(problem, table, moments):
+            joint = pooled.Pooled.of([total])
+            found |= {"pooled_score": joint.score, "pooled_score_limit": joint.limit}
+        yield "run", problem.duration, "all", found
+
+
 def metrics(problem: Problem, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """Every method against `exact`, or against MD if the experiment has no exact solution."""
     rows: list[tuple[object, ...]] = []
     against = next((method for method in ("exact", "md") if method in tables), "")
-    for method, table in tables.items():
-        if not against or method == against:
-            continue
-        values, reference = (t["temperature"].to_numpy() for t in (table, tables[against]))
-        comparison = agreement.compare(problem, table, reference) if method == "md" else None
-        for view, at, region, chosen in _selections(problem, table):
-            found = errors(values[chosen], reference[chosen])
-            found |= _sampling_errors(comparison, chosen) if comparison else {}
-            rows += [(method, against, view, at, region, *item) for item in found.items()]
-        if comparison:
-            check = agreement.Check.of([comparison])
-            found = {"score": check.score, "score_limit": check.limit}
-            if total := pooled.total(problem, table, pooled.variance(problem)):
-                joint = pooled.Pooled.of([total])
-                found |= {"pooled_score": joint.score, "pooled_score_limit": joint.limit}
-            rows += [
-                ("md", against, "run", problem.duration, "all", *item) for item in found.items()
-            ]
+    for method, quantity in product(
+        [m for m in tables if m != against and against], problem.quantities
+    ):
+        reference = tables[against][quantity].to_numpy()
+        prefix = "" if quantity == "temperature" else f"{quantity}_"
+        for *place, found in _against(problem, quantity, tables[method], reference, method == "md"):
+            rows += [(method, against, *place, prefix + key, found[key]) for key in found]
     if "md" in tables:
         drift = tables["md"].attrs["energy_drift"]
         rows.append(("md", "initial", "run", problem.duration, "all", "energy_drift", drift))
     return pd.DataFrame(rows, columns=COLUMNS).astype({"at": float, "value": float})
+
+
+def md_checks(metrics: pd.DataFrame) -> pd.DataFrame:
+    """The `score`, `limit` and `agrees` of each check of MD in a table of metrics."""
+    run = metrics[metrics["view"] == "run"].set_index("metric")["value"]
+    names = [name.removesuffix("_limit") for name in run.index if name.endswith("_limit")]
+    index = pd.Index([name.removesuffix("score").strip("_") or "temperature" for name in names])
+    score, limit = (run[[name + end for name in names]].to_numpy() for end in ("", "_limit"))
+    return pd.DataFrame({"score": score, "limit": limit, "agrees": score <= limit}, index)

@@ -4,6 +4,7 @@ A seal holds the fingerprint and two CRC-32s: of the part that planning reads, w
 footer or the whole of any other file, and of the rest.
 """
 
+import json
 import os
 import re
 import zlib
@@ -79,6 +80,13 @@ def of_table(stream: BinaryIO, whole: bool = False) -> str | None:
     ):
         raise RunError("wrong checksum")
     return found[1].decode()
+
+
+def warnings_in(path: Path) -> list[str]:
+    """Those in a table's metadata."""
+    with path.open("rb") as stream:
+        _, key, rest = footer(stream).rpartition(b'"warnings": ')
+    return list(json.JSONDecoder().raw_decode(rest.decode("latin-1"))[0]) if key else []
 
 
 def fingerprint_in(path: Path) -> str | None:

@@ -41,10 +41,12 @@ def merge(job: Job, on_map: bool) -> None:
         stop = min(start + size, total)
         columns, about = _read(job.inputs[f"shards/{start // size}"], job, start=start, stop=stop)
         engines.add(about["settings"]["engine"])
-        return Moments(stop - start, columns["sum2"], columns["sum4"], about["energy_drift"])
+        return Moments.of(stop - start, columns, job.problem.observables, about["energy_drift"])
 
     moments = reduce(Moments.merged, map(shard, range(0, total, size)))
-    columns = recorded_points(ensemble_of(job))._asdict() | moments.estimate()
+    columns = recorded_points(ensemble_of(job))._asdict() | moments.estimate(
+        job.problem.observables
+    )
     map_starts = len(wanted_points(job.problem).time)
     rows = slice(map_starts, None) if on_map else slice(map_starts)
     job.write(

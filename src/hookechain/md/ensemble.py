@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from hookechain.errors import InputError
-from hookechain.md.integrator import STABILITY_LIMIT
+from hookechain.md.integrator import DAMPING_LIMIT, STABILITY_LIMIT
 from hookechain.model.problem import Problem, is_multiple
 from hookechain.model.value import Real, Value, Whole
 
@@ -33,9 +33,11 @@ class Ensemble(Value):
     def _check_step(self) -> Self:
         problem, step = self.problem, self.time_step
         limit = STABILITY_LIMIT / problem.chain.top_frequency
+        if rate := problem.chain.damping_rate:
+            limit = min(limit, DAMPING_LIMIT / rate)
         if step > limit:
             raise InputError(
-                f"{step:g} is unstable for this chain's stiffness and masses. "
+                f"{step:g} is unstable for this chain's springs, masses and ends. "
                 f"The limit is {limit:.3g}, and accuracy needs about a tenth of that or less",
                 "time_step",
             )
@@ -69,7 +71,7 @@ class Ensemble(Value):
     @property
     def batch_values(self) -> int:
         """An eighth of the numbers that a batch of realizations draws or records, at most."""
-        return max(self.problem.points, self.kicks, BATCH_VALUES // 8)
+        return max(self.problem.records, self.kicks, BATCH_VALUES // 8)
 
     @property
     def obstacle(self) -> str | None:
@@ -84,7 +86,7 @@ class Ensemble(Value):
 
     @property
     def responses(self) -> int:
-        return self.kicks * self.problem.points
+        return self.kicks * self.problem.records
 
     def engine_for(self, engine: Engine, realizations: int) -> str:
         """Resolve `auto` for this many realizations; refuse superposition where it is invalid."""

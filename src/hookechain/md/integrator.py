@@ -21,6 +21,8 @@ KICKS = (
 
 # A mode grows without bound once ω·Δt passes 3.039.
 STABILITY_LIMIT = 3.0
+# The backward drift feeds a dashpot's particle. Under that limit, growth starts near γ·Δt/m = 17.
+DAMPING_LIMIT = 10.0
 
 
 def step_matrix(phase: float) -> tuple[float, float, float, float]:
@@ -33,16 +35,16 @@ def step_matrix(phase: float) -> tuple[float, float, float, float]:
 
 
 def velocity_error(top_phase: float) -> tuple[float, float]:
-    """(a, b) such that after k steps no mode's velocity is off by more than a + b·k of its start.
+    """(a, b) such that after k steps no mode's v or ω·u is off by more than a + b·k of its start.
 
     The scheme gives cos(kφ) + s·sin(kφ) for cos(k·ω·Δt): b bounds |φ - ω·Δt| and a bounds |s|,
-    over ω·Δt up to `top_phase`.
+    and the error in the amplitude of u, over ω·Δt up to `top_phase`.
     """
     wobble = slip = 0.0
     for share in range(1, 65):
         phase = top_phase * share / 64
         uu, uv, vu, vv = step_matrix(phase)
         sine = math.sqrt(-uv * vu - (vv - uu) ** 2 / 4)
-        wobble = max(wobble, abs(vv - uu) / 2 / sine)
+        wobble = max(wobble, abs(vv - uu) / 2 / sine, abs(uv / sine - 1))
         slip = max(slip, abs(math.atan2(sine, (uu + vv) / 2) - phase))
     return wobble, slip

@@ -6,14 +6,25 @@ the carried values stay in registers. LLVM maps it onto whatever vectors the CPU
 """
 
 import operator
+import os
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 
-LANES = 4
+
+def _widest() -> int:
+    """Eight doubles with AVX-512, whose 32 registers hold two stages of them; otherwise four."""
+    if (chosen := os.environ.get("HOOKECHAIN_LANES")) in ("4", "8"):
+        return int(chosen)
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    return 8 if "+avx512f" in features else 4
+
+
+LANES = _widest()
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
@@ -63,6 +74,21 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
         builder.store(args[2], _row(context, builder, signature, args), align=8)
 
     return types.void(array, types.intp, _lanes), emit
+
+
+@intrinsic
+def at(_: Any, values: Any, index: Any) -> Any:
+    """values[index] of a contiguous row of doubles, or a double for all of them, or True for 1."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if isinstance(values, types.Boolean):  # a constant, so that its product is compiled away
+            return ir.Constant(ir.DoubleType(), 1.0)
+        if not isinstance(values, types.Array):
+            return args[0]
+        data = context.make_array(values)(context, builder, args[0]).data
+        return builder.load(builder.gep(data, [args[1]]))
+
+    return types.float64(values, types.intp), emit
 
 
 @intrinsic

@@ -6,8 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import reduce
-from itertools import islice
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,18 +15,23 @@ from hookechain import grid
 from hookechain.grid import Floats, Points, Sources
 from hookechain.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.md.superposition import Propagate, Superposition
+from hookechain.observables import Around, Gauge
 
 log = logging.getLogger(__name__)
 
-# Batches start at multiples of this, so a realization always shares its SIMD vector with the
-# same others. Chaos would otherwise turn the kernel's 1e-22 into a dependence on the shard size.
+# Batches start at multiples of this, so a realization always shares its window with the same
+# others. Chaos would otherwise turn the kernel's 1e-22 into a dependence on the shard size.
 ALIGNMENT = 4
+_WIDEST = 8  # a batch fills whole vectors on any CPU, so that its sums do not depend on the CPU
 _BATCH_PARTICLE_STEPS = 4 * 10**9
-_LOG_EVERY_SECONDS = 10.0
+_LOG_EVERY_SECONDS = 2.0
 
 
 class Moments(NamedTuple):
-    """Sums of m·v² and of its square at each point, over some realizations."""
+    """Sums of m·v² and of its square at each point, over some realizations.
+
+    Each observable's follow, point by point.
+    """
 
     realizations: int
     sum2: Floats
@@ -42,11 +46,37 @@ class Moments(NamedTuple):
             max(self.energy_drift, other.energy_drift),
         )
 
-    def estimate(self) -> dict[str, Floats]:
-        """Eq. 5 as an average over the realizations, and its standard error."""
+    def estimate(self, observables: tuple[str, ...] | None = None) -> dict[str, Floats]:
+        """Eq. 5 and each observable as an average over the realizations, with standard errors."""
         mean = self.sum2 / self.realizations
         spread = np.maximum(self.sum4 / self.realizations - mean**2, 0.0)
-        return {"temperature": mean, "stderr": np.sqrt(spread / (self.realizations - 1))}
+        names = [("temperature", "stderr"), *((n, f"{n}_stderr") for n in observables or ())]
+        return _named(names, mean, np.sqrt(spread / (self.realizations - 1)))
+
+    def columns(self, observables: tuple[str, ...] | None) -> dict[str, Floats]:
+        """The sums, as a shard stores them."""
+        return _named(_sum_names(observables), self.sum2, self.sum4)
+
+    @classmethod
+    def of(
+        cls,
+        count: int,
+        columns: dict[str, Floats],
+        observables: tuple[str, ...] | None,
+        drift: float,
+    ) -> "Moments":
+        pairs = [(columns[first], columns[second]) for first, second in _sum_names(observables)]
+        sum2, sum4 = np.concatenate(pairs, axis=1)
+        return cls(count, sum2, sum4, drift)
+
+
+def _sum_names(observables: tuple[str, ...] | None) -> list[tuple[str, str]]:
+    return [("sum2", "sum4"), *((f"{name}_sum", f"{name}_squares") for name in observables or ())]
+
+
+def _named(names: list[tuple[str, str]], first: Floats, second: Floats) -> dict[str, Floats]:
+    parts = np.stack([first, second]).reshape(2, len(names), -1)
+    return {name: parts[k, i] for i, pair in enumerate(names) for k, name in enumerate(pair)}
 
 
 def recorded_points(ensemble: Ensemble) -> Points:
@@ -79,10 +109,10 @@ def initial_velocities(ensemble: Ensemble, sources: Sources, realizations: range
 
 
 def _batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Iterator[range]:
-    size = min(256, BATCH_VALUES // max(ensemble.problem.points, ensemble.kicks))
+    size = min(256, BATCH_VALUES // max(ensemble.problem.records, ensemble.kicks))
     if not isinstance(engine, Superposition):
         size = min(size, 64, _BATCH_PARTICLE_STEPS // max(ensemble.particle_steps, 1))
-    size = max(size // ALIGNMENT, 1) * ALIGNMENT
+    size = max(size // _WIDEST, 1) * _WIDEST
     first = realizations.start - realizations.start % ALIGNMENT
     stop = realizations.stop + -realizations.stop % ALIGNMENT
     return (range(start, min(start + size, stop)) for start in range(first, stop, size))
@@ -99,36 +129,63 @@ def _in_order(
             yield queued.popleft().result()
             queued.extend(pool.submit(work, batch) for batch in islice(batches, 1))
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _with_progress(parts: Iterator[Moments], total: int) -> Iterator[Moments]:
-    started, logged, done = time.monotonic(), -np.inf, 0
-    for part in parts:
-        done += part.realizations
-        now = time.monotonic()
-        if now - logged >= _LOG_EVERY_SECONDS or done == total:
+def _logger(total: int) -> Callable[[int], None]:
+    """Reports to a job's log, where the terminal's bar reads it."""
+    started, logged = time.monotonic(), -np.inf
+
+    def report(done: int) -> None:
+        nonlocal logged
+        if (now := time.monotonic()) - logged >= _LOG_EVERY_SECONDS or done == total:
             left = (now - started) * (total - done) / done
             log.info("%d of %d realizations, about %.0f s left", done, total, left)
             logged = now
-        yield part
+
+    return report
 
 
-def sample(ensemble: Ensemble, engine: Propagate, realizations: range, threads: int = 1) -> Moments:
-    """The moments of these realizations. The sums run in one order for any number of threads."""
-    sources = grid.sources(ensemble.problem)
+def _samples(records: Floats, gauge: Gauge | None, observables: tuple[str, ...]) -> Floats:
+    """m·v² at each point and then each observable, a row per realization."""
+    if gauge is None:
+        return np.square(records, out=records)
+    state = Around(*np.split(records, 4, axis=1))
+    gauge = gauge.of(slice(state.here.shape[1]))
+    return np.hstack([state.here**2, *(gauge.read(name, state) for name in observables)])
+
+
+def sample(
+    ensemble: Ensemble,
+    engine: Propagate,
+    realizations: range,
+    threads: int = 1,
+    report: Callable[[int], None] | None = None,
+) -> Moments:
+    """The moments of these realizations. The sums run in one order for any number of threads.
+
+    For flux or energy the engine must record `recorded_points`, or the first of them. `report` is
+    told how many realizations are done.
+    """
+    problem, report = ensemble.problem, report or _logger(len(realizations))
+    sources, observables = grid.sources(problem), problem.observables or ()
+    gauge = Gauge.at(problem.chain, recorded_points(ensemble).site) if observables else None
 
     def moments(batch: range) -> Moments:
-        velocities, drift = engine(initial_velocities(ensemble, sources, batch))
-        kept = velocities[
-            max(realizations.start - batch.start, 0) : realizations.stop - batch.start
-        ]
-        kept *= kept
+        records, drift = engine(initial_velocities(ensemble, sources, batch))
+        asked = slice(max(realizations.start - batch.start, 0), realizations.stop - batch.start)
+        kept = _samples(records[asked], gauge, observables)
         return Moments(len(kept), kept.sum(axis=0), np.einsum("rp,rp->p", kept, kept), drift)
 
     batches = _batches(ensemble, engine, realizations)
     parts = _in_order(moments, batches, threads) if threads > 1 else map(moments, batches)
-    return reduce(Moments.merged, _with_progress(parts, len(realizations)))
+    try:
+        for total in accumulate(parts, Moments.merged):
+            report(total.realizations)
+    except BaseException:
+        getattr(engine, "cancel", lambda: None)()
+        raise
+    return total
 
 
 def audit(
@@ -144,6 +201,7 @@ def audit(
         velocity = max(velocity, float(np.abs(stepped - product).max()))
         excess += (stepped**2 - product**2).sum(axis=0)
         drift = max(drift, batch_drift)
+    excess = excess[: len(excess) // 4] if ensemble.problem.observables else excess
     return {
         "realizations": realizations,
         "velocity_difference": velocity,

@@ -21,6 +21,7 @@ class Superposition:
 
     @classmethod
     def measure(cls, direct: Propagate, heated: int, points: int) -> "Superposition":
+        """`points` is how many numbers `direct` records."""
         response, worst = np.empty((heated, points)), 0.0
         for first in range(0, heated, _KICKS_AT_ONCE):
             kicks = np.eye(min(_KICKS_AT_ONCE, heated - first), heated, first)

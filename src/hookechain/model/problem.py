@@ -20,6 +20,14 @@ Method = Literal["md", "exact", "continuum", "corrected"]
 Time = Annotated[Real, Field(ge=0, le=MAX_TIME)]
 AS_SET = AfterValidator(lambda values: tuple(sorted(set(values))))
 
+Observable = Literal["flux", "energy"]
+_FLUX_FIRST = AfterValidator(lambda names: tuple(sorted(set(names), reverse=True)) or None)
+
+
+def horizon(time: float) -> int:
+    """The distance d beyond which |J_2d(2t)| < 1e-19: no wave is felt there."""
+    return math.ceil(time + 8 * math.cbrt(time) + 12)
+
 
 def is_multiple(time: float, step: float) -> bool:
     """Within what rounding does to a float32, or to a long sum of doubles."""
@@ -70,6 +78,7 @@ class Problem(Value):
     velocities: Velocities = Velocities()
     snapshots: Annotated[tuple[Time, ...], ONE_OR_MANY, AS_SET] = ()
     history: History | None = None
+    observables: Annotated[tuple[Observable, ...], ONE_OR_MANY, _FLUX_FIRST] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -127,6 +136,15 @@ class Problem(Value):
         return len(self.snapshots) * self.chain.size + history
 
     @property
+    def quantities(self) -> tuple[str, ...]:
+        return "temperature", *(self.observables or ())
+
+    @property
+    def records(self) -> int:
+        """How many numbers MD takes from a trajectory: four at each point for flux or energy."""
+        return self.points * (4 if self.observables else 1)
+
+    @property
     def duration(self) -> float:
         return max([*self.snapshots, self.history.last if self.history else 0.0])
 
@@ -146,6 +164,36 @@ class Problem(Value):
         ahead = math.ceil(run + 3 * run ** (1 / 3) + 2) if run else 0
         first = (-hot.stop if self.profile.mirrored else hot.start) - ahead
         return range(first if self.chain.ring else max(first, 0), hot.stop + ahead)
+
+    @property
+    def extent(self) -> int:
+        """The particles, from the first, that ever move by more than 1e-19 of a kick."""
+        if self.chain.ring or not self.chain.uniform:
+            return self.chain.size
+        return min(
+            self.heated.stop + horizon(self.chain.sound_speed * self.duration), self.chain.size
+        )
+
+    @property
+    def rate(self) -> float:
+        """A bound on how fast a harmonic chain's state changes."""
+        return self.chain.top_frequency + self.chain.damping_rate
+
+    @property
+    def by_modes(self) -> bool:
+        """Whether `exact` can use normal modes."""
+        return not self.chain.damping_rate and self.chain.size <= MAX_MODES
+
+    @property
+    def stiff(self) -> bool:
+        """Whether rounding the fastest mode's ω² would put a slow one's phase out by 1e-11."""
+        slowest = min(math.sqrt(part.stiffness / part.mass) for part in self.chain.parts)
+        return 2e-16 * self.rate**2 * self.duration * min(self.duration, 1 / slowest) > 1e-11
+
+    @property
+    def dense(self) -> bool:
+        """Whether a full matrix exponential is cheaper than a series that must follow `rate`."""
+        return self.extent <= MAX_MODES // 4 and self.rate * self.duration > 20 * self.extent
 
     def particles_needed(self, time: float) -> int:
         """The size from which the chain behaves as (semi-)infinite up to this time."""
@@ -190,8 +238,11 @@ class Problem(Value):
         if chain.beta:
             return "it holds for harmonic chains only, and beta is not 0"
         if method == "exact":
-            too_large = not chain.uniform and chain.size > MAX_MODES
-            return f"normal modes are limited to {MAX_MODES:,} particles" if too_large else None
+            if not chain.uniform and chain.size > MAX_MODES:
+                return f"normal modes are limited to {MAX_MODES:,} particles"
+            if not chain.plain and self.extent * len(self.heated) > MAX_MODES**2:
+                return f"with such ends, particles × heated ones are limited to {MAX_MODES**2:,}"
+            return None
         if not chain.uniform:
             return "it holds for uniform chains only"
         return "a ring has no free end" if method == "corrected" and chain.ring else None

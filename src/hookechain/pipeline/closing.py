@@ -33,9 +33,16 @@ def _leftovers(files: set[str]) -> list[str]:
     return [f"Not part of this run, and perhaps from another config: {shown}{more}\n"] * bool(names)
 
 
+def _warnings(made: set[str]) -> list[str]:
+    """Those of the solutions, but not of the studies, which go out of range on purpose."""
+    pattern = rf"results/experiments/(?!{STUDY_PREFIX})([^/]+)/(exact|continuum|corrected)\.parquet"
+    files = filter(None, (re.fullmatch(pattern, file) for file in sorted(made)))
+    return [f"Warning: {m[1]}: {text}." for m in files for text in seal.warnings_in(Path(m[0]))]
+
+
 def lines(made: set[str], overviews: bool) -> str:
     """`made` are the files of the jobs in the run's graph."""
-    found = _leftovers(made)
+    found = _leftovers(made) + _warnings(made)
     for folder in "results", "results/open_questions":
         if f"{folder}/report.html" in made:
             verdicts = Path(folder, "verdicts.txt").read_bytes()

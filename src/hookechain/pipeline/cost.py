@@ -9,7 +9,6 @@ from hookechain.model.profile import Gaussian, Table
 from hookechain.pipeline.config import Experiment
 
 _PARTICLE_STEPS_PER_SECOND = 2e8
-_TERMS_PER_SECOND = {"exact": 5e7, "continuum": 3e6, "corrected": 2e6}
 _BASE_MINUTES = 5
 _BASE_MEGABYTES = 1000
 _MAP_POINTS = 40_000
@@ -45,7 +44,7 @@ def tables(rows: float) -> Cost:
 
 def _rows(problem: Problem) -> int:
     table = len(problem.profile.rows) if isinstance(problem.profile, Table) else 0
-    return problem.chain.size + problem.points + table
+    return problem.chain.size + problem.points * len(problem.quantities) + table
 
 
 def initial(experiment: Experiment) -> Cost:
@@ -56,8 +55,8 @@ def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     """Stepping some trajectories, and getting others from the response matrix."""
     ensemble, problem = experiment.md, experiment.problem
     response = ensemble.responses if multiplied else 0
-    work: float = stepped * (ensemble.particle_steps + 10 * problem.points)
-    work += multiplied * (PRODUCT_COST * response + 4 * problem.points + 10 * ensemble.kicks)
+    work: float = stepped * (ensemble.particle_steps + 10 * problem.records)
+    work += multiplied * (PRODUCT_COST * response + 4 * problem.records + 10 * ensemble.kicks)
     shared = initial(experiment)
     # A thread holds a batch: the state, the random numbers and the records, with their copies.
     batch = 8 * (2 * problem.chain.size + 4 * ensemble.batch_values) * 8
@@ -88,25 +87,51 @@ def merge(experiment: Experiment) -> Cost:
     return one._replace(seconds=experiment.shards * (0.02 + one.seconds / 50))
 
 
+def _exact(problem: Problem, points: int, times: int) -> Cost:
+    chain, heated, size = problem.chain, len(problem.heated), problem.chain.size
+    terms = points * heated * (8 if problem.observables else 1)
+    if chain.plain:  # a table for each time, and a sum for each point
+        waves = chain.sound_speed * min(problem.duration, size)
+        return Cost(terms / 5e7 + times * (5e-4 + 2e-7 * size), waves / 1e3)
+    if problem.by_modes:
+        work = size**3 * (20 if problem.stiff else 1) + terms * size
+        return Cost(work / 2e9 + times * 5e-4, (96 if problem.stiff else 64) * size**2 / 1e6)
+    state = 2 * problem.extent * heated
+    if problem.dense:
+        work = 2 * problem.extent * (times * state + 240 * problem.extent**2 * min(times, 99))
+        return Cost(work / 5e9, 400 * problem.extent**2 / 1e6)
+    products = 9 * problem.rate * problem.duration + 15 * times
+    return Cost(products * (2e-5 + 5e-9 * state), 64 * state / 1e6)
+
+
+def _continuum(problem: Problem, method: str, times: int) -> Cost:
+    """A history takes each piece at each point; a snapshot is a convolution if that is quicker."""
+    profile, size, snapshots = problem.profile, problem.chain.size, len(problem.snapshots)
+    pieces = len(profile.rows) if isinstance(profile, Table) else 1
+    if isinstance(profile, Gaussian | Table) and method == "corrected":
+        pieces = len(problem.heated)
+    elif isinstance(profile, Gaussian):
+        pieces = 50
+    span = size + len(problem.heated) + pieces
+    pairs = (problem.points - snapshots * size) * pieces + snapshots * min(
+        size * pieces, 100 * span
+    )
+    weighted = problem.observables or not problem.chain.walls[0].free
+    seconds = pairs * (4e-6 if weighted else 4e-7)
+    if method == "corrected":
+        nodes = 16 * (pieces + size / 3 + problem.duration) if weighted else pieces
+        seconds += times * 1e-3 + (snapshots * 3e-6 + (times - snapshots) * 2e-7) * nodes
+    return Cost(seconds, 500 * span / 1e6)
+
+
 def solution(experiment: Experiment, method: str, on_map: bool = False) -> Cost:
-    """A sum of some terms for each point, and for `exact` a table for each time."""
-    problem = experiment.solvable(method)
-    size, points = problem.chain.size, _MAP_POINTS if on_map else problem.points
-    terms = len(problem.heated)
-    if method != "exact" and not isinstance(problem.profile, Gaussian | Table):
-        terms = 1
-    elif method == "continuum":
-        terms = len(problem.profile.rows) if isinstance(problem.profile, Table) else 50
-    seconds, memory = points * terms / _TERMS_PER_SECOND[method], 0.0
+    problem, base = experiment.solvable(method), initial(experiment)
+    times = len(problem.snapshots) + (problem.history.count if problem.history else 0)
     if method == "exact":
-        times = len(problem.snapshots) + (problem.history.count if problem.history else 0)
-        seconds += (100 if on_map else times) * (5e-4 + 2e-7 * size)
-        memory += 1000 * problem.chain.sound_speed * min(problem.duration, size)
-        if not problem.chain.uniform:
-            seconds += (size**3 + points * terms * size) / 2e9
-            memory += 48 * size**2
-    base = initial(experiment)
-    return Cost(base.seconds + seconds, base.megabytes + memory / 1e6, base.rows)
+        own = _exact(problem, *((_MAP_POINTS, 100) if on_map else (problem.points, times)))
+    else:
+        own = _continuum(problem, method, times)
+    return Cost(base.seconds + own.seconds, base.megabytes + own.megabytes, base.rows)
 
 
 def metrics(experiment: Experiment) -> Cost:

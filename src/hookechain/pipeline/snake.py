@@ -247,7 +247,7 @@ class Steering:
 
     def _execute(self, execute: Any, **named: Any) -> Any:
         workflow, plugin = self._workflow, named["executor_plugin"]
-        self._executing = not (plugin.common_settings.dryrun_exec)
+        self._executing = not plugin.common_settings.dryrun_exec
         if plugin.common_settings.non_local_exec:
             named["executor_plugin"] = replace(plugin, executor=_for_cluster(plugin.executor))
             if self._main:  # a node would parse them again, whatever has become of them
@@ -280,7 +280,8 @@ class Steering:
             ) from None
         finally:
             self._workers.close()
-        if self._main and not (workflow.touch or workflow.execution_settings.no_hooks):
+        unfinished = workflow.touch or workflow.remote_execution_settings.immediate_submit
+        if self._main and not (unfinished or workflow.execution_settings.no_hooks):
             made = {file for task in tasks.values() for file in task.ticket.outputs}
             print(closing.lines(made, self.overviews))
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
+from hookechain.analysis.metrics import md_checks
 from hookechain.model.problem import Problem
 from hookechain.plots import panels, style
 from hookechain.plots.panels import Tables
@@ -24,8 +24,9 @@ def _spread(items: Sequence[Item], most: int) -> list[Item]:
 
 
 def _with_residuals(
-    figure: Figure, cell: SubplotSpec, shown: Tables, along: str
+    figure: Figure, cell: SubplotSpec, tables: Tables, along: str, quantity: str
 ) -> tuple[Axes, Axes]:
+    shown = {method: panels.as_temperature(table, quantity) for method, table in tables.items()}
     rows = cell.subgridspec(2, 1, height_ratios=(2.2, 1), hspace=0)
     top = figure.add_subplot(rows[0])
     bottom = figure.add_subplot(rows[1], sharex=top)
@@ -56,7 +57,7 @@ def _with_residuals(
     else:
         bottom.set(yticks=[], ylim=(-1, 3))
         bottom.text(0.5, 0.6, "one method: no residuals", ha="center", transform=bottom.transAxes)
-    top.set(ylabel=style.TEMPERATURE)
+    top.set(ylabel=style.QUANTITIES[quantity])
     return top, bottom
 
 
@@ -80,40 +81,47 @@ def _map(figure: Figure, cell: SubplotSpec, tables: Tables) -> None:
     panel.set_title(f"space-time map ({style.METHODS[source]['label']})")
 
 
-def _summary(name: str, metrics: pd.DataFrame) -> str:
-    run = metrics[metrics["view"] == "run"].set_index("metric")["value"]
-    parts = [name]
-    if limits := [name for name in run.index if name.endswith("_limit")]:
-        scores = {name: run[name.removesuffix("_limit")] for name in limits}
-        worst = max(limits, key=lambda name: np.nan_to_num(scores[name] / run[name], nan=np.inf))
-        verdict = "agrees" if scores[worst] <= run[worst] else "DISAGREES"
+def _summary(name: str, tables: Tables) -> str:
+    parts = [name] if name else []
+    if "metrics" in tables and len(checks := md_checks(tables["metrics"])):
+        worst = checks.loc[(checks["score"] / checks["limit"]).fillna(np.inf).idxmax()]
         parts.append(
-            f"MD {verdict} with the discrete solution: deviation {scores[worst]:.1f}σ, "
-            f"limit {run[worst]:.1f}σ"
+            f"MD {'agrees' if worst['agrees'] else 'DISAGREES'} with the discrete solution: "
+            f"deviation {worst['score']:.1f}σ, limit {worst['limit']:.1f}σ"
         )
-    if "energy_drift" in run:
-        parts.append(f"energy drift {run['energy_drift']:.0e}")
+    if "md" in tables and "energy_drift" in tables["md"].attrs:
+        parts.append(f"energy drift {tables['md'].attrs['energy_drift']:.0e}")
     return "   |   ".join(parts)
 
 
+def views(problem: Problem, quantity: str) -> list[tuple[str, float]]:
+    """("site", a snapshot's time) or ("time", a history's site) for each panel of a quantity."""
+    few = quantity != "temperature"
+    times = _spread(problem.snapshots, 2 if few else _MOST_SNAPSHOTS)
+    sites = _spread(problem.history.sites if problem.history else (), 1 if few else _MOST_HISTORIES)
+    return [*(("site", time) for time in times), *(("time", site) for site in sites)]
+
+
 def draw(name: str, problem: Problem, tables: Tables) -> Figure:
-    times = _spread(problem.snapshots, _MOST_SNAPSHOTS)
-    sites = _spread(problem.history.sites if problem.history else (), _MOST_HISTORIES)
-    count = len(times) + len(sites) + 1
-    figure = Figure((11, 0.7 + 3.9 * -(-count // 2)))
-    cells = figure.add_gridspec(-(-count // 2), 2)
+    """The metrics, the initial profile and the map are drawn if they are among the tables."""
+    shown = [
+        (quantity, *view) for quantity in problem.quantities for view in views(problem, quantity)
+    ]
+    mapped = "exact_map" in tables or "md_map" in tables
+    count = len(shown) + mapped
+    columns = min(count, 2)
+    figure = Figure((11 if columns == 2 else 7, 0.7 + 3.9 * -(-count // 2)))
+    cells = figure.add_gridspec(-(-count // 2), columns)
     drawn: list[Axes] = []
-    for index, time in enumerate(times):
-        shown = panels.snapshot(tables, time, panels.warm_sites(problem, time))
-        drawn += _with_residuals(figure, cells[index], shown, "site")
-        drawn[-2].set_title(panels.time_title(time))
-        panels.mark_heated(drawn[-2], tables["initial"])
-    for index, site in enumerate(sites, len(times)):
-        drawn += _with_residuals(
-            figure, cells[index], panels.history(tables, problem, site), "time"
-        )
-        drawn[-2].set_title(f"particle {site}")
-    _map(figure, cells[count - 1] if count % 2 == 0 else cells[-1, :], tables)
-    style.legend_above(figure, *drawn[1::2], *drawn[::2], columns=6)
-    figure.supxlabel(_summary(name, tables["metrics"]), parse_math=False)
+    for index, (quantity, along, at) in enumerate(shown):
+        rows = panels.view(tables, problem, along, at)
+        drawn += _with_residuals(figure, cells[index], rows, along, quantity)
+        drawn[-2].set_title(panels.title(along, at))
+        if along == "site" and "initial" in tables:
+            panels.mark_heated(drawn[-2], tables["initial"])
+    if mapped:
+        _map(figure, cells[count - 1] if count % 2 == 0 else cells[-1, :], tables)
+    style.legend_above(figure, *drawn[1::2], *drawn[::2], columns=3 * columns)
+    lines = [_summary(name, tables), *panels.warning_lines(tables, 75 * columns)]
+    figure.supxlabel("\n".join(filter(None, lines)), parse_math=False)
     return figure

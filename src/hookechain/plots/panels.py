@@ -1,5 +1,6 @@
 """The parts that the paper's figures and the overviews are built from."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -75,3 +76,26 @@ def inset(panel: Axes, tables: Tables, along: str, left: float = 0.52) -> Axes:
 
 def time_title(time: float) -> str:
     return rf"$\omega_e t = {time:g}$"
+
+
+def view(tables: Tables, problem: Problem, along: str, at: float) -> Tables:
+    """Along "site" a snapshot at a time, or along "time" the history of a site."""
+    if along == "site":
+        return snapshot(tables, at, warm_sites(problem, at))
+    return history(tables, problem, int(at))
+
+
+def title(along: str, at: float) -> str:
+    return time_title(at) if along == "site" else f"particle {at:.0f}"
+
+
+def as_temperature(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
+    """Another quantity, under the column names that these panels draw."""
+    if quantity == "temperature":
+        return table
+    return table.assign(temperature=table[quantity], stderr=table.get(f"{quantity}_stderr"))
+
+
+def warning_lines(tables: Tables, width: int) -> list[str]:
+    warnings = (text for table in tables.values() for text in table.attrs.get("warnings", ()))
+    return [line for text in warnings for line in textwrap.wrap(f"Warning: {text}.", width)]

@@ -14,6 +14,11 @@ GREY = "0.4"
 WIDE, NARROW = 7.0, 4.8  # inches
 
 TEMPERATURE = r"$k_\mathrm{B}T\,/\,m v_s^2$"
+QUANTITIES = {
+    "temperature": TEMPERATURE,
+    "flux": r"flux, $h\,/\,m v_s^2 \omega_e$",
+    "energy": r"energy, $e\,/\,m v_s^2$",
+}
 POSITION = r"$x\,/\,a$"
 TIME = r"$\omega_e t$"
 

@@ -1,11 +1,10 @@
-"""The paper's continuum solution at x = n: Eq. 16 with a free end, Eq. 40 on a ring.
+"""The paper's continuum solution at x = n: Eq. 16 on an open chain, Eq. 40 on a ring.
 
-In these functions t is the distance v_s·t that sound has run.
+An end that is not free sends back |R|² of the heat. t is the distance v_s·t that sound has run.
 """
 
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 from scipy.special import j0
@@ -13,105 +12,88 @@ from scipy.special import j0
 from hookechain import grid
 from hookechain.grid import Floats, Points
 from hookechain.model.problem import Problem
-from hookechain.model.profile import GAUSSIAN_CUT, Gaussian, Piece, Point
+from hookechain.model.profile import Gaussian, Piece, Point, Rectangle, Step, Table
+from hookechain.solutions.reflection import Reflection
+from hookechain.solutions.travelling import (
+    Linear,
+    Weight,
+    of_gaussian,
+    point_wave,
+    weighted_point_wave,
+)
 
-# Enough for a Gaussian's whole width to 1e-14 of its height.
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
+__all__ = ["fast_term", "point_wave", "slow_term_of_pieces", "solve", "with_image"]
 
-
-def front_angle(distance: Floats | float, t: Floats) -> Floats:
-    """arcsin(distance / t), held at ±π/2 outside the fronts and accurate right up to them."""
-    return np.arctan2(distance, np.sqrt(np.maximum((t - distance) * (t + distance), 0.0)))
-
-
-def runs_if_fewer(x: Floats, t: Floats, pieces: int) -> list[slice]:
-    """The runs of neighbouring particles at one time, if a loop over them beats one over pieces."""
-    breaks = np.flatnonzero((np.diff(t) != 0) | (np.diff(x) != 1)) + 1
-    if pieces < 32 + len(breaks):
-        return []
-    return [slice(start, stop) for start, stop in pairwise([0, *breaks, len(x)])]
+# The heat at (x, t) on an infinite chain, each angle with a weight.
+Wave = Callable[[Floats, Floats, Weight | None], Floats]
 
 
 def slow_term_of_pieces(pieces: list[Piece], x: Floats, t: Floats) -> Floats:
     """Eq. 40's slow term (1/2π) ∫₀^π T⁰(x + t·cos θ) dθ for a piecewise linear T⁰ and t > 0."""
-    on_lattice = all(piece.start.is_integer() and piece.stop.is_integer() for piece in pieces)
-    if on_lattice and (runs := runs_if_fewer(x, t, len(pieces))):
-        return _by_convolution(pieces, x, t, runs)
-    return _piece_by_piece(pieces, x, t)
+    return Linear(np.array(sorted(pieces), dtype=float).T).wave(x, t)
 
 
-def with_image(slow_term: Callable[[Floats, Floats], Floats], x: Floats, t: Floats) -> Floats:
-    """Add the wave of the profile's mirror image, which is Eq. 16's reflected wave."""
-    return slow_term(x, t) + slow_term(-x[::-1], t[::-1])[::-1]  # reversed, so that runs ascend
+def with_image(
+    wave: Wave, x: Floats, t: Floats, loss: Reflection | None, flux: bool = False
+) -> Floats:
+    """Add the wave of the profile's mirror image, which is Eq. 16's reflected wave.
+
+    `loss` is the end, unless it returns all the heat. The flux weights each wave by its velocity.
+    """
+    weight = Weight(np.sin) if flux else None
+    if loss:
+
+        def returned(angle: Floats) -> Floats:
+            share: Floats = np.abs(loss.coefficient(np.pi - 2 * angle)) ** 2
+            return share * np.sin(angle) if flux else share
+
+        weight = Weight(returned, (np.pi - loss.panels()[::-1]) / 2)
+    reflected = wave(-x[::-1], t[::-1], weight)[::-1]  # reversed, so that neighbours ascend
+    return _incident(wave, x, t, flux) + reflected
 
 
-def _by_convolution(pieces: list[Piece], x: Floats, t: Floats, runs: list[slice]) -> Floats:
-    """Cut into unit cells, the pieces all send out the same two waves: one from each edge."""
-    first, size = pieces[0].start, int(pieces[-1].stop - pieces[0].start)
-    left, right = np.zeros((2, size))
-    for piece in pieces:
-        cells = slice(int(piece.start - first), int(piece.stop - first))
-        heights = piece.at(np.arange(piece.start, piece.stop + 1))
-        left[cells], right[cells] = heights[:-1], heights[1:]
-    total = np.zeros(len(x))
-    for run in runs:
-        offset = x[run.start] - first + np.arange(1 - size, run.stop - run.start)
-        for heights, cell in (left, Piece(0, 1, 1, 0)), (right, Piece(0, 1, 0, 1)):
-            total[run] += np.convolve(_piece_by_piece([cell], offset, t[run][:1]), heights, "valid")
-    return total
+def _incident(wave: Wave, x: Floats, t: Floats, flux: bool) -> Floats:
+    return -wave(x, t, Weight(np.sin)) if flux else wave(x, t, None)
 
 
-def _piece_by_piece(pieces: list[Piece], x: Floats, t: Floats) -> Floats:
-    total = np.zeros(len(x))
-    for piece in pieces:
-        low, high = front_angle(piece.start - x, t), front_angle(piece.stop - x, t)
-        height = piece.left
-        if piece.left != piece.right:
-            # A line's mean is its value at the mean position. Unlike the difference of two
-            # antiderivatives, this loses no digits on a steep, narrow piece.
-            mean = x + t * np.sin((low + high) / 2) * np.sinc((high - low) / (2 * np.pi))
-            height = piece.at(np.clip(mean, piece.start, piece.stop))
-        total += (high - low) * height
-    return total / (2 * np.pi)
-
-
-def _slow_term_of_gaussian(profile: Gaussian, room: range, x: Floats, t: Floats) -> Floats:
-    reach = GAUSSIAN_CUT * profile.sigma
-    low = front_angle(max(profile.center - reach, room.start) - x, t)
-    high = front_angle(min(profile.center + reach, room.stop) - x, t)
-    total = np.zeros(len(x))
-    for node, weight in zip(_NODES, _WEIGHTS, strict=True):
-        y = x + t * np.sin((high + low) / 2 + (high - low) / 2 * node)
-        total += weight * np.exp(-0.5 * ((y - profile.center) / profile.sigma) ** 2)
-    return total * (high - low) / (4 * np.pi)
-
-
-def point_wave(distance: Floats, t: Floats | float) -> Floats:
-    """One term of Eq. 32, for unit heat. It is zero on and beyond the front."""
-    square = (t - distance) * (t + distance)
-    return (square > 0) / (2 * np.pi * np.sqrt(np.where(square > 0, square, 1.0)))
-
-
-def _slow_term_of_point(site: int, x: Floats, t: Floats) -> Floats:
+def _wave_of_point(site: int, x: Floats, t: Floats, weight: Weight | None) -> Floats:
     """Eq. 32 is infinite on a front, so the particle whose cell holds one gets the cell's mean."""
-    cell_mean = slow_term_of_pieces([Piece(site - 0.5, site + 0.5, 1.0, 1.0)], x, t)
-    return np.where(np.abs(np.abs(x - site) - t) < 0.5, cell_mean, point_wave(x - site, t))
+    cell_mean = Linear(np.array([[site - 0.5], [site + 0.5], [1.0], [1.0]])).wave(x, t, weight)
+    on_front = np.abs(np.abs(x - site) - t) < 0.5
+    return np.where(on_front, cell_mean, weighted_point_wave(site - x, t, weight))
 
 
-def _incident(problem: Problem, x: Floats, t: Floats) -> Floats:
-    """The slow term on an infinite chain, for the profile at unit height and with no image."""
-    profile, room = problem.profile, problem.room
+def _wave(problem: Problem) -> Wave:
+    """Of the profile at unit height, with no image."""
+    profile = problem.profile
     if isinstance(profile, Point):
-        return _slow_term_of_point(profile.site, x, t)
+        return partial(_wave_of_point, profile.site)
     if isinstance(profile, Gaussian):
-        return _slow_term_of_gaussian(profile, room, x, t)
+        return partial(of_gaussian, profile, problem.room)
+    if isinstance(profile, Table):
+        x, heights = grid.table_columns(profile)
+        pieces = np.array([x[:-1], x[1:], heights[:-1], heights[1:]])
+    else:
+        pieces = np.array(profile.pieces(), dtype=float).T
     start = -np.inf if problem.chain.ring and not profile.mirrored else 0.0
-    pieces = [
-        piece if piece.start >= start else Piece(start, piece.stop, piece.at(start), piece.right)
-        for piece in profile.pieces()
-        if piece.stop > start
-    ]
-    return slow_term_of_pieces(pieces, x, t)
+    pieces = pieces[:, (pieces[1] > start) & pieces[2:].any(axis=0)]
+    if not pieces.size:  # the heat is on particle 0 and left of it
+        return lambda x, t, weight: np.zeros(len(x))
+    if pieces[0, 0] < start:
+        pieces[::2, 0] = start, Piece(*pieces[:, 0]).at(start)
+    return Linear(pieces).wave
+
+
+def _positions(problem: Problem, points: Points) -> Floats:
+    """x = n. But an image is reflected about x = 0, so particle -1-n stands at -n, as its twin's.
+
+    Eq. 38 says itself where its image is, and with whole-number edges that is on those particles.
+    """
+    profile, x = problem.profile, points.site.astype(float)
+    as_eq38 = isinstance(profile, Rectangle | Step) and not any(np.mod(profile.pieces()[0], 1))
+    if profile.mirrored and problem.velocities.mirror != "site" and not as_eq38:
+        x[x < 0] += 1
+    return x
 
 
 def fast_term(initial: Floats, t: Floats) -> Floats:
@@ -121,14 +103,21 @@ def fast_term(initial: Floats, t: Floats) -> Floats:
 
 
 def solve(problem: Problem, points: Points) -> dict[str, Floats]:
-    """The temperature and its slow and fast terms at the points."""
-    x, t = points.site.astype(float), problem.chain.sound_speed * points.time
-    initial = grid.initial_temperature(problem)[points.site - problem.chain.sites.start]
-    incident = partial(_incident, problem)
-    reflected = problem.profile.mirrored or not problem.chain.ring
-    slow = with_image(incident, x, t) if reflected else incident(x, t)
-    slow = np.where(t > 0, problem.profile.temperature * slow, initial / 2)
-    fast = fast_term(initial, t)
+    """The temperature and its slow and fast terms at the points, and the observables."""
+    chain, wave = problem.chain, _wave(problem)
+    x, t = _positions(problem, points), chain.sound_speed * points.time
+    initial = grid.initial_temperature(problem)[points.site - chain.sites.start]
+    loss = Reflection.of_left_end(chain) if chain.walls[0].damping else None
+
+    def travelling(flux: bool) -> Floats:
+        alone = chain.ring and not problem.profile.mirrored
+        heat = _incident(wave, x, t, flux) if alone else with_image(wave, x, t, loss, flux)
+        return problem.profile.temperature * heat
+
+    slow, fast = np.where(t > 0, travelling(False), initial / 2), fast_term(initial, t)
     if isinstance(problem.profile, Point):
         fast[t > 0] = 0.0  # Eq. 32 omits it; on one particle it would turn the sum negative
-    return {"temperature": slow + fast, "slow": slow, "fast": fast}
+    found = {"temperature": slow + fast, "slow": slow, "fast": fast}
+    if "flux" in problem.quantities:
+        found["flux"] = np.where(t > 0, chain.sound_speed * travelling(True), 0.0)
+    return found | ({"energy": slow} if "energy" in problem.quantities else {})

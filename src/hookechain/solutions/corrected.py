@@ -1,13 +1,10 @@
-"""A continuum solution that keeps the interference of the incident and reflected waves.
+"""A continuum solution that keeps the standing wave at the left end; docs/ends.md derives it.
 
-Its jump term is in the paper's Eq. 22, and lost in Eq. 24; docs/open-questions.md derives it.
-Particle j fills the cell [j, j+1), so the profile is a staircase, and t is the distance v_s·t
-that sound has run.
+For a free end that term is in the paper's Eq. 22, and lost in Eq. 24. Particle j fills the cell
+[j, j+1), so the profile is a staircase, and t is the distance v_s·t that sound has run.
 """
 
-import math
-from functools import partial
-from itertools import pairwise
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import jv
@@ -15,77 +12,117 @@ from scipy.special import jv
 from hookechain import grid
 from hookechain.grid import Floats, Ints, Points
 from hookechain.model.problem import Problem
-from hookechain.model.profile import Piece
-from hookechain.solutions.continuum import (
-    fast_term,
-    front_angle,
-    runs_if_fewer,
-    slow_term_of_pieces,
-    with_image,
-)
+from hookechain.solutions.continuum import fast_term, with_image
+from hookechain.solutions.harmonics import wave_integral, wave_sums
+from hookechain.solutions.reflection import Complexes, Reflection
+from hookechain.solutions.travelling import Linear, front_angle
 
 
-def _edges(initial: Floats) -> tuple[Floats, Floats]:
-    """Where the staircase changes height, and by how much."""
-    rises = np.diff(initial, prepend=0.0, append=0.0)
-    return np.flatnonzero(rises).astype(float), rises[rises != 0]
+class Stairs:
+    """The initial temperature, constant on each particle's cell."""
+
+    def __init__(self, initial: Floats) -> None:
+        rises = np.diff(initial, prepend=0.0, append=0.0)
+        edges = np.flatnonzero(rises)
+        self.edges, self.rises, self._heights = (
+            edges.astype(float),
+            rises[edges],
+            np.append(initial, 0),
+        )
+        pieces = np.array([edges[:-1], edges[1:], initial[edges[:-1]], initial[edges[:-1]]])
+        self.wave = Linear(pieces[:, pieces[2] > 0]).wave
+
+    def wave_numbers(self, t: float) -> Floats:
+        """The θ whose group velocity cos(θ/2) brings heat from each edge to the end; 0 if none."""
+        return np.pi - 2 * front_angle(self.edges, t)
+
+    def arriving(
+        self, factor: Callable[[Floats], Complexes | Floats], end: Reflection, n: Ints, t: float
+    ) -> Floats:
+        """(1/2π) Re ∫₀^π factor(θ)·exp(i(2n+1)θ)·T⁰(t·cos(θ/2)) dθ."""
+
+        def amplitude(theta: Floats) -> Complexes | Floats:
+            cell = (t * np.cos(theta / 2)).astype(np.int64)
+            return np.asarray(factor(theta) * self._heights.take(cell, mode="clip"))
+
+        edges = self.wave_numbers(t)
+        panels = np.unique(np.clip(np.r_[edges, end.panels()], edges[-1], edges[0]))
+        return wave_integral(amplitude, panels, n) / (2 * np.pi)
 
 
-def _stairs(initial: Floats) -> list[Piece]:
-    return [
-        Piece(start, stop, height, height)
-        for start, stop in pairwise(_edges(initial)[0])
-        if (height := initial[int(start)])
-    ]
+def jump_term(stairs: Stairs, end: Reflection | None, n: Ints, t: float) -> Floats:
+    """The standing wave, (1/2π) ∫₀^π Re(R·exp(i(2n+1)θ))·T⁰(t·cos(θ/2)) dθ. None is a free end."""
+    if end:
+        return stairs.arriving(end.coefficient, end, n, t)
+    # With R = 1, integrating by parts leaves a sum over the staircase's edges.
+    return wave_sums(stairs.rises, stairs.wave_numbers(t), n).imag / (2 * np.pi * (2 * n + 1))
 
 
-def _wave_number(y: Floats | float, t: Floats) -> Floats:
-    """The θ whose group velocity cos(θ/2) brings heat from y to the end; 0 if none does."""
-    return np.pi - 2 * front_angle(y, t)
+def ripple_term(at_end: float, end: Reflection | None, n: Ints, t: float) -> Floats:
+    """What a heated end sends out at the speed of sound: T₀⁰·J_(4n+2)(4t)/2 for a free one."""
+    if not at_end:
+        return np.zeros(len(n))
+    if end is None:
+        ripple: Floats = at_end * jv(4 * n + 2, 4 * t) / 2
+        return ripple
+
+    def amplitude(theta: Floats) -> Complexes:
+        return end.coefficient(theta) * np.cos(4 * t * np.sin(theta / 2))
+
+    return at_end * wave_integral(amplitude, end.panels(), n, 2 * t) / (2 * np.pi)
 
 
-def _sine_sums(weights: Floats, theta: Floats, first: int, count: int) -> Floats:
-    """Σ weights·sin((2n+1)θ) for n = first … first+count-1.
+def _standing_energy(stairs: Stairs, end: Reflection, n: Ints, t: float) -> Floats:
+    """The bonds' standing wave is opposite to the particles', which leaves sin²(θ/2) of it.
 
-    With n split into a coarse and a fine part, the angle-sum rule makes it two matrix products.
+    Particle 0 has the whole of the wall's spring in place of half a bond.
     """
-    size = math.isqrt(count - 1) + 1
-    total = np.zeros((size, size))
-    for start in range(0, len(theta), 1024):
-        part = slice(start, start + 1024)
-        coarse = np.outer(2 * (first + size * np.arange(size)) + 1, theta[part])
-        fine = np.outer(theta[part], 2 * np.arange(size))
-        total += (weights[part] * np.sin(coarse)) @ np.cos(fine)
-        total += (weights[part] * np.cos(coarse)) @ np.sin(fine)
-    return total.ravel()[:count]
+
+    def at_wall(theta: Floats) -> Complexes:
+        omega = 2 * np.sin(theta / 2)
+        z, motion = (
+            end.impedance(omega),
+            np.abs(1 + end.coefficient(theta) * np.exp(1j * theta)) / omega,
+        )
+        extra: Complexes = motion**2 * (z.real / 4 - np.abs(z) ** 2 / 8) * np.exp(-1j * theta)
+        return extra
+
+    energy = stairs.arriving(
+        lambda theta: end.coefficient(theta) * np.sin(theta / 2) ** 2, end, n, t
+    )
+    return energy + (stairs.arriving(at_wall, end, n[:1], t) * (n == 0) if n[0] == 0 else 0)
 
 
-def jump_term(initial: Floats, n: Ints, t: Floats) -> Floats:
-    """(1/2π) ∫₀^π T⁰(t·cos(θ/2))·cos((2n+1)θ) dθ, for t > 0: the jump at the free end.
-
-    Integrated by parts, it is a sum over the staircase's edges.
-    """
-    edges, rises = _edges(initial)
-    total, runs = np.zeros(len(n)), runs_if_fewer(n.astype(float), t, len(edges))
-    for run in runs:
-        theta = _wave_number(edges, t[run][:1])
-        total[run] = _sine_sums(rises, theta, n[run.start], run.stop - run.start)
-    if not runs:
-        for edge, rise in zip(edges, rises, strict=True):
-            total += rise * np.sin((2 * n + 1) * _wave_number(edge, t))
-    return total / (2 * np.pi * (2 * n + 1))
-
-
-def ripple_term(at_end: float, n: Ints, t: Floats) -> Floats:
-    """T₀⁰·J_(4n+2)(4t)/2: a ripple that leaves the free end at the speed of sound."""
-    ripple: Floats = at_end * jv(4 * n + 2, 4 * t) / 2 if at_end else np.zeros(len(n))
-    return ripple
+def at_any_end(
+    initial: Floats,
+    points: Points,
+    end: Reflection | None,
+    lossy: bool,
+    quantities: tuple[str, ...],
+) -> dict[str, Floats]:
+    """The quantities at the points, in units where m = c = 1. None is a free end."""
+    (t, n), stairs, loss = points, Stairs(initial), end if lossy else None
+    travelling = with_image(stairs.wave, n.astype(float) + 0.5, t, loss)
+    found = {"temperature": travelling + fast_term(initial[n], t)}
+    if "flux" in quantities:  # in the bond, where the standing wave carries none
+        found["flux"] = with_image(stairs.wave, n.astype(float) + 1, t, loss, flux=True)
+    if "energy" in quantities:
+        found["energy"] = travelling
+    for time, rows in points.by_time():
+        found["temperature"][rows] += jump_term(stairs, end, n[rows], time)
+        found["temperature"][rows] += ripple_term(initial[0], end, n[rows], time)
+        if "energy" in quantities:
+            wall = end or Reflection(np.zeros_like)
+            found["energy"][rows] += _standing_energy(stairs, wall, n[rows], time)
+    start = {"temperature": 1.0, "flux": 0.0, "energy": 0.5}
+    return {name: np.where(t > 0, found[name], start[name] * initial[n]) for name in found}
 
 
 def solve(problem: Problem, points: Points) -> dict[str, Floats]:
-    """The temperature at the points, on a uniform chain with a free end."""
-    n, t = points.site, problem.chain.sound_speed * points.time
+    """The temperature and the observables at the points, on a uniform open chain."""
+    chain, wall = problem.chain, problem.chain.walls[0]
+    end = None if wall.free else Reflection.of_left_end(chain)
+    scaled = Points(chain.sound_speed * points.time, points.site)
     initial = grid.initial_temperature(problem)
-    slow = with_image(partial(slow_term_of_pieces, _stairs(initial)), n.astype(float) + 0.5, t)
-    cross = jump_term(initial, n, t) + ripple_term(initial[0], n, t)
-    return {"temperature": np.where(t > 0, slow + fast_term(initial[n], t) + cross, initial[n])}
+    found = at_any_end(initial, scaled, end, wall.damping > 0, problem.quantities)
+    return {name: found[name] * (chain.sound_speed if name == "flux" else 1) for name in found}

@@ -8,7 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from hookechain import grid
 from hookechain.grid import Floats, Ints, Points
 from hookechain.model.problem import Problem
+from hookechain.observables import Gauge
 from hookechain.solutions import propagators
+from hookechain.solutions.flow import Flow
 from hookechain.solutions.modes import ModeSum
 from hookechain.solutions.route import Kind, Route
 
@@ -54,6 +56,8 @@ class ImageSum(Route):
         reach = int(max(sites.max() - self._origins.min(), self._origins.max() - sites.min()))
         if kind == "velocity":
             return propagators.ring_cosine(self._ring, phase, reach)
+        if kind == "stretch":
+            return propagators.ring_stretch(self._ring, phase, reach)
         # Eq. 17's integral while the chain behaves as infinite, its own modes after that.
         if self._problem.particles_needed(time) <= self._problem.chain.size:
             return propagators.infinite_sine(phase, reach)
@@ -61,15 +65,35 @@ class ImageSum(Route):
 
 
 def route(problem: Problem) -> Route:
-    return ImageSum(problem) if problem.chain.uniform else ModeSum(problem)
+    if problem.chain.plain:
+        return ImageSum(problem)
+    return ModeSum(problem) if problem.by_modes else Flow(problem)
 
 
 def solve(problem: Problem, points: Points, split_at: tuple[float, ...] = ()) -> dict[str, Floats]:
-    """T_n at the points. At the times `split_at`, Eq. 17's slow and fast terms too (else NaN)."""
+    """T_n and the observables. At the times `split_at`, Eq. 17's two terms too (else NaN)."""
     sums = route(problem)
+    gauge = Gauge.at(problem.chain, points.site if problem.observables else points.site[:0])
     cosine, sine = np.full((2, len(points.time)), np.nan)
+    observables = {name: np.zeros(len(points.time)) for name in problem.observables or ()}
     for time, rows in points.by_time():
-        cosine[rows] = sums.cosine(time, points.site[rows])
+        sites = points.site[rows]
+        cosine[rows] = sums.cosine(time, sites)
         if time in split_at:
-            sine[rows] = sums.sine(time, points.site[rows])
-    return {"temperature": cosine, "slow": (cosine + sine) / 2, "fast": (cosine - sine) / 2}
+            sine[rows] = sums.sine(time, sites)
+        for state in sums.around(time, sites) if observables else ():
+            for name, values in observables.items():
+                values[rows] += gauge.of(rows).read(name, state).sum(axis=0)
+    terms = {"slow": (cosine + sine) / 2, "fast": (cosine - sine) / 2}
+    return {"temperature": cosine} | terms | observables
+
+
+def flux_factors(problem: Problem, points: Points) -> Floats:
+    """The standard deviations of a bond's force and of its speed, whose product is the flux."""
+    sums, gauge = route(problem), Gauge.at(problem.chain, points.site)
+    squares = np.zeros((2, len(points.time)))
+    for time, rows in points.by_time():
+        for state in sums.around(time, points.site[rows]):
+            factors = gauge.of(rows).force(state), gauge.of(rows).speed(state)
+            squares[:, rows] += np.square(factors).sum(axis=1)
+    return np.sqrt(squares)

@@ -11,7 +11,7 @@ from scipy.integrate import quad
 from scipy.special import j0, jv, roots_legendre
 
 from hookechain.grid import Floats, Ints
-from hookechain.solutions.continuum import point_wave
+from hookechain.solutions.travelling import point_wave
 
 
 def free_end_integral(n: Ints, j: Ints, t: float, wave: np.ufunc = np.cos) -> Floats:

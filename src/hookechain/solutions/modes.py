@@ -1,9 +1,9 @@
-"""Eq. 13 for any finite harmonic chain, by its normal modes."""
+"""Eq. 13 for any finite harmonic chain with no dashpot, by its normal modes."""
 
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg import eigh, eigh_tridiagonal
+from scipy.linalg import eigh, eigh_tridiagonal, svd
 
 from hookechain import grid
 from hookechain.grid import Floats, Ints
@@ -14,8 +14,8 @@ from hookechain.solutions.route import Kind, Route
 
 def normal_modes(chain: Chain) -> tuple[Floats, Floats]:
     """The frequencies, and as columns the modes, of the mass-weighted stiffness matrix."""
-    mass, springs = grid.masses_and_springs(chain)
-    diagonal = (springs + np.roll(springs, 1)) / mass
+    (mass, springs), bonds = grid.masses_and_springs(chain), grid.bonds(chain)
+    diagonal = (bonds[:-1] + bonds[1:]) / mass
     coupling = -springs / np.sqrt(mass * np.roll(mass, -1))
     if chain.ring:
         index = np.arange(chain.size)
@@ -25,21 +25,48 @@ def normal_modes(chain: Chain) -> tuple[Floats, Floats]:
         squares, shapes = eigh(matrix, overwrite_a=True)
     else:
         squares, shapes = eigh_tridiagonal(diagonal, coupling[:-1])
-    squares[0] = 0.0  # the rigid translation; a square root would magnify its rounding
+    if all(wall.free for wall in chain.walls):
+        squares[0] = 0.0  # the rigid translation; a square root would magnify its rounding
     return np.sqrt(np.maximum(squares, 0.0)), shapes
 
 
+def _stretches(chain: Chain, shapes: Floats) -> Floats:
+    """sqrt(c)·r of the N+1 bonds, for columns of sqrt(m)·u."""
+    u = shapes / np.sqrt(grid.masses_and_springs(chain)[0])[:, None]
+    beyond = np.pad(u, ((1, 1), (0, 0)), "wrap" if chain.ring else "constant")
+    stretches: Floats = np.sqrt(grid.bonds(chain))[:, None] * np.diff(beyond, axis=0)
+    return stretches
+
+
+def _stiff_modes(chain: Chain) -> tuple[Floats, Floats, Floats]:
+    """The same from the matrix's square root, which rounds ω and not ω². It takes longer."""
+    root = _stretches(chain, np.eye(chain.size))[chain.ring :]
+    bonds, frequency, shapes = svd(root, full_matrices=False, overwrite_a=True)
+    return frequency, shapes.T, np.pad(bonds * frequency, ((int(chain.ring), 0), (0, 0)), "wrap")
+
+
 class ModeSum(Route):
-    """Σ_j T_j⁰·G_nj² with G = Q·cos(√Λ·t)·Qᵀ, and the same with the sine."""
+    """G = Q·cos(√Λ·t)·Qᵀ, and the same with the sine."""
 
     def __init__(self, problem: Problem) -> None:
-        self._first = problem.chain.sites.start
-        self._frequency, self._shapes = normal_modes(problem.chain)
+        self._chain = chain = problem.chain
+        self._bonds = None
+        if problem.stiff:
+            self._frequency, self._shapes, self._bonds = _stiff_modes(chain)
+        else:
+            self._frequency, self._shapes = normal_modes(chain)
         sources = grid.sources(problem)
-        self._excitation = np.zeros((sources.draws, problem.chain.size))
-        kicks = sources.amplitude[:, None] * self._shapes[sources.site - self._first]
+        self._excitation = np.zeros((sources.draws, chain.size))
+        kicks = sources.amplitude[:, None] * self._shapes[sources.site - chain.sites.start]
         np.add.at(self._excitation, sources.draw, kicks)
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
-        wave = (np.cos if kind == "velocity" else np.sin)(self._frequency * time)
-        yield self._excitation @ (self._shapes[sites - self._first] * wave).T
+        index, phase = sites - self._chain.sites.start, self._frequency * time
+        if kind == "stretch":
+            if self._bonds is None:
+                self._bonds = _stretches(self._chain, self._shapes)
+            modes = self._bonds[index + 1] * (time * np.sinc(phase / np.pi))
+        else:
+            wave = np.cos(phase) if kind == "velocity" else np.sin(phase)
+            modes = self._shapes[index % self._chain.size] * wave
+        yield self._excitation @ modes.T

@@ -4,40 +4,47 @@ Time is ω_e·t. On the infinite chain the cosine propagator is J_2d(2t) (Eq. 12
 the sum of that over all images, which is also the sum over the ring's modes: one FFT.
 """
 
-import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from hookechain.grid import Floats
-
-
-def _horizon(time: float) -> int:
-    """The distance beyond which |J_2d(2t)| < 1e-19."""
-    return math.ceil(time + 8 * math.cbrt(time) + 12)
+from hookechain.model.problem import horizon
 
 
 def _fft_size(least: int) -> int:
     return 1 << (least - 1).bit_length()
 
 
-def _mode_sum(wave: np.ufunc, ring: int, time: float, reach: int) -> Floats:
-    frequency = 2 * np.sin(np.pi / ring * np.arange(ring // 2 + 1))
-    values = np.fft.irfft(wave(frequency * time), ring)
+def _mode_sum(wave: Callable[[Floats, Floats], Any], ring: int, time: float, reach: int) -> Floats:
+    """The mean of wave(ωt, θ)·exp(idθ) over a ring's modes, for d = -reach … reach."""
+    theta = 2 * np.pi / ring * np.arange(ring // 2 + 1, dtype=np.float64)
+    values = np.fft.irfft(wave(2 * np.sin(theta / 2) * time, theta), ring)
     return values[np.arange(-reach, reach + 1) % ring]
+
+
+def _local(wave: Callable[[Floats, Floats], Any], ring: int, time: float, reach: int) -> Floats:
+    """The same for a wave with a front. A smaller ring does as well while no image can be felt."""
+    values = _mode_sum(wave, min(ring, _fft_size(reach + horizon(time))), time, reach)
+    distance = np.arange(-reach, reach + 1) % ring
+    values[np.minimum(distance, ring - distance) > (horizon(time) if time else 0)] = 0.0
+    return values
 
 
 def ring_cosine(ring: int, time: float, reach: int) -> Floats:
     """The mean of cos(ωt)·cos(dθ) over a ring's modes, for d = -reach … reach."""
-    # A smaller ring does as well while no image can be felt.
-    values = _mode_sum(np.cos, min(ring, _fft_size(reach + _horizon(time))), time, reach)
-    distance = np.arange(-reach, reach + 1) % ring
-    values[np.minimum(distance, ring - distance) > (_horizon(time) if time else 0)] = 0.0
-    return values
+    return _local(lambda phase, _: np.cos(phase), ring, time, reach)
+
+
+def ring_stretch(ring: int, time: float, reach: int) -> Floats:
+    """The stretch of the bond from d to d+1, which on the infinite chain is -J_(2d+1)(2t)."""
+    return _local(lambda phase, theta: 1j * np.sin(phase) * np.exp(0.5j * theta), ring, time, reach)
 
 
 def ring_sine(ring: int, time: float, reach: int) -> Floats:
-    """The same with sin(ωt), which splits the temperature into Eq. 17's terms."""
-    return _mode_sum(np.sin, ring, time, reach)
+    """The same as the cosine with sin(ωt), which splits the temperature into Eq. 17's terms."""
+    return _mode_sum(lambda phase, _: np.sin(phase), ring, time, reach)
 
 
 def infinite_sine(time: float, reach: int) -> Floats:
@@ -46,7 +53,7 @@ def infinite_sine(time: float, reach: int) -> Floats:
     The kink of ω at θ = 0 gives it a 1/d² tail, so no ring can stand in. Expanding sin(ωt) in
     Bessel functions turns it into (2/π) Σ J_m(2t) / (m - 2d) over all odd m: a convolution.
     """
-    half = _horizon(time)
+    half = horizon(time)
     size = _fft_size(4 * half + 2)
     bessel = np.fft.fft(np.exp(2j * time * np.sin(2 * np.pi / size * np.arange(size)))).real / size
     odd = bessel[np.arange(1 - 2 * half, 2 * half, 2)]

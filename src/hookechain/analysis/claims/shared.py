@@ -17,8 +17,8 @@ def after_reflection(data: Data, name: str, method: str) -> pd.DataFrame:
     chain = problem.chain
     if (
         (problem.profile, problem.velocities.mirror) != (theirs.profile, theirs.velocities.mirror)
-        or (chain.ends, chain.beta) != (theirs.chain.ends, 0)
-        or not (chain.uniform and chain.sound_speed == 1)
+        or (chain.ring, chain.beta) != (theirs.chain.ring, 0)
+        or not (chain.plain and chain.sound_speed == 1)
     ):
         raise OutOfReachError(f"the config changes the chain or the heating of {name}")
     if time not in problem.snapshots:

@@ -1,0 +1,55 @@
+"""Sums of waves exp(i(2n+1)θ), for many n and many θ at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.fft import ifft, next_fast_len
+
+from hookechain.grid import Floats, Ints
+from hookechain.solutions.reflection import NODES, WEIGHTS, Complexes
+
+_FEW = 24
+_TERMS = 18  # of the Taylor series of exp(iε), for |ε| ≤ π/4
+_PANELS_AT_ONCE = 2**16
+_PHASE_PER_PANEL = 20.0  # which 16 nodes integrate to 1e-13
+
+
+def wave_sums(amplitudes: Complexes | Floats, theta: Floats, sites: Ints) -> Complexes:
+    """Σ amplitudes·exp(i(2n+1)θ) for each n.
+
+    For many of both, each θ is moved to a regular grid. A Taylor series in that move, with an FFT
+    for each term, then gives every n at once.
+    """
+    if min(len(theta), len(sites)) <= _FEW:
+        return np.asarray(np.exp(1j * np.outer(2 * sites + 1, theta)) @ amplitudes)
+    middle = (sites.min() + sites.max()) // 2
+    size = next_fast_len(2 * int(np.ptp(sites)) + 4)
+    slot = np.rint(theta * size / np.pi).astype(np.int64)
+    move, offset = 2 * theta - 2 * np.pi * slot / size, sites - middle
+    term, slot = amplitudes * np.exp(1j * (2 * middle + 1) * theta), slot % size
+    total, factor = np.zeros(len(sites), complex), np.full(len(sites), size, complex)
+    for order in range(1, _TERMS + 1):
+        on_grid = np.bincount(slot, term.real, size) + 1j * np.bincount(slot, term.imag, size)
+        total += factor * ifft(on_grid)[offset]
+        term, factor = term * move, factor * 1j * offset / order
+    return total
+
+
+def wave_integral(
+    amplitude: Callable[[Floats], Complexes | Floats],
+    panels: Floats,
+    sites: Ints,
+    rate: float = 0.0,
+) -> Floats:
+    """Re ∫ amplitude(θ)·exp(i(2n+1)θ) dθ, from the first of the panels' edges to the last.
+
+    The amplitude must be smooth on each panel, and its own phase change no faster than `rate`.
+    """
+    width = _PHASE_PER_PANEL / (2 * sites.max() + 1 + rate)
+    edges, total = np.union1d(panels, np.arange(panels[0], panels[-1], width)), np.zeros(len(sites))
+    for first in range(0, len(edges) - 1, _PANELS_AT_ONCE):
+        part = edges[first : first + _PANELS_AT_ONCE + 1, None]
+        half = np.diff(part, axis=0) / 2
+        theta = (part[:-1] + half * (NODES + 1)).ravel()
+        total += wave_sums((half * WEIGHTS).ravel() * amplitude(theta), theta, sites).real
+    return total
