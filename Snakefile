@@ -18,6 +18,7 @@ report: "workflow/captions/workflow.rst"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/md.smk"
 include: "workflow/rules/solutions.smk"
+include: "workflow/rules/sweeps.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/open_questions.smk"
 
@@ -25,7 +26,7 @@ include: "workflow/rules/open_questions.smk"
 rule all:
     default_target: True
     input:
-        lambda _: [file for name in plan.selected for file in results_of(name).values()],
+        lambda wildcards: list(all_results(wildcards).values()),
         lambda _: ["results/report.html"] if plan.paper else [],
 
 

@@ -4,6 +4,6 @@ from hookechain.plots import study_figures, style
 
 def main(job: Job) -> None:
     with style.applied():
-        figure = getattr(study_figures, job.settings["study"])(job.frames())
+        figure = getattr(study_figures, job.settings["study"])(job.frames(), job.problems)
         for kind in "png", "pdf":
             job.write_file(style.rendered(figure, kind), kind)

@@ -17,6 +17,7 @@ from hookechain.md import integrator, kernel, sampling
 from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.superposition import Superposition
+from hookechain.md.threads import in_order
 from hookechain.model.problem import Problem
 from hookechain.solutions import formulas
 
@@ -208,7 +209,8 @@ def test_the_random_stream_is_that_of_the_first_release():
 def test_threads_queue_only_a_few_batches():
     taken = []
     batches = (taken.append(n) or n for n in range(10**9))
-    assert list(islice(sampling._in_order(lambda n: n, batches, threads=2), 50)) == [*range(50)]
+    with in_order(lambda n: n, batches, threads=2) as results:
+        assert list(islice(results, 50)) == [*range(50)]
     assert len(taken) <= 50 + 4
 
 

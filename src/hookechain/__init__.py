@@ -1,26 +1,50 @@
 """Heat transport in a Hooke chain with a free end: a reproduction of arXiv:2202.00381."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
+__all__ = [
+    "Chain",
+    "End",
+    "Ends",
+    "Gaussian",
+    "History",
+    "InputError",
+    "InputWarning",
+    "Point",
+    "Rectangle",
+    "RunError",
+    "Segment",
+    "Step",
+    "Table",
+    "Velocities",
+    "compare",
+    "continuum",
+    "corrected",
+    "exact",
+    "load",
+    "load_claims",
+    "molecular_dynamics",
+    "plot",
+]
 
-_PUBLIC = {
-    "api": ("exact", "continuum", "corrected", "molecular_dynamics", "load", "load_claims"),
-    "errors": ("InputError", "InputWarning", "RunError"),
-    "model.chain": ("Chain", "Segment", "End", "Ends"),
-    "model.problem": ("History", "Velocities"),
-    "model.profile": ("Rectangle", "Step", "Point", "Gaussian", "Table"),
-}
-__all__ = [name for names in _PUBLIC.values() for name in names]
+if TYPE_CHECKING:
+    from hookechain.api import continuum, corrected, exact, load, load_claims, molecular_dynamics
+    from hookechain.errors import InputError, InputWarning, RunError
+    from hookechain.model.chain import Chain, End, Ends, Segment
+    from hookechain.model.problem import History, Velocities
+    from hookechain.model.profile import Gaussian, Point, Rectangle, Step, Table
+    from hookechain.notebook import compare, plot
+else:
+    # Loaded on first use, lightest first: the Snakefile and every job need little of them.
+    _HOMES = "errors", "model.chain", "model.profile", "model.problem", "api", "notebook"
 
-
-def __getattr__(name: str) -> Any:
-    # Loaded on first use: the Snakefile and every job import this package, and need little of it.
-    for module, names in _PUBLIC.items():
-        if name in names:
-            return getattr(import_module(f"hookechain.{module}"), name)
-    raise AttributeError(f"module 'hookechain' has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        for home in _HOMES if name in __all__ else ():
+            if hasattr(module := import_module(f"hookechain.{home}"), name):
+                return getattr(module, name)
+        raise AttributeError(f"module 'hookechain' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -1,24 +1,31 @@
 """For notebooks: a chain and a profile in, a data frame with a row per (time, site) out.
 
-`snapshots`, `history` and `velocities` are the config's keys of the same names.
+The keyword arguments are the config's keys of the same names. docs/python.md is the reference.
 """
 
+import base64
 import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
+import psutil
+from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
 
 from hookechain import grid
 from hookechain.errors import InputError, InputWarning
+from hookechain.jobs import spec
 from hookechain.md import sampling
 from hookechain.md.ensemble import Engine, Ensemble
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem, Velocities
-from hookechain.model.profile import Profile
+from hookechain.model.profile import Profile, Table
 from hookechain.model.value import suggestion, validated
 from hookechain.pipeline import store
 from hookechain.pipeline.config import Config
@@ -29,12 +36,58 @@ from hookechain.solutions import validity
 
 Times = float | Iterable[float]
 Observables = str | Iterable[str]
+AnyProfile: TypeAlias = Profile | ArrayLike | Callable[[Any], Any] | pd.DataFrame | pd.Series
+_BAR_AFTER_SECONDS = 1.5
 
 
-def _problem(method: str, chain: Chain, profile: Profile, snapshots: Times, **more: Any) -> Problem:
-    problem = validated(
-        Problem, {"chain": chain, "profile": profile, "snapshots": snapshots} | more
-    )
+def _sampled(function: Callable[[Any], Any], x: grid.Floats) -> Any:
+    try:
+        return np.broadcast_to(function(x), x.shape)
+    except (TypeError, ValueError):  # written for one number at a time
+        return [function(value) for value in x.tolist()]
+
+
+def _rows_of_frame(frame: pd.DataFrame) -> Any:
+    named = frame.reset_index(drop=frame.index.name is None)
+    named.columns = [str(name).lower() for name in named.columns]
+    place = next((name for name in ("position", "site", "x") if name in named), None)
+    heat = next((name for name in ("temperature", "temp", "t") if name in named), None)
+    if place is None or heat is None:
+        raise InputError(
+            f"expected the columns 'position' and 'temperature', got {list(frame.columns)}",
+            "profile",
+        )
+    return zip(named[place], named[heat], strict=True)
+
+
+def _profile(chain: Any, profile: Any) -> Any:
+    """Values at the particles become a table with a row for each."""
+    if isinstance(profile, Profile | dict | str | None):
+        return profile
+    if isinstance(profile, pd.DataFrame):
+        return {"shape": "table", "rows": _rows_of_frame(profile)}
+    x = np.array(validated(Chain, chain, "chain").sites, dtype=float)
+    if isinstance(profile, pd.Series) and not profile.index.equals(pd.RangeIndex(len(x))):
+        return {"shape": "table", "rows": profile.items()}
+    values = np.asarray(_sampled(profile, x) if callable(profile) else profile)
+    if values.shape != x.shape or values.dtype.kind not in "biuf":
+        raise InputError(
+            f"expected a real number for each of the {len(x)} particles, got {values.dtype} values "
+            f"of the shape {values.shape}. For (position, temperature) pairs, use Table(rows=…)",
+            "profile",
+        )
+    if len(bad := np.flatnonzero(~((values >= 0) & np.isfinite(values)))):
+        raise InputError(
+            f"particle {x[bad[0]]:.0f} has the temperature {values[bad[0]]}", "profile"
+        )
+    # As for a Gaussian, tails that no double could add to the peak do not count as heat.
+    values = np.where(values > 1e-18 * values.max(), values, 0.0)
+    return Table(rows=np.c_[x, values].tolist())
+
+
+def _problem(method: str, chain: Chain, profile: Any, snapshots: Times, **more: Any) -> Problem:
+    fields = {"chain": chain, "profile": _profile(chain, profile), "snapshots": snapshots}
+    problem = validated(Problem, fields | more)
     if obstacle := problem.obstacle(method):
         raise InputError(f"{method} does not apply: {obstacle}")
     for warning in problem.warnings():
@@ -42,21 +95,33 @@ def _problem(method: str, chain: Chain, profile: Profile, snapshots: Times, **mo
     return problem
 
 
+def _frame(method: str, problem: Problem, columns: dict[str, Any], **settings: Any) -> pd.DataFrame:
+    """With metadata like a stored result's."""
+    frame = pd.DataFrame(columns)
+    frame.attrs = {
+        "method": method,
+        "settings": settings | {"problem": spec.encode_problem(problem)},
+    }
+    if rows := spec.stored_rows(problem):  # as text, which pandas need not copy at each step
+        frame.attrs["rows"] = base64.b64encode(rows.packed).decode()
+    return frame
+
+
 def _solved(
     method: str, problem: Problem, solve: Callable[[Problem, grid.Points], dict[str, grid.Floats]]
 ) -> pd.DataFrame:
     points = grid.wanted_points(problem)
-    frame = pd.DataFrame(points._asdict() | solve(problem, points))
-    doubts = validity.warnings(problem, method, points, frame["temperature"].to_numpy())
-    for warning in doubts:
+    found = solve(problem, points)
+    frame = _frame(method, problem, points._asdict() | found)
+    frame.attrs["warnings"] = validity.warnings(problem, method, points, found["temperature"])
+    for warning in frame.attrs["warnings"]:
         warnings.warn(warning, InputWarning, stacklevel=3)
-    frame.attrs["warnings"] = doubts
     return frame
 
 
 def exact(
     chain: Chain,
-    profile: Profile,
+    profile: AnyProfile,
     snapshots: Times = (),
     *,
     history: History | None = None,
@@ -64,21 +129,14 @@ def exact(
     observables: Observables = (),
 ) -> pd.DataFrame:
     """The discrete solution (Eqs. 11 to 13), with Eq. 17's slow and fast terms at snapshots."""
-    problem = _problem(
-        "exact",
-        chain,
-        profile,
-        snapshots,
-        history=history,
-        observables=observables,
-        velocities=velocities,
-    )
+    more = {"history": history, "velocities": velocities, "observables": observables}
+    problem = _problem("exact", chain, profile, snapshots, **more)
     return _solved("exact", problem, partial(_exact.solve, split_at=problem.snapshots))
 
 
 def continuum(
     chain: Chain,
-    profile: Profile,
+    profile: AnyProfile,
     snapshots: Times = (),
     *,
     history: History | None = None,
@@ -93,22 +151,28 @@ def continuum(
 
 def corrected(
     chain: Chain,
-    profile: Profile,
+    profile: AnyProfile,
     snapshots: Times = (),
     *,
     history: History | None = None,
     observables: Observables = (),
 ) -> pd.DataFrame:
-    """The continuum solution with the terms that make it right at a free end."""
+    """The continuum solution with the terms that make it right at the left end."""
     problem = _problem(
         "corrected", chain, profile, snapshots, history=history, observables=observables
     )
     return _solved("corrected", problem, _corrected.solve)
 
 
+def _cores() -> int:
+    """Those that this process may use, which on a cluster are fewer than the node has."""
+    affinity = getattr(psutil.Process(), "cpu_affinity", None)
+    return len(affinity()) if affinity else psutil.cpu_count() or 1
+
+
 def molecular_dynamics(
     chain: Chain,
-    profile: Profile,
+    profile: AnyProfile,
     snapshots: Times = (),
     *,
     history: History | None = None,
@@ -119,45 +183,62 @@ def molecular_dynamics(
     engine: Engine = "auto",
     seed: int = 1,
     name: str = "python",
+    threads: int | None = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """The MD temperature and its standard error.
 
-    The random numbers are those of the pipeline's experiment of this name and seed.
+    The random numbers are those of the pipeline's experiment of this name and seed. `threads`
+    defaults to all cores, and changes no bit.
     """
     from hookechain.md.direct import Direct  # numba is slow to import
 
-    problem = _problem(
-        "md",
-        chain,
-        profile,
-        snapshots,
-        history=history,
-        observables=observables,
-        velocities=velocities,
-    )
+    more = {"history": history, "velocities": velocities, "observables": observables}
+    problem = _problem("md", chain, profile, snapshots, **more)
     run = validated(Config, {"realizations": realizations, "engine": engine})
+    if threads is not None and not (isinstance(threads, int | np.integer) and threads > 0):
+        raise InputError(f"expected a whole number from 1, got {threads!r}", "threads")
     ensemble = validated(
         Ensemble, {"problem": problem, "name": name, "seed": seed, "time_step": time_step}
     )
-    points = grid.wanted_points(problem)
+    points, threads = grid.wanted_points(problem), threads or _cores()
     direct = Direct(ensemble, points)
     propagate: Propagate = direct
-    if ensemble.engine_for(run.engine, run.realizations) == "superposition":
-        heated = len(grid.sources(problem).site)
-        propagate = Superposition.measure(direct, heated, direct.records)
-    moments = sampling.sample(ensemble, propagate, range(run.realizations))
-    return pd.DataFrame(points._asdict() | moments.estimate(problem.observables))
+
+    def bar(total: int, unit: str) -> Any:
+        return tqdm(
+            total=total, unit=unit, delay=_BAR_AFTER_SECONDS, leave=False, disable=not progress
+        )
+
+    with threadpool_limits(1, "blas"):  # its sums depend on its own thread count
+        if ensemble.engine_for(run.engine, run.realizations) == "superposition":
+            with bar(heated := len(grid.sources(problem).site), " kicks") as shown:
+                propagate = Superposition.measure(
+                    direct, heated, direct.records, threads, shown.update
+                )
+        with bar(run.realizations, " realizations") as shown:
+            moments = sampling.sample(
+                ensemble, propagate, range(run.realizations), threads, shown.update
+            )
+    settings = ensemble.model_dump(exclude={"problem"}) | {"realizations": run.realizations}
+    columns = points._asdict() | moments.estimate(problem.observables)
+    frame = _frame("md", problem, columns, **settings)
+    frame.attrs["energy_drift"] = moments.energy_drift
+    return frame
 
 
 def load(experiment: str, results: str | Path = "results") -> dict[str, pd.DataFrame]:
     """An experiment's tables by name: md, exact, metrics, … Each has its metadata in `.attrs`."""
     folder = Path(results) / "experiments"
-    names = sorted({file.parent.name for file in folder.glob("*/*.parquet")})
-    if experiment not in names:
+    files = sorted((folder / experiment).glob("*.parquet"))
+    if not files:
+        names = sorted({file.parent.name for file in folder.glob("*/*.parquet")})
         hint = suggestion(experiment, names) if names else "run the pipeline first"
         raise InputError(f"{folder} holds no experiment {experiment!r}; {hint}")
-    files = sorted((folder / experiment).glob("*.parquet"))
-    return {file.stem: store.read_frame(file) for file in files if file.stem != "response"}
+    tables = {file.stem: store.read_frame(file) for file in files if file.stem != "response"}
+    for name, table in tables.items():
+        table.attrs["method"] = name
+    return tables
 
 
 def load_claims(results: str | Path = "results") -> pd.DataFrame:

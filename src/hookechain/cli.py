@@ -11,10 +11,8 @@ from pathlib import Path
 
 from hookechain import __version__
 from hookechain.errors import InputError
+from hookechain.locations import ROOT
 
-_PACKAGE = Path(__file__).resolve().parent
-# A wheel carries the workflow inside the package; a clone has it at the top.
-ROOT = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parents[1]
 _SLURM = ("slurm", "workflow/profiles/slurm")
 _SLURM_PROFILE = ROOT / "workflow" / "profiles" / "slurm"
 

@@ -5,6 +5,7 @@ class InputError(ValueError):
     """A setting or a file is wrong. `key` is the path to it from the value being checked."""
 
     def __init__(self, message: str, key: str = "") -> None:
+        key = key.strip(".")
         super().__init__(f"{key}: {message}" if key else message)
         self.message = message
         self.key = key

@@ -51,8 +51,12 @@ class Sources(NamedTuple):
 
 
 def history_times(history: History) -> Floats:
-    interval = history.interval
-    return np.arange(history.count) * float(interval.numerator) / float(interval.denominator)
+    interval, multiples = history.interval, history.multiples
+    return (
+        np.arange(multiples.start, multiples.stop)
+        * float(interval.numerator)
+        / float(interval.denominator)
+    )
 
 
 def wanted_points(problem: Problem) -> Points:

@@ -3,6 +3,7 @@
 #   params.cost      its memory and time, if they are more than those of reading its inputs
 #   shell            script("x"), which runs scripts/x.py and brings a log, resources and conda
 
+import re
 import warnings
 
 from hookechain import paper
@@ -36,14 +37,18 @@ def read_plan():
     return plan
 
 
+sweeps = "(?!)"  # a pattern for their names
 if workflow.is_main_process:  # a cluster's node reads no config
     plan = read_plan()
+    sweeps = "|".join(map(re.escape, plan.sweeps))
     steering.before_run.append(plan.store_tables)
     steering.overviews = not plan.paper
 
 
 wildcard_constraints:
-    name="[^/]+",
+    name=f"(?!(?:{sweeps})/)[^/]+|[^/]+/cases/[^/]+",
+    sweep=sweeps,
+    kind="md|exact|continuum|corrected|metrics|audit",
     index=r"\d{5}",
     number="[1-8]",
     study="|".join(STUDY_FIGURES),
@@ -98,10 +103,45 @@ def problems_of(names):
     return {"problems": {name: plan[name].settings["problem"] for name in names}}
 
 
+def kinds_of(experiment):
+    return *experiment.methods, "metrics", *["audit"] * bool(experiment.audited)
+
+
+def tables_of(name, prefix=""):
+    """Those that are built for one of the user's experiments or sweeps."""
+    cases = plan.sweeps.get(name) or [plan[name]]
+    return tables(name, *(kind for case in cases for kind in kinds_of(case)), prefix=prefix)
+
+
 def results_of(name):
-    kinds = *plan[name].methods, "metrics", *["audit"] * bool(plan[name].audited)
     overview = {f"{name}/overview": f"results/experiments/{name}/overview.png"}
-    return tables(name, *kinds, prefix=f"{name}/") | overview
+    return tables_of(name, prefix=f"{name}/") | overview
+
+
+def all_results(_):
+    return {k: f for name in (*plan.selected, *plan.swept) for k, f in results_of(name).items()}
+
+
+def cases_with_kind(wildcards):
+    cases = [case for case in plan.sweeps[wildcards.sweep] if wildcards.kind in kinds_of(case)]
+    return cases or sys.exit(f"Error: no case of {wildcards.sweep} has {wildcards.kind}")
+
+
+def described(cases):
+    """Each case's name, values and recorded views, as a sweep's table stores them."""
+    views = (
+        {key: case.settings["problem"].get(key) for key in ("snapshots", "history")}
+        for case in cases
+    )
+    return {"cases": [{"name": c.name, "values": c.values} | v for c, v in zip(cases, views)]}
+
+
+def shards_in_study(wildcards):
+    """Where errors come from the spread between shards."""
+    names = plan.study("width") if wildcards.study == "width" else []
+    return {
+        f"{name}/shards": shards_of_experiment(plan[name]) for name in names if plan[name].shards
+    }
 
 
 def run_settings(names):
@@ -116,7 +156,8 @@ def response_if_superposed(experiment, index):
 
 
 def shards_of_experiment(experiment):
-    folder = f"results/experiments/{experiment.md.name}/shards"
+    experiment.md  # stops if it has none
+    folder = f"results/experiments/{experiment.name}/shards"
     return [f"{folder}/{index:05d}.parquet" for index in range(experiment.shards)]
 
 

@@ -5,6 +5,7 @@ rule study:
     """The table that answers one open question."""
     input:
         unpack(lambda wildcards: temperatures_of(plan.study(wildcards.study))),
+        unpack(shards_in_study),
     output:
         "results/open_questions/{study}.parquet",
     log:
@@ -30,7 +31,7 @@ rule study_figure:
     log:
         "results/logs/open_questions/{study}-figure.log",
     params:
-        settings=lambda wildcards: {"study": wildcards.study},
+        settings=lambda w: {"study": w.study} | problems_of(plan.study(w.study)),
         caption=lambda wildcards: STUDY_FIGURES[wildcards.study].text,
     shell:
         script("study_figure")

@@ -71,11 +71,11 @@ rule report:
     """The reviewer's page."""
     input:
         unpack(lambda _: {f"figure{n}": f"results/figures/figure{n}.png" for n in plan.figures}),
-        unpack(lambda _: {k: f for name in plan.selected for k, f in results_of(name).items()}),
+        unpack(all_results),
         claims="results/claims.parquet",
     output:
         "results/report.html",
     params:
-        settings=lambda _: run_settings(plan.selected),
+        settings=lambda _: run_settings(plan.selected) | {"sweeps": plan.swept},
     shell:
         script("report")

@@ -85,6 +85,6 @@ rule overview:
             labels={"experiment": "{name}"},
         ),
     params:
-        settings=settings("name", "problem"),
+        settings=each(lambda e: pick(e, "problem") | {"name": e.name}),
     shell:
         script("overview")

@@ -92,8 +92,8 @@ def metrics(problem: Problem, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 def md_checks(metrics: pd.DataFrame) -> pd.DataFrame:
     """The `score`, `limit` and `agrees` of each check of MD in a table of metrics."""
-    run = metrics[metrics["view"] == "run"].set_index("metric")["value"]
-    names = [name.removesuffix("_limit") for name in run.index if name.endswith("_limit")]
-    index = pd.Index([name.removesuffix("score").strip("_") or "temperature" for name in names])
-    score, limit = (run[[name + end for name in names]].to_numpy() for end in ("", "_limit"))
+    run = metrics[metrics["view"] == "run"].astype({"metric": str})
+    scores, limits = (run[run["metric"].str.endswith(end)] for end in ("score", "score_limit"))
+    index = [name.removesuffix("score").strip("_") or "temperature" for name in scores["metric"]]
+    score, limit = scores["value"].to_numpy(), limits["value"].to_numpy()
     return pd.DataFrame({"score": score, "limit": limit, "agrees": score <= limit}, index)

@@ -3,30 +3,42 @@
 import numpy as np
 import pandas as pd
 
-from hookechain import grid
+from hookechain import grid, paper
 from hookechain.analysis.agreement import Check, compare
 from hookechain.analysis.metrics import BOUNDARY
 from hookechain.analysis.trends import largest, period_mean
 from hookechain.analysis.verdict import Data
+from hookechain.grid import Floats, Points
+from hookechain.model.chain import Chain
+from hookechain.model.problem import Problem
+from hookechain.solutions.continuum import with_image
+from hookechain.solutions.corrected import Stairs, at_any_end
+from hookechain.solutions.exact import solve
 from hookechain.solutions.formulas import decay_law
+from hookechain.solutions.reflection import Reflection
 
 PLATEAU = range(5, 15)  # the particles whose mean the free end is held against
+
+
+def _gaps(data: Data, name: str) -> dict[str, Floats]:
+    """Of the two continuum solutions from the exact one."""
+    exact = data.table(f"{name}/exact")["temperature"]
+    methods = {"eq16": "continuum", "corrected": "corrected"}
+    found = {column: data.table(f"{name}/{m}")["temperature"] for column, m in methods.items()}
+    return {column: np.abs(values - exact).to_numpy() for column, values in found.items()}
+
+
+def _stretch_of_rectangle(problem: Problem) -> int:
+    return round(len(problem.heated) / paper.RECTANGLE.width)
 
 
 def corrected(data: Data) -> pd.DataFrame:
     """The largest error of each continuum solution, by case. Times are before stretching."""
     rows = []
     for name, problem in data.problems.items():
-        stretch = int(name.rpartition("-x")[2])
-        exact = data.table(f"{name}/exact")
+        exact, gaps, first = data.table(f"{name}/exact"), _gaps(data, name), problem.snapshots[0]
         time, site = exact["time"].to_numpy(), exact["site"].to_numpy()
-        gaps = {
-            column: np.abs(
-                data.table(f"{name}/{method}")["temperature"] - exact["temperature"]
-            ).to_numpy()
-            for column, method in (("eq16", "continuum"), ("corrected", "corrected"))
-        }
-        end, first = site < BOUNDARY, problem.snapshots[0]
+        stretch, end = round(first / paper.AFTER_REFLECTION), site < BOUNDARY
         worst = time[np.argmax(gaps["corrected"] * end)]
         cases = [("end", t, end & (time == t)) for t in problem.snapshots]
         # The error oscillates, so a single instant can fall on a node: take two fast periods.
@@ -35,6 +47,12 @@ def corrected(data: Data) -> pd.DataFrame:
             cases.append(("worst time", worst, end & (time == worst)))
         if problem.profile.shape == "step":
             cases.append(("ripple", first, (time == first) & (np.abs(site - first) <= first / 10)))
+        if stretch == 1:
+            by_time = pd.DataFrame(gaps)[end & (time >= first)].groupby(time[end & (time >= first)])
+            ratios = (by_time["corrected"].max() / by_time["eq16"].max()).sort_values()
+            for case, share in ("median ratio", 0.5), ("nine tenths", 0.9), ("largest ratio", 1):
+                at = ratios.index[round(share * (len(ratios) - 1))]
+                cases.append((case, at, end & (time == at)))
         rows += [
             {
                 "profile": problem.profile.shape,
@@ -117,3 +135,83 @@ def nonlinearity(data: Data) -> pd.DataFrame:
                 }
             )
     return pd.DataFrame(rows).sort_values(["beta", "time"])
+
+
+def width(data: Data) -> pd.DataFrame:
+    """The depth of the jump, averaged over a history, as the pulse and the time are stretched.
+
+    Samples along a history are correlated, so its error is the jackknife's over the shards.
+    """
+    rows: dict[int, dict[str, float]] = {}
+    for name, problem in data.problems.items():
+        row = rows.setdefault(_stretch_of_rectangle(problem), {})
+        if not problem.chain.beta:
+            mean = data.table(f"{name}/exact").groupby("site")["temperature"].mean()
+            row["harmonic_depth"] = 1 - mean[0] / mean[PLATEAU].mean()
+            continue
+        md = data.table(f"{name}/md")
+        shards = [table for key, table in data.tables.items() if key.startswith(f"{name}/shards/")]
+        sums = pd.DataFrame(shard[: len(md)].groupby("site")["sum2"].sum() for shard in shards)
+        end, plateau = sums[0].to_numpy(), sums[PLATEAU].mean(axis=1).to_numpy()
+        without_each = 1 - (end.sum() - end) / (plateau.sum() - plateau)
+        row |= {
+            "beta": problem.chain.beta,
+            "realizations": md.attrs["settings"]["realizations"],
+            "depth": 1 - end.sum() / plateau.sum(),
+            "stderr": np.sqrt((len(shards) - 1) * without_each.var()),
+            "energy_drift": md.attrs["energy_drift"],
+        }
+    return pd.DataFrame({"stretch": stretch} | row for stretch, row in sorted(rows.items()))
+
+
+def standing_wave(data: Data) -> pd.DataFrame:
+    """The largest error on particles 0…9 over two fast periods, without and with that wave."""
+    rows = [
+        {
+            "end": name.partition("/")[0].rpartition("-")[2],
+            "stretch": _stretch_of_rectangle(problem),
+        }
+        | {column: largest(gap) for column, gap in _gaps(data, name).items()}
+        for name, problem in data.problems.items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def _junction(problem: Problem, exact: pd.DataFrame) -> pd.DataFrame:
+    soft, time, n = problem.chain.parts[0], problem.duration, np.arange(BOUNDARY)
+    initial, end = (
+        grid.initial_temperature(problem)[soft.particles :],
+        Reflection.of_soft_chain(soft.stiffness),
+    )
+    stairs, points = Stairs(initial), Points.product(np.array([time]), n)
+    last = exact[exact["time"] == time]["temperature"].to_numpy()[soft.particles :]
+    alone = problem.profile.model_copy(update={"start": problem.heated.start - soft.particles})
+    free = Problem(chain=Chain(particles=len(initial)), profile=alone, snapshots=(time,))
+    flux = exact[exact["site"] == soft.particles - 1]
+    times = flux["time"].to_numpy()
+    # To first order in k, R = 1 - i·k·cot(θ/2).
+    slope = stairs.arriving(lambda theta: -1j / np.tan(theta / 2), end, n, time)
+    case = {
+        "stretch": _stretch_of_rectangle(problem),
+        "ratio": soft.stiffness,
+        "coefficient": largest(last[n] - solve(free, points)["temperature"]) / soft.stiffness,
+        "first_order": largest(slope),
+    }
+    formula = at_any_end(initial, points, end, True, ("temperature",))["temperature"]
+    temperatures = {"quantity": "temperature", "at": n, "exact": last[n], "formula": formula}
+    predicted = with_image(stairs.wave, 0 * times, times, end, flux=True)
+    fluxes = {
+        "quantity": "flux",
+        "at": times,
+        "exact": flux["flux"].to_numpy(),
+        "formula": predicted,
+    }
+    return pd.concat([pd.DataFrame(case | temperatures), pd.DataFrame(case | fluxes)])
+
+
+def junction(data: Data) -> pd.DataFrame:
+    """The formula beside normal modes: the stiff side's first particles, and the flux over time.
+
+    `at` is that particle or that time. `coefficient` is the distance from a free end, over k.
+    """
+    return pd.concat(_junction(p, data.table(f"{name}/exact")) for name, p in data.problems.items())

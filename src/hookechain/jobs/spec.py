@@ -35,8 +35,8 @@ def _rows(digest: str) -> Rows:
     return Rows.unpacked((TABLES / digest).read_bytes())
 
 
-def decode_problem(data: Settings) -> Problem:
+def decode_problem(data: Settings, rows: Rows | None = None) -> Problem:
     fields = {key: value for key, value in data.items() if key != "table_digest"}
     if "table_digest" in data:
-        fields["profile"] = data["profile"] | {"rows": _rows(data["table_digest"])}
+        fields["profile"] = data["profile"] | {"rows": rows or _rows(data["table_digest"])}
     return validated(Problem, fields)

@@ -3,10 +3,8 @@
 import hashlib
 import logging
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from itertools import accumulate, islice
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +13,7 @@ from hookechain import grid
 from hookechain.grid import Floats, Points, Sources
 from hookechain.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.md.superposition import Propagate, Superposition
+from hookechain.md.threads import in_order
 from hookechain.observables import Around, Gauge
 
 log = logging.getLogger(__name__)
@@ -118,26 +117,13 @@ def _batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Iter
     return (range(start, min(start + size, stop)) for start in range(first, stop, size))
 
 
-def _in_order(
-    work: Callable[[range], Moments], batches: Iterator[range], threads: int
-) -> Iterator[Moments]:
-    """`map` on threads. It queues only a few batches ahead, so memory does not grow with them."""
-    pool = ThreadPoolExecutor(threads)
-    try:
-        queued = deque(pool.submit(work, batch) for batch in islice(batches, 2 * threads))
-        while queued:
-            yield queued.popleft().result()
-            queued.extend(pool.submit(work, batch) for batch in islice(batches, 1))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
 def _logger(total: int) -> Callable[[int], None]:
     """Reports to a job's log, where the terminal's bar reads it."""
-    started, logged = time.monotonic(), -np.inf
+    started, logged, done = time.monotonic(), -np.inf, 0
 
-    def report(done: int) -> None:
-        nonlocal logged
+    def report(count: int) -> None:
+        nonlocal logged, done
+        done += count
         if (now := time.monotonic()) - logged >= _LOG_EVERY_SECONDS or done == total:
             left = (now - started) * (total - done) / done
             log.info("%d of %d realizations, about %.0f s left", done, total, left)
@@ -165,7 +151,7 @@ def sample(
     """The moments of these realizations. The sums run in one order for any number of threads.
 
     For flux or energy the engine must record `recorded_points`, or the first of them. `report` is
-    told how many realizations are done.
+    told the size of each batch that is done.
     """
     problem, report = ensemble.problem, report or _logger(len(realizations))
     sources, observables = grid.sources(problem), problem.observables or ()
@@ -177,15 +163,12 @@ def sample(
         kept = _samples(records[asked], gauge, observables)
         return Moments(len(kept), kept.sum(axis=0), np.einsum("rp,rp->p", kept, kept), drift)
 
-    batches = _batches(ensemble, engine, realizations)
-    parts = _in_order(moments, batches, threads) if threads > 1 else map(moments, batches)
-    try:
-        for total in accumulate(parts, Moments.merged):
-            report(total.realizations)
-    except BaseException:
-        getattr(engine, "cancel", lambda: None)()
-        raise
-    return total
+    def reported(part: Moments) -> Moments:
+        report(part.realizations)
+        return part
+
+    with in_order(moments, _batches(ensemble, engine, realizations), threads, engine) as parts:
+        return reduce(Moments.merged, map(reported, parts))
 
 
 def audit(

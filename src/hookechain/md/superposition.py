@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hookechain.grid import Floats
+from hookechain.md.threads import in_order
 
 # Maps initial velocities, a row per realization, to velocities at the points and an energy drift.
 Propagate = Callable[[Floats], tuple[Floats, float]]
@@ -20,13 +21,26 @@ class Superposition:
     energy_drift: float
 
     @classmethod
-    def measure(cls, direct: Propagate, heated: int, points: int) -> "Superposition":
-        """`points` is how many numbers `direct` records."""
+    def measure(
+        cls,
+        direct: Propagate,
+        heated: int,
+        points: int,
+        threads: int = 1,
+        report: Callable[[int], object] = int,
+    ) -> "Superposition":
+        """`points` is how many numbers `direct` records. `report` is told each batch's size."""
         response, worst = np.empty((heated, points)), 0.0
-        for first in range(0, heated, _KICKS_AT_ONCE):
+
+        def step(first: int) -> tuple[int, float]:
             kicks = np.eye(min(_KICKS_AT_ONCE, heated - first), heated, first)
             response[first : first + len(kicks)], drift = direct(kicks)
-            worst = max(worst, drift)
+            return len(kicks), drift
+
+        with in_order(step, range(0, heated, _KICKS_AT_ONCE), threads, direct) as batches:
+            for count, drift in batches:
+                report(count)
+                worst = max(worst, drift)
         return cls(response, worst)
 
     def __call__(self, initial: Floats) -> tuple[Floats, float]:

@@ -1,6 +1,7 @@
 """A chain, how it is heated, and where and when its temperature is wanted."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Annotated, Literal, Self
 
@@ -42,16 +43,19 @@ class Velocities(Value):
 
 
 class History(Value):
-    """Some particles at the times 0, every, 2·every, … up to `until`."""
+    """Some particles at the times 0, every, 2·every, … up to `until`, but none before `since`."""
 
     sites: Annotated[tuple[Whole, ...], ONE_OR_MANY, Field(min_length=1), AS_SET]
     until: Real = Field(gt=0, le=MAX_TIME)
     every: Real = Field(ge=1e-9, le=MAX_TIME)
+    since: Time | None = None
 
     @model_validator(mode="after")
     def _check_interval(self) -> Self:
         if self.every > self.until:
             raise InputError(f"{self.every:g} is longer than until = {self.until:g}", "every")
+        if self.count < 1:
+            raise InputError(f"no multiple of {self.every:g} lies between it and until", "since")
         return self
 
     @property
@@ -60,14 +64,22 @@ class History(Value):
         simple = Fraction(self.every).limit_denominator(1000)
         return simple if float(simple) == self.every else Fraction(repr(self.every))
 
+    def _multiple(self, time: float, inwards: Callable[[Fraction], int]) -> int:
+        return (round if is_multiple(time, self.every) else inwards)(Fraction(time) / self.interval)
+
+    @property
+    def multiples(self) -> range:
+        """Of `every`, at which it records."""
+        first = self._multiple(self.since or 0.0, math.ceil)
+        return range(first, self._multiple(self.until, math.floor) + 1)
+
     @property
     def count(self) -> int:
-        ratio = Fraction(repr(self.until)) / self.interval
-        return (round(ratio) if is_multiple(self.until, self.every) else math.floor(ratio)) + 1
+        return len(self.multiples)
 
     @property
     def last(self) -> float:
-        return float((self.count - 1) * self.interval)
+        return float(self.multiples[-1] * self.interval)
 
 
 class Problem(Value):

@@ -1,18 +1,17 @@
-"""The config's schema, and the experiments that it resolves to."""
+"""The config's schema."""
 
 import re
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Annotated, Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import Field, field_validator
+from pydantic import Field, PlainValidator, field_validator
 
 from hookechain.errors import InputError
-from hookechain.jobs.spec import Settings, encode_problem
-from hookechain.md.ensemble import Engine, Ensemble, Realizations, Seed, TimeStep
-from hookechain.model.problem import AS_SET, METHODS, Method, Problem
-from hookechain.model.profile import Table
-from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole, suggestion, validated
+from hookechain.md.ensemble import Engine, Realizations, Seed, TimeStep
+from hookechain.model.problem import AS_SET, Method, Problem
+from hookechain.model.sweep import cases_of, with_value
+from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole, validated
 
 MAX_SHARDS = 50_000
 STUDY_PREFIX = "study-"
@@ -29,10 +28,48 @@ class ExperimentConfig(Problem):
     shard_size: ShardSize | None = None
     time_step: TimeStep | None = None
     engine: Engine | None = None
+    seed: Seed | None = None
+    stream: str | None = None
+
+
+class Sweep(NamedTuple):
+    """An entry with a `sweep`: each case's values as they were written, and the entry they make."""
+
+    cases: tuple[tuple[dict[str, Any], ExperimentConfig], ...]
+
+
+@contextmanager
+def in_case(values: dict[str, Any], key: str = "") -> Iterator[None]:
+    """Make a mistake name its case."""
+    try:
+        yield
+    except InputError as error:
+        case = ", ".join(f"{path} = {value!s:.40}" for path, value in values.items())
+        raise InputError(f"in the case {case}: {error}", f"{key}.sweep") from None
+
+
+def _entry(data: Any) -> ExperimentConfig | Sweep:
+    if isinstance(data, Sweep):
+        return data
+    if not (isinstance(data, dict) and "sweep" in data):
+        return ExperimentConfig.model_validate(data)
+    base, cases = {key: value for key, value in data.items() if key != "sweep"}, []
+    if data["sweep"] is None:
+        return ExperimentConfig.model_validate(base)
+    for values in cases_of(data["sweep"]):
+        with in_case(values):
+            entry = base
+            for path in sorted(values, key=lambda path: (not path.endswith(".shape"), path)):
+                entry = with_value(entry, path, values[path])
+            cases.append((values, validated(ExperimentConfig, entry)))
+    return Sweep(tuple(cases))
+
+
+Entry = Annotated[ExperimentConfig | Sweep, PlainValidator(_entry)]
 
 
 class OpenQuestions(Value):
-    """The sizes of the study of nonlinearity, the only costly one."""
+    """The sizes of the studies of nonlinearity, the only costly ones."""
 
     betas: Annotated[
         tuple[Annotated[Real, Field(gt=0)], ...], ONE_OR_MANY, Field(min_length=1), AS_SET
@@ -55,7 +92,7 @@ class Config(Value):
     engine: Engine = "auto"
     audit_realizations: Whole = Field(default=256, ge=0, le=10**6)
     only: Annotated[tuple[str, ...], ONE_OR_MANY] = ()
-    experiments: dict[str, ExperimentConfig] = Field(default_factory=dict)
+    experiments: dict[str, Entry] = Field(default_factory=dict)
     open_questions: OpenQuestions = OpenQuestions()
 
     @field_validator("experiments", mode="before")
@@ -78,125 +115,3 @@ class Config(Value):
             if (twin := folders.setdefault(name.lower(), name)) != name:
                 raise InputError(f"shares a folder with '{twin}' where case is ignored", name)
         return experiments
-
-
-@dataclass(frozen=True)
-class Experiment:
-    """An experiment with every default filled in. Without MD it has no ensemble."""
-
-    name: str
-    problem: Problem
-    methods: tuple[str, ...]
-    ensemble: Ensemble | None
-    realizations: int
-    shard_size: int
-    engine: Engine
-    audit_realizations: int
-    notes: tuple[str, ...]
-
-    @property
-    def md(self) -> Ensemble:
-        if self.ensemble is None:
-            raise InputError(f"{self.name}: md is not among its methods")
-        return self.ensemble
-
-    def solvable(self, method: str) -> Problem:
-        if obstacle := self.problem.obstacle(method):
-            raise InputError(f"{self.name}: {method} does not apply: {obstacle}")
-        return self.problem
-
-    @property
-    def shards(self) -> int:
-        return -(-self.realizations // self.shard_size) if self.ensemble else 0
-
-    @property
-    def map(self) -> str:
-        """The table that the space-time map is drawn from."""
-        return "md_map" if self.problem.obstacle("exact") else "exact_map"
-
-    @property
-    def superposed(self) -> bool:
-        """Whether any shard takes the short cut."""
-        if self.ensemble is None:
-            return False
-        return self.ensemble.engine_for(self.engine, self.realizations) == "superposition"
-
-    @property
-    def audited(self) -> int:
-        """How many realizations are stepped to check that short cut."""
-        return self.audit_realizations if self.superposed else 0
-
-    @cached_property
-    def settings(self) -> Settings:
-        """All that a job of this experiment may be told."""
-        common = {"name": self.name, "problem": encode_problem(self.problem)}
-        if self.ensemble is None:
-            return common
-        sampling = {key: getattr(self, key) for key in ("realizations", "shard_size", "engine")}
-        return common | sampling | self.ensemble.model_dump(include={"seed", "time_step"})
-
-    def shard(self, index: str) -> Settings:
-        """One shard's range and engine.
-
-        `auto` is resolved for the shard's own end, so asking for more realizations never changes
-        a finished shard's engine.
-        """
-        start = int(index) * self.shard_size
-        stop = min(start + self.shard_size, self.realizations)
-        if start >= stop:
-            raise InputError(f"{self.name} has no shard {index} under this config")
-        return {"start": start, "stop": stop, "engine": self.md.engine_for(self.engine, stop)}
-
-
-def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Experiment:
-    """Fill in an entry's defaults and check what depends on them. `key` is its path."""
-    problem = Problem(**{field: getattr(entry, field) for field in Problem.model_fields})
-    methods, notes = [], []
-    for method in METHODS:
-        obstacle = problem.obstacle(method)
-        if entry.methods is not None and method not in entry.methods:
-            continue
-        if obstacle is None:
-            methods.append(method)
-        elif entry.methods is None:
-            notes.append(f"{name}: {method} is left out: {obstacle}.")
-        else:
-            raise InputError(f"{method} does not apply: {obstacle}", f"{key}.methods")
-    if isinstance(problem.profile, Table) and problem.profile.file:
-        notes.append(f"{name}: read {problem.profile.file}: {problem.profile.summary}.")
-    notes += (f"Warning: {name}: {warning}." for warning in problem.warnings())
-
-    realizations = entry.realizations or config.realizations
-    shard_size, engine = entry.shard_size or config.shard_size, entry.engine or config.engine
-    ensemble = None
-    if "md" in methods:
-        step = entry.time_step or config.time_step
-        settings = {"problem": problem, "name": name, "seed": config.seed, "time_step": step}
-        ensemble = validated(Ensemble, settings, key)
-        try:
-            ensemble.engine_for(engine, realizations)
-        except InputError as error:
-            raise InputError(error.message, f"{key}.{error.key}") from None
-    sampling = ensemble, realizations, shard_size, engine, config.audit_realizations
-    experiment = Experiment(name, problem, tuple(methods), *sampling, tuple(notes))
-    if experiment.shards > MAX_SHARDS:
-        raise InputError(
-            f"{realizations:,} realizations make {experiment.shards:,} shards of {shard_size:,}; "
-            f"the limit is {MAX_SHARDS:,} shards",
-            f"{key}.shard_size",
-        )
-    return experiment
-
-
-def selected_experiments(config: Config) -> dict[str, Experiment]:
-    """The experiments to build, by name."""
-    if not config.experiments:
-        raise InputError("there is none to run", "experiments")
-    for name in config.only:
-        if name not in config.experiments:
-            hint = suggestion(name, config.experiments)
-            raise InputError(f"there is no experiment '{name}'; {hint}", "only")
-    return {
-        name: resolve(config, name, config.experiments[name], f"experiments.{name}")
-        for name in sorted(set(config.only or config.experiments))
-    }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hookechain.md.ensemble import PRODUCT_COST
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Gaussian, Table
-from hookechain.pipeline.config import Experiment
+from hookechain.pipeline.experiment import Experiment
 
 _PARTICLE_STEPS_PER_SECOND = 2e8
 _BASE_MINUTES = 5

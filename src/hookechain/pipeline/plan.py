@@ -1,30 +1,64 @@
 """The experiments that a config calls for, and the paper's figures that they allow."""
 
+from collections import Counter
+
 from hookechain import paper
 from hookechain.errors import InputError
 from hookechain.jobs import spec
 from hookechain.model.value import suggestion
-from hookechain.pipeline.config import STUDY_PREFIX, Config, Experiment, selected_experiments
-from hookechain.pipeline.studies import study_experiments
+from hookechain.pipeline.config import STUDY_PREFIX, Config, Sweep
+from hookechain.pipeline.experiment import Experiment, resolve, resolve_sweep
+from hookechain.pipeline.studies import study_entries
+
+_MOST_NOTES = 12
+
+
+def _chosen(config: Config) -> list[str]:
+    if not config.experiments:
+        raise InputError("there is none to run", "experiments")
+    for name in config.only:
+        if name not in config.experiments:
+            hint = suggestion(name, config.experiments)
+            raise InputError(f"there is no experiment '{name}'; {hint}", "only")
+    return sorted(set(config.only or config.experiments))
 
 
 class Plan:
+    """`selected` and `swept` are the user's; `experiments` and `sweeps` have the studies' too."""
+
     def __init__(self, config: Config) -> None:
-        self.config = config
-        self.selected = selected_experiments(config)
-        self.experiments = self.selected | study_experiments(config)
+        self.config, names = config, _chosen(config)
+        self.experiments: dict[str, Experiment] = {}
+        self.sweeps: dict[str, list[Experiment]] = {}
+        entries = {name: config.experiments[name] for name in names} | study_entries(config)
+        for name, entry in entries.items():
+            key = "open_questions" if name.startswith(STUDY_PREFIX) else f"experiments.{name}"
+            if isinstance(entry, Sweep):
+                self.sweeps[name] = resolve_sweep(config, name, entry, key)
+                self.experiments |= {case.name: case for case in self.sweeps[name]}
+            else:
+                self.experiments[name] = resolve(config, name, entry, key)
+        self.swept = [name for name in names if name in self.sweeps]
+        self.selected = {name: self[name] for name in names if name not in self.sweeps}
         self.paper = [] if config.only else [n for n in paper.EXPERIMENTS if n in self.selected]
         self.figures = [n for n in range(1, 9) if self.paper and self._drawable(n)]
 
     def __getitem__(self, name: str) -> Experiment:
         if name not in self.experiments:
-            hint = suggestion(name, self.selected)
+            hint = suggestion(name, self.config.only or self.config.experiments)
             raise InputError(f"this config builds no experiment '{name}'; {hint}")
         return self.experiments[name]
 
     def notes(self) -> list[str]:
-        """What is left out, and the warnings."""
-        notes = [note for experiment in self.selected.values() for note in experiment.notes]
+        """What was read, what is left out, and the warnings."""
+        notes = []
+        for name in (*self.selected, *self.swept):
+            cases = self.sweeps.get(name) or [self[name]]
+            found = [("", note) for case in cases for note in case.notes]
+            found += [("Warning: ", f"{w}.") for case in cases for w in case.problem.warnings()]
+            for (lead, note), count in list(Counter(found).items())[:_MOST_NOTES]:
+                some = f" ({count} of {len(cases)} cases)" if count < len(cases) else ""
+                notes.append(f"{lead}{name}{some}: {note}")
         missing = [n for n in paper.FIGURES if self.paper and n not in self.figures]
         return notes + [f"Figure {n} is left out: the config lacks what it shows." for n in missing]
 

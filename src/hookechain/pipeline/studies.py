@@ -1,108 +1,46 @@
-"""The experiments behind the open questions. They run through the same rules as any other."""
+"""The experiments behind the open questions, at the sizes that the config asks for."""
 
 import math
+from functools import cache
 from typing import Any
 
+from hookechain.locations import ROOT
 from hookechain.model.value import validated
-from hookechain.pipeline.config import (
-    MAX_SHARDS,
-    STUDY_PREFIX,
-    Config,
-    Experiment,
-    ExperimentConfig,
-    resolve,
-)
-
-STRETCHES = (1, 2, 4, 8)
-STIFFNESS_RATIOS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4)
-SOFT_PARTICLES = 400
+from hookechain.model.yaml_file import read_yaml
+from hookechain.pipeline.config import MAX_SHARDS, STUDY_PREFIX, Config, ExperimentConfig, Sweep
 
 
-def _profile(shape: str, stretch: int = 1, shift: int = 0) -> dict[str, Any]:
-    return {"shape": shape} | {
-        "rectangle": {"start": 25 * stretch + shift, "width": 50 * stretch},
-        "step": {"width": 50 * stretch},
-        "gaussian": {"center": 50 * stretch, "sigma": 15 * stretch},
-    }[shape]
+@cache
+def _written() -> dict[str, Any]:
+    return dict(read_yaml(ROOT / "workflow" / "open_questions.yaml")["experiments"])
 
 
-def _shard_size(realizations: int, wanted: int) -> int:
+def _sampled(realizations: int, shard_size: int) -> dict[str, int]:
     # These sizes are inherited, so they must not refuse a run that never builds the studies.
-    return max(wanted, -(-realizations // MAX_SHARDS))
+    shard_size = max(shard_size, -(-realizations // MAX_SHARDS))
+    return {"realizations": realizations, "shard_size": shard_size}
 
 
-def _corrected() -> dict[str, dict[str, Any]]:
-    return {
-        f"corrected-{shape}-x{stretch}": {
-            "chain": {"particles": 500 * stretch},
-            "profile": _profile(shape, stretch),
-            "snapshots": [time * stretch for time in (100, 200, 300)],
-            "history": {"sites": list(range(10)), "until": 100 * stretch, "every": 0.25},
-            "methods": ["exact", "continuum", "corrected"],
-        }
-        for shape in ("rectangle", "step", "gaussian")
-        for stretch in STRETCHES
-    }
-
-
-def _decay() -> dict[str, dict[str, Any]]:
-    return {
-        f"decay-{shape}": {
-            "chain": {"particles": 3500},
-            "profile": _profile(shape),
-            "history": {"sites": [0], "until": 3210, "every": 0.25},
-            "methods": ["exact", "continuum"],
-        }
-        for shape in ("rectangle", "step")
-    }
-
-
-def _kapitza(config: Config) -> dict[str, dict[str, Any]]:
-    stiff = {"particles": 500}
-    free = {"chain": stiff, "profile": _profile("rectangle"), "methods": ["exact"]}
-    return {"kapitza-free": free | {"snapshots": [100]}} | {
-        f"kapitza-{ratio:g}": {
-            "chain": {"segments": [{"particles": SOFT_PARTICLES, "stiffness": ratio}, stiff]},
-            "profile": _profile("rectangle", shift=SOFT_PARTICLES),
-            "snapshots": [100],
-            "methods": ["md", "exact"],
-            "shard_size": _shard_size(config.realizations, 4 * config.shard_size),
-            "time_step": 0.01,
-            "engine": "auto",
-        }
-        for ratio in STIFFNESS_RATIOS
-    }
-
-
-def _nonlinearity(config: Config) -> dict[str, dict[str, Any]]:
-    sizes = config.open_questions
-    realizations = sizes.realizations or max(config.realizations // 5, 2)
-    return {
-        f"nonlinearity-{beta!r}".replace("+", ""): {
-            # Stiffened bonds carry heat faster than sound; particles at rest cost nothing.
-            "chain": {
-                "particles": 200 + math.ceil(sizes.times[-1] * (2 + beta**0.25)),
-                "beta": beta,
-            },
-            "profile": _profile("rectangle"),
-            "snapshots": sizes.times,
-            "methods": ["md"] if beta else ["md", "exact"],
-            "realizations": realizations,
-            "shard_size": _shard_size(realizations, sizes.shard_size),
-            "time_step": sizes.time_step,
-            "engine": "auto",
-        }
-        for beta in (0.0, *sizes.betas)
-    }
-
-
-def study_experiments(config: Config) -> dict[str, Experiment]:
-    """Every study's experiments, named study-<study>-<case>."""
-    entries = _corrected() | _decay() | _kapitza(config) | _nonlinearity(config)
-    key = "open_questions"
-    return {
-        STUDY_PREFIX + name: resolve(
-            config, STUDY_PREFIX + name, validated(ExperimentConfig, entry, key), key
-        )
-        for name, entry in entries.items()
-    }
+def study_entries(config: Config) -> dict[str, ExperimentConfig | Sweep]:
+    """By the names study-<study>-<part>."""
+    entries, sizes = dict(_written()), config.open_questions
+    count = sizes.realizations or max(config.realizations // 5, 2)
+    entries["kapitza-junction"] = entries["kapitza-junction"] | _sampled(
+        config.realizations, 4 * config.shard_size
+    )
+    scale = count / entries["nonlinearity-time"]["realizations"]
+    # Stiffened bonds carry heat faster than sound; particles at rest cost nothing.
+    particles = 200 + math.ceil(sizes.times[-1] * (2 + sizes.betas[-1] ** 0.25))
+    entries["nonlinearity-time"] = (
+        entries["nonlinearity-time"]
+        | _sampled(count, sizes.shard_size)
+        | {"snapshots": sizes.times, "time_step": sizes.time_step}
+        | {"chain": {"particles": particles}, "sweep": {"chain.beta": [0, *sizes.betas]}}
+    )
+    cases = []
+    for case in entries["width-anharmonic"]["sweep"]:  # each keeps its number of shards
+        size = max(round(scale * case["shard_size"]), 1)
+        cases.append(case | _sampled(size * case["realizations"] // case["shard_size"], size))
+    entries["width-anharmonic"] = entries["width-anharmonic"] | {"sweep": cases}
+    found = validated(Config, {"experiments": entries}, "open_questions").experiments
+    return {STUDY_PREFIX + name: entry for name, entry in found.items()}

@@ -1,8 +1,5 @@
 """One experiment on a page: snapshots and histories with residuals, and the space-time map."""
 
-from collections.abc import Sequence
-from typing import TypeVar
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
@@ -15,12 +12,6 @@ from hookechain.plots import panels, style
 from hookechain.plots.panels import Tables
 
 _MOST_SNAPSHOTS, _MOST_HISTORIES = 4, 3
-Item = TypeVar("Item")
-
-
-def _spread(items: Sequence[Item], most: int) -> list[Item]:
-    chosen = np.linspace(0, len(items) - 1, min(len(items), most))
-    return [items[round(index)] for index in chosen]
 
 
 def _with_residuals(
@@ -97,8 +88,10 @@ def _summary(name: str, tables: Tables) -> str:
 def views(problem: Problem, quantity: str) -> list[tuple[str, float]]:
     """("site", a snapshot's time) or ("time", a history's site) for each panel of a quantity."""
     few = quantity != "temperature"
-    times = _spread(problem.snapshots, 2 if few else _MOST_SNAPSHOTS)
-    sites = _spread(problem.history.sites if problem.history else (), 1 if few else _MOST_HISTORIES)
+    times = style.spread(problem.snapshots, 2 if few else _MOST_SNAPSHOTS)
+    sites = style.spread(
+        problem.history.sites if problem.history else (), 1 if few else _MOST_HISTORIES
+    )
     return [*(("site", time) for time in times), *(("time", site) for site in sites)]
 
 
@@ -110,7 +103,7 @@ def draw(name: str, problem: Problem, tables: Tables) -> Figure:
     mapped = "exact_map" in tables or "md_map" in tables
     count = len(shown) + mapped
     columns = min(count, 2)
-    figure = Figure((11 if columns == 2 else 7, 0.7 + 3.9 * -(-count // 2)))
+    figure = style.Sheet((11 if columns == 2 else 7, 0.7 + 3.9 * -(-count // 2)))
     cells = figure.add_gridspec(-(-count // 2), columns)
     drawn: list[Axes] = []
     for index, (quantity, along, at) in enumerate(shown):
@@ -123,5 +116,5 @@ def draw(name: str, problem: Problem, tables: Tables) -> Figure:
         _map(figure, cells[count - 1] if count % 2 == 0 else cells[-1, :], tables)
     style.legend_above(figure, *drawn[1::2], *drawn[::2], columns=3 * columns)
     lines = [_summary(name, tables), *panels.warning_lines(tables, 75 * columns)]
-    figure.supxlabel("\n".join(filter(None, lines)), parse_math=False)
+    figure.supxlabel("\n".join(filter(None, lines)), parse_math=False, fontsize=11)
     return figure

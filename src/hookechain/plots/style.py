@@ -1,16 +1,19 @@
 """One look for all figures. Every series differs in line or marker, not in colour alone."""
 
 import io
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Any, TypeVar
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette for colour-blind readers.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
 GREY = "0.4"
+Item = TypeVar("Item")
 WIDE, NARROW = 7.0, 4.8  # inches
 
 TEMPERATURE = r"$k_\mathrm{B}T\,/\,m v_s^2$"
@@ -52,11 +55,15 @@ METHODS: dict[str, dict[str, Any]] = {
 SERIES = tuple(zip((BLUE, VERMILION, GREEN, PURPLE, ORANGE), "os^Dv", strict=True))
 
 
+_NOT_STYLE = ("backend", "backend_fallback", "interactive")
+
+
 def applied() -> AbstractContextManager[None]:
     """The style, in place of whatever matplotlibrc the user has."""
-    mpl.rcdefaults()
+    defaults: Any = {k: v for k, v in mpl.rcParamsDefault.items() if k not in _NOT_STYLE}
     return mpl.rc_context(
-        {
+        defaults
+        | {
             "font.family": "STIXGeneral",
             "mathtext.fontset": "stix",
             "font.size": 10,
@@ -71,6 +78,24 @@ def applied() -> AbstractContextManager[None]:
             "pdf.fonttype": 42,
         }
     )
+
+
+class Sheet(Figure):
+    """A figure that keeps the style wherever it is drawn, and that a notebook can show."""
+
+    def draw(self, renderer: Any) -> None:
+        with applied():
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(stream := io.BytesIO(), format="png", dpi=90)
+        return stream.getvalue()
+
+
+def spread(items: Sequence[Item], most: int) -> list[Item]:
+    """At most so many, from the first to the last."""
+    chosen = np.linspace(0, len(items) - 1, min(len(items), most))
+    return [items[round(index)] for index in chosen]
 
 
 def legend_above(figure: Figure, *panels: Axes, columns: int = 5) -> None:

@@ -50,8 +50,9 @@ STUDY_FIGURES = {
     "corrected": Caption(
         "The corrected solution follows the jump and the ripple, and converges under stretching "
         "while Eq. 16 does not. It misses the precursor and the ringing of a sharp front. The "
-        "table gives largest errors: on particles 0…9, at set times, as an envelope and at the "
-        "worst time; and on the ripple, within a tenth of x = vₛt.",
+        "table gives largest errors: on particles 0…9, at set times, as an envelope, at the worst "
+        "time and where its ratio to Eq. 16's has three quantiles; and on the ripple, within a "
+        "tenth of x = vₛt.",
         (1,),
     ),
     "decay": Caption(
@@ -62,8 +63,25 @@ STUDY_FIGURES = {
         "stiff side takes on the free end's profile.",
         (3,),
     ),
-    "nonlinearity": Caption(
-        "The rectangle on chains with the bond force r + βr³, by MD. Bars are one standard error.",
+    "width": Caption(
+        "The rectangle, its distance from the end and the time are stretched together. The "
+        "temperature is averaged over t = 190…210 before stretching. Bars are one standard error.",
         (4,),
+    ),
+    "nonlinearity": Caption(
+        "The paper's rectangle on chains with the bond force r + βr³, by MD. Bars are one standard "
+        "error.",
+        (5,),
+    ),
+    "standing_wave": Caption(
+        "The rectangle at four kinds of end. The corrected solution is the continuum one plus the "
+        "standing wave, and it alone converges under stretching.",
+        (6,),
+    ),
+    "junction": Caption(
+        "A junction with a soft chain of stiffness k, for the rectangle stretched fourfold. "
+        "Symbols "
+        "are normal modes, and lines the formula: for the gap, its first order in k.",
+        (7,),
     ),
 }

@@ -94,7 +94,7 @@ def studies_page(
     settings: Settings, tables: dict[str, pd.DataFrame], files: dict[str, Path]
 ) -> str:
     studies = [
-        (name, caption, files[f"{name}/figure"], tables[name])
+        (name, caption, files[f"{name}/figure"], tables[name].head(_MOST_ROWS))
         for name, caption in STUDY_FIGURES.items()
     ]
     return _render("studies.html.j2", settings, tables["findings"], studies=studies)

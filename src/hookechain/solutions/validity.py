@@ -8,7 +8,7 @@ from hookechain import grid
 from hookechain.grid import Floats, Points
 from hookechain.model.problem import Problem
 
-NOTICEABLE = 1e-3  # of the highest initial temperature
+NOTICEABLE = 0.005  # of the highest initial temperature
 LEAST_WIDTH = 10
 
 

@@ -1,0 +1,39 @@
+"""Spread an engine's work over threads, without changing the order of its results."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import islice
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+@contextmanager
+def in_order(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int, engine: object = None
+) -> Iterator[Iterator[Result]]:
+    """`map`. It queues only a few items ahead, so memory does not grow with them.
+
+    After an error or an interrupt the engine is cancelled, so that no thread runs on for long.
+    """
+    if threads == 1:
+        yield map(work, items)
+        return
+    pool, waiting = ThreadPoolExecutor(threads), iter(items)
+
+    def results() -> Iterator[Result]:
+        queued = deque(pool.submit(work, item) for item in islice(waiting, 2 * threads))
+        while queued:
+            yield queued.popleft().result()
+            queued.extend(pool.submit(work, item) for item in islice(waiting, 1))
+
+    try:
+        yield results()
+    except BaseException:
+        getattr(engine, "cancel", lambda: None)()
+        raise
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)

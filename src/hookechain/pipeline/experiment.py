@@ -1,0 +1,168 @@
+"""An experiment with every default filled in, and the cases of a sweep as such experiments."""
+
+import json
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from hookechain.errors import InputError
+from hookechain.jobs.fingerprint import digest
+from hookechain.jobs.spec import Settings, encode_problem
+from hookechain.md.ensemble import Engine, Ensemble
+from hookechain.model.problem import METHODS, Problem
+from hookechain.model.profile import Table
+from hookechain.model.sweep import value_at
+from hookechain.model.value import validated
+from hookechain.pipeline.config import MAX_SHARDS, Config, ExperimentConfig, Sweep, in_case
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Without MD it has no ensemble. The `name` in its settings is that of its random stream."""
+
+    name: str
+    problem: Problem
+    methods: tuple[str, ...]
+    ensemble: Ensemble | None
+    realizations: int
+    shard_size: int
+    engine: Engine
+    audit_realizations: int
+    notes: tuple[str, ...]
+    values: dict[str, Any] = field(default_factory=dict)  # of a sweep's keys, in one of its cases
+
+    @property
+    def md(self) -> Ensemble:
+        if self.ensemble is None:
+            raise InputError(f"{self.name}: md is not among its methods")
+        return self.ensemble
+
+    def solvable(self, method: str) -> Problem:
+        if obstacle := self.problem.obstacle(method):
+            raise InputError(f"{self.name}: {method} does not apply: {obstacle}")
+        return self.problem
+
+    @property
+    def shards(self) -> int:
+        return -(-self.realizations // self.shard_size) if self.ensemble else 0
+
+    @property
+    def map(self) -> str:
+        """The table that the space-time map is drawn from."""
+        return "md_map" if self.problem.obstacle("exact") else "exact_map"
+
+    @property
+    def superposed(self) -> bool:
+        """Whether any shard takes the short cut."""
+        if self.ensemble is None:
+            return False
+        return self.ensemble.engine_for(self.engine, self.realizations) == "superposition"
+
+    @property
+    def audited(self) -> int:
+        """How many realizations are stepped to check that short cut."""
+        return self.audit_realizations if self.superposed else 0
+
+    @cached_property
+    def settings(self) -> Settings:
+        """All that a job of this experiment may be told."""
+        common = {"name": self.name, "problem": encode_problem(self.problem)}
+        if self.ensemble is None:
+            return common
+        sampling = {key: getattr(self, key) for key in ("realizations", "shard_size", "engine")}
+        return common | sampling | self.ensemble.model_dump(include={"name", "seed", "time_step"})
+
+    def shard(self, index: str) -> Settings:
+        """One shard's range and engine.
+
+        `auto` is resolved for the shard's own end, so asking for more realizations never changes
+        a finished shard's engine.
+        """
+        start = int(index) * self.shard_size
+        stop = min(start + self.shard_size, self.realizations)
+        if start >= stop:
+            raise InputError(f"{self.name} has no shard {index} under this config")
+        return {"start": start, "stop": stop, "engine": self.md.engine_for(self.engine, stop)}
+
+
+def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Experiment:
+    """Fill in an entry's defaults and check what depends on them. `key` is its path."""
+    problem = Problem(**{name: getattr(entry, name) for name in Problem.model_fields})
+    methods, notes = [], []
+    for method in METHODS:
+        obstacle = problem.obstacle(method)
+        if entry.methods is not None and method not in entry.methods:
+            continue
+        if obstacle is None:
+            methods.append(method)
+        elif entry.methods is not None:
+            raise InputError(f"{method} does not apply: {obstacle}", f"{key}.methods")
+        elif not (method == "corrected" and problem.chain.ring):  # nobody looks for an end there
+            notes.append(f"{method} is left out: {obstacle}.")
+    if isinstance(problem.profile, Table) and problem.profile.file:
+        notes.append(f"read {problem.profile.file}: {problem.profile.summary}.")
+
+    realizations = entry.realizations or config.realizations
+    shard_size, engine = entry.shard_size or config.shard_size, entry.engine or config.engine
+    ensemble = None
+    if "md" in methods:
+        seed = config.seed if entry.seed is None else entry.seed
+        settings = {"seed": seed, "time_step": entry.time_step or config.time_step}
+        ensemble = validated(
+            Ensemble, settings | {"problem": problem, "name": entry.stream or name}, key
+        )
+        try:
+            ensemble.engine_for(engine, realizations)
+        except InputError as error:
+            raise InputError(error.message, f"{key}.{error.key}") from None
+    sampling = ensemble, realizations, shard_size, engine, config.audit_realizations
+    experiment = Experiment(name, problem, tuple(methods), *sampling, tuple(notes))
+    if experiment.shards > MAX_SHARDS:
+        raise InputError(
+            f"{realizations:,} realizations make {experiment.shards:,} shards of {shard_size:,}; "
+            f"the limit is {MAX_SHARDS:,} shards",
+            f"{key}.shard_size",
+        )
+    return experiment
+
+
+def _text(value: Any, short: bool) -> str:
+    return f"{value:g}" if short and isinstance(value, float) else str(value)
+
+
+def _case_name(values: dict[str, Any]) -> str:
+    """Readable, and decided by the values alone."""
+    words = (
+        f"{path.rpartition('.')[2]}-{_text(value, short=True)}"
+        for path, value in sorted(values.items())
+    )
+    slug = re.sub(r"[^A-Za-z0-9_.]+", "-", "_".join(words))[:48].strip("-.")
+    return f"{slug}_{digest(values)[:8]}"
+
+
+def _case(
+    config: Config, name: str, entry: ExperimentConfig, own: Any, keys: list[str]
+) -> Experiment:
+    settings = config.model_dump(exclude={"experiments"}) | encode_problem(entry)
+    values = {path: value_at(settings, path) for path in keys}
+    if entry.stream:  # {chain.beta} stands for that value
+        stream = re.sub(
+            r"{([\w.]+)(?::(g))?}",
+            lambda found: _text(value_at(settings, found[1]), short=bool(found[2])),
+            entry.stream,
+        )
+        entry = entry.model_copy(update={"stream": stream})
+    case = f"{name}/cases/{_case_name({path: values[path] for path in own})}"
+    return replace(resolve(config, case, entry, ""), values=values)
+
+
+def resolve_sweep(config: Config, name: str, sweep: Sweep, key: str) -> list[Experiment]:
+    keys = list(dict.fromkeys(path for values, _ in sweep.cases for path in values))
+    cases: dict[str, Experiment] = {}
+    for values, entry in sweep.cases:
+        with in_case(values, key):
+            case = _case(config, name, entry, values, keys)
+            if cases.setdefault(json.dumps(case.values), case) is not case:
+                raise InputError("it is in the sweep twice")
+    return list(cases.values())
