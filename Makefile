@@ -7,13 +7,20 @@ VENV := .venv/bin/python
 # The pins are complete, and Python compiles a module when it first imports it.
 PIP := $(VENV) -m pip install --quiet --disable-pip-version-check --no-compile --no-deps
 
-.PHONY: paper open-questions resume install install-test test test-slurm test-wheel lint bench docs
+.PHONY: paper verify reference open-questions resume install install-test test
+.PHONY: test-studies test-browser test-slurm test-wheel lint bench docs
 
 paper: install
 	@$(VENV) -m hookechain run --cores $(CORES) $(ARGS)
 
 open-questions: install
 	@$(VENV) -m hookechain run open_questions --cores $(CORES) $(ARGS)
+
+verify: install
+	@$(VENV) -m hookechain run verify --cores $(CORES) $(ARGS)
+
+reference: paper
+	$(VENV) -m hookechain.reference
 
 resume: install
 	@$(VENV) -m hookechain resume --cores $(CORES) $(ARGS)
@@ -38,6 +45,13 @@ install-test: .venv/.installed-test
 
 test: install-test
 	$(VENV) -m pytest --numprocesses 2 --dist loadgroup
+
+test-studies: install-test
+	$(VENV) -m pytest -m studies
+
+test-browser: install-test
+	$(PIP) -r envs/requirements-browser.txt
+	$(VENV) -m pytest -m browser
 
 test-slurm: install-test
 	bash tests/private_slurm.sh $(VENV) -m pytest -m slurm

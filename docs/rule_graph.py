@@ -6,17 +6,27 @@ import tempfile
 
 from hookechain.cli import snakemake_command
 
-# Some rules serve only a chain with no exact solution.
+# Some rules serve only a sweep, or a chain with no exact solution.
 EVERY_RULE = (
     "experiments={a: {chain: {particles: 9, beta: 1}, profile: {shape: step, width: 2}, "
-    "snapshots: 1}}"
+    "snapshots: 1}, b: {chain: {particles: 9}, profile: {shape: step, width: 2}, "
+    "sweep: {snapshots: [1, 2]}}}"
 )
 
 
 def edges() -> list[tuple[str, str]]:
     """Which rule feeds which, without the edges that a longer path implies."""
     with tempfile.TemporaryDirectory() as folder:
-        arguments = ["all", "open_questions", "--rulegraph", "-d", folder, "--config", EVERY_RULE]
+        arguments = [
+            "all",
+            "verify",
+            "open_questions",
+            "--rulegraph",
+            "-d",
+            folder,
+            "--config",
+            EVERY_RULE,
+        ]
         dot = subprocess.check_output(snakemake_command(arguments), text=True)
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
     direct = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot)}

@@ -9,6 +9,11 @@ from hookechain.model.yaml_file import parse_yaml
 
 # The launcher hands its config files to the Snakefile in this variable, unparsed.
 CONFIGFILES = "HOOKECHAIN_CONFIGFILES"
+_OWN_OUTPUT = re.compile(
+    "dryrun|touch|unlock|lint|report|archive|logger|verbose|quiet|debug|printshellcmds|print_comp|"
+    "(d3)?dag|rulegraph|filegraph|(detailed_)?summary|list_|delete_|cleanup_|containerize|"
+    "generate_unit|export_cwl|conda_(create|cleanup)_envs|container_cleanup|.*_notebook"
+)
 _TARGET = re.compile(r"all|open_questions|verify|(\./)?results/.*")
 
 
@@ -66,3 +71,14 @@ def _validated(others: list[str], files: list[str], values: list[str]) -> Argume
     end = others.index("--") if "--" in others else len(others)
     config = ["--config", *values] * bool(values)
     return Arguments(others[:end] + config + others[end:], [Path(f).absolute() for f in files])
+
+
+def is_plain_run(arguments: list[str], parser: Any) -> bool:
+    """Whether they only run jobs, and neither ask for a listing nor choose Snakemake's output."""
+    given = vars(parser.parse_known_args(arguments)[0])
+    asked = (
+        name
+        for name, value in given.items()
+        if value not in (None, False, parser.get_default(name))
+    )
+    return not any(map(_OWN_OUTPUT.match, asked)) and given["executor"] not in ("dryrun", "touch")

@@ -13,6 +13,7 @@ from hookechain import __version__
 from hookechain.errors import InputError
 from hookechain.locations import ROOT
 
+OWN_OUTPUT = "--snakemake-output"
 _SLURM = ("slurm", "workflow/profiles/slurm")
 _SLURM_PROFILE = ROOT / "workflow" / "profiles" / "slurm"
 
@@ -44,7 +45,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="hookechain",
         description="Heat transport in a Hooke chain with a free end (arXiv:2202.00381).",
-        epilog="Examples: hookechain run --cores 2; hookechain run --profile slurm",
+        epilog="Examples: hookechain run --cores 2; hookechain run --profile slurm. "
+        f"{OWN_OUTPUT} shows Snakemake's own output in place of the progress bars.",
     )
     parser.add_argument("--version", action="version", version=f"hookechain {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -69,19 +71,22 @@ def _find_a_cache() -> None:
 def _run(arguments: list[str], resume: bool) -> None:
     from snakemake import cli as snakemake  # slow to import, and `init` does without
 
-    from hookechain.arguments import CONFIGFILES, checked
+    from hookechain.arguments import CONFIGFILES, checked, is_plain_run
 
     try:
-        arguments, files = checked(arguments, snakemake.get_argument_parser())
+        arguments, files = checked(arguments, parser := snakemake.get_argument_parser())
     except InputError as error:
         sys.exit(f"Error: {error}.")
+    own_output = OWN_OUTPUT in arguments
+    arguments = [argument for argument in arguments if argument != OWN_OUTPUT]
+    calm = not own_output and is_plain_run(arguments, parser)
     os.environ[CONFIGFILES] = json.dumps(list(map(str, files)))
     _find_a_cache()
     if resume:
         unlock = subprocess.run(snakemake_command(["--unlock", *arguments]), capture_output=True)
         if unlock.returncode:
             sys.exit(unlock.stderr.decode(errors="replace"))
-    snakemake.main(snakemake_command(arguments)[3:])
+    snakemake.main(["--logger=hookechain"] * calm + snakemake_command(arguments)[3:])
 
 
 def main() -> None:

@@ -8,6 +8,8 @@ import warnings
 
 from hookechain import paper
 from hookechain.errors import InputError, InputWarning
+from hookechain.jobs.fingerprint import digest
+from hookechain.locations import REFERENCE
 from hookechain.model.yaml_file import read_yaml
 from hookechain.pipeline import cost, snake
 from hookechain.pipeline.config_files import layered
@@ -51,6 +53,7 @@ wildcard_constraints:
     kind="md|exact|continuum|corrected|metrics|audit",
     index=r"\d{5}",
     number="[1-8]",
+    claim=r"\d+",
     study="|".join(STUDY_FIGURES),
 
 
@@ -179,3 +182,14 @@ def figure_settings(wildcards):
     number = int(wildcards.number)
     drawn = pick(plan[paper.FIGURES[number][0]], "problem") if number in paper.FIGURES else {}
     return {"number": number} | drawn
+
+
+def digests_of_reference(_):
+    files = REFERENCE, REFERENCE.with_suffix(".json")
+    return {"reference": [digest(file.read_bytes()) for file in files]}
+
+
+def report_of_paper(_):
+    if not plan.paper:
+        sys.exit("Error: verify needs the paper's experiments, which this config leaves out")
+    return {"report": "results/report.html"}

@@ -1,6 +1,6 @@
 EVIDENCE = evidence_tables(
     "propagator stretch boundary decay scaling pulse narrowing quadrature mirrors ripple sketch "
-    "early end symmetry"
+    "early end wave symmetry"
 )
 DERIVATION = evidence_tables(
     "identities mesoscale averages packets lost_jump convolution fast phonons"
@@ -67,12 +67,50 @@ rule figure:
         script("figure")
 
 
+rule claim_figure:
+    """The picture of one claim's evidence."""
+    input:
+        plots="results/evidence/claim_plots.parquet",
+    output:
+        "results/figures/claim{claim}.png",
+    params:
+        settings=lambda wildcards: {"claim": int(wildcards.claim)},
+    shell:
+        script("claim_figure")
+
+
+rule reference:
+    """How far this run is from the committed one."""
+    input:
+        unpack(lambda _: temperatures_of(plan.paper)),
+    output:
+        "results/reference.parquet",
+        "results/reference.txt",
+    params:
+        settings=digests_of_reference,
+    shell:
+        script("reference")
+
+
+rule verify:
+    """Fail if a claim does, or if the run does not match the reference."""
+    input:
+        unpack(report_of_paper),
+        claims="results/claims.parquet",
+        reference="results/reference.parquet",
+    shell:
+        script("verify")
+
+
 rule report:
     """The reviewer's page."""
     input:
         unpack(lambda _: {f"figure{n}": f"results/figures/figure{n}.png" for n in plan.figures}),
         unpack(all_results),
+        **{f"claim{n}": f"results/figures/claim{n}.png" for n in paper.CLAIMS},
         claims="results/claims.parquet",
+        reference="results/reference.parquet",
+        wave="results/evidence/wave.parquet",
     output:
         "results/report.html",
     params:

@@ -109,6 +109,11 @@ def end() -> pd.DataFrame:
     return pd.concat(_both(shape, np.arange(751) / 5, [0]) for shape in _PROFILES)
 
 
+def wave() -> pd.DataFrame:
+    """Both solutions everywhere, for the report's moving picture."""
+    return pd.concat(_both(shape, range(1, 151), range(226)) for shape in _PROFILES)
+
+
 def symmetry() -> pd.DataFrame:
     """Eq. 12 for Eq. 38 at t = 100, and the kinetic energy of one of its realizations."""
     sites, heated = np.arange(-190, 190), grid.sources(paper.EXPERIMENTS["double_rectangle"]).site

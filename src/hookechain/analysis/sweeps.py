@@ -14,7 +14,9 @@ def _column(values: list[Any]) -> list[Any]:
         values = [value[0] for value in values]
     if all(isinstance(value, int | float | None) for value in values):
         return [np.nan if value is None else value for value in values]
-    return [value if isinstance(value, str) else json.dumps(value, sort_keys=True) for value in values]
+    return [
+        value if isinstance(value, str) else json.dumps(value, sort_keys=True) for value in values
+    ]
 
 
 def stacked(tables: list[pd.DataFrame], cases: list[dict[str, Any]]) -> pd.DataFrame:

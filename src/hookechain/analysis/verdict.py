@@ -126,7 +126,7 @@ class Claims:
                     line = {"series": index, "label": label, "look": look}
                     values = {"x": np.asarray(x, dtype=float), "y": np.asarray(y, dtype=float)}
                     points.append(pd.DataFrame(axes | line | values))
-        return pd.DataFrame(rows), pd.concat(points) if points else pd.DataFrame()
+        return pd.DataFrame(rows), pd.concat(points) if points else pd.DataFrame({"id": []})
 
 
 def as_text(verdicts: pd.DataFrame) -> str:

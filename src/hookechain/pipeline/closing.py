@@ -40,14 +40,18 @@ def _warnings(made: set[str]) -> list[str]:
     return [f"Warning: {m[1]}: {text}." for m in files for text in seal.warnings_in(Path(m[0]))]
 
 
-def lines(made: set[str], overviews: bool) -> str:
+def _text(file: str) -> str:
+    return seal.removed(Path(file).read_bytes(), ".txt")[0].decode()
+
+
+def lines(made: set[str], overviews: bool, verified: bool) -> str:
     """`made` are the files of the jobs in the run's graph."""
     found = _leftovers(made) + _warnings(made)
     for folder in "results", "results/open_questions":
         if f"{folder}/report.html" in made:
-            verdicts = Path(folder, "verdicts.txt").read_bytes()
-            found.append(seal.removed(verdicts, ".txt")[0].decode())
+            texts = (f"{folder}/{name}.txt" for name in ("verdicts", "reference"))
+            found += [_text(file) for file in texts if file in made]
             found.append(f"Report: {Path(folder, 'report.html').resolve()}")
     if overviews:
         found += sorted(f"Overview: {file}" for file in made if file.endswith("overview.png"))
-    return "\n".join(found)
+    return "\n".join(found + ["Verified."] * verified)

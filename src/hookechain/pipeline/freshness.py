@@ -7,6 +7,7 @@ from pathlib import Path
 from hookechain.jobs.seal import fingerprint_in
 from hookechain.jobs.ticket import Ticket
 from hookechain.pipeline.cost import Cost
+from hookechain.terminal.progress import Work
 
 
 @dataclass(eq=False)
@@ -22,6 +23,11 @@ class Task:
     wanted: bool  # its files must exist even if all that follows from them is current
     reason: str = field(default="", init=False)
 
+    @property
+    def work(self) -> Work:
+        count = self.ticket.settings.get("stop", 0) - self.ticket.settings.get("start", 0)
+        return Work(self.rule, self.cost.seconds, count, self.log)
+
 
 def decide(tasks: list[Task]) -> None:
     """Set every task's reason. A task stands after those that it needs."""
@@ -32,6 +38,8 @@ def decide(tasks: list[Task]) -> None:
         wrong = [file for file in outputs if fingerprint_in(Path(file)) != fingerprint]
         if task.forced:
             task.reason = "Forced execution: of this job, or of one before it"
+        elif not outputs:
+            task.reason = "No output: it is a check, and always runs"
         elif stale := [file for file in wrong if os.path.exists(file)]:
             task.reason = f"Stale output files: {', '.join(stale)}"
         elif wrong and task.wanted:

@@ -23,6 +23,7 @@ from typing import Any
 from snakemake.benchmark import benchmarked
 from snakemake.exceptions import LockException, WorkflowError
 from snakemake.jobs import Reason
+from snakemake.logging import logger
 from snakemake.utils import available_cpu_count
 from snakemake_interface_scheduler_plugins.registry import SchedulerPluginRegistry
 
@@ -255,6 +256,7 @@ class Steering:
         elif self._executing and workflow.is_main_process:
             # More jobs than processors would only import the same libraries more often.
             workflow.register_resource("processors", available_cpu_count())
+            workflow.scheduling_settings.max_jobs_per_timespan = None  # it spares a cluster's queue
         if self._main and named["scheduler_plugin"].name == "ilp":  # it starts a solver per job
             named["scheduler_plugin"] = SchedulerPluginRegistry().get_plugin("greedy")
             named["scheduler_settings"] = named["greedy_scheduler_settings"]
@@ -263,15 +265,20 @@ class Steering:
     @contextmanager
     def _locked(self, lock: Any) -> Iterator[None]:
         workflow = self._workflow
-        jobs = {Path(job.params.ticket) for job in workflow.dag.jobs if _ours(job)}
-        tasks = {path: task for path, task in self._tasks.items() if path in jobs}
+        jobs = {job: Path(job.params.ticket) for job in workflow.dag.jobs if _ours(job)}
+        tasks = {job: self._tasks[path] for job, path in jobs.items()}
+        due = {job: task for job, task in tasks.items() if task.reason}
         try:
             with lock():
                 for prepare in self.before_run:
                     prepare()
-                for path, task in tasks.items():
-                    if task.reason:
-                        task.ticket.write(path)
+                for job, task in due.items():
+                    task.ticket.write(jobs[job])
+                    if not workflow.touch:  # an old log would pass for this run's progress
+                        Path(task.log).unlink(missing_ok=True)
+                logfile = os.path.relpath([*workflow.logger_manager.get_logfile(), "-"][0])
+                planned = {job.jobid: task.work for job, task in due.items()}
+                logger.info("", extra={"planned": planned, "logfile": logfile})
                 yield
         except LockException:
             raise WorkflowError(
@@ -283,7 +290,13 @@ class Steering:
         unfinished = workflow.touch or workflow.remote_execution_settings.immediate_submit
         if self._main and not (unfinished or workflow.execution_settings.no_hooks):
             made = {file for task in tasks.values() for file in task.ticket.outputs}
-            print(closing.lines(made, self.overviews))
+            text = closing.lines(
+                made, self.overviews, any(t.rule == "verify" for t in due.values())
+            )
+            if "hookechain" in workflow.output_settings.log_handler_settings:
+                logger.info(text, extra={"closing": True})
+            else:
+                print(text)
 
     def _run(self, through_shell: Any, *args: Any) -> None:
         job = inspect.signature(through_shell).bind(*args).arguments

@@ -12,7 +12,7 @@ FIGURES = {
     1: Caption(
         "A sketch of the continuum limit. The profile is held constant on intervals of 2ΔN "
         "particles, which are long against a bond and short against the profile.",
-        (3,),
+        (14,),
     ),
     2: Caption(
         "Eq. 32 for a point pulse at x = 10a: before its left front reaches the free end, as it "
@@ -22,9 +22,9 @@ FIGURES = {
     3: Caption(
         "The rectangle, before and after reflection. The inset shows the free end, where the "
         "discrete solution jumps and the continuum one is flat.",
-        (1, 2, 3, 4),
+        (1, 3, 4, 21),
     ),
-    4: Caption("The free end's temperature over time, for the rectangle.", (1, 5, 6)),
+    4: Caption("The free end's temperature over time, for the rectangle.", (1, 5, 6, 23)),
     5: Caption(
         "The step, before and after reflection, with the free end in the inset. The ripple near "
         "x = vₛt is in the discrete solution alone.",
@@ -33,11 +33,11 @@ FIGURES = {
     6: Caption(
         "The free end's temperature over time, for the step. The inset shows the fast "
         "oscillation, which the continuum solution has and the free end almost lacks.",
-        (1, 5, 6, 7),
+        (1, 5, 6, 7, 22),
     ),
     7: Caption(
         "Two mirrored rectangles on a ring, with independent velocities. The centre has no jump.",
-        (1, 9, 10),
+        (1, 9, 10, 20),
     ),
     8: Caption(
         "MD on a ring with mirrored velocities (circles), against the discrete solution of the "

@@ -1,14 +1,21 @@
 """Fill the report templates."""
 
 import base64
+import io
+import json
 import re
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 import pandas as pd
 import yaml
+from markupsafe import Markup
+from PIL import Image
 
+from hookechain import paper
+from hookechain.analysis.metrics import md_checks
 from hookechain.jobs.spec import Settings
 from hookechain.report.captions import FIGURES, STUDY_FIGURES
 from hookechain.report.provenance import departures, provenance
@@ -21,6 +28,7 @@ _METRICS = {
     "rms_z": "RMS z",
 }
 _MOST_ROWS = 60
+_WAVE_SCALE = 2000  # steps to a unit of temperature, finer than a pixel
 
 
 def _cell(value: Any) -> str:
@@ -37,7 +45,16 @@ def _unbroken(text: str) -> str:
 
 
 def _image(path: Path) -> str:
-    return f"data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}"
+    """A large one gets a palette, which takes a third of the space."""
+    data = path.read_bytes()
+    if len(data) > 100_000:
+        picture = Image.open(path).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+        colours = np.reshape(picture.getpalette() or [], (-1, 3))
+        colours[colours.sum(axis=1).argmax()] = 255  # the paper, which the palette has averaged
+        picture.putpalette(colours.ravel().tolist())
+        picture.save(stream := io.BytesIO(), "png")
+        data = stream.getvalue()
+    return f"data:image/png;base64,{base64.b64encode(data).decode()}"
 
 
 def _render(template: str, settings: Settings, verdicts: pd.DataFrame, **values: Any) -> str:
@@ -67,24 +84,57 @@ def _experiment(
         "name": name,
         "metrics": wide.head(_MOST_ROWS),
         "hidden": max(len(wide) - _MOST_ROWS, 0),
-        "run": dict(zip(metrics["metric"][run], metrics["value"][run], strict=True)),
+        "agrees": bool(md_checks(metrics)["agrees"].all()),
+        "drift": metrics["value"][metrics["metric"] == "energy_drift"].max(),
         "overview": files[f"{name}/overview"],
     }
 
 
+def _wave(table: pd.DataFrame) -> dict[str, Any]:
+    """As whole numbers, a list for each time from 1."""
+    fields = {
+        profile: {
+            name: np.rint(_WAVE_SCALE * rows[name].to_numpy())
+            .astype(int)
+            .reshape(rows["time"].nunique(), -1)
+            .tolist()
+            for name in ("continuum", "discrete")
+        }
+        for profile, rows in table.groupby("profile")
+    }
+    data = Markup(json.dumps(fields, separators=(",", ":")))
+    return {
+        "fields": fields,
+        "json": data,
+        "scale": _WAVE_SCALE,
+        "still": int(paper.AFTER_REFLECTION),
+    }
+
+
 def paper_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[str, Path]) -> str:
-    names = settings["experiments"]
+    names, reference = settings["experiments"], tables["reference"]
     audits = [
         {"experiment": name} | {column.replace("_", " "): t[column].iloc[0] for column in t}
         for name in names
         if (t := tables.get(f"{name}/audit")) is not None
     ]
+    distances = reference.pivot(index="experiment", columns="method", values="text")
     return _render(
         "paper.html.j2",
         settings,
         tables["claims"],
-        figures=[(n, c, files[f"figure{n}"]) for n, c in FIGURES.items() if f"figure{n}" in files],
+        summary=tables["claims"].attrs["summary"],
+        files=files,
+        figures={n: caption for n, caption in FIGURES.items() if f"figure{n}" in files},
+        wave=_wave(tables["wave"]),
+        reference=reference.attrs
+        | {
+            "matches": reference["agrees"].all(),
+            "differs": (reference["limit"].notna() & ~reference["agrees"]).any(),
+        },
+        distances=distances[list(reference["method"].unique())].reset_index(),
         experiments=[_experiment(name, tables, files) for name in names],
+        sweeps=settings["sweeps"],
         audits=pd.DataFrame(audits),
         departures=pd.DataFrame(departures(names), columns=["setting", "this run", "the paper"]),
     )
@@ -94,7 +144,9 @@ def studies_page(
     settings: Settings, tables: dict[str, pd.DataFrame], files: dict[str, Path]
 ) -> str:
     studies = [
-        (name, caption, files[f"{name}/figure"], tables[name].head(_MOST_ROWS))
+        (name, caption, files[f"{name}/figure"], tables[name])
         for name, caption in STUDY_FIGURES.items()
     ]
-    return _render("studies.html.j2", settings, tables["findings"], studies=studies)
+    return _render(
+        "studies.html.j2", settings, tables["findings"], studies=studies, most=2 * _MOST_ROWS
+    )

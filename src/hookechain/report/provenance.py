@@ -40,7 +40,7 @@ def provenance() -> dict[str, str]:
         "commit": _commit(),
         "Python": platform.python_version(),
         "libraries": ", ".join(f"{name} {version(name)}" for name in libraries),
-        "CPU of the machine that wrote this page": f"{cpu()} ({platform.machine()})",
+        "CPU": f"{cpu()} ({platform.machine()})",
     }
 
 
@@ -58,7 +58,7 @@ def departures(experiments: dict[str, Settings]) -> list[tuple[str, Any, Any]]:
     sampling = {"realizations": paper.REALIZATIONS, "time_step": paper.TIME_STEP}
     for name, problem in paper.EXPERIMENTS.items():
         if name not in experiments:
-            found.append((name, "not run", "run"))
+            found.append((name, "not run, or swept", "run"))
             continue
         run = experiments[name]
         ours = dict(_flat(run["problem"])) | {key: run.get(key, "no MD") for key in sampling}

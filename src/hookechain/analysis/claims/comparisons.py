@@ -93,7 +93,7 @@ def jump(data: Data) -> Outcome:
 @CLAIMS.add(
     6,
     place="Sects. 5.1 and 5.2; Figs. 4 and 6",
-    title="On average the end cools as 1/t in the continuum, and faster in the chain.",
+    title="On average the end cools as 1/t by Eq. 16, and faster in the chain.",
     statement="Averaged over the fast period, the continuum solution at the boundary decays as "
     "1/t, and the discrete one faster.",
     criterion="Fitted over t = 400…3200, the continuum exponent is within 0.05 of −1, and the "
@@ -156,7 +156,7 @@ def ripple(data: Data) -> Outcome:
 @CLAIMS.add(
     20,
     place="Sect. 6",
-    title="Independent velocities make a realization asymmetric, not the temperature.",
+    title="Sect. 6's asymmetry is that of a realization, not of the temperature.",
     statement="With mirrored sources and independent velocities a single realization is not "
     "symmetric about the centre. The paper says so of the discrete solution, which is symmetric.",
     criterion=f"As written, Eq. 12 for Eq. 38 is asymmetric by over {EQUAL:g} at t = 100. Failing "

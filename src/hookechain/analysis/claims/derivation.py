@@ -128,7 +128,7 @@ def lost_jump(data: Data) -> Outcome:
         Series("2 × Eq. 22", t["site"], 2 * t["eq22"], "dots"),
         Series("Eq. 24", t["site"], t["eq24"], "dashes"),
     ]
-    plot = Plot(POSITION, TEMPERATURE, series)
+    plot = Plot(POSITION, f"{TEMPERATURE}, stretched ×8", series)
     if largest(printed - 1) <= CLOSE:
         return outcome(True, largest(printed - 1), text, plot)
     passed = largest(kept) <= CLOSE and largest(smooth[~end]) <= CLOSE < largest(smooth[end])

@@ -1,0 +1,8 @@
+from hookechain import reference
+from hookechain.jobs.job import Job
+
+
+def main(job: Job) -> None:
+    found = reference.compare(job.frames())
+    job.write(found, headline=reference.headline(found), **found.attrs)
+    job.write_file(reference.as_text(found), "reference.txt")

@@ -1,0 +1,162 @@
+"""Turn Snakemake's log records into a plan, live bars and a few lines."""
+
+import logging
+import re
+import threading
+import time
+from typing import Any
+
+from rich.console import Console
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from hookechain.terminal.progress import Stage, Work, duration, last_lines, stage_name, stages_of
+
+_PLAIN_EVERY_SECONDS = 60
+_VERDICT = r"^[ \d]\d  .*(?:\n {29}.*)*\n"  # as verdicts.txt has them
+_COLOURS = {"holds": "green", "holds with a correction": "cyan", "inconclusive": "yellow"}
+
+
+class Narrator:
+    """`pipeline/snake.py` sends it the jobs that will run, and the closing lines."""
+
+    def __init__(self) -> None:
+        self._console = Console(markup=False, highlight=False, emoji=False)
+        self._jobs: dict[int, Work] = {}
+        self._stages: dict[str, Stage] = {}
+        self._lock, self._over = threading.RLock(), threading.Event()
+        self._live: Live | None = None
+        self._errors: list[str] = []
+        self._said: set[str] = set()
+        self._failed, self._logfile, self._started = False, "", time.monotonic()
+
+    def hear(self, record: logging.LogRecord) -> None:
+        fields, text = vars(record), record.getMessage()
+        event = str(fields.get("event"))
+        if "closing" in fields:
+            self._stop()
+            self._close(text)
+        elif "planned" in fields:
+            self._begin(fields["planned"], fields["logfile"])
+        elif event in ("job_info", "job_finished", "job_error"):
+            self._follow(event, fields)
+        elif event == "error":  # shown at the end, unless a job's own message says more
+            self._errors.append(text)
+        elif text.startswith("Terminating processes"):
+            self._failed = True
+            self._say("Interrupted. Finished jobs are kept: run the same command to go on.")
+        elif record.levelno >= logging.WARNING and not text.startswith("Exiting because"):
+            self._say(text, "yellow")
+
+    def finish(self) -> None:
+        self._stop()
+        for text in () if self._failed else self._errors:
+            self._say(text, "red")
+        if self._logfile and (self._failed or self._errors):
+            self._say(f"The run did not finish. Snakemake's log: {self._logfile}")
+
+    def _say(self, text: str, style: str = "") -> None:
+        """Once, and unbroken, so that a path can be copied."""
+        if text not in self._said:
+            self._said.add(text)
+            self._console.print(text, style=style, soft_wrap=True)
+
+    def _begin(self, jobs: dict[int, Work], logfile: str) -> None:
+        self._jobs, self._stages, self._logfile = jobs, stages_of(jobs.values()), logfile
+        if not jobs:
+            self._say("Nothing to be done: every result is current.")
+            return
+        stages = self._stages.values()
+        cost = duration(sum(stage.seconds for stage in stages))
+        self._say(f"To compute: {len(jobs):,} jobs, roughly {cost} of one core.", "bold")
+        for stage in stages:
+            self._say(f"  {stage.name:<10} {stage.total:,} {stage.unit}, {duration(stage.seconds)}")
+        self._say(f"Snakemake's log: {logfile}", "dim")
+        if self._console.is_terminal and not self._console.is_dumb_terminal:
+            self._live = Live(
+                console=self._console, get_renderable=self._bars, refresh_per_second=2
+            )
+            self._live.start(refresh=True)
+        else:
+            threading.Thread(target=self._report_plainly, daemon=True).start()
+
+    def _follow(self, event: str, fields: dict[str, Any]) -> None:
+        jobid = fields.get("jobid", fields.get("job_id"))
+        if event == "job_error":
+            self._explain(fields)
+        if jobid not in self._jobs:
+            return
+        work = self._jobs[jobid]
+        stage = self._stages[stage_name(work)]
+        with self._lock:
+            stage.running.pop(jobid, None)
+            if event == "job_info":
+                stage.running[jobid] = work
+            elif event == "job_finished":
+                stage.finished += stage.size(work)
+        if event == "job_finished" and stage.finished == stage.total and not self._live:
+            self._say(f"{stage.name}: done after {duration(time.monotonic() - self._started)}")
+
+    def _explain(self, job: dict[str, Any]) -> None:
+        """Its own last word, or else the executor's: a job that is killed says nothing."""
+        self._failed, logs = True, [str(log) for log in job["log"]]
+        _, found, cause = last_lines(logs[0] if logs else "").rpartition("\nError: ")
+        if not found:
+            cause = job["rule_msg"] or (self._errors or ["it stopped without a message"])[-1]
+        lines = [
+            f"Error in {job['rule_name']}: {cause.strip()}",
+            *(f"  Log: {log}" for log in logs),
+        ]
+        self._say("\n".join(lines), "red")
+
+    def _bars(self) -> Table:
+        grid, wide = Table.grid(padding=(0, 1)), self._console.width >= 70
+        with self._lock:
+            for stage in self._stages.values():
+                done = stage.done()
+                count = (
+                    f"{done:,}/{stage.total:,} {stage.unit}"
+                    if wide
+                    else f"{done / stage.total:.0%}"
+                )
+                width = max(min(self._console.width - (56 if wide else 28), 40), 4)
+                bar = ProgressBar(stage.total, done, width=width)
+                grid.add_row(stage.name, bar, count, stage.left(done))
+        return grid
+
+    def _report_plainly(self) -> None:
+        """Now and then, and for each stage at most once a tenth."""
+        tenths: dict[str, int] = {}
+        while not self._over.wait(_PLAIN_EVERY_SECONDS):
+            with self._lock:
+                for name, stage in self._stages.items():
+                    left, tenth = stage.left(done := stage.done()), 10 * done // stage.total
+                    if 0 < done < stage.total and tenths.get(name) != tenth:
+                        tenths[name] = tenth
+                        self._say(f"{name}: {done:,} of {stage.total:,} {stage.unit}, {left}")
+
+    def _stop(self) -> None:
+        self._over.set()
+        if self._live:
+            self._live.stop()
+
+    def _close(self, text: str) -> None:
+        """On a terminal, the verdicts get colours and its width."""
+        self._failed, self._errors = False, []  # any failed job has since succeeded
+        self._console.print()
+        for index, part in enumerate(re.split(f"((?:{_VERDICT})+)", text + "\n", flags=re.M)):
+            if index % 2 and self._console.is_terminal:
+                self._console.print(self._verdicts(part))
+            else:
+                self._console.print(part, end="", soft_wrap=True)
+
+    def _verdicts(self, text: str) -> Table:
+        grid = Table.grid(padding=(0, 2))
+        grid.add_column(justify="right")
+        grid.add_column(width=23 if self._console.width >= 70 else 12)
+        for entry in re.findall(_VERDICT, text, flags=re.M):
+            number, verdict, claim = entry[:2], entry[4:29].strip(), " ".join(entry[29:].split())
+            grid.add_row(number, Text(verdict, _COLOURS.get(verdict, "bold red")), claim)
+        return grid
