@@ -8,6 +8,7 @@ import importlib.util
 import json
 import logging
 import os
+import re
 import runpy
 import signal
 import sys
@@ -37,6 +38,13 @@ def _import_own_package() -> None:
         )
 
 
+def _peak_memory() -> str:
+    """Linux knows the true one, which a benchmark's samples can miss."""
+    status = Path("/proc/self/status")
+    found = re.search(rb"VmHWM:\s*(\d+)", status.read_bytes()) if status.exists() else None
+    return f"; this process has used {int(found[1]) * 1024 / 1e6:.0f} MB at most" if found else ""
+
+
 def run(ticket_file: str, threads: str, log_file: str) -> str:
     """Run one job with all its output going to its log. Return what stopped it, if anything."""
     with open(log_file, "wb") as stream:
@@ -60,7 +68,7 @@ def run(ticket_file: str, threads: str, log_file: str) -> str:
             cause = f"{type(error).__name__}: {error}"
         print(f"Error: {cause}", file=sys.stderr, flush=True)
         return cause
-    log.info("done in %.1f s", time.monotonic() - started)
+    log.info("done in %.1f s%s", time.monotonic() - started, _peak_memory())
     return ""
 
 

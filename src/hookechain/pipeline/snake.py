@@ -17,6 +17,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import cache, wraps
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -257,6 +258,13 @@ class Steering:
             # More jobs than processors would only import the same libraries more often.
             workflow.register_resource("processors", available_cpu_count())
             workflow.scheduling_settings.max_jobs_per_timespan = None  # it spares a cluster's queue
+            if self._main and named["scheduler_plugin"].name in ("ilp", "greedy"):
+
+                @_wrap(workflow, "_onstart")
+                def _(start: Any, log: Any) -> None:
+                    _bound(workflow.scheduler)
+                    start(log)
+
         if self._main and named["scheduler_plugin"].name == "ilp":  # it starts a solver per job
             named["scheduler_plugin"] = SchedulerPluginRegistry().get_plugin("greedy")
             named["scheduler_settings"] = named["greedy_scheduler_settings"]
@@ -311,6 +319,22 @@ class Steering:
                     worker.run(path, job["threads"], job["log"][0])
             except RunError as error:
                 raise WorkflowError(str(error)) from None
+
+
+def _bound(scheduler: Any) -> None:
+    """After each job the scheduler goes through all that wait, which makes a run quadratic."""
+
+    class Bounded(type(scheduler)):  # type: ignore[misc]
+        @property
+        def open_jobs(self) -> list[Any]:
+            ready = self.workflow.dag.ready_jobs
+            return list(islice(ready, 4 * available_cpu_count()) if len(ready) > 100 else ready)
+
+        @property
+        def remaining_jobs(self) -> Any:  # the greedy scheduler has no use for them
+            return [] if self.workflow.dag.ready_jobs else super().remaining_jobs
+
+    scheduler.__class__ = Bounded
 
 
 def _for_cluster(executor: Any) -> Any:

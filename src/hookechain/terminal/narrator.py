@@ -12,7 +12,15 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from hookechain.terminal.progress import Stage, Work, duration, last_lines, stage_name, stages_of
+from hookechain.terminal.progress import (
+    Stage,
+    Work,
+    counted,
+    duration,
+    last_lines,
+    stage_name,
+    stages_of,
+)
 
 _PLAIN_EVERY_SECONDS = 60
 _VERDICT = r"^[ \d]\d  .*(?:\n {29}.*)*\n"  # as verdicts.txt has them
@@ -58,10 +66,12 @@ class Narrator:
             self._say(f"The run did not finish. Snakemake's log: {self._logfile}")
 
     def _say(self, text: str, style: str = "") -> None:
-        """Once, and unbroken, so that a path can be copied."""
+        """Once. A line with a path stays unbroken, so that it can be copied."""
         if text not in self._said:
             self._said.add(text)
-            self._console.print(text, style=style, soft_wrap=True)
+            for line in text.splitlines():
+                unbroken = "/" in line or not self._console.is_terminal
+                self._console.print(line, style=style, soft_wrap=unbroken)
 
     def _begin(self, jobs: dict[int, Work], logfile: str) -> None:
         self._jobs, self._stages, self._logfile = jobs, stages_of(jobs.values()), logfile
@@ -70,9 +80,9 @@ class Narrator:
             return
         stages = self._stages.values()
         cost = duration(sum(stage.seconds for stage in stages))
-        self._say(f"To compute: {len(jobs):,} jobs, roughly {cost} of one core.", "bold")
+        self._say(f"To compute: {counted(len(jobs), 'job')}, roughly {cost} of one core.", "bold")
         for stage in stages:
-            self._say(f"  {stage.name:<10} {stage.total:,} {stage.unit}, {duration(stage.seconds)}")
+            self._say(f"  {stage.name:<10} {stage.amount}, {duration(stage.seconds)}")
         self._say(f"Snakemake's log: {logfile}", "dim")
         if self._console.is_terminal and not self._console.is_dumb_terminal:
             self._live = Live(
@@ -92,6 +102,9 @@ class Narrator:
         stage = self._stages[stage_name(work)]
         with self._lock:
             stage.running.pop(jobid, None)
+            stage.failed = (
+                stage.failed | {jobid} if event == "job_error" else stage.failed - {jobid}
+            )
             if event == "job_info":
                 stage.running[jobid] = work
             elif event == "job_finished":
@@ -116,11 +129,7 @@ class Narrator:
         with self._lock:
             for stage in self._stages.values():
                 done = stage.done()
-                count = (
-                    f"{done:,}/{stage.total:,} {stage.unit}"
-                    if wide
-                    else f"{done / stage.total:.0%}"
-                )
+                count = f"{done:,}/{stage.amount}" if wide else f"{done / stage.total:.0%}"
                 width = max(min(self._console.width - (56 if wide else 28), 40), 4)
                 bar = ProgressBar(stage.total, done, width=width)
                 grid.add_row(stage.name, bar, count, stage.left(done))
@@ -135,7 +144,7 @@ class Narrator:
                     left, tenth = stage.left(done := stage.done()), 10 * done // stage.total
                     if 0 < done < stage.total and tenths.get(name) != tenth:
                         tenths[name] = tenth
-                        self._say(f"{name}: {done:,} of {stage.total:,} {stage.unit}, {left}")
+                        self._say(f"{name}: {done:,} of {stage.amount}, {left}")
 
     def _stop(self) -> None:
         self._over.set()
@@ -145,6 +154,8 @@ class Narrator:
     def _close(self, text: str) -> None:
         """On a terminal, the verdicts get colours and its width."""
         self._failed, self._errors = False, []  # any failed job has since succeeded
+        if not text:
+            return
         self._console.print()
         for index, part in enumerate(re.split(f"((?:{_VERDICT})+)", text + "\n", flags=re.M)):
             if index % 2 and self._console.is_terminal:

@@ -43,6 +43,10 @@ def duration(seconds: float) -> str:
     return f"{seconds / 3600:,.1f} h"
 
 
+def counted(count: int, unit: str) -> str:
+    return f"{count:,} {unit}{'s' * (count != 1)}"
+
+
 def last_lines(log: str) -> str:
     try:
         with open(log, "rb") as stream:
@@ -60,12 +64,13 @@ class Stage:
     total: int = 0
     seconds: float = 0.0
     finished: int = 0
+    failed: set[int] = field(default_factory=set)
     running: dict[int, Work] = field(default_factory=dict)
     _first: tuple[float, int] | None = None  # when, and how far, it was first seen to move
 
     @property
-    def unit(self) -> str:
-        return "realizations" if self.name == MD else "jobs"
+    def amount(self) -> str:
+        return counted(self.total, "realization" if self.name == MD else "job")
 
     def size(self, work: Work) -> int:
         return work.realizations if self.name == MD else 1
@@ -83,6 +88,8 @@ class Stage:
             self._first = now, done
         if self.finished == self.total:
             return "done"
+        if self.failed and not self.running:
+            return "failed"
         if self._first is None or done <= self._first[1]:
             return "running" if self.running or done else "waiting"
         pace = (now - self._first[0]) / (done - self._first[1])
