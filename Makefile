@@ -72,3 +72,4 @@ docs: install
 
 bench: install
 	$(VENV) benchmarks/speed.py
+	$(VENV) benchmarks/growth.py
