@@ -6,26 +6,29 @@ ARGS ?=
 VENV := .venv/bin/python
 # The pins are complete, and Python compiles a module when it first imports it.
 PIP := $(VENV) -m pip install --quiet --disable-pip-version-check --no-compile --no-deps
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: paper verify reference open-questions resume install install-test test
 .PHONY: test-studies test-browser test-slurm test-wheel lint bench docs
 
-paper: install
+paper: .venv/.installed
 	@$(VENV) -m hookechain run --cores $(CORES) $(ARGS)
 
-open-questions: install
+open-questions: .venv/.installed
 	@$(VENV) -m hookechain run open_questions --cores $(CORES) $(ARGS)
 
-verify: install
+verify: .venv/.installed
 	@$(VENV) -m hookechain run verify --cores $(CORES) $(ARGS)
 
 reference: paper
-	$(VENV) -m hookechain.reference
+	$(VENV) -m hookechain.write_reference
 
-resume: install
+resume: .venv/.installed
 	@$(VENV) -m hookechain resume --cores $(CORES) $(ARGS)
 
+# For use without make, or from a folder that jobs cannot write to.
 install: .venv/.installed
+	@$(VENV) -m compileall -qq -j 0 .venv/lib || true
 
 .venv/.installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
@@ -47,7 +50,7 @@ test: install-test
 	$(VENV) -m pytest --numprocesses 2 --dist loadgroup
 
 test-studies: install-test
-	$(VENV) -m pytest -m studies
+	$(VENV) -m pytest -m studies --numprocesses 2 --dist loadgroup
 
 test-browser: install-test
 	$(PIP) -r envs/requirements-browser.txt
@@ -67,9 +70,9 @@ lint: install-test
 	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
 	$(VENV) -m snakemake --lint
 
-docs: install
+docs: .venv/.installed
 	$(VENV) docs/rule_graph.py | dot -Tsvg > docs/rules.svg
 
-bench: install
+bench: .venv/.installed
 	$(VENV) benchmarks/speed.py
 	$(VENV) benchmarks/growth.py

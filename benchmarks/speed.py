@@ -69,19 +69,19 @@ def other_codes(case: str) -> dict[str, float]:
 def direct_rates(pythons: dict[str, Path], environment: dict[str, str]) -> dict[Any, float]:
     """The best of many short runs, with the releases taking turns, so that both meet any noise."""
     options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+    options["env"] = os.environ | environment
     found: dict[Any, float] = {}
-    with ExitStack() as stack:
-        workers = {
-            name: stack.enter_context(
-                subprocess.Popen([python, rates.__file__], env=os.environ | environment, **options)
-            )
-            for name, python in pythons.items()
-        }
-        for case in 40 * list(rates.CASES):
-            for name in ["new"] if case == "ends" else workers:
-                print(case, file=workers[name].stdin)
-                rate = float(workers[name].stdout.readline())
-                found[name, case] = max(found.get((name, case), 0), rate)
+    for _ in range(3):  # one process can be slower than another throughout
+        with ExitStack() as stack:
+            workers = {
+                name: stack.enter_context(subprocess.Popen([python, rates.__file__], **options))
+                for name, python in pythons.items()
+            }
+            for case in 15 * list(rates.CASES):
+                for name in workers if case in ("hot", "beta") else ["new"]:
+                    print(case, file=workers[name].stdin)
+                    rate = float(workers[name].stdout.readline())
+                    found[name, case] = max(found.get((name, case), 0), rate)
     return found
 
 

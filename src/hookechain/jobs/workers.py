@@ -39,9 +39,14 @@ class Workers:
     @contextmanager
     def lend(self, libraries: set[str]) -> Iterator[Worker]:
         """An idle worker, if possible one that has loaded these libraries, or else a new one."""
+
+        def fit(worker: Worker) -> tuple[bool, int]:  # a compiled kernel is worth most
+            alike = ("numba" in worker.libraries) == ("numba" in libraries)
+            return alike, len(worker.libraries & libraries)
+
         with self._lock:
             self._idle = [worker for worker in self._idle if worker.process.poll() is None]
-            self._idle.sort(key=lambda worker: len(worker.libraries & libraries))
+            self._idle.sort(key=fit)
             worker = self._idle.pop() if self._idle else Worker()
         worker.libraries |= libraries
         yield worker

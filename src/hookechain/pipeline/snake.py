@@ -313,7 +313,9 @@ class Steering:
             through_shell(*args)
             return
         path, record = job["params"].ticket, job["bench_record"]
-        with self._workers.lend(set(self._tasks[Path(path)].ticket.libraries)) as worker:
+        plan = self._tasks[Path(path)].ticket
+        unused = {"numba"} if plan.settings.get("engine") == "superposition" else set()
+        with self._workers.lend(plan.libraries.keys() - unused) as worker:
             try:
                 with benchmarked(worker.process.pid, record) if record else nullcontext():
                     worker.run(path, job["threads"], job["log"][0])
