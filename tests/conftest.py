@@ -25,7 +25,7 @@ def project(tmp_path):
 def paper_run(tmp_path_factory):
     """The default run, at the paper's full parameters. Tests must not change it."""
     project = Project.create(tmp_path_factory.mktemp("paper"))
-    project.output = project.run("--cores", "32")
+    project.output = project.run("run", "--cores", "32", module="hookechain")
     return project
 
 

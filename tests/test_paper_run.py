@@ -28,7 +28,9 @@ def figures(count):
     return each("figure", names=[""], count=count)
 
 
-AFTER_MD = each("merge", "metrics", "overview") + figures(6) + once("claims", "report")
+CLAIM_FIGURES = each("claim_figure", names=[""], count=24)
+VERDICTS = CLAIM_FIGURES + once("claims", "reference", "report")
+AFTER_MD = each("merge", "metrics", "overview") + figures(6) + VERDICTS
 ALL_MD = each("response", "audit") + each("shard", count=8) + AFTER_MD
 
 
@@ -42,6 +44,7 @@ def test_the_paper_holds(paper_run):
     expected = dict.fromkeys(range(1, 25), "holds")
     expected |= dict.fromkeys((7, 15, 17, 20), "holds with a correction")
     assert claims.verdict.to_dict() == expected
+    assert list(paper.CLAIMS) == list(expected)
     assert re.search(r"(?s)12  holds.*Report: .*my project/results/report.html", paper_run.output)
     assert "Not part of this run" not in paper_run.output
 
@@ -75,7 +78,8 @@ def test_the_figures_and_a_self_contained_report(paper_run):
         v for k, v in found if k in ("src", "href")
     )
     parser.feed(page)
-    assert sum(link.startswith("data:image/png") for link in links) == 8 + 4
+    assert sum(link.startswith("data:image/png") for link in links) == 8 + 4 + 24
+    assert len(page.encode()) < 5e6
     assert all(link.startswith("data:") or f'id="{link[1:]}"' in page for link in links)
     assert "<p>None.</p>" in page  # no setting differs from the paper's
 
@@ -113,7 +117,7 @@ CHANGES = {
     )
     + each("shard", names=["step"], count=8)
     + figures(2)
-    + once("claims", "report"),
+    + VERDICTS,
     f"experiments={{a: {TINY}}}": NEW
     + each("merge", "metrics", "overview", names=["a"])
     + each("shard", names=["a"], count=8)
@@ -129,7 +133,7 @@ def test_a_config_change_reruns_what_it_touches(paper_run, change):
 @pytest.mark.parametrize(
     ("source", "expected"),
     [
-        ("plots/style.py", each("overview") + figures(8) + once("report")),
+        ("plots/style.py", each("overview") + figures(8) + CLAIM_FIGURES + once("report")),
         ("report/templates/base.html.j2", once("report")),
         ("md/kernel.py", ALL_MD),
         ("md/integrator.py", ALL_MD + once("evidence", "derivation") + figures(2)),

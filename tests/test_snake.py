@@ -125,4 +125,4 @@ def test_the_drawn_graph_is_the_workflows():
     drawn = re.findall(r"<title>(\w+)&#45;&gt;(\w+)</title>", (ROOT / "docs/rules.svg").read_text())
     assert sorted(drawn) == rule_graph.edges(), "run `make docs`"
     rules = "".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
-    assert set(re.findall(r"^rule (\w+):", rules, re.M)) <= {start for start, _ in drawn}
+    assert set(re.findall(r"^rule (\w+):", rules, re.M)) <= {n for edge in drawn for n in edge}

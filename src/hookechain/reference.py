@@ -1,10 +1,6 @@
-"""Hold a run against the committed numbers of the default one. No verdict reads them.
-
-`make reference` writes them anew, by `python -m hookechain.reference`.
-"""
+"""Hold a run against the committed numbers of the default one. No verdict reads them."""
 
 import json
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +9,6 @@ from scipy.special import fdtr, fdtrc, ndtri
 
 from hookechain.analysis.agreement import critical_score
 from hookechain.locations import REFERENCE
-from hookechain.model.problem import METHODS
 
 # Engines, shard sizes and CPUs differ by rounding, which stays below 1e-11.
 TOLERANCE = 1e-9
@@ -23,10 +18,10 @@ _PHYSICS = ("chain", "profile", "velocities")
 
 def _largest_difference(ours: pd.DataFrame, theirs: pd.DataFrame) -> float:
     gaps = (ours - theirs).abs()
-    extras = gaps[gaps.columns.intersection(["stderr", "slow", "fast"])]  # NaN where not stored
-    return float(
-        np.max([gaps["temperature"].to_numpy().max(), extras.fillna(0).to_numpy().max(initial=0)])
-    )
+    stored = theirs[gaps.columns].notna()
+    for term in {"slow", "fast"} & set(gaps):  # only a run's own snapshots have them
+        stored[term] &= ours[term].notna()
+    return float(gaps.to_numpy()[stored.to_numpy()].max())
 
 
 def _score(ours: pd.Series, theirs: pd.Series, *counts: int) -> float:
@@ -93,34 +88,3 @@ def as_text(found: pd.DataFrame) -> str:
     for name, rows in found.groupby("experiment", sort=False):
         lines.append(f"  {name}: " + ", ".join(rows["method"] + " " + rows["text"]))
     return "\n".join(lines) + "\n"
-
-
-def write(tables: dict[str, pd.DataFrame], provenance: dict[str, str], file: Path) -> None:
-    parts = (
-        pd.DataFrame(table.to_dict("series")).assign(
-            experiment=key.partition("/")[0], method=key.partition("/")[2]
-        )
-        for key, table in tables.items()
-    )
-    pd.concat(parts, ignore_index=True).to_parquet(
-        file,
-        compression="zstd",
-        compression_level=19,
-        use_dictionary=["experiment", "method", "site", "time"],
-        use_byte_stream_split=["temperature", "stderr", "slow", "fast"],
-    )
-    about = {
-        "provenance": provenance,
-        "settings": {k: t.attrs["settings"] for k, t in tables.items()},
-    }
-    file.with_suffix(".json").write_text(json.dumps(about, indent=1, sort_keys=True) + "\n")
-
-
-if __name__ == "__main__":
-    from hookechain import load, paper
-    from hookechain.report.provenance import provenance
-
-    run = {
-        f"{n}/{m}": t[m] for n in paper.EXPERIMENTS for t in [load(n)] for m in METHODS if m in t
-    }
-    write(run, provenance(), REFERENCE)
