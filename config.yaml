@@ -2,7 +2,7 @@
 # k_B·T / (m·v_s²). docs/config.md lists every key.
 
 seed: 1
-realizations: 100000 # R of Eq. 33. This key and the next three can be set inside an experiment too.
+realizations: 100000 # R of Eq. 33. This key, the seed and the next three can be set inside an experiment too.
 shard_size: 12500 # realizations in one job
 time_step: 0.01 # Δt of Eq. 33. Every time below must be a multiple of it.
 engine: auto # auto | direct | superposition
@@ -32,11 +32,13 @@ experiments:
 
   # One of your own. To build it alone, set `only: [mine]` above.
   # mine:
-  #   chain: {particles: 400} # or segments: [{particles: 200, mass: 2}, …]; beta: 0.5
+  #   chain: {particles: 400} # or segments: [{particles: 200, mass: 2}, …]; beta: 0.5; ends: fixed
   #   profile: {shape: gaussian, center: 50, sigma: 15} # or {shape: table, file: my.csv}
   #   snapshots: [20, 100]
+  #   observables: [flux, energy]
+  #   sweep: {profile.sigma: [10, 20]} # a case for each value
 
-# The study of nonlinearity, in the target `open_questions`. Raise these on a cluster.
+# The studies of nonlinearity, in the target `open_questions`. Raise these on a cluster.
 open_questions:
   betas: [0.1, 0.5, 2, 8]
   times: [100, 150, 200, 300, 400]

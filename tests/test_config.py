@@ -5,7 +5,7 @@ import yaml
 from project import ROOT
 
 from hookechain import InputError, Rectangle, paper
-from hookechain.model.chain import Chain, Segment
+from hookechain.model.chain import Chain, End, Ends, Segment
 from hookechain.model.problem import History, Velocities
 from hookechain.model.profile import SHAPES
 from hookechain.model.rows import Rows
@@ -33,7 +33,7 @@ def test_the_default_config_is_the_paper():
 
 def test_every_key_is_documented():
     page = (ROOT / "docs" / "config.md").read_text()
-    models = Config, ExperimentConfig, OpenQuestions, Chain, Segment, History, Velocities
+    models = Config, ExperimentConfig, OpenQuestions, Chain, Segment, End, Ends, History, Velocities
     keys = {key for model in (*models, *SHAPES.values()) for key in model.model_fields}
     assert {key for key in keys if not re.search(rf"[`.{{ ]{key}[`:.]", page)} == set()
 

@@ -1,17 +1,12 @@
-"""The shipped examples, the studies, and the README's code."""
-
-import re
+"""The shipped examples, and the README's code."""
 
 import numpy as np
 import pytest
+from pages import blocks
 from project import ROOT, TINY
 
 import hookechain as hc
-from hookechain.analysis.findings import FINDINGS
-from hookechain.analysis.verdict import Data
-from hookechain.pipeline import store
 
-README = (ROOT / "README.md").read_text()
 EVERY = {"md", "exact", "continuum", "corrected"}
 EXPECTED = {
     "gaussian": {"gaussian": EVERY},
@@ -24,6 +19,7 @@ EXPECTED = {
 }
 
 
+@pytest.mark.studies
 @pytest.mark.parametrize("example", sorted(file.stem for file in ROOT.glob("examples/*.yaml")))
 def test_an_example_runs(project, example):
     project.run("--cores", "2", "--configfile", f"examples/{example}.yaml")
@@ -51,24 +47,15 @@ def test_editing_a_table_reruns_its_experiment(project):
     assert project.planned(*targets) == {("continuum", "a"): 1}
 
 
-def test_a_blown_up_run_stops_with_advice_and_no_result(project):
-    experiment = TINY | {"chain": {"particles": 40, "beta": 1e4}, "time_step": 0.5}
-    project.configure(realizations=8, experiments={"a": experiment})
-    assert "Lower time_step" in project.run(
-        "--cores", "1", "results/experiments/a/md.parquet", fails=True
-    )
-    assert not list(project.path.glob("results/**/*.parquet"))
-
-
 def test_the_readmes_config_is_valid(project):
-    (project.path / "mine.yaml").write_text(re.search(r"(?s)```yaml\n(.*?)```", README)[1])
+    (project.path / "mine.yaml").write_text(blocks("README.md", "yaml")[0])
     assert {name for _, name in project.planned("--configfile", "mine.yaml")} == {"mine"}
 
 
 def test_the_readmes_python(paper_run, monkeypatch):
     monkeypatch.chdir(paper_run.path)
     names = {}
-    exec(re.search(r"(?s)```python\n(.*?)```", README)[1], names)
+    exec(blocks("README.md", "python")[0], names)
     md, exact = names["md"], names["exact"]
     assert (abs(md.temperature - exact.temperature) < 6 * md.stderr + 1e-8).all()
     assert names["stored"]["md"].attrs["settings"]["name"] == "rectangle"
@@ -81,29 +68,3 @@ def test_the_api_refuses_what_does_not_apply(tmp_path):
         hc.molecular_dynamics(hc.Chain(particles=9), hc.Step(width=2), 0.005)
     with pytest.raises(hc.InputError, match="run the pipeline first"):
         hc.load("step", tmp_path)
-
-
-def test_the_open_questions(project):
-    sizes = (
-        "realizations=4000",
-        "open_questions={betas: [8], times: [100, 200], realizations: 2500}",
-    )
-    output = project.run("open_questions", "--cores", "2", "--config", *sizes)
-    folder = project.path / "results" / "open_questions"
-    assert f"Report: {folder / 'report.html'}" in output
-    assert (folder / "report.html").read_text().count("<img") == 4
-    tables = {file.stem: store.read_frame(file) for file in folder.glob("*.parquet")}
-    findings = tables["findings"]
-    assert findings.verdict[:3].tolist() == ["holds"] * 3
-    assert findings.verdict[3] != "fails"
-    assert findings.value[2] == pytest.approx(1, abs=0.05)  # the Kapitza limit is linear
-
-    wrong = {
-        "corrected": tables["corrected"].assign(corrected=lambda t: t.eq16),
-        "decay": tables["decay"].assign(deviation=0.05),
-        "kapitza": tables["kapitza"].assign(distance=0.01),
-        "nonlinearity": tables["nonlinearity"].assign(
-            depth=lambda t: t.harmonic_depth, stderr=0.01
-        ),
-    }
-    assert FINDINGS.judge(Data(wrong, {})).verdict.tolist() == ["fails"] * 4

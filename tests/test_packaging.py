@@ -8,6 +8,7 @@ import tomllib
 import pytest
 import yaml
 from packaging.requirements import Requirement
+from pages import blocks, tutorial
 from project import ROOT, TINY
 
 import hookechain as hc
@@ -74,3 +75,10 @@ def test_the_installed_wheel_runs_outside_the_checkout(tmp_path):
     assert "Report:" in run(command, "run", "--cores", "2")
     assert "fails" not in set(hc.load_claims(work / "results").verdict)
     assert len(hc.load("step", work / "results")["md"]) == 2 * 40 + 2 * 15
+    assert "step/md against the reference" in run(command, "run", "verify", "-c2", status=1)
+
+    (work / "config.yaml").unlink()
+    assert "Verified." in run(command, "run", "verify", "--cores", "2")
+    run(command, *tutorial(work)[0])
+    run(python, "-c", blocks("docs/sweeps.md", "python")[0])
+    assert len(hc.load("jump", work / "results")["md"]) == 6 * 300

@@ -6,6 +6,7 @@ import subprocess
 from contextlib import contextmanager
 
 import pytest
+from pages import tutorial
 from project import TINY, Project, jobs_in, wait_for
 
 pytestmark = pytest.mark.slurm
@@ -64,7 +65,7 @@ def test_resume_after_scancel_keeps_the_finished_shards(local, tmp_path):
     process.communicate(timeout=200)
     assert process.returncode != 0
 
-    output = project.run("resume", target, *PROFILE, module="hookechain")
+    output = project.run("resume", target, *PROFILE, "--snakemake-output", module="hookechain")
     assert jobs_in(output) == {("shard", "a"): 1, ("merge", "a"): 1}
     assert project.results() == local.results()
 
@@ -119,3 +120,15 @@ def test_arrays_compute_each_shard_once(tmp_path):
     assert project.results() == twin.results()
     assert re.search(r"Submitted array job with Snakemake IDs \d+,\d+", output)
     assert sum("_" in job[0] for job in queue("--states=all", "--array")) == 6
+
+
+def test_the_tutorials_sweep(project, tmp_path):
+    laptop, cluster = tutorial(project.path)
+    twin = project.copy(tmp_path)
+    twin.run(*laptop, "--config", cluster[cluster.index("--config") + 1], module="hookechain")
+    # This cluster's names stand in for the page's.
+    arguments = [word for word in cluster if not word.endswith("=NAME")]
+    output = project.run(*arguments, *PROFILE[-2:], *PROFILE[2:-3], module="hookechain")
+    assert project.results() == twin.results()
+    assert sum("wildcards_jump" in job[1] and "shard" in job[1] for job in queue("-t", "all")) == 6
+    assert "MD: done after" in output

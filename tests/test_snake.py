@@ -46,6 +46,12 @@ def test_a_dry_run_and_the_summary_give_our_reasons(solved):
     assert "\tparams changed\tupdate pending" in solved.run(EXACT, "--summary", *change)
 
 
+def test_the_scheduler_finishes_more_jobs_than_it_is_shown_at_once(project):
+    project.configure(**CONFIG | {"realizations": 120, "shard_size": 1, "engine": "direct"})
+    output = project.run("results/experiments/a/md.parquet", "--cores", "2")
+    assert jobs_in(output) == {("shard", "a"): 120, ("merge", "a"): 1}
+
+
 def test_a_lock_leads_to_resume(solved, tmp_path):
     project = solved.copy(tmp_path)
     (project.path / EXACT).unlink()
