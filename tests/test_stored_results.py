@@ -17,6 +17,12 @@ def test_format_1_opens():
     assert hc.load_claims(FORMAT_1).id.tolist() == list(range(1, 13))
 
 
+def test_format_1_can_be_compared_and_drawn():
+    tables = hc.load("zero", FORMAT_1)
+    assert hc.compare(tables).attrs["agrees"]
+    assert hc.plot(tables).axes
+
+
 def test_a_newer_format_is_refused(tmp_path):
     store.write(
         tmp_path / "claims.parquet", {"id": [1]}, {"format_version": store.FORMAT_VERSION + 1}
