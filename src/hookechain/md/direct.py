@@ -34,12 +34,8 @@ def _walls(chain: Chain, drifts: Floats) -> Floats | None:
 def _scheme(chain: Chain, step: float) -> tuple[tuple[Any, ...], float]:
     """The kernel's view of a chain, and the factor on its state that goes with it."""
     kicks, drifts = step * np.array(KICKS), step * np.array(DRIFTS)
-    walls, (mass, springs) = _walls(chain, drifts), grid.masses_and_springs(chain)
-    if chain.ring:
-        mass, springs = np.pad(mass, PAD, "wrap"), np.pad(springs, PAD, "wrap")
-    else:  # mirrored in the end's missing bond, which never stretches and so may have any spring
-        springs = np.pad(np.r_[springs[0], springs[:-1], springs[0]], (PAD - 1, PAD), "reflect")
-        mass = np.pad(mass, PAD, "symmetric")
+    walls = _walls(chain, drifts)
+    mass, springs = kernel.padded(*grid.masses_and_springs(chain), chain.ring)
     cubic: Any = chain.beta / springs**3 if chain.beta else None
     gain = 1.0
     if chain.beta and np.ptp(springs) == 0:
@@ -113,7 +109,7 @@ class Direct:
         while done < len(self._records):
             if self._cancelled:
                 raise KeyboardInterrupt
-            step, done = kernel.integrate(*constant, step, done, _WORK)
+            step, done = kernel.advance(*constant, step, done, _WORK)
         return np.abs(self._energy(state, lost) / before - 1)
 
     def _energy(self, state: Floats, lost: Floats) -> Floats:

@@ -187,7 +187,7 @@ def _put_to_rest(v: Floats, s: Floats, n: int, group: int, scale: float) -> bool
 
 
 @njit(nogil=True, _nrt=False, no_cfunc_wrapper=True)
-def integrate(
+def advance(
     state: Floats,
     lost: Floats,
     kicks: Floats,
@@ -253,3 +253,45 @@ def new_state(size: int) -> Floats:
     memory = np.empty(count + 8)
     skip = -memory.ctypes.data % 64 // 8
     return memory[skip : skip + count].reshape(2, -1, LANES)
+
+
+def padded(mass: Floats, springs: Floats, ring: bool) -> tuple[Floats, Floats]:
+    """A free end is mirrored in its missing bond, which never stretches and may have any spring."""
+    if ring:
+        return np.pad(mass, PAD, "wrap"), np.pad(springs, PAD, "wrap")
+    bonds = np.r_[springs[0], springs[:-1], springs[0]]
+    return np.pad(mass, PAD, "symmetric"), np.pad(bonds, (PAD - 1, PAD), "reflect")
+
+
+def integrate(
+    v: Floats,
+    r: Floats,
+    low: int,
+    high: int,
+    ring: bool,
+    kicks: Floats,
+    drifts: Floats,
+    stiffness: Floats | None,
+    inverse_mass: Floats | None,
+    beta: float | None,
+    scale: float,
+    record_steps: Ints,
+    record_rows: Ints,
+    out: Floats,
+) -> None:
+    """`advance` for a caller's own velocities and stretches, on a free chain or a ring.
+
+    They are laid out as by `new_state`, and only the rows low … high-1 move at first. They are
+    stepped in place, and out[:, k] is set to v[record_rows[k]] at the step record_steps[k].
+    """
+    given = (np.ones(len(v)) if row is None else row for row in (inverse_mass, stiffness))
+    ease, springs = padded(next(given)[PAD:-PAD], next(given)[PAD:-PAD], ring)
+    state, lanes = new_state(len(v) - 2 * PAD), np.arange(LANES) % v.shape[1]
+    state[0], state[1] = v[:, lanes], r[:, lanes] * springs[:, None]
+    scheme = np.outer(kicks, ease), np.outer(drifts, springs), beta / springs**3 if beta else None
+    windows, scales = np.tile([low, high], (LANES // GROUP, 1)), np.full(LANES // GROUP, scale)
+    records = np.c_[record_steps, 0 * record_rows, record_rows]
+    found, lost = np.empty((LANES, len(records))), np.zeros((2, LANES))
+    advance(state, lost, *scheme, None, ring, windows, scales, records, found, 0, 0, 2**62)
+    v[:], r[:] = state[0, :, : v.shape[1]], state[1, :, : v.shape[1]] / springs[:, None]
+    out[:] = found[: len(out)]

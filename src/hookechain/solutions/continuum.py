@@ -17,15 +17,16 @@ from hookechain.solutions.reflection import Reflection
 from hookechain.solutions.travelling import (
     Linear,
     Weight,
+    front_angle,
     of_gaussian,
     point_wave,
     weighted_point_wave,
 )
 
-__all__ = ["fast_term", "point_wave", "slow_term_of_pieces", "solve", "with_image"]
+__all__ = ["fast_term", "front_angle", "point_wave", "slow_term_of_pieces", "solve", "with_image"]
 
-# The heat at (x, t) on an infinite chain, each angle with a weight.
-Wave = Callable[[Floats, Floats, Weight | None], Floats]
+# The heat at (x, t) on an infinite chain, each angle with a weight if one is given.
+Wave = Callable[..., Floats]
 
 
 def slow_term_of_pieces(pieces: list[Piece], x: Floats, t: Floats) -> Floats:
@@ -34,7 +35,7 @@ def slow_term_of_pieces(pieces: list[Piece], x: Floats, t: Floats) -> Floats:
 
 
 def with_image(
-    wave: Wave, x: Floats, t: Floats, loss: Reflection | None, flux: bool = False
+    wave: Wave, x: Floats, t: Floats, loss: Reflection | None = None, flux: bool = False
 ) -> Floats:
     """Add the wave of the profile's mirror image, which is Eq. 16's reflected wave.
 
@@ -48,15 +49,15 @@ def with_image(
             return share * np.sin(angle) if flux else share
 
         weight = Weight(returned, (np.pi - loss.panels()[::-1]) / 2)
-    reflected = wave(-x[::-1], t[::-1], weight)[::-1]  # reversed, so that neighbours ascend
-    return _incident(wave, x, t, flux) + reflected
+    image = -x[::-1], t[::-1]  # reversed, so that neighbours ascend
+    return _incident(wave, x, t, flux) + (wave(*image, weight) if weight else wave(*image))[::-1]
 
 
 def _incident(wave: Wave, x: Floats, t: Floats, flux: bool) -> Floats:
-    return -wave(x, t, Weight(np.sin)) if flux else wave(x, t, None)
+    return -wave(x, t, Weight(np.sin)) if flux else wave(x, t)
 
 
-def _wave_of_point(site: int, x: Floats, t: Floats, weight: Weight | None) -> Floats:
+def _wave_of_point(site: int, x: Floats, t: Floats, weight: Weight | None = None) -> Floats:
     """Eq. 32 is infinite on a front, so the particle whose cell holds one gets the cell's mean."""
     cell_mean = Linear(np.array([[site - 0.5], [site + 0.5], [1.0], [1.0]])).wave(x, t, weight)
     on_front = np.abs(np.abs(x - site) - t) < 0.5
@@ -78,7 +79,7 @@ def _wave(problem: Problem) -> Wave:
     start = -np.inf if problem.chain.ring and not profile.mirrored else 0.0
     pieces = pieces[:, (pieces[1] > start) & pieces[2:].any(axis=0)]
     if not pieces.size:  # the heat is on particle 0 and left of it
-        return lambda x, t, weight: np.zeros(len(x))
+        return lambda x, *_: np.zeros(len(x))
     if pieces[0, 0] < start:
         pieces[::2, 0] = start, Piece(*pieces[:, 0]).at(start)
     return Linear(pieces).wave

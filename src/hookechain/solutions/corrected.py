@@ -50,26 +50,31 @@ class Stairs:
         return wave_integral(amplitude, panels, n) / (2 * np.pi)
 
 
-def jump_term(stairs: Stairs, end: Reflection | None, n: Ints, t: float) -> Floats:
+def jump_term(initial: Floats, n: Ints, t: Floats, end: Reflection | None = None) -> Floats:
     """The standing wave, (1/2π) ∫₀^π Re(R·exp(i(2n+1)θ))·T⁰(t·cos(θ/2)) dθ. None is a free end."""
-    if end:
-        return stairs.arriving(end.coefficient, end, n, t)
-    # With R = 1, integrating by parts leaves a sum over the staircase's edges.
-    return wave_sums(stairs.rises, stairs.wave_numbers(t), n).imag / (2 * np.pi * (2 * n + 1))
+    stairs, jump = Stairs(initial), np.zeros(len(n))
+    for time, rows in Points(t, n).by_time():
+        if end:
+            jump[rows] = stairs.arriving(end.coefficient, end, n[rows], time)
+        else:  # with R = 1, integrating by parts leaves a sum over the staircase's edges
+            sums = wave_sums(stairs.rises, stairs.wave_numbers(time), n[rows])
+            jump[rows] = sums.imag / (2 * np.pi * (2 * n[rows] + 1))
+    return jump
 
 
-def ripple_term(at_end: float, end: Reflection | None, n: Ints, t: float) -> Floats:
+def ripple_term(at_end: float, n: Ints, t: Floats, end: Reflection | None = None) -> Floats:
     """What a heated end sends out at the speed of sound: T₀⁰·J_(4n+2)(4t)/2 for a free one."""
-    if not at_end:
-        return np.zeros(len(n))
-    if end is None:
-        ripple: Floats = at_end * jv(4 * n + 2, 4 * t) / 2
-        return ripple
+    ripple: Floats = np.zeros(len(n))
+    if at_end and end:
+        for time, rows in Points(t, n).by_time():
 
-    def amplitude(theta: Floats) -> Complexes:
-        return end.coefficient(theta) * np.cos(4 * t * np.sin(theta / 2))
+            def amplitude(theta: Floats, time: float = time) -> Complexes:
+                return end.coefficient(theta) * np.cos(4 * time * np.sin(theta / 2))
 
-    return at_end * wave_integral(amplitude, end.panels(), n, 2 * t) / (2 * np.pi)
+            ripple[rows] = wave_integral(amplitude, end.panels(), n[rows], 2 * time) / np.pi
+    elif at_end:
+        ripple = jv(4 * n + 2, 4 * t)
+    return at_end * ripple / 2
 
 
 def _standing_energy(stairs: Stairs, end: Reflection, n: Ints, t: float) -> Floats:
@@ -103,16 +108,13 @@ def at_any_end(
     """The quantities at the points, in units where m = c = 1. None is a free end."""
     (t, n), stairs, loss = points, Stairs(initial), end if lossy else None
     travelling = with_image(stairs.wave, n.astype(float) + 0.5, t, loss)
-    found = {"temperature": travelling + fast_term(initial[n], t)}
+    smooth = travelling + fast_term(initial[n], t) + jump_term(initial, n, t, end)
+    found = {"temperature": smooth + ripple_term(initial[0], n, t, end)}
     if "flux" in quantities:  # in the bond, where the standing wave carries none
         found["flux"] = with_image(stairs.wave, n.astype(float) + 1, t, loss, flux=True)
     if "energy" in quantities:
-        found["energy"] = travelling
-    for time, rows in points.by_time():
-        found["temperature"][rows] += jump_term(stairs, end, n[rows], time)
-        found["temperature"][rows] += ripple_term(initial[0], end, n[rows], time)
-        if "energy" in quantities:
-            wall = end or Reflection(np.zeros_like)
+        found["energy"], wall = travelling, end or Reflection(np.zeros_like)
+        for time, rows in points.by_time():
             found["energy"][rows] += _standing_energy(stairs, wall, n[rows], time)
     start = {"temperature": 1.0, "flux": 0.0, "energy": 0.5}
     return {name: np.where(t > 0, found[name], start[name] * initial[n]) for name in found}

@@ -63,7 +63,7 @@ def _by_quadrature(
 
 
 def of_gaussian(
-    profile: Gaussian, room: range, x: Floats, t: Floats, weight: Weight | None
+    profile: Gaussian, room: range, x: Floats, t: Floats, weight: Weight | None = None
 ) -> Floats:
     """At unit height. The nodes are enough for its whole width, to 1e-14 of that."""
     reach = GAUSSIAN_CUT * profile.sigma
