@@ -78,8 +78,8 @@ def _bonds(chain, u):
     springs, stretch = _each(chain, "stiffness"), np.roll(u, -1) - u
     stretch[-1] *= chain.ring
     return (
-        springs * stretch + chain.beta * stretch** 3,
-        springs * stretch** 2 / 2 + chain.beta * stretch** 4 / 4,
+        springs * stretch + chain.beta * stretch**3,
+        springs * stretch**2 / 2 + chain.beta * stretch**4 / 4,
     )
 
 
