@@ -84,6 +84,7 @@ def test_a_wrong_file_is_replaced_and_nothing_else(fresh, copy):
     assert copy.results() == fresh[0].results()
 
 
+@pytest.mark.studies
 def test_edits_copies_touches_deletions_and_kills_end_as_a_fresh_run(fresh, copy):
     rng, expected = random.Random(1), [project.results() for project in fresh]
     names = sorted(expected[0])

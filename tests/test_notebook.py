@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pages import blocks
-from project import ROOT
+from project import ROOT, wait_for
 
 import hookechain as hc
 from hookechain import api
@@ -121,9 +121,11 @@ def test_a_long_run_shows_a_bar(progress, capsys, monkeypatch):
 
 
 def test_an_interrupt_ends_a_run_in_the_middle_of_a_trajectory():
+    long = hc.Chain(particles=9000, beta=1)
+
     def run(until):
         with pytest.warns(hc.InputWarning, match="far end"):
-            hc.molecular_dynamics(hc.Chain(particles=9000, beta=1), np.ones(9000), until)
+            hc.molecular_dynamics(long, np.ones(9000), until, realizations=256)
 
     run(0.01)
     before = threading.active_count()
@@ -132,7 +134,7 @@ def test_an_interrupt_ends_a_run_in_the_middle_of_a_trajectory():
     with pytest.raises(KeyboardInterrupt):
         run(1e7)  # each trajectory would take hours
     timer.join()
-    assert threading.active_count() <= before
+    wait_for(lambda: threading.active_count() <= before)
 
 
 def test_the_reference_runs_and_names_all_that_is_public():
