@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+import psutil
 import pydantic
 import pytest
 from cases import mangled
@@ -155,7 +156,8 @@ def test_a_failing_import_reaches_the_log_and_the_terminal(project):
     assert "results/logs/mine/exact.log" in output
 
 
-def test_an_interrupt_prints_no_traceback(project):
+@pytest.mark.parametrize("reaches", ["all", "only the jobs"])
+def test_an_interrupt_prints_no_traceback(project, reaches):
     (project.path / "config.yaml").write_text(
         MINE + "engine: direct\nrealizations: 1e8\nshard_size: 5e7"
     )
@@ -163,7 +165,11 @@ def test_an_interrupt_prints_no_traceback(project):
     wait_for(
         lambda: any("realizations" in f.read_text() for f in project.path.glob("**/shard-*.log"))
     )
-    os.killpg(process.pid, signal.SIGINT)
+    if reaches == "all":
+        os.killpg(process.pid, signal.SIGINT)
+    else:
+        for job in psutil.Process(process.pid).children():
+            job.send_signal(signal.SIGINT)
     output = process.communicate(timeout=60)[0]
     assert process.returncode
     assert "Traceback" not in output

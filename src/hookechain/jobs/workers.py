@@ -1,12 +1,13 @@
 """Keep local jobs' processes alive: importing and compiling take longer than most jobs do."""
 
 import json
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from threading import Lock
+from threading import Lock, Timer, main_thread
 
 from hookechain.errors import RunError
 
@@ -35,6 +36,7 @@ class Workers:
     def __init__(self) -> None:
         self._idle: list[Worker] = []
         self._lock = Lock()
+        self._reminder: Timer | None = None
 
     @contextmanager
     def lend(self, libraries: set[str]) -> Iterator[Worker]:
@@ -49,10 +51,24 @@ class Workers:
             self._idle.sort(key=fit)
             worker = self._idle.pop() if self._idle else Worker()
         worker.libraries |= libraries
-        yield worker
+        try:
+            yield worker
+        except KeyboardInterrupt:
+            self._remind()
+            raise
         with self._lock:
             self._idle.append(worker)
 
+    def _remind(self) -> None:
+        """If the main thread missed the interrupt, Snakemake would wait for this job for ever."""
+        with self._lock:
+            if self._reminder is None:
+                self._reminder = Timer(2, signal.pthread_kill, (main_thread().ident, signal.SIGINT))
+                self._reminder.daemon = True
+                self._reminder.start()
+
     def close(self) -> None:
+        if self._reminder:
+            self._reminder.cancel()
         while self._idle:
             self._idle.pop().process.communicate()
