@@ -11,7 +11,7 @@ from pathlib import Path
 
 import yaml
 
-from hookechain.pipeline import store
+from hookechain.jobs import store
 
 ROOT = Path(__file__).resolve().parents[1]
 TINY = {

@@ -9,7 +9,7 @@ from project import ROOT
 from hookechain import Chain, Rectangle, paper
 from hookechain.analysis.claims import CLAIMS, summary
 from hookechain.analysis.verdict import Data
-from hookechain.pipeline import store
+from hookechain.jobs import store
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ import pytest
 from project import TINY, Project, jobs_in, wait_for
 
 import hookechain as hc
-from hookechain.pipeline import store
+from hookechain.jobs import store
 
 pytestmark = pytest.mark.xdist_group("faults")
 MD = "results/experiments/a/md.parquet"

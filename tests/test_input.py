@@ -18,7 +18,7 @@ from project import ROOT, TINY, wait_for
 from snakemake.cli import get_argument_parser
 
 import hookechain as hc
-from hookechain.arguments import checked
+from hookechain.cli.arguments import checked
 from hookechain.pipeline.config_files import layered, load_config
 from hookechain.pipeline.plan import Plan
 

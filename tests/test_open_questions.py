@@ -5,7 +5,7 @@ from project import Project
 
 from hookechain.analysis.findings import FINDINGS
 from hookechain.analysis.verdict import Data
-from hookechain.pipeline import store
+from hookechain.jobs import store
 
 pytestmark = [pytest.mark.studies, pytest.mark.xdist_group("studies")]
 SIZES = "realizations=4000", "open_questions={betas: [8], times: [100, 200], realizations: 2500}"

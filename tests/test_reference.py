@@ -5,7 +5,7 @@ import pytest
 
 import hookechain as hc
 from hookechain import paper, reference
-from hookechain.locations import REFERENCE
+from hookechain.jobs.locations import REFERENCE
 from hookechain.model.problem import METHODS
 
 

@@ -4,7 +4,7 @@ import pytest
 from project import ROOT
 
 import hookechain as hc
-from hookechain.pipeline import store
+from hookechain.jobs import store
 
 FORMAT_1 = ROOT / "tests" / "data" / "format1"
 

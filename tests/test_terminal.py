@@ -9,9 +9,9 @@ import pytest
 from project import TINY
 from snakemake.cli import get_argument_parser
 
-from hookechain.arguments import is_plain_run
-from hookechain.terminal import progress
-from hookechain.terminal.progress import Work
+from hookechain.cli import progress
+from hookechain.cli.arguments import is_plain_run
+from hookechain.cli.progress import Work
 
 MD = "results/experiments/a/md.parquet"
 

@@ -19,16 +19,14 @@ from tqdm import tqdm
 
 from hookechain import grid
 from hookechain.errors import InputError, InputWarning
-from hookechain.jobs import spec
+from hookechain.jobs import spec, store
 from hookechain.md import sampling
-from hookechain.md.ensemble import Engine, Ensemble
+from hookechain.md.ensemble import Engine, Ensemble, Realizations
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem, Velocities
 from hookechain.model.profile import Profile, Table
-from hookechain.model.value import suggestion, validated
-from hookechain.pipeline import store
-from hookechain.pipeline.config import Config
+from hookechain.model.value import Value, suggestion, validated
 from hookechain.solutions import continuum as _continuum
 from hookechain.solutions import corrected as _corrected
 from hookechain.solutions import exact as _exact
@@ -38,6 +36,11 @@ Times = float | Iterable[float]
 Observables = str | Iterable[str]
 AnyProfile: TypeAlias = Profile | ArrayLike | Callable[[Any], Any] | pd.DataFrame | pd.Series
 _BAR_AFTER_SECONDS = 1.5
+
+
+class _Sampling(Value):
+    realizations: Realizations = 100_000
+    engine: Engine = "auto"
 
 
 def _sampled(function: Callable[[Any], Any], x: grid.Floats) -> Any:
@@ -195,7 +198,7 @@ def molecular_dynamics(
 
     more = {"history": history, "velocities": velocities, "observables": observables}
     problem = _problem("md", chain, profile, snapshots, **more)
-    run = validated(Config, {"realizations": realizations, "engine": engine})
+    run = validated(_Sampling, {"realizations": realizations, "engine": engine})
     if threads is not None and not (isinstance(threads, int | np.integer) and threads > 0):
         raise InputError(f"expected a whole number from 1, got {threads!r}", "threads")
     ensemble = validated(

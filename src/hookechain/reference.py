@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import fdtr, fdtrc, ndtri
 
 from hookechain.analysis.agreement import critical_score
-from hookechain.locations import REFERENCE
+from hookechain.jobs.locations import REFERENCE
 
 # Engines, shard sizes and CPUs differ by rounding, which stays below 1e-11.
 TOLERANCE = 1e-9

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from hookechain import load, paper
-from hookechain.locations import REFERENCE
+from hookechain.jobs.locations import REFERENCE
 from hookechain.model.problem import METHODS
 from hookechain.report.provenance import provenance
 

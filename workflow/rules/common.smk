@@ -9,7 +9,7 @@ import warnings
 from hookechain import paper
 from hookechain.errors import InputError, InputWarning
 from hookechain.jobs.fingerprint import digest
-from hookechain.locations import REFERENCE
+from hookechain.jobs.locations import REFERENCE
 from hookechain.model.yaml_file import read_yaml
 from hookechain.pipeline import cost, snake
 from hookechain.pipeline.config_files import layered

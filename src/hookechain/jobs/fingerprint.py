@@ -9,7 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-PACKAGE = Path(__file__).resolve().parents[1]
+from hookechain.jobs.locations import PACKAGE
+
 # Importing these makes a result depend, beyond rounding, on the versions of these libraries.
 _LIBRARIES = {
     "numba": ("numba",),

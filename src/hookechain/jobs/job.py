@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hookechain import __version__
-from hookechain.jobs import seal, spec
+from hookechain.jobs import seal, spec, store
 from hookechain.jobs.fingerprint import installed
 from hookechain.jobs.ticket import Ticket
 from hookechain.model.problem import Problem
-from hookechain.pipeline import store
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,11 +6,11 @@ from typing import Any
 
 from hookechain.errors import RunError
 from hookechain.grid import wanted_points
+from hookechain.jobs import store
 from hookechain.jobs.job import Job
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.sampling import Moments, recorded_points
 from hookechain.md.superposition import Superposition
-from hookechain.pipeline import store
 
 
 def ensemble_of(job: Job) -> Ensemble:

@@ -4,10 +4,10 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from hookechain.cli.progress import Work
 from hookechain.jobs.seal import fingerprint_in
 from hookechain.jobs.ticket import Ticket
 from hookechain.pipeline.cost import Cost
-from hookechain.terminal.progress import Work
 
 
 @dataclass(eq=False)

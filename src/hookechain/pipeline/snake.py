@@ -28,7 +28,7 @@ from snakemake.logging import logger
 from snakemake.utils import available_cpu_count
 from snakemake_interface_scheduler_plugins.registry import SchedulerPluginRegistry
 
-from hookechain.arguments import CONFIGFILES
+from hookechain.cli.arguments import CONFIGFILES
 from hookechain.errors import RunError
 from hookechain.jobs import seal, ticket
 from hookechain.jobs.fingerprint import code_of, installed

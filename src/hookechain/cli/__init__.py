@@ -11,7 +11,7 @@ from pathlib import Path
 
 from hookechain import __version__
 from hookechain.errors import InputError
-from hookechain.locations import ROOT
+from hookechain.jobs.locations import ROOT
 
 OWN_OUTPUT = "--snakemake-output"
 _SLURM = ("slurm", "workflow/profiles/slurm")
@@ -71,7 +71,7 @@ def _find_a_cache() -> None:
 def _run(arguments: list[str], resume: bool) -> None:
     from snakemake import cli as snakemake  # slow to import, and `init` does without
 
-    from hookechain.arguments import CONFIGFILES, checked, is_plain_run
+    from hookechain.cli.arguments import CONFIGFILES, checked, is_plain_run
 
     try:
         arguments, files = checked(arguments, parser := snakemake.get_argument_parser())

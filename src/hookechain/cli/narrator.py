@@ -12,7 +12,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from hookechain.terminal.progress import (
+from hookechain.cli.progress import (
     Stage,
     Work,
     counted,
