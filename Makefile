@@ -9,7 +9,7 @@ PIP := $(VENV) -m pip install --quiet --disable-pip-version-check --no-compile -
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: paper verify reference open-questions resume install install-test test
-.PHONY: test-studies test-browser test-slurm test-wheel lint bench docs
+.PHONY: test-studies test-faults test-browser test-slurm test-wheel lint bench docs
 
 paper: .venv/.installed
 	@$(VENV) -m hookechain run --cores $(CORES) $(ARGS)
@@ -52,6 +52,9 @@ test: install-test
 test-studies: install-test
 	$(VENV) -m pytest -m studies --numprocesses 2 --dist loadgroup
 
+test-faults: install-test
+	HOOKECHAIN_TEST_SEEDS=20 $(VENV) -m pytest -m studies -k edits_copies --numprocesses 2
+
 test-browser: install-test
 	$(PIP) -r envs/requirements-browser.txt
 	$(VENV) -m pytest -m browser
@@ -67,6 +70,7 @@ lint: install-test
 	$(VENV) -m ruff check .
 	$(VENV) -m ruff format --check .
 	$(VENV) -m mypy
+	.venv/bin/lint-imports --no-cache
 	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
 	$(VENV) -m snakemake --lint
 
@@ -74,5 +78,6 @@ docs: .venv/.installed
 	$(VENV) docs/rule_graph.py | dot -Tsvg > docs/rules.svg
 
 bench: .venv/.installed
+	$(VENV) benchmarks/workflow.py
 	$(VENV) benchmarks/speed.py
 	$(VENV) benchmarks/growth.py

@@ -8,14 +8,16 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 # A clone runs its own library, whatever is installed.
-ROOT = Path(workflow.snakefile).resolve().parent
-sys.path.insert(0, str(ROOT / "src"))
+sys.path.insert(0, str(Path(workflow.snakefile).resolve().parent / "src"))
 
 
 report: "workflow/captions/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/functions/inputs.smk"
+include: "workflow/functions/settings.smk"
+include: "workflow/functions/costs.smk"
 include: "workflow/rules/md.smk"
 include: "workflow/rules/solutions.smk"
 include: "workflow/rules/sweeps.smk"
@@ -26,10 +28,13 @@ include: "workflow/rules/open_questions.smk"
 rule all:
     default_target: True
     input:
-        lambda wildcards: list(all_results(wildcards).values()),
-        lambda _: ["results/report.html"] if plan.paper else [],
+        unpack(results_of_all_experiments),
+        report_if_paper,
 
 
 rule open_questions:
     input:
         "results/open_questions/report.html",
+
+
+include: "workflow/rules/hooks.smk"

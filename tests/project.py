@@ -41,7 +41,7 @@ class Project:
     @classmethod
     def create(cls, parent):
         path = parent / "my project"
-        for name in "src", "scripts", "workflow", "envs", "examples":
+        for name in "src", "scripts", "workflow", "profiles", "envs", "examples":
             shutil.copytree(ROOT / name, path / name)
         for name in "Snakefile", "config.yaml":
             shutil.copy(ROOT / name, path)

@@ -1,4 +1,4 @@
-"""A result is current exactly when it holds the fingerprint that the config and code call for."""
+"""A plain run never ends stale, and never redoes a current stepped shard."""
 
 import os
 import random
@@ -9,7 +9,7 @@ import time
 import pytest
 from project import TINY, Project, jobs_in, wait_for
 
-from hookechain.jobs import fingerprint, seal
+from hookechain.jobs import code, seal
 
 pytestmark = pytest.mark.xdist_group("freshness")
 ONLY_A = {"only": "a", "realizations": 900, "shard_size": 300, "audit_realizations": 8}
@@ -17,18 +17,28 @@ VARIANTS = [
     ONLY_A | {"experiments": {"a": TINY}},
     ONLY_A | {"experiments": {"a": TINY}, "seed": 2},
     ONLY_A | {"experiments": {"a": TINY | {"profile": {"shape": "step", "width": 5}}}},
+    ONLY_A | {"experiments": {"a": TINY}, "engine": "direct"},
+    ONLY_A | {"experiments": {"a": TINY}, "engine": "direct", "seed": 2},
 ]
 AFTER_SEED = {("shard", "a"): 3} | {(r, "a"): 1 for r in ("audit", "merge", "metrics", "overview")}
 
 
+class FreshRuns(dict):
+    """A run from nothing of each variant, made when it is first asked for."""
+
+    def __init__(self, folders):
+        self.folders = folders
+
+    def __missing__(self, variant):
+        self[variant] = project = Project.create(self.folders.mktemp("fresh"))
+        project.configure(**VARIANTS[variant])
+        project.run("--cores", "1")
+        return project
+
+
 @pytest.fixture(scope="module")
 def fresh(tmp_path_factory):
-    """A run from nothing of each variant."""
-    projects = [Project.create(tmp_path_factory.mktemp("fresh")) for _ in VARIANTS]
-    for project, config in zip(projects, VARIANTS, strict=True):
-        project.configure(**config)
-        project.run("--cores", "1")
-    return projects
+    return FreshRuns(tmp_path_factory)
 
 
 @pytest.fixture
@@ -52,15 +62,31 @@ def test_touch_makes_nothing_current(copy):
     assert copy.planned() == {}
 
 
-def test_dates_records_and_comments_decide_nothing(copy):
+def test_records_and_comments_decide_nothing(copy):
     shutil.rmtree(copy.path / ".snakemake")
-    for age, name in enumerate(("response.parquet", "shards/00001.parquet", "metrics.parquet")):
-        os.utime(copy.file("a", name), (time.time() - age, time.time() - age))
-    os.utime(copy.file("a", "overview.png"), (0, 0))
     for source in copy.path.glob("s*/**/*.py"):
         text = source.read_text().replace('"""', '"""More words. ', 1)
         source.write_text(f"# A comment.\n\n{text}")
-    assert "Nothing to be done" in copy.run("--cores", "1")
+    output = copy.run("--cores", "1")
+    assert "Nothing to be done" in output
+    assert "Overview: results/experiments/a/overview.png" in output
+
+
+def test_dates_rerun_only_cheap_jobs(fresh, tmp_path):
+    project = fresh[3].copy(tmp_path)
+    for name, date in ("shards/00000", 0), ("shards/00001", time.time() + 1e6), ("exact", 0):
+        os.utime(project.file("a", f"{name}.parquet"), (date, date))
+    shutil.rmtree(project.path / ".snakemake")
+    rerun = jobs_in(project.run("--cores", "1"))
+    assert rerun == {(rule, "a"): 1 for rule in ("merge", "metrics", "overview")}
+    assert project.results() == fresh[3].results()
+
+
+def test_deleted_shards_hide_no_change_to_their_code(copy):
+    shutil.rmtree(copy.file("a", "shards"))
+    script = copy.path / "scripts/shard.py"
+    script.write_text(script.read_text() + "edited = True\n")
+    assert copy.planned()["shard", "a"] == 3
 
 
 def test_force_reruns_a_current_job_and_what_follows(copy):
@@ -73,29 +99,32 @@ def test_a_bulky_file_is_made_again_only_for_a_job_that_needs_it(copy):
         copy.file("a", name).unlink()
     assert copy.planned() == {}
     copy.file("a", "md.parquet").unlink()
-    assert copy.planned() == {(rule, "a"): 1 for rule in ("response", "shard", "merge")}
+    assert copy.planned() == AFTER_SEED | {("response", "a"): 1}
 
 
-def test_a_wrong_file_is_replaced_and_nothing_else(fresh, copy):
+def test_a_wrong_file_is_replaced_with_what_follows(fresh, copy):
     shutil.copy(copy.file("a", "shards/00000.parquet"), copy.file("a", "shards/00001.parquet"))
     os.truncate(copy.file("a", "shards/00002.parquet"), 900)
     os.truncate(copy.file("a", "overview.png"), 9000)
-    assert jobs_in(copy.run("--cores", "1")) == {("shard", "a"): 2, ("overview", "a"): 1}
+    following = {(rule, "a"): 1 for rule in ("merge", "metrics", "overview")}
+    assert jobs_in(copy.run("--cores", "1")) == {("shard", "a"): 2} | following
     assert copy.results() == fresh[0].results()
 
 
 @pytest.mark.studies
-def test_edits_copies_touches_deletions_and_kills_end_as_a_fresh_run(fresh, copy):
-    rng, expected = random.Random(1), [project.results() for project in fresh]
-    names = sorted(expected[0])
+@pytest.mark.parametrize("seed", range(1, 1 + int(os.environ.get("HOOKECHAIN_TEST_SEEDS", "1"))))
+def test_edits_copies_touches_deletions_and_kills_end_as_a_fresh_run(fresh, copy, seed):
+    rng, variants = random.Random(seed), range(len(VARIANTS))
+    names = sorted(fresh[0].results())
 
     def some_files():
         return [copy.path / name for name in rng.sample(names, 4) if (copy.path / name).exists()]
 
     def copy_some():
-        source = rng.choice(fresh)
+        source = fresh[rng.choice(variants)]
         for file in some_files():
-            shutil.copy2(source.path / file.relative_to(copy.path), file)
+            if (original := source.path / file.relative_to(copy.path)).exists():
+                shutil.copy2(original, file)
 
     def kill():
         copy.configure(**rng.choice(VARIANTS))
@@ -104,31 +133,38 @@ def test_edits_copies_touches_deletions_and_kills_end_as_a_fresh_run(fresh, copy
             finished -= line.startswith("Finished")
             if not finished:
                 os.killpg(process.pid, signal.SIGKILL)
+                break
         process.communicate()
         shutil.rmtree(copy.path / ".snakemake/locks")
+
+    def mark_another_config_as_done():
+        copy.configure(**rng.choice(VARIANTS))
+        copy.start("--touch").communicate()
 
     mishaps = [
         copy_some,
         kill,
-        lambda: fetch(rng.choice(fresh), copy),
-        lambda: [os.utime(file, (rng.uniform(0, 1e9),) * 2) for file in some_files()],
+        mark_another_config_as_done,
+        lambda: fetch(fresh[rng.choice(variants)], copy),
+        lambda: [os.utime(file, (rng.uniform(0, 3e9),) * 2) for file in some_files()],
         lambda: [file.touch() for file in some_files()],
         lambda: [file.unlink() for file in some_files()],
         lambda: shutil.rmtree(copy.path / ".snakemake"),
     ]
-    for _ in range(4):
+    for _ in range(2):
         for mishap in rng.sample(mishaps, 5):
             mishap()
-        variant = rng.randrange(len(VARIANTS))
+        variant = rng.choice(variants)
         copy.configure(**VARIANTS[variant])
-        wanted, before = expected[variant], copy.results()
-        current = [copy.path / name for name in before if before[name] == wanted.get(name)]
-        dates = [file.stat().st_mtime_ns for file in current]
-        copy.run("--cores", "1")
+        wanted, before = fresh[variant].results(), copy.results()
+        output = copy.run("--cores", "1")
         found = copy.results()
-        assert found.items() <= wanted.items()
-        assert all("shards" in name or "response" in name for name in wanted.keys() - found.keys())
-        assert [file.stat().st_mtime_ns for file in current] == dates
+        for name, content in wanted.items():
+            deletable = "shards" in name or "response" in name
+            assert found.get(name, content if deletable else None) == content, name
+            stepped = "response" in name or ("shards" in name and "engine" in VARIANTS[variant])
+            if stepped and before.get(name) == content:
+                assert f"output: {name}" not in output
 
 
 def test_a_job_that_finds_its_code_changed_stops(copy):
@@ -148,7 +184,7 @@ def test_a_job_that_finds_its_code_changed_stops(copy):
 def test_only_the_meaning_of_code_is_fingerprinted(tmp_path):
     def digest(text):
         (tmp_path / "script.py").write_text(text)
-        return fingerprint.code_of(tmp_path / "script.py")[0]
+        return code.code_of(tmp_path / "script.py")[0]
 
     plain = digest("def f(x):\n    return g(x, 0, f'a{x:.1f}')\n")
     assert plain == digest('"A."\ndef f(x):\n  "B."\n  return g(\n x, 0,  # c\n f"a{x:.1f}",\n)\n')

@@ -15,7 +15,6 @@ import pytest
 from cases import mangled
 from hypothesis import given, settings
 from project import ROOT, TINY, wait_for
-from snakemake.cli import get_argument_parser
 
 import hookechain as hc
 from hookechain.cli.arguments import checked
@@ -99,8 +98,7 @@ def check(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in "a.yaml", "b.yaml":
         (tmp_path / name).touch()
-    parser = get_argument_parser()
-    return lambda line: checked(line.split(), parser)
+    return lambda line: checked(line.split())
 
 
 def test_repeated_options_add_up(check):

@@ -6,7 +6,7 @@ import subprocess
 from contextlib import contextmanager
 
 import pytest
-from pages import tutorial
+from pages import blocks, tutorial
 from project import TINY, Project, jobs_in, wait_for
 
 pytestmark = pytest.mark.slurm
@@ -94,7 +94,7 @@ def test_a_waiting_job_has_the_config_and_table_of_its_submission(project, tmp_p
     with waiting_in_the_queue(project, *arguments) as process:
         project.configure(realizations=9, experiments={"a": TINY})
         (project.path / "my.csv").write_text("0 3\n5 2\n")
-        (project.path / "more.yaml").write_text("seed: [")
+        (project.path / "more.yaml").write_text("seed: 6")
     assert process.returncode == 0, process.output[-6000:]
     assert project.results() == twin.results()
 
@@ -120,6 +120,21 @@ def test_arrays_compute_each_shard_once(tmp_path):
     assert project.results() == twin.results()
     assert re.search(r"Submitted array job with Snakemake IDs \d+,\d+", output)
     assert sum("_" in job[0] for job in queue("--states=all", "--array")) == 6
+
+
+def test_a_group_runs_several_shards_in_one_submission(project, tmp_path):
+    project.configure(realizations=24, shard_size=4, engine="direct", experiments={"g": TINY})
+    target, twin = "results/experiments/g/md.parquet", project.copy(tmp_path)
+    twin.run(target, "--cores", "2")
+    project.run(target, *PROFILE, *grouping())
+    assert project.results() == twin.results()
+    assert sum(job[1].startswith("group_shards") for job in queue("--states=all")) == 2
+
+
+def grouping():
+    """The flags of docs/cluster.md, for groups of three."""
+    text = next(block for block in blocks("docs/cluster.md", "sh") if "--groups" in block)
+    return re.sub(r"shards=\d+", "shards=3", text).split()
 
 
 def test_the_tutorials_sweep(project, tmp_path):

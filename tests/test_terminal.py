@@ -11,7 +11,7 @@ from snakemake.cli import get_argument_parser
 
 from hookechain.cli import progress
 from hookechain.cli.arguments import is_plain_run
-from hookechain.cli.progress import Work
+from hookechain.pipeline.announcements import Work
 
 MD = "results/experiments/a/md.parquet"
 

@@ -4,23 +4,33 @@ STUDIES = {study: f"results/open_questions/{study}.parquet" for study in STUDY_F
 rule study:
     """The table that answers one open question."""
     input:
-        unpack(lambda wildcards: temperatures_of(plan.study(wildcards.study))),
-        unpack(shards_in_study),
+        unpack(methods_of_study),
+        unpack(shards_of_study),
+        check=checked(),
     output:
         "results/open_questions/{study}.parquet",
     log:
         "results/logs/open_questions/{study}.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(study_cost),
+        runtime=runtime_for(study_cost),
     params:
-        settings=lambda w: {"study": w.study} | problems_of(plan.study(w.study)),
+        script=script("scripts/study.py"),
+        settings=study_settings,
+        files=files_of_job,
     shell:
-        script("study")
+        RUN_SCRIPT
 
 
 rule study_figure:
     """The figure of one open question."""
     input:
-        unpack(lambda wildcards: temperatures_of(plan.study(wildcards.study))),
+        unpack(methods_of_study),
         table="results/open_questions/{study}.parquet",
+        check=checked(),
     output:
         report(
             "results/open_questions/{study}.png",
@@ -30,17 +40,26 @@ rule study_figure:
         "results/open_questions/{study}.pdf",
     log:
         "results/logs/open_questions/{study}-figure.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(study_cost),
+        runtime=runtime_for(study_cost),
     params:
-        settings=lambda w: {"study": w.study} | problems_of(plan.study(w.study)),
-        caption=lambda wildcards: STUDY_FIGURES[wildcards.study].text,
+        script=script("scripts/study_figure.py"),
+        settings=study_settings,
+        files=files_of_job,
+        caption=study_caption,
     shell:
-        script("study_figure")
+        RUN_SCRIPT
 
 
 rule findings:
     """A verdict on each open question."""
     input:
         **STUDIES,
+        check=checked(),
     output:
         "results/open_questions/findings.parquet",
         report(
@@ -50,8 +69,18 @@ rule findings:
         ),
     log:
         "results/logs/open_questions/findings.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(small_cost),
+        runtime=runtime_for(small_cost),
+    params:
+        script=script("scripts/findings.py"),
+        settings={},
+        files=files_of_job,
     shell:
-        script("findings")
+        RUN_SCRIPT
 
 
 rule study_report:
@@ -60,11 +89,20 @@ rule study_report:
         **STUDIES,
         **{f"{study}/figure": f"results/open_questions/{study}.png" for study in STUDIES},
         findings="results/open_questions/findings.parquet",
+        check=checked(),
     output:
         "results/open_questions/report.html",
     log:
         "results/logs/open_questions/report.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(small_cost),
+        runtime=runtime_for(small_cost),
     params:
-        settings=lambda _: run_settings(name for study in STUDIES for name in plan.study(study)),
+        script=script("scripts/study_report.py"),
+        settings=study_report_settings,
+        files=files_of_job,
     shell:
-        script("study_report")
+        RUN_SCRIPT

@@ -9,47 +9,87 @@ DERIVATION = evidence_tables(
 
 rule evidence:
     """The paper's formulas at its own parameters, for the claims and Figs. 1 and 2."""
+    input:
+        check=checked(),
     output:
         *EVIDENCE.values(),
+    log:
+        "results/logs/evidence.log",
+        usage="results/benchmarks/evidence.tsv",
     priority: 1
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(evidence_cost),
+        runtime=runtime_for(evidence_cost),
     params:
-        cost=cost.Cost(seconds=5),
+        script=script("scripts/evidence.py"),
+        settings={},
+        files=files_of_job,
+        cost=evidence_cost,
     shell:
-        script("evidence")
+        RUN_SCRIPT
 
 
 rule derivation:
     """Each step of the paper's derivation, evaluated as printed."""
+    input:
+        check=checked(),
     output:
         *DERIVATION.values(),
+    log:
+        "results/logs/derivation.log",
+        usage="results/benchmarks/derivation.tsv",
     priority: 1
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(evidence_cost),
+        runtime=runtime_for(evidence_cost),
     params:
-        cost=cost.Cost(seconds=5),
+        script=script("scripts/derivation.py"),
+        settings={},
+        files=files_of_job,
+        cost=evidence_cost,
     shell:
-        script("derivation")
+        RUN_SCRIPT
 
 
 rule claims:
     """A verdict on each of the paper's claims."""
     input:
-        unpack(lambda _: temperatures_of(plan.paper)),
-        unpack(lambda _: checks_of_md(plan.paper)),
+        unpack(methods_of_paper),
+        unpack(checks_of_md),
         **EVIDENCE,
         **DERIVATION,
+        check=checked(),
     output:
         "results/claims.parquet",
         "results/evidence/claim_plots.parquet",
         report("results/verdicts.txt", caption="../captions/verdicts.rst", category="Verdicts"),
+    log:
+        "results/logs/claims.log",
+    localrule: TABLES_ARE_SMALL
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(paper_cost),
+        runtime=runtime_for(paper_cost),
     params:
-        settings=lambda _: problems_of(plan.paper),
+        script=script("scripts/claims.py"),
+        settings=claims_settings,
+        files=files_of_job,
     shell:
-        script("claims")
+        RUN_SCRIPT
 
 
 rule figure:
     """One of the paper's eight figures."""
     input:
         unpack(shown_in_figure),
+        check=checked(),
     output:
         report(
             "results/figures/figure{number}.png",
@@ -60,60 +100,113 @@ rule figure:
         "results/figures/figure{number}.pdf",
     log:
         "results/logs/figure{number}.log",
+    localrule: TABLES_ARE_SMALL
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(paper_cost),
+        runtime=runtime_for(paper_cost),
     params:
+        script=script("scripts/figure.py"),
         settings=figure_settings,
-        caption=lambda wildcards: FIGURES[int(wildcards.number)].text,
+        files=files_of_job,
+        caption=figure_caption,
     shell:
-        script("figure")
+        RUN_SCRIPT
 
 
 rule claim_figure:
     """The picture of one claim's evidence."""
     input:
         plots="results/evidence/claim_plots.parquet",
+        check=checked(),
     output:
         "results/figures/claim{claim}.png",
+    log:
+        "results/logs/claim_figure-{claim}.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(small_cost),
+        runtime=runtime_for(small_cost),
     params:
-        settings=lambda wildcards: {"claim": int(wildcards.claim)},
+        script=script("scripts/claim_figure.py"),
+        settings=claim_figure_settings,
+        files=files_of_job,
     shell:
-        script("claim_figure")
+        RUN_SCRIPT
 
 
 rule reference:
     """How far this run is from the committed one."""
     input:
-        unpack(lambda _: temperatures_of(plan.paper)),
+        unpack(methods_of_paper),
+        check=checked(),
     output:
         "results/reference.parquet",
         "results/reference.txt",
+    log:
+        "results/logs/reference.log",
+    localrule: TABLES_ARE_SMALL
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(paper_cost),
+        runtime=runtime_for(paper_cost),
     params:
-        settings=digests_of_reference,
+        script=script("scripts/reference.py"),
+        settings=reference_settings,
+        files=files_of_job,
     shell:
-        script("reference")
+        RUN_SCRIPT
 
 
 rule verify:
     """Fail if a claim does, or if the run does not match the reference."""
     input:
-        unpack(report_of_paper),
+        report=report_to_verify,
         claims="results/claims.parquet",
         reference="results/reference.parquet",
+    log:
+        "results/logs/verify.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(small_cost),
+        runtime=runtime_for(small_cost),
+    params:
+        script=script("scripts/verify.py"),
+        settings={},
+        files=files_of_job,
     shell:
-        script("verify")
+        RUN_SCRIPT
 
 
 rule report:
     """The reviewer's page."""
     input:
-        unpack(lambda _: {f"figure{n}": f"results/figures/figure{n}.png" for n in plan.figures}),
-        unpack(all_results),
+        unpack(figures_of_paper),
+        unpack(results_of_all_experiments),
         **{f"claim{n}": f"results/figures/claim{n}.png" for n in paper.CLAIMS},
         claims="results/claims.parquet",
         reference="results/reference.parquet",
         wave="results/evidence/wave.parquet",
+        check=checked(),
     output:
         "results/report.html",
+    log:
+        "results/logs/report.log",
+    localrule: TABLES_ARE_SMALL
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(report_cost),
+        runtime=runtime_for(report_cost),
     params:
-        settings=lambda _: run_settings(plan.selected) | {"sweeps": plan.swept},
+        script=script("scripts/report.py"),
+        settings=report_settings,
+        files=files_of_job,
     shell:
-        script("report")
+        RUN_SCRIPT

@@ -1,62 +1,133 @@
 rule initial:
     """Each particle's initial temperature."""
+    input:
+        unpack(profile_table_if_made_by_a_rule),
+        check=checked(),
     output:
         "results/experiments/{name}/initial.parquet",
+    log:
+        "results/logs/{name}/initial.log",
+        usage="results/benchmarks/{name}/initial.tsv",
+    localrule: TABLES_ARE_SMALL
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(initial_cost),
+        runtime=runtime_for(initial_cost),
     params:
-        settings=settings("problem"),
-        cost=each(cost.initial),
+        script=script("scripts/initial.py"),
+        settings=problem_settings,
+        files=files_of_job,
+        cost=initial_cost,
     shell:
-        script("initial")
+        RUN_SCRIPT
 
 
 rule exact:
     """The discrete solution: Eqs. 11 to 13 and 17."""
+    input:
+        unpack(profile_table_if_made_by_a_rule),
+        check=checked(),
     output:
         "results/experiments/{name}/exact.parquet",
+    log:
+        "results/logs/{name}/exact.log",
+        usage="results/benchmarks/{name}/exact.tsv",
+    localrule: is_quick("exact")
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(exact_cost),
+        runtime=runtime_for(exact_cost),
     params:
-        settings=settings("problem"),
-        cost=each(cost.solution, method="exact"),
+        script=script("scripts/exact.py"),
+        settings=exact_settings,
+        files=files_of_job,
+        cost=exact_cost,
     shell:
-        script("exact")
+        RUN_SCRIPT
 
 
 rule exact_map:
     """The discrete solution on a coarse space-time grid."""
+    input:
+        unpack(profile_table_if_made_by_a_rule),
+        check=checked(),
     output:
         "results/experiments/{name}/exact_map.parquet",
+    log:
+        "results/logs/{name}/exact_map.log",
+        usage="results/benchmarks/{name}/exact_map.tsv",
+    localrule: is_quick("exact")
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(exact_map_cost),
+        runtime=runtime_for(exact_map_cost),
     params:
-        settings=settings("problem"),
-        cost=each(cost.solution, method="exact", on_map=True),
+        script=script("scripts/exact_map.py"),
+        settings=exact_settings,
+        files=files_of_job,
+        cost=exact_map_cost,
     shell:
-        script("exact_map")
+        RUN_SCRIPT
 
 
 rule continuum:
     """The paper's continuum solution: Eqs. 16 and 40."""
+    input:
+        unpack(profile_table_if_made_by_a_rule),
+        check=checked(),
     output:
         "results/experiments/{name}/continuum.parquet",
+    log:
+        "results/logs/{name}/continuum.log",
+        usage="results/benchmarks/{name}/continuum.tsv",
+    localrule: is_quick("continuum")
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(continuum_cost),
+        runtime=runtime_for(continuum_cost),
     params:
-        settings=settings("problem"),
-        cost=each(cost.solution, method="continuum"),
+        script=script("scripts/continuum.py"),
+        settings=continuum_settings,
+        files=files_of_job,
+        cost=continuum_cost,
     shell:
-        script("continuum")
+        RUN_SCRIPT
 
 
 rule corrected:
     """The continuum solution with the standing wave at the end."""
+    input:
+        unpack(profile_table_if_made_by_a_rule),
+        check=checked(),
     output:
         "results/experiments/{name}/corrected.parquet",
+    log:
+        "results/logs/{name}/corrected.log",
+        usage="results/benchmarks/{name}/corrected.tsv",
+    localrule: is_quick("corrected")
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(corrected_cost),
+        runtime=runtime_for(corrected_cost),
     params:
-        settings=settings("problem"),
-        cost=each(cost.solution, method="corrected"),
+        script=script("scripts/corrected.py"),
+        settings=corrected_settings,
+        files=files_of_job,
+        cost=corrected_cost,
     shell:
-        script("corrected")
+        RUN_SCRIPT
 
 
 rule metrics:
     """Each method's errors, near the boundary and in the far field."""
     input:
-        unpack(each(lambda e: tables(e.name, *e.methods))),
+        unpack(tables_of_methods),
+        check=checked(),
     output:
         report(
             "results/experiments/{name}/metrics.parquet",
@@ -64,19 +135,32 @@ rule metrics:
             category="Error metrics",
             labels={"experiment": "{name}"},
         ),
+    log:
+        "results/logs/{name}/metrics.log",
+        usage="results/benchmarks/{name}/metrics.tsv",
+    localrule: TABLES_ARE_SMALL and is_quick("exact")
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(metrics_cost),
+        runtime=runtime_for(metrics_cost),
     params:
-        settings=settings("name", "problem"),
-        cost=each(cost.metrics),
+        script=script("scripts/metrics.py"),
+        settings=metrics_settings,
+        files=files_of_job,
+        cost=metrics_cost,
     shell:
-        script("metrics")
+        RUN_SCRIPT
 
 
 rule overview:
     """All of one experiment on a page."""
     input:
-        unpack(each(lambda e: tables(e.name, *e.methods, e.map))),
+        unpack(tables_of_methods),
+        unpack(space_time_map),
         initial="results/experiments/{name}/initial.parquet",
         metrics="results/experiments/{name}/metrics.parquet",
+        check=checked(),
     output:
         report(
             "results/experiments/{name}/overview.png",
@@ -84,7 +168,17 @@ rule overview:
             category="Experiments",
             labels={"experiment": "{name}"},
         ),
+    log:
+        "results/logs/{name}/overview.log",
+    localrule: TABLES_ARE_SMALL
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(overview_cost),
+        runtime=runtime_for(overview_cost),
     params:
-        settings=each(lambda e: pick(e, "problem") | {"name": e.name}),
+        script=script("scripts/overview.py"),
+        settings=overview_settings,
+        files=files_of_job,
     shell:
-        script("overview")
+        RUN_SCRIPT

@@ -4,21 +4,31 @@
 rule sweep_table:
     """One kind of table from all the cases, with a column for each swept key."""
     input:
-        cases=lambda w: [
-            f"results/experiments/{c.name}/{w.kind}.parquet" for c in cases_with_kind(w)
-        ],
+        cases=tables_of_cases,
+        check=checked(),
     output:
         "results/experiments/{sweep}/{kind}.parquet",
+    log:
+        "results/logs/sweep_table-{sweep}-{kind}.log",
+    localrule: TABLES_ARE_SMALL
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(sweep_cost),
+        runtime=runtime_for(sweep_cost),
     params:
-        settings=lambda wildcards: described(cases_with_kind(wildcards)),
+        script=script("scripts/sweep_table.py"),
+        settings=sweep_table_settings,
+        files=files_of_job,
     shell:
-        script("sweep_table")
+        RUN_SCRIPT
 
 
 rule sweep_overview:
     """The cases over one another."""
     input:
-        unpack(lambda wildcards: tables_of(wildcards.sweep)),
+        unpack(tables_of_sweep),
+        check=checked(),
     output:
         report(
             "results/experiments/{sweep}/overview.png",
@@ -26,7 +36,17 @@ rule sweep_overview:
             category="Experiments",
             labels={"experiment": "{sweep}"},
         ),
+    log:
+        "results/logs/sweep_overview-{sweep}.log",
+    localrule: TABLES_ARE_SMALL
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(sweep_cost),
+        runtime=runtime_for(sweep_cost),
     params:
-        settings=lambda wildcards: {"name": wildcards.sweep},
+        script=script("scripts/sweep_overview.py"),
+        settings=sweep_overview_settings,
+        files=files_of_job,
     shell:
-        script("sweep_overview")
+        RUN_SCRIPT

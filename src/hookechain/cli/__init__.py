@@ -1,12 +1,14 @@
 """The `hookechain` command: Snakemake, pointed at the workflow that comes with the package."""
 
 import argparse
+import io
 import json
 import os
 import shlex
 import subprocess
 import sys
 import tempfile
+from contextlib import redirect_stderr
 from pathlib import Path
 
 from hookechain import __version__
@@ -14,21 +16,30 @@ from hookechain.errors import InputError
 from hookechain.jobs.locations import ROOT
 
 OWN_OUTPUT = "--snakemake-output"
+_UNREACHED_JOBS_PER_SECOND = 10_000  # as in profiles/default
 _SLURM = ("slurm", "workflow/profiles/slurm")
 _SLURM_PROFILE = ROOT / "workflow" / "profiles" / "slurm"
 
 
+def _profile(name: str) -> str:
+    """The packaged SLURM profile can be named from any folder that has none of its own."""
+    return str(_SLURM_PROFILE) if name in _SLURM and not Path(name).is_dir() else name
+
+
+def _snakemake_arguments(arguments: list[str]) -> list[str]:
+    found = [f"--snakefile={ROOT / 'Snakefile'}"]
+    for argument in arguments:
+        if found[-1] == "--profile":
+            argument = _profile(argument)
+        elif argument.startswith("--profile="):
+            argument = f"--profile={_profile(argument.removeprefix('--profile='))}"
+        found.append(argument)
+    return found
+
+
 def snakemake_command(arguments: list[str]) -> list[str]:
-    """The user's arguments as they are, but for the name of the packaged SLURM profile."""
-    command = [sys.executable, "-m", "snakemake", f"--snakefile={ROOT / 'Snakefile'}"]
-    for before, argument in zip(["", *arguments], arguments, strict=False):
-        flag, _, value = argument.partition("=")
-        if before == "--profile" and argument in _SLURM and not Path(argument).is_dir():
-            argument = str(_SLURM_PROFILE)
-        elif flag == "--profile" and value in _SLURM and not Path(value).is_dir():
-            argument = f"--profile={_SLURM_PROFILE}"
-        command.append(argument)
-    return command
+    """Snakemake on the workflow that comes with the package, with the user's arguments."""
+    return [sys.executable, "-m", "snakemake", *_snakemake_arguments(arguments)]
 
 
 def _init(file: Path) -> None:
@@ -68,25 +79,69 @@ def _find_a_cache() -> None:
         os.environ.setdefault("MPLCONFIGDIR", os.path.join(cache, "matplotlib"))
 
 
-def _run(arguments: list[str], resume: bool) -> None:
-    from snakemake import cli as snakemake  # slow to import, and `init` does without
+class _WithoutProfileNotice(io.TextIOBase):
+    """Standard error, but for the line in which Snakemake names our own default profile."""
 
-    from hookechain.cli.arguments import CONFIGFILES, checked, is_plain_run
+    def __init__(self) -> None:
+        self._stream, self._in_notice = sys.stderr, False
+
+    def write(self, text: str) -> int:
+        self._in_notice |= text.startswith("Using workflow specific profile")
+        if not self._in_notice:
+            self._stream.write(text)
+        self._in_notice &= not text.endswith("\n")
+        return len(text)
+
+
+def _lift_idle_rate_limit(parsed: argparse.Namespace) -> None:
+    """No flag can switch the rate limit off, and even one that is never reached is costly.
+
+    For each finished job, it wakes the scheduler once more every second.
+    """
+    limit = parsed.max_jobs_per_timespan
+    is_idle = limit.max_jobs >= _UNREACHED_JOBS_PER_SECOND * limit.timespan
+    is_local = parsed.executor in (None, "local")
+    if is_idle and is_local and isinstance(parsed.cores, int):
+        parsed.max_jobs_per_timespan = None
+        if parsed.scheduler_subsample:  # with no wake-ups, one round must fill all the cores
+            parsed.scheduler_subsample = max(parsed.scheduler_subsample, parsed.cores)
+
+
+def _unlock(arguments: list[str]) -> None:
+    done = subprocess.run(snakemake_command(["--unlock", *arguments]), capture_output=True)
+    if done.returncode:
+        sys.exit(done.stderr.decode(errors="replace"))
+
+
+def _run(arguments: list[str], resume: bool) -> None:
+    # These are slow to import, and `init` does without them.
+    from snakemake import cli as snakemake
+    from snakemake.exceptions import print_exception
+
+    from hookechain.cli.arguments import checked, is_plain_run
+    from hookechain.pipeline.config_files import CONFIGFILES
 
     try:
-        arguments, files = checked(arguments, parser := snakemake.get_argument_parser())
+        arguments, files = checked(arguments)
     except InputError as error:
         sys.exit(f"Error: {error}.")
-    own_output = OWN_OUTPUT in arguments
-    arguments = [argument for argument in arguments if argument != OWN_OUTPUT]
-    calm = not own_output and is_plain_run(arguments, parser)
-    os.environ[CONFIGFILES] = json.dumps(list(map(str, files)))
+    os.environ[CONFIGFILES] = json.dumps([str(file) for file in files])
     _find_a_cache()
+    wants_own_output = OWN_OUTPUT in arguments
+    arguments = [argument for argument in arguments if argument != OWN_OUTPUT]
     if resume:
-        unlock = subprocess.run(snakemake_command(["--unlock", *arguments]), capture_output=True)
-        if unlock.returncode:
-            sys.exit(unlock.stderr.decode(errors="replace"))
-    snakemake.main(["--logger=hookechain"] * calm + snakemake_command(arguments)[3:])
+        _unlock(arguments)
+    if not wants_own_output and is_plain_run(arguments, snakemake.get_argument_parser()):
+        arguments = ["--logger=hookechain", *arguments]
+    try:
+        with redirect_stderr(_WithoutProfileNotice()):
+            parser, parsed = snakemake.parse_args(_snakemake_arguments(arguments))
+        _lift_idle_rate_limit(parsed)
+        succeeded = snakemake.args_to_api(parsed, parser)
+    except Exception as error:
+        print_exception(error)
+        succeeded = False
+    sys.exit(0 if succeeded else 1)
 
 
 def main() -> None:

@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 from hookechain.errors import InputError
 from hookechain.model.yaml_file import parse_yaml
 
-# The launcher hands its config files to the Snakefile in this variable, unparsed.
-CONFIGFILES = "HOOKECHAIN_CONFIGFILES"
+# The options of Snakemake that list something, or that choose its output.
 _OWN_OUTPUT = re.compile(
     "dryrun|touch|unlock|lint|report|archive|logger|verbose|quiet|debug|printshellcmds|print_comp|"
     "(d3)?dag|rulegraph|filegraph|(detailed_)?summary|list_|delete_|cleanup_|containerize|"
-    "generate_unit|export_cwl|conda_(create|cleanup)_envs|container_cleanup|.*_notebook"
+    "generate_unit|export_cwl|conda_(create|cleanup)_envs|container_cleanup|.*_notebook|no_hooks"
 )
 _TARGET = re.compile(r"all|open_questions|verify|(\./)?results/.*")
 
@@ -22,43 +21,52 @@ class Arguments(NamedTuple):
     configfiles: list[Path]
 
 
-def _destination(argument: str, parser: Any) -> tuple[str | None, list[str]]:
-    """Which of Snakemake's options this is, and a value that is joined to it."""
+def _config_option(argument: str) -> tuple[str | None, str | None]:
+    """Whether an option is --config or --configfile, and the value that is joined to it, if any."""
+    if argument.startswith("-C"):
+        return "--config", argument[2:].removeprefix("=") or None
     flag, equals, value = argument.partition("=")
-    if argument.startswith("-C") and argument != "-C":
-        return "config", [argument[2:].removeprefix("=")]
-    options = parser._option_string_actions
-    flags = [flag] if flag in options else [known for known in options if known.startswith(flag)]
-    names = {options[known].dest for known in flags}
-    return names.pop() if len(names) == 1 else None, [value] * bool(equals)
+    joined = value if equals else None
+    if flag == "--config":
+        return "--config", joined
+    if flag.startswith("--config") and "--configfiles".startswith(flag):  # it may be abbreviated
+        return "--configfile", joined
+    return None, None
 
 
-def checked(arguments: list[str], parser: Any) -> Arguments:
-    """Gather every --configfile and --config. `parser` is Snakemake's."""
+def _sort_by_option(arguments: list[str]) -> dict[str | None, list[str]]:
+    """The values of --config, those of --configfile, and under None all other arguments."""
+    given: dict[str | None, list[str]] = {"--config": [], "--configfile": [], None: []}
+    open_option = None  # the one that takes the next value
+    for argument in arguments:
+        if not argument.startswith("-"):
+            given[open_option].append(argument)
+            continue
+        open_option, joined = _config_option(argument)
+        if open_option is None:
+            given[None].append(argument)
+        elif joined is not None:  # a joined value closes its option
+            given[open_option].append(joined)
+            open_option = None
+    return given
+
+
+def _refuse_swallowed_targets(flag: str, words: list[str]) -> None:
+    for word in words:
+        is_config = "=" in word or word.endswith((".yaml", ".yml", ".json"))
+        if not is_config and (_TARGET.fullmatch(word) or flag == "--config"):
+            raise InputError(
+                f"{flag} has swallowed '{word}'. If it is a target, put it before {flag}"
+            )
+
+
+def checked(arguments: list[str]) -> Arguments:
+    """Gather every --configfile and --config, where Snakemake would keep only the last of each."""
     end = arguments.index("--") if "--" in arguments else len(arguments)
-    given: dict[str | None, list[str]] = {"configfile": [], "config": []}
-    others: list[str] = []
-    current = others
-    for argument in arguments[:end]:
-        if argument.startswith("-"):
-            name, values = _destination(argument, parser)
-            current = given.get(name, others)
-            current += [argument] if current is others else values
-            if current is not others and values:  # a joined value closes its option
-                current = others
-        else:
-            current.append(argument)
-    return _validated(others + arguments[end:], given["configfile"], given["config"])
-
-
-def _validated(others: list[str], files: list[str], values: list[str]) -> Arguments:
-    for flag, words in ("--configfile", files), ("--config", values):
-        for word in words:
-            is_config = "=" in word or word.endswith((".yaml", ".yml", ".json"))
-            if not is_config and (_TARGET.fullmatch(word) or flag == "--config"):
-                raise InputError(
-                    f"{flag} has swallowed '{word}'. If it is a target, put it before {flag}"
-                )
+    given = _sort_by_option(arguments[:end])
+    files, values, others = given["--configfile"], given["--config"], given[None]
+    _refuse_swallowed_targets("--configfile", files)
+    _refuse_swallowed_targets("--config", values)
     for file in files:
         if not Path(file).exists():
             raise InputError(
@@ -68,17 +76,15 @@ def _validated(others: list[str], files: list[str], values: list[str]) -> Argume
         key, _, text = value.partition("=")
         if text.startswith(("{", "[")):
             parse_yaml(text, f"--config {key}")
-    end = others.index("--") if "--" in others else len(others)
-    config = ["--config", *values] * bool(values)
-    return Arguments(others[:end] + config + others[end:], [Path(f).absolute() for f in files])
+    if values:
+        others += ["--config", *values]
+    return Arguments(others + arguments[end:], [Path(file).absolute() for file in files])
 
 
 def is_plain_run(arguments: list[str], parser: Any) -> bool:
     """Whether they only run jobs, and neither ask for a listing nor choose Snakemake's output."""
     given = vars(parser.parse_known_args(arguments)[0])
-    asked = (
-        name
-        for name, value in given.items()
-        if value not in (None, False, parser.get_default(name))
-    )
-    return not any(map(_OWN_OUTPUT.match, asked)) and given["executor"] not in ("dryrun", "touch")
+    for name, value in given.items():
+        if _OWN_OUTPUT.match(name) and value not in (None, False, parser.get_default(name)):
+            return False
+    return given["executor"] not in ("dryrun", "touch")

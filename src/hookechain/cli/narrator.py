@@ -14,21 +14,26 @@ from rich.text import Text
 
 from hookechain.cli.progress import (
     Stage,
-    Work,
     counted,
     duration,
     last_lines,
     stage_name,
     stages_of,
 )
+from hookechain.pipeline.announcements import Work
 
 _PLAIN_EVERY_SECONDS = 60
 _VERDICT = r"^[ \d]\d  .*(?:\n {29}.*)*\n"  # as verdicts.txt has them
+_BY_INTERRUPT = re.compile(r"died with <Signals.SIGINT|exit status 130\b|the job was interrupted")
+_LOCKED = (
+    "Directory cannot be locked: another run is using it, or one was killed. If none is left, "
+    "give the same arguments to `hookechain resume` (or `make resume`)."
+)
 _COLOURS = {"holds": "green", "holds with a correction": "cyan", "inconclusive": "yellow"}
 
 
 class Narrator:
-    """`pipeline/snake.py` sends it the jobs that will run, and the closing lines."""
+    """`pipeline/announcements.py` sends it the jobs that will run, and the closing lines."""
 
     def __init__(self) -> None:
         self._console = Console(markup=False, highlight=False, emoji=False)
@@ -53,15 +58,15 @@ class Narrator:
         elif event == "error":  # shown at the end, unless a job's own message says more
             self._errors.append(text)
         elif text.startswith("Terminating processes"):
-            self._failed = True
-            self._say("Interrupted. Finished jobs are kept: run the same command to go on.")
+            self._interrupted()
         elif record.levelno >= logging.WARNING and not text.startswith("Exiting because"):
             self._say(text, "yellow")
 
     def finish(self) -> None:
         self._stop()
-        for text in () if self._failed else self._errors:
-            self._say(text, "red")
+        if not self._failed:  # a failed job has been explained already
+            for text in self._errors:
+                self._say(_LOCKED if "Directory cannot be locked" in text else text, "red")
         if self._logfile and (self._failed or self._errors):
             self._say(f"The run did not finish. Snakemake's log: {self._logfile}")
 
@@ -72,6 +77,10 @@ class Narrator:
             for line in text.splitlines():
                 unbroken = "/" in line or not self._console.is_terminal
                 self._console.print(line, style=style, soft_wrap=unbroken)
+
+    def _interrupted(self) -> None:
+        self._failed = True
+        self._say("Interrupted. Finished jobs are kept: run the same command to go on.")
 
     def _begin(self, jobs: dict[int, Work], logfile: str) -> None:
         self._jobs, self._stages, self._logfile = jobs, stages_of(jobs.values()), logfile
@@ -102,18 +111,21 @@ class Narrator:
         stage = self._stages[stage_name(work)]
         with self._lock:
             stage.running.pop(jobid, None)
-            stage.failed = (
-                stage.failed | {jobid} if event == "job_error" else stage.failed - {jobid}
-            )
+            stage.failed.discard(jobid)  # it may be tried again
             if event == "job_info":
                 stage.running[jobid] = work
-            elif event == "job_finished":
+            elif event == "job_error":
+                stage.failed.add(jobid)
+            else:
                 stage.finished += stage.size(work)
         if event == "job_finished" and stage.finished == stage.total and not self._live:
             self._say(f"{stage.name}: done after {duration(time.monotonic() - self._started)}")
 
     def _explain(self, job: dict[str, Any]) -> None:
         """Its own last word, or else the executor's: a job that is killed says nothing."""
+        if any(_BY_INTERRUPT.search(text) for text in self._errors):
+            self._interrupted()
+            return
         self._failed, logs = True, [str(log) for log in job["log"]]
         _, found, cause = last_lines(logs[0] if logs else "").rpartition("\nError: ")
         if not found:
@@ -157,8 +169,8 @@ class Narrator:
         if not text:
             return
         self._console.print()
-        for index, part in enumerate(re.split(f"((?:{_VERDICT})+)", text + "\n", flags=re.M)):
-            if index % 2 and self._console.is_terminal:
+        for part in re.split(f"((?:{_VERDICT})+)", text + "\n", flags=re.M):
+            if self._console.is_terminal and re.match(_VERDICT, part):
                 self._console.print(self._verdicts(part))
             else:
                 self._console.print(part, end="", soft_wrap=True)

@@ -5,7 +5,8 @@ import re
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+
+from hookechain.pipeline.announcements import Work
 
 MD = "MD"
 _STAGES = {
@@ -27,15 +28,6 @@ _STAGES = {
 _CAUTION, _OVERHEAD = 8, 0.25
 
 
-class Work(NamedTuple):
-    """A job that will run."""
-
-    rule: str
-    seconds: float  # as requested
-    realizations: int
-    log: str
-
-
 def duration(seconds: float) -> str:
     for limit, unit, name in (100, 1, "s"), (6000, 60, "min"):
         if seconds < limit:
@@ -44,7 +36,7 @@ def duration(seconds: float) -> str:
 
 
 def counted(count: int, unit: str) -> str:
-    return f"{count:,} {unit}{'s' * (count != 1)}"
+    return f"1 {unit}" if count == 1 else f"{count:,} {unit}s"
 
 
 def last_lines(log: str) -> str:
@@ -77,9 +69,12 @@ class Stage:
 
     def done(self) -> int:
         """With what running shards have logged, which a cluster's nodes do too."""
-        logs = (last_lines(work.log) for work in self.running.values() if self.name == MD)
-        counts = (re.findall(r"(\d+) of \d+ realizations", text) for text in logs)
-        return self.finished + sum(int(found[-1]) for found in counts if found)
+        done = self.finished
+        if self.name == MD:
+            for work in self.running.values():
+                if counts := re.findall(r"(\d+) of \d+ realizations", last_lines(work.log)):
+                    done += int(counts[-1])
+        return done
 
     def left(self, done: int) -> str:
         """At the pace since its first progress, which leaves out the wait in a queue."""

@@ -1,1 +1,1 @@
-"""What runs inside a job: its ticket, its runner, and the fingerprints of what it writes."""
+"""The inside of a job: how it starts, and the files that it reads and writes."""

@@ -1,16 +1,15 @@
 """A script's view of its job."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from hookechain import __version__
-from hookechain.jobs import seal, spec, store
-from hookechain.jobs.fingerprint import installed
-from hookechain.jobs.ticket import Ticket
+from hookechain.errors import RunError
+from hookechain.jobs import recipe, seal, spec, store
 from hookechain.model.problem import Problem
+from hookechain.model.table_file import read_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,57 +17,85 @@ if TYPE_CHECKING:
 LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyarrow")
 
 
-@dataclass(frozen=True)
+class Files(TypedDict):
+    inputs: dict[str, str]  # by the names that the rule gives them
+    outputs: list[str]
+    tables: str  # the folder with the rows of each table profile, as they were planned
+
+
 class Job:
-    ticket: Ticket
-    threads: int
+    """The three params of a rule, and its threads."""
 
-    @property
-    def settings(self) -> spec.Settings:
-        return self.ticket.settings
-
-    @cached_property
-    def inputs(self) -> dict[str, Path]:
-        """By the names that the rule gives them. A list's are `name/0`, `name/1`, …"""
-        return {name: Path(path) for name, (path, _) in self.ticket.inputs.items()}
-
-    @property
-    def outputs(self) -> list[Path]:
-        return [Path(path) for path in self.ticket.outputs]
+    def __init__(
+        self, script: recipe.Script, settings: spec.Settings, files: Files, threads: int
+    ) -> None:
+        self.script, self.settings, self.threads = script, settings, threads
+        self.inputs = {name: Path(file) for name, file in files["inputs"].items()}
+        self.outputs = [Path(file) for file in files["outputs"]]
+        self._files = files
+        self._fingerprint = recipe.fingerprint(script, settings, files["inputs"])
+        if "profile_table" in self.inputs:
+            self._check_profile_table()
 
     @cached_property
     def problem(self) -> Problem:
-        return spec.decode_problem(self.settings["problem"])
+        return self._decoded(self.settings["problem"])
 
     @property
     def problems(self) -> dict[str, Problem]:
         """For a job that spans experiments."""
-        return {name: spec.decode_problem(p) for name, p in self.settings["problems"].items()}
+        return {name: self._decoded(data) for name, data in self.settings["problems"].items()}
 
     def frames(self) -> "dict[str, pd.DataFrame]":
-        """Every input table."""
-        tables = {name: path for name, path in self.inputs.items() if path.suffix == ".parquet"}
-        return {name: store.read_frame(path) for name, path in tables.items()}
+        """Every input that is one of our tables."""
+        return {
+            name: store.read_frame(path)
+            for name, path in self.inputs.items()
+            if path.suffix == ".parquet"
+        }
 
     def write(
         self, columns: "Mapping[str, Any] | pd.DataFrame", name: str = "", **facts: Any
     ) -> None:
         """Store a table as the job's first output, or as the one whose name ends so."""
+        self._check_unchanged()
+        versions = {library: recipe.installed(library) for library in LIBRARIES}
         about = {
             "settings": self.settings,
-            "code": self.ticket.code,
-            "fingerprint": self.ticket.fingerprint,
-            "versions": {"hookechain": __version__} | {lib: installed(lib) for lib in LIBRARIES},
+            "code": self.script["code"][self.script["file"]],
+            "fingerprint": self._fingerprint,
+            "versions": {"hookechain": __version__} | versions,
         }
         store.write(self._output(name), columns, about | facts)
 
     def write_file(self, content: str | bytes, name: str = "") -> None:
         """Store a figure, a page or a text."""
+        self._check_unchanged()
         path = self._output(name)
         data = content.encode() if isinstance(content, str) else content
         with store.atomic(path) as scratch:
-            scratch.write_bytes(seal.added(data, path.suffix, self.ticket.fingerprint))
+            scratch.write_bytes(seal.added(data, path.suffix, self._fingerprint))
 
     def _output(self, name: str) -> Path:
-        self.ticket.check()  # again: a module may have been edited before it was imported
         return next(path for path in self.outputs if path.as_posix().endswith(name))
+
+    def _decoded(self, problem: spec.Settings) -> Problem:
+        return spec.decode_problem(problem, folder=Path(self._files["tables"]))
+
+    def _check_unchanged(self) -> None:
+        """A module may have been edited before it was imported, or an input before it was read."""
+        recipe.check_unchanged(self.script)
+        now = recipe.fingerprint(self.script, self.settings, self._files["inputs"])
+        if now != self._fingerprint:
+            raise RunError("an input changed while this job was running: start the run again.")
+
+    def _check_profile_table(self) -> None:
+        """The run was planned with a table that another rule may since have rebuilt."""
+        file, planned = self.inputs["profile_table"], self.settings["problem"]
+        columns = planned["profile"].get("columns")
+        rows = read_table(str(file), tuple(columns) if columns else None)
+        if rows.digest != planned["table_digest"]:
+            raise RunError(
+                f"{file} was rebuilt after this run was planned with its old numbers. "
+                "Run the same command again, which will use the new ones."
+            )

@@ -1,18 +1,19 @@
-"""Run a job as `runner.py TICKET THREADS LOG`, or with no arguments one for each line of input.
+"""Run one job as `runner.py THREADS LOG [USAGE]`. With no arguments, be a warm worker.
 
 It is started by its path, and imports the library only once a job's log is open. So the library
 need not be installed, and a failing import reaches the log too.
 """
 
+import ast
 import importlib.util
 import json
 import logging
 import os
-import re
+import queue
 import runpy
 import signal
 import sys
-import time
+import threading
 import traceback
 from pathlib import Path
 
@@ -29,60 +30,88 @@ def _prepare() -> None:
 
 
 def _import_own_package() -> None:
-    """This copy of it, without putting its neighbours on the path of another environment."""
+    """Import this copy of it, without putting its neighbours on another environment's path."""
+    if "hookechain" in sys.modules:
+        return
     file = Path(__file__).resolve().parents[1] / "__init__.py"
     spec = importlib.util.spec_from_file_location("hookechain", file)
-    if "hookechain" not in sys.modules and spec and spec.loader:
-        spec.loader.exec_module(
-            sys.modules.setdefault("hookechain", importlib.util.module_from_spec(spec))
-        )
+    assert spec
+    assert spec.loader
+    sys.modules["hookechain"] = package = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(package)
 
 
-def _peak_memory() -> str:
-    """Linux knows the true one, which a benchmark's samples can miss."""
-    status = Path("/proc/self/status")
-    found = re.search(rb"VmHWM:\s*(\d+)", status.read_bytes()) if status.exists() else None
-    return f"; this process has used {int(found[1]) * 1024 / 1e6:.0f} MB at most" if found else ""
-
-
-def run(ticket_file: str, threads: str, log_file: str) -> str:
-    """Run one job with all its output going to its log. Return what stopped it, if anything."""
+def _send_output_to(log_file: str) -> None:
+    Path(log_file).parent.mkdir(parents=True, exist_ok=True)
     with open(log_file, "wb") as stream:
         os.dup2(stream.fileno(), 1)
         os.dup2(stream.fileno(), 2)
-    log, started = logging.getLogger("hookechain"), time.monotonic()
+
+
+def _call_script(description: str, threads: int, usage_file: str | None) -> None:
+    _import_own_package()
+    from hookechain.jobs import recipe
+    from hookechain.jobs.locations import ROOT
+    from hookechain.jobs.usage import Meter
+
+    log, meter = logging.getLogger("hookechain"), Meter()
+    script, settings, files = (ast.literal_eval(line) for line in description.split("\n") if line)
+    log.info("making %s on %d thread(s)", ", ".join(files["outputs"]), threads)
+    recipe.check_unchanged(script)
+    from hookechain.jobs.job import Job
+
+    runpy.run_path(str(ROOT / script["file"]))["main"](Job(script, settings, files, threads))
+
+    usage = meter.read()
+    log.info("done in %.1f s; it used %.0f MB at most", usage.seconds, usage.peak_bytes / 1e6)
+    if usage_file:
+        usage.write(Path(usage_file))
+
+
+def _run(description: str, threads: str, log_file: str, usage_file: str | None = None) -> str:
+    """Run one job with all its output going to its log. Return what stopped it, if anything."""
     try:
-        _import_own_package()
-        from hookechain.jobs.ticket import Ticket
-
-        ticket = Ticket.read(Path(ticket_file))
-        log.info("making %s on %s thread(s)", ", ".join(ticket.outputs), threads)
-        ticket.check()
-        from hookechain.jobs.job import Job
-
-        runpy.run_path(ticket.script)["main"](Job(ticket, int(threads)))
+        _send_output_to(log_file)
+        _call_script(description, int(threads), usage_file)
     except Exception as error:
-        cause = str(error)
-        if not type(error).__module__.startswith("hookechain"):
+        if type(error).__module__.startswith("hookechain"):  # written for the user
+            cause = str(error)
+        else:
             traceback.print_exc()
             cause = f"{type(error).__name__}: {error}"
         print(f"Error: {cause}", file=sys.stderr, flush=True)
         return cause
-    log.info("done in %.1f s%s", time.monotonic() - started, _peak_memory())
     return ""
 
 
-def main() -> None:
-    _prepare()
-    replies, terminal = (os.fdopen(os.dup(n), "w", errors="replace") for n in (1, 2))
-    for job in [sys.argv[1:]] if sys.argv[1:] else map(json.loads, sys.stdin):
-        if cause := run(*job):
-            print(f"Error: {cause}", file=terminal, flush=True)
-            os._exit(1)  # a failure may have left anything behind
-        if not sys.argv[1:]:
-            print(file=replies, flush=True)
-    os._exit(0)  # every file is closed, and unloading the libraries is slow
+def _run_one_job() -> None:
+    terminal = os.fdopen(os.dup(2), "w", errors="replace")
+    cause = _run(os.fsdecode(sys.stdin.buffer.read()), *sys.argv[1:])
+    if cause:
+        print(f"Error: {cause}", file=terminal, flush=True)
+    os._exit(1 if cause else 0)  # every file is closed, and unloading the libraries is slow
+
+
+def _serve() -> None:
+    """Run a job for each line of input, and reply to each with what stopped it, if anything."""
+    replies = os.fdopen(os.dup(1), "w")
+    requests = queue.SimpleQueue[str]()
+
+    def listen() -> None:
+        for line in sys.stdin:
+            requests.put(line)
+        os._exit(1)  # Snakemake has ended or was killed, so even a running job must stop
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        folder, *job = ast.literal_eval(requests.get())
+        os.chdir(folder)
+        print(json.dumps(_run(*job)), file=replies, flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    _prepare()
+    if sys.argv[1:]:
+        _run_one_job()
+    else:
+        _serve()

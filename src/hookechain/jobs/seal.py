@@ -14,6 +14,7 @@ from typing import BinaryIO
 from hookechain.errors import RunError
 
 _SEAL = re.compile(rb"hookechain-seal ([0-9a-f]{32}) ([0-9a-f]{8}) ([0-9a-f]{8})")
+_SUFFIXES = (".parquet", ".png", ".pdf", ".html", ".txt")
 
 
 def text(fingerprint: str, front: int = 0, rest: int = 0) -> bytes:
@@ -91,6 +92,8 @@ def warnings_in(path: Path) -> list[str]:
 
 def fingerprint_in(path: Path) -> str | None:
     """None for a file that is missing, cut short, edited or not ours."""
+    if path.suffix not in _SUFFIXES:
+        return None
     try:
         with path.open("rb") as stream:
             if path.suffix == ".parquet":

@@ -20,11 +20,14 @@ def ensemble_of(job: Job) -> Ensemble:
 
 
 def _read(path: Path, job: Job, **expected: int) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Fingerprints vouch for an input, unless --allowed-rules has hidden the rule that makes it."""
+    """No fingerprint covers these files, since they may be deleted. So look at what made them."""
     columns, about = store.read_arrays(path)
     wanted = {key: job.settings.get(key) for key in Ensemble.model_fields} | expected
-    if any(about["settings"].get(key, value) != value for key, value in wanted.items()):
-        raise RunError(f"{path} was made with other settings. Run again with all the rules.")
+    same_settings = all(about["settings"].get(key, value) == value for key, value in wanted.items())
+    if not (same_settings and about["code"] in job.script["code"].values()):
+        raise RunError(
+            f"{path} was made with other settings or code. Run again with all the rules."
+        )
     return columns, about
 
 

@@ -4,6 +4,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from hookechain.jobs.locations import STATE
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Table
 from hookechain.model.rows import Rows
@@ -11,7 +12,7 @@ from hookechain.model.value import validated
 
 Settings = dict[str, Any]
 # Each table's rows as they were when a run was planned, under their digest.
-TABLES = Path(".snakemake/hookechain/tables")
+TABLES = STATE / "tables"
 _MOST_ROWS_INLINE = 1000
 
 
@@ -31,12 +32,14 @@ def encode_problem(problem: Problem) -> Settings:
 
 
 @lru_cache(maxsize=1)
-def _rows(digest: str) -> Rows:
-    return Rows.unpacked((TABLES / digest).read_bytes())
+def _read_rows(file: Path) -> Rows:
+    return Rows.unpacked(file.read_bytes())
 
 
-def decode_problem(data: Settings, rows: Rows | None = None) -> Problem:
+def decode_problem(data: Settings, rows: Rows | None = None, folder: Path = TABLES) -> Problem:
+    """If the problem names a table by its digest, its rows are `rows`, or else in `folder`."""
     fields = {key: value for key, value in data.items() if key != "table_digest"}
     if "table_digest" in data:
-        fields["profile"] = data["profile"] | {"rows": rows or _rows(data["table_digest"])}
+        rows = rows or _read_rows(folder / data["table_digest"])
+        fields["profile"] = data["profile"] | {"rows": rows}
     return validated(Problem, fields)

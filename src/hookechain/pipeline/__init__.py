@@ -1,1 +1,1 @@
-"""What plans a run: the config, its experiments and costs, and which jobs Snakemake starts."""
+"""Planning a run: the config, its experiments, their costs, and which results are stale."""

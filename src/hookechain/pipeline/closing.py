@@ -6,52 +6,70 @@ from pathlib import Path
 from hookechain.jobs import seal
 from hookechain.pipeline.config import STUDY_PREFIX
 
-_SHOWN = 8
+_MOST_LEFTOVERS = 8
 _NOT_RESULTS = {"results/logs", "results/benchmarks", "results/README.md"}
+# Not the studies' solutions, which go out of their range on purpose.
+_SOLUTION = re.compile(
+    rf"results/experiments/(?!{STUDY_PREFIX})(?P<name>[^/]+)/(exact|continuum|corrected)\.parquet"
+)
 
 
-def _unchecked(path: Path, made: set[Path], folders: set[Path]) -> list[Path]:
-    if path in made or path.name.startswith(".") or path.as_posix() in _NOT_RESULTS:
+def _foreign_paths(path: Path, made: set[Path], folders: set[Path]) -> list[Path]:
+    """What lies under `path` and is not of this run. A wholly foreign folder is listed once."""
+    ignored = path.name.startswith(".") or path.as_posix() in _NOT_RESULTS
+    if path in made or ignored or not path.exists():
         return []
-    if path not in folders or not path.exists():
-        return [path] if path.exists() else []
-    return [found for child in sorted(path.iterdir()) for found in _unchecked(child, made, folders)]
+    if path not in folders:
+        return [path]
+    found = []
+    for child in sorted(path.iterdir()):
+        found += _foreign_paths(child, made, folders)
+    return found
 
 
 def _leftovers(files: set[str]) -> list[str]:
     """A line about the rest of results/, which is never deleted."""
-    made = set(map(Path, files))
-    folders = {
-        folder for parent in {f.parent for f in made} for folder in (parent, *parent.parents)
-    }
-    paths = (path.as_posix() for path in _unchecked(Path("results"), made, folders))
-    names = list(
-        dict.fromkeys(re.sub(f"/{STUDY_PREFIX}[^/]*$", f"/{STUDY_PREFIX}*", p) for p in paths)
-    )
-    more = f" and {len(names) - _SHOWN} more" if len(names) > _SHOWN else ""
-    shown = ", ".join(names[:_SHOWN])
-    return [f"Not part of this run, and perhaps from another config: {shown}{more}\n"] * bool(names)
+    made, folders = {Path(file) for file in files}, set[Path]()
+    for parent in {file.parent for file in made}:
+        folders.update([parent, *parent.parents])
+    names = []
+    for path in _foreign_paths(Path("results"), made, folders):
+        names.append(re.sub(f"/{STUDY_PREFIX}[^/]*$", f"/{STUDY_PREFIX}*", path.as_posix()))
+    names = list(dict.fromkeys(names))
+    if not names:
+        return []
+    shown = ", ".join(names[:_MOST_LEFTOVERS])
+    if len(names) > _MOST_LEFTOVERS:
+        shown += f" and {len(names) - _MOST_LEFTOVERS} more"
+    return [f"Not part of this run, and perhaps from another config: {shown}\n"]
 
 
 def _warnings(made: set[str]) -> list[str]:
-    """Those of the solutions, but not of the studies, which go out of range on purpose."""
-    pattern = rf"results/experiments/(?!{STUDY_PREFIX})([^/]+)/(exact|continuum|corrected)\.parquet"
-    files = filter(None, (re.fullmatch(pattern, file) for file in sorted(made)))
-    return [f"Warning: {m[1]}: {text}." for m in files for text in seal.warnings_in(Path(m[0]))]
+    found = []
+    for file in sorted(made):
+        if table := _SOLUTION.fullmatch(file):
+            found += [f"Warning: {table['name']}: {text}." for text in seal.warnings_in(Path(file))]
+    return found
 
 
-def _text(file: str) -> str:
-    return seal.removed(Path(file).read_bytes(), ".txt")[0].decode()
+def _report(folder: str, made: set[str]) -> list[str]:
+    """The verdicts of the report in this folder, and where it is."""
+    if f"{folder}/report.html" not in made:
+        return []
+    found = []
+    for file in f"{folder}/verdicts.txt", f"{folder}/reference.txt":
+        if file in made:
+            text, _ = seal.removed(Path(file).read_bytes(), ".txt")
+            found.append(text.decode())
+    return [*found, f"Report: {Path(folder, 'report.html').resolve()}"]
 
 
-def lines(made: set[str], overviews: bool, verified: bool) -> str:
-    """`made` are the files of the jobs in the run's graph."""
+def lines(made: set[str], list_overviews: bool, verified: bool) -> str:
+    """`made` are the outputs of the jobs in the run's graph."""
     found = _leftovers(made) + _warnings(made)
-    for folder in "results", "results/open_questions":
-        if f"{folder}/report.html" in made:
-            texts = (f"{folder}/{name}.txt" for name in ("verdicts", "reference"))
-            found += [_text(file) for file in texts if file in made]
-            found.append(f"Report: {Path(folder, 'report.html').resolve()}")
-    if overviews:
+    found += _report("results", made) + _report("results/open_questions", made)
+    if list_overviews:
         found += sorted(f"Overview: {file}" for file in made if file.endswith("overview.png"))
-    return "\n".join(found + ["Verified."] * verified)
+    if verified:
+        found.append("Verified.")
+    return "\n".join(found)

@@ -16,6 +16,9 @@ from hookechain.model.value import suggestion, validated
 from hookechain.model.yaml_file import read_yaml
 from hookechain.pipeline.config import Config
 
+# `hookechain run` hands its config files to the Snakefile in this variable, unparsed.
+CONFIGFILES = "HOOKECHAIN_CONFIGFILES"
+
 
 def load_config(base: Path, overrides: dict[str, Any], configfiles: Iterable[Path] = ()) -> Config:
     """The validated config. `configfiles` are the files that `overrides` came from."""

@@ -1,6 +1,7 @@
 """What jobs are expected to need. The rates are several times slower than those measured."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from hookechain.md.ensemble import PRODUCT_COST
@@ -20,7 +21,6 @@ class Cost(NamedTuple):
 
     seconds: float = 0.0
     megabytes: float = 0.0
-    rows: float = 0.0  # what a job that reads the result must hold
     per_thread: float = 0.0  # megabytes; only MD has threads
 
     def runtime(self, attempt: int) -> int:
@@ -39,7 +39,7 @@ class Cost(NamedTuple):
 
 def tables(rows: float) -> Cost:
     """Reading, comparing or drawing this many rows."""
-    return Cost(rows / 2e5, rows * _BYTES_PER_ROW / 1e6, rows)
+    return Cost(rows / 2e5, rows * _BYTES_PER_ROW / 1e6)
 
 
 def _rows(problem: Problem) -> int:
@@ -49,6 +49,11 @@ def _rows(problem: Problem) -> int:
 
 def initial(experiment: Experiment) -> Cost:
     return tables(_rows(experiment.problem))
+
+
+def reading(experiments: Iterable[Experiment]) -> Cost:
+    """A job that reads all the methods' tables of these experiments."""
+    return tables(sum(len(each.methods) * _rows(each.problem) for each in experiments))
 
 
 def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
@@ -63,7 +68,6 @@ def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     return Cost(
         shared.seconds + work / _PARTICLE_STEPS_PER_SECOND,
         shared.megabytes + 32 * response / 1e6,
-        shared.rows,
         batch / 1e6,
     )
 
@@ -131,11 +135,11 @@ def solution(experiment: Experiment, method: str, on_map: bool = False) -> Cost:
         own = _exact(problem, *((_MAP_POINTS, 100) if on_map else (problem.points, times)))
     else:
         own = _continuum(problem, method, times)
-    return Cost(base.seconds + own.seconds, base.megabytes + own.megabytes, base.rows)
+    return Cost(base.seconds + own.seconds, base.megabytes + own.megabytes)
 
 
 def metrics(experiment: Experiment) -> Cost:
     """The MD check solves the chain once more, for the spread that it must allow."""
-    read = tables(len(experiment.methods) * initial(experiment).rows)
+    read = reading([experiment])
     again = solution(experiment, "exact") if {"md", "exact"} <= {*experiment.methods} else Cost()
     return Cost(read.seconds + again.seconds, read.megabytes + again.megabytes)

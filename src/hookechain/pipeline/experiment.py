@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from hookechain.errors import InputError
-from hookechain.jobs.fingerprint import digest
+from hookechain.jobs.code import digest
 from hookechain.jobs.spec import Settings, encode_problem
 from hookechain.md.ensemble import Engine, Ensemble
 from hookechain.model.problem import METHODS, Problem
@@ -42,6 +42,14 @@ class Experiment:
         if obstacle := self.problem.obstacle(method):
             raise InputError(f"{self.name}: {method} does not apply: {obstacle}")
         return self.problem
+
+    @property
+    def tables(self) -> list[str]:
+        """The kinds of table that a run builds for it, and that a sweep stacks."""
+        kinds = [*self.methods, "metrics"]
+        if self.audited:
+            kinds.append("audit")
+        return kinds
 
     @property
     def shards(self) -> int:

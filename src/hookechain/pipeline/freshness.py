@@ -1,48 +1,94 @@
-"""Which jobs must run. Only the fingerprints inside the files decide, and the user's --force."""
+"""Tell Snakemake which results are stale, through an ordinary input function.
+
+Every rule has a marker file among its inputs. If a job's output holds the right fingerprint, the
+marker is `ancient` and so means nothing. If the output is stale, the marker is a plain input that
+has just changed. Snakemake then reruns that job, and whatever follows from it.
+"""
 
 import os
-from dataclasses import dataclass, field
+import time
+import uuid
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from hookechain.cli.progress import Work
-from hookechain.jobs.seal import fingerprint_in
-from hookechain.jobs.ticket import Ticket
-from hookechain.pipeline.cost import Cost
+from snakemake.io import ancient, local
 
+from hookechain.jobs import recipe, seal
+from hookechain.jobs.locations import STATE
 
-@dataclass(eq=False)
-class Task:
-    """A job in the graph. `reason` says why it runs, and is empty if it does not."""
-
-    rule: str
-    ticket: Ticket
-    cost: Cost
-    log: str
-    needs: list["Task"]
-    forced: bool
-    wanted: bool  # its files must exist even if all that follows from them is current
-    reason: str = field(default="", init=False)
-
-    @property
-    def work(self) -> Work:
-        count = self.ticket.settings.get("stop", 0) - self.ticket.settings.get("start", 0)
-        return Work(self.rule, self.cost.seconds, count, self.log)
+# A dry run gives this name as the reason for a job.
+MARKER = STATE / "settings-code-or-inputs-changed"
 
 
-def decide(tasks: list[Task]) -> None:
-    """Set every task's reason. A task stands after those that it needs."""
-    for task in tasks:
-        task.forced |= any(need.forced for need in task.needs)
-    for task in reversed(tasks):
-        outputs, fingerprint = task.ticket.outputs, task.ticket.fingerprint
-        wrong = [file for file in outputs if fingerprint_in(Path(file)) != fingerprint]
-        if task.forced:
-            task.reason = "Forced execution: of this job, or of one before it"
-        elif not outputs:
-            task.reason = "No output: it is a check, and always runs"
-        elif stale := [file for file in wrong if os.path.exists(file)]:
-            task.reason = f"Stale output files: {', '.join(stale)}"
-        elif wrong and task.wanted:
-            task.reason = f"Missing output files: {', '.join(wrong)}"
-        for need in task.needs if task.reason else ():
-            need.wanted = True
+class Marker:
+    def __init__(self) -> None:
+        self._renewed = False
+        if not MARKER.exists():
+            self._renew()
+
+    def _renew(self) -> None:
+        """Snakemake passes over a newer input whose checksum it knows, so change the content."""
+        MARKER.parent.mkdir(parents=True, exist_ok=True)
+        MARKER.write_text(uuid.uuid4().hex)
+        self._renewed = True
+
+    @staticmethod
+    def unchanged() -> Any:
+        return ancient(local(str(MARKER)))  # `local` keeps a module's prefix off it
+
+    def newer_than(self, outputs: list[Path]) -> Any:
+        if not self._renewed:
+            self._renew()
+        renewed_at = MARKER.stat().st_mtime
+        for file in outputs:
+            if file.stat().st_mtime >= renewed_at:  # some file systems count in whole seconds
+                os.utime(file, (renewed_at - 2, renewed_at - 2))
+        return local(str(MARKER))
+
+
+def _bring_to_the_present(file: Path) -> None:
+    """Snakemake refuses the output of any job that has read a file from the future."""
+    if file.stat().st_mtime > time.time():
+        os.utime(file)
+
+
+class Check:
+    """The input function `check` of one rule."""
+
+    def __init__(self, workflow: Any, marker: Marker, prepare: Callable[[], None]) -> None:
+        self._workflow, self._marker, self._prepare = workflow, marker, prepare
+        self._listing_inputs = False
+
+    def __call__(self, wildcards: Any) -> Any:
+        if self._listing_inputs:  # it is one of the inputs that it has asked for
+            return []
+        self._prepare()
+        if not self._workflow.is_main_process:  # the submitting process has decided already
+            return self._marker.unchanged()
+        stale = []
+        # `use rule` can rename a rule, move its outputs, or make a second rule from it.
+        for rule in self._workflow.rules:
+            if rule.input.get("check") is self and rule.wildcard_names == set(wildcards.keys()):
+                stale += self._stale_outputs(rule, wildcards)
+        return self._marker.newer_than(stale) if stale else self._marker.unchanged()
+
+    def _stale_outputs(self, rule: Any, wildcards: Any) -> list[Path]:
+        settings = rule.params.settings
+        if callable(settings):  # even with nothing to check, so that a mistake shows before any job
+            settings = settings(wildcards)
+        values = dict(wildcards.items())
+        outputs = [Path(file) for file in rule.expand_output(values)[0] if os.path.exists(file)]
+        if not outputs:
+            return []
+        for file in outputs:
+            _bring_to_the_present(file)
+        expected = recipe.fingerprint(rule.params.script, settings, self._inputs(rule, values))
+        return [file for file in outputs if seal.fingerprint_in(file) != expected]
+
+    def _inputs(self, rule: Any, wildcards: dict[str, str]) -> dict[str, str]:
+        self._listing_inputs = True
+        try:
+            return recipe.inputs_by_name(rule.expand_input(wildcards)[0].items())
+        finally:
+            self._listing_inputs = False

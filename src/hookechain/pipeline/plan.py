@@ -4,7 +4,6 @@ from collections import Counter
 
 from hookechain import paper
 from hookechain.errors import InputError
-from hookechain.jobs import spec
 from hookechain.model.value import suggestion
 from hookechain.pipeline.config import STUDY_PREFIX, Config, Sweep
 from hookechain.pipeline.experiment import Experiment, resolve, resolve_sweep
@@ -49,11 +48,20 @@ class Plan:
             raise InputError(f"this config builds no experiment '{name}'; {hint}")
         return self.experiments[name]
 
+    def cases(self, name: str) -> list[Experiment]:
+        """A sweep's cases, or the one experiment of this name."""
+        return self.sweeps.get(name) or [self[name]]
+
+    @property
+    def own_experiments(self) -> list[Experiment]:
+        """The user's, with the cases of their sweeps, but not the studies'."""
+        return [case for name in (*self.selected, *self.swept) for case in self.cases(name)]
+
     def notes(self) -> list[str]:
         """What was read, what is left out, and the warnings."""
         notes = []
         for name in (*self.selected, *self.swept):
-            cases = self.sweeps.get(name) or [self[name]]
+            cases = self.cases(name)
             found = [("", note) for case in cases for note in case.notes]
             found += [("Warning: ", f"{w}.") for case in cases for w in case.problem.warnings()]
             for (lead, note), count in list(Counter(found).items())[:_MOST_NOTES]:
@@ -64,14 +72,6 @@ class Plan:
 
     def study(self, study: str) -> list[str]:
         return [name for name in self.experiments if name.startswith(f"{STUDY_PREFIX}{study}-")]
-
-    def store_tables(self) -> None:
-        """Put the tables where jobs read them, out of the reach of later edits."""
-        spec.TABLES.mkdir(parents=True, exist_ok=True)
-        tables = (spec.stored_rows(experiment.problem) for experiment in self.experiments.values())
-        for digest, rows in {rows.digest: rows for rows in tables if rows}.items():
-            (spec.TABLES / "new").write_bytes(rows.packed)
-            (spec.TABLES / "new").replace(spec.TABLES / digest)
 
     def _drawable(self, number: int) -> bool:
         if number not in paper.FIGURES:

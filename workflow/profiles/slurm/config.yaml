@@ -6,7 +6,5 @@ local-cores: 2 # trivial jobs on the submit node
 retries: 2 # each retry doubles a job's memory and run time
 latency-wait: 60
 keep-going: true
-rerun-incomplete: true
-scheduler: greedy # the default solver is slow on thousands of equal shards
 slurm-init-seconds-before-status-checks: 10
 slurm-pass-command-as-script: true # keeps paths and config values out of a second round of quoting

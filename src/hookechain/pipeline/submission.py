@@ -1,0 +1,83 @@
+"""Freeze a run's plan, so that no later edit reaches its jobs.
+
+Snakemake reads the Snakefile again on each node of a cluster. There an environment variable names
+the frozen plan, which is read in place of the config.
+"""
+
+import atexit
+import os
+import pickle
+import uuid
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from hookechain.errors import RunError
+from hookechain.jobs import spec
+from hookechain.jobs.locations import STATE
+from hookechain.jobs.recipe import Script
+from hookechain.pipeline.plan import Plan
+
+_PREFIX = "HOOKECHAIN_PLAN_"
+_PLANS = STATE / "plans"
+
+
+@dataclass
+class Submission:
+    """A plan, or the mistake in the config that stands in its way, and the code of each rule."""
+
+    plan: Plan | None
+    mistake: str = ""
+    scripts: dict[tuple[str, ...], Script] = field(default_factory=dict)
+
+
+def next_variable(declared: Iterable[str]) -> str:
+    """Each import of this workflow as a module has a plan, and so a variable, of its own."""
+    return f"{_PREFIX}{sum(name.startswith(_PREFIX) for name in declared)}"
+
+
+def _store_tables(plan: Plan) -> None:
+    """Their rows are too many for a command line, so a job's settings name them by their digest."""
+    for experiment in plan.experiments.values():
+        rows = spec.stored_rows(experiment.problem)
+        if rows is None or (spec.TABLES / rows.digest).exists():
+            continue
+        spec.TABLES.mkdir(parents=True, exist_ok=True)
+        scratch = spec.TABLES / f".{uuid.uuid4().hex}.tmp"
+        with scratch.open("wb") as stream:
+            stream.write(rows.packed)
+            stream.flush()
+            os.fsync(stream.fileno())
+        scratch.replace(spec.TABLES / rows.digest)
+
+
+def freeze(submission: Submission, variable: str) -> None:
+    """Write it to a file that `variable` names, and that goes when Snakemake ends."""
+    if submission.plan:
+        _store_tables(submission.plan)
+    _PLANS.mkdir(parents=True, exist_ok=True)
+    file = _PLANS.absolute() / uuid.uuid4().hex
+    file.write_bytes(pickle.dumps(submission))
+    os.environ[variable] = file.name
+    atexit.register(file.unlink, missing_ok=True)
+
+
+def keep_after_exit() -> None:
+    """For jobs that start after Snakemake has ended, as with --immediate-submit."""
+    for variable, name in os.environ.items():
+        if variable.startswith(_PREFIX):
+            kept = _PLANS / f"{name}.kept"
+            kept.write_bytes((_PLANS / name).read_bytes())
+            os.environ[variable] = kept.name
+
+
+def received(variable: str) -> Submission:
+    try:
+        submission: Submission = pickle.loads((_PLANS / os.environ[variable]).read_bytes())
+    except (KeyError, OSError):
+        raise RunError(
+            "this job cannot find the plan of its run. The nodes must share the working folder, "
+            f"with its .snakemake/, and get the variable {variable}. The run must not have ended."
+        ) from None
+    except (pickle.UnpicklingError, AttributeError, ImportError, TypeError):
+        raise RunError("the code changed after this run was planned: start it again.") from None
+    return submission

@@ -1,0 +1,155 @@
+# The rules' input functions. A script finds each file under the name that it is given here.
+
+import os
+from functools import cache
+
+from hookechain.model.profile import Table
+
+
+def tables_of(name, kinds, prefix=""):
+    return {prefix + kind: f"results/experiments/{name}/{kind}.parquet" for kind in kinds}
+
+
+def evidence_tables(names):
+    return {f"evidence/{name}": f"results/evidence/{name}.parquet" for name in names.split()}
+
+
+# One experiment
+
+
+@cache
+def made_by_a_rule(file):
+    """The path under which a rule of an importing workflow makes this file, or None."""
+    for path in os.path.relpath(file), os.path.abspath(file):
+        if any(each.is_producer(path) for each in workflow.rules):
+            return path
+    return None
+
+
+def profile_table_if_made_by_a_rule(wildcards):
+    """A table is read when the run is planned. If a rule then rebuilds it, the job must stop."""
+    profile = experiment_of(wildcards).problem.profile
+    if isinstance(profile, Table) and profile.file and made_by_a_rule(profile.file):
+        return {"profile_table": local(made_by_a_rule(profile.file))}
+    return {}
+
+
+def response_if_superposed(wildcards):
+    if shard_settings(wildcards)["engine"] == "direct":
+        return {}
+    return tables_of(wildcards.name, ["response"])
+
+
+def shard_files(experiment):
+    folder = f"results/experiments/{experiment.name}/shards"
+    return [f"{folder}/{index:05d}.parquet" for index in range(experiment.shards)]
+
+
+def shards_of_experiment(wildcards):
+    return shard_files(md_experiment_of(wildcards))
+
+
+def tables_of_methods(wildcards):
+    return tables_of(wildcards.name, experiment_of(wildcards).methods)
+
+
+def space_time_map(wildcards):
+    return tables_of(wildcards.name, [experiment_of(wildcards).map])
+
+
+# Sweeps, and all that the user has asked for
+
+
+def tables_of_cases(wildcards):
+    cases = cases_with_kind(wildcards)
+    return [f"results/experiments/{case.name}/{wildcards.kind}.parquet" for case in cases]
+
+
+def built_tables(name, prefix=""):
+    """Those of an experiment, or the stacked ones of a sweep."""
+    kinds = [kind for case in this_run.plan.cases(name) for kind in case.tables]
+    return tables_of(name, dict.fromkeys(kinds), prefix)
+
+
+def tables_of_sweep(wildcards):
+    return built_tables(wildcards.sweep)
+
+
+def results_of_all_experiments(wildcards):
+    files = {}
+    for name in (*this_run.plan.selected, *this_run.plan.swept):
+        files |= built_tables(name, prefix=f"{name}/")
+        files[f"{name}/overview"] = f"results/experiments/{name}/overview.png"
+    return files
+
+
+def methods_of_experiments(names):
+    """Each method's table of these experiments, as `experiment/method`."""
+    files = {}
+    for name in names:
+        files |= tables_of(name, this_run.plan[name].methods, prefix=f"{name}/")
+    return files
+
+
+# The paper
+
+
+def methods_of_paper(wildcards):
+    return methods_of_experiments(this_run.plan.paper)
+
+
+def checks_of_md(wildcards):
+    """The stepped kicks wherever superposition is possible, and the audit where it is used."""
+    files = {}
+    for name in this_run.plan.paper:
+        experiment = this_run.plan[name]
+        if {"md", "exact"} <= set(experiment.methods) and not experiment.md.obstacle:
+            files |= tables_of(name, ["response"], prefix=f"{name}/")
+        if experiment.audited:
+            files |= tables_of(name, ["audit"], prefix=f"{name}/")
+    return files
+
+
+def shown_in_figure(wildcards):
+    number, plan = int(wildcards.number), this_run.plan
+    if number not in paper.FIGURES:
+        return {name: f"results/evidence/{name}.parquet" for name in ("sketch", "pulse")}
+    if number not in plan.figures:
+        sys.exit(f"Error: the config lacks what figure {number} shows")
+    name, _ = paper.FIGURES[number]
+    files = tables_of(name, ["initial", *plan[name].methods])
+    if number == 8:  # it sets the free end's solutions beside the mirrored ring
+        solutions = sorted({"exact", "continuum"} & set(plan["rectangle"].methods))
+        files |= tables_of("rectangle", solutions, prefix="free/")
+    return files
+
+
+def figures_of_paper(wildcards):
+    return {f"figure{n}": f"results/figures/figure{n}.png" for n in this_run.plan.figures}
+
+
+def report_if_paper(wildcards):
+    return ["results/report.html"] if this_run.plan.paper else []
+
+
+def report_to_verify(wildcards):
+    if not this_run.plan.paper:
+        sys.exit("Error: verify needs the paper's experiments, which this config leaves out")
+    return "results/report.html"
+
+
+# The open questions
+
+
+def methods_of_study(wildcards):
+    return methods_of_experiments(this_run.plan.study(wildcards.study))
+
+
+def shards_of_study(wildcards):
+    """The study of the width takes its errors from the spread between shards."""
+    files = {}
+    if wildcards.study == "width":
+        for name in this_run.plan.study("width"):
+            if this_run.plan[name].shards:
+                files[f"{name}/shards"] = shard_files(this_run.plan[name])
+    return files

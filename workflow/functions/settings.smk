@@ -1,0 +1,144 @@
+# The rules' settings. A job is told only what its result depends on, so that a change to anything
+# else does not rerun it.
+
+from hookechain.jobs.code import digest
+from hookechain.jobs.locations import REFERENCE
+
+
+def picked(experiment, *keys):
+    return {key: experiment.settings[key] for key in keys if key in experiment.settings}
+
+
+# MD
+
+
+def response_settings(wildcards):
+    return picked(md_experiment_of(wildcards), "problem", "name", "time_step")
+
+
+def ensemble_settings(wildcards):
+    return picked(md_experiment_of(wildcards), "problem", "name", "seed", "time_step")
+
+
+def shard_settings(wildcards):
+    with stop_at_a_mistake():
+        return ensemble_settings(wildcards) | experiment_of(wildcards).shard(wildcards.index)
+
+
+def audit_settings(wildcards):
+    realizations = experiment_of(wildcards).audit_realizations
+    return ensemble_settings(wildcards) | {"realizations": realizations}
+
+
+def merge_settings(wildcards):
+    sampling = picked(experiment_of(wildcards), "realizations", "shard_size", "engine")
+    return ensemble_settings(wildcards) | sampling
+
+
+# Solutions, and what is made of them
+
+
+def problem_settings(wildcards):
+    return picked(experiment_of(wildcards), "problem")
+
+
+def solution_settings(wildcards, method):
+    with stop_at_a_mistake():
+        experiment_of(wildcards).solvable(method)
+    return problem_settings(wildcards)
+
+
+def exact_settings(wildcards):
+    return solution_settings(wildcards, "exact")
+
+
+def continuum_settings(wildcards):
+    return solution_settings(wildcards, "continuum")
+
+
+def corrected_settings(wildcards):
+    return solution_settings(wildcards, "corrected")
+
+
+def metrics_settings(wildcards):
+    return picked(experiment_of(wildcards), "name", "problem")
+
+
+def overview_settings(wildcards):
+    return problem_settings(wildcards) | {"name": wildcards.name}
+
+
+# Sweeps
+
+
+def sweep_table_settings(wildcards):
+    """Each case's name, values and recorded views."""
+    cases = []
+    for case in cases_with_kind(wildcards):
+        problem = case.settings["problem"]
+        views = {"snapshots": problem.get("snapshots"), "history": problem.get("history")}
+        cases.append({"name": case.name, "values": case.values} | views)
+    return {"cases": cases}
+
+
+def sweep_overview_settings(wildcards):
+    return {"name": wildcards.sweep}
+
+
+# The paper
+
+
+def problems_of(names):
+    return {name: this_run.plan[name].settings["problem"] for name in names}
+
+
+def claims_settings(wildcards):
+    return {"problems": problems_of(this_run.plan.paper)}
+
+
+def figure_settings(wildcards):
+    number = int(wildcards.number)
+    if number not in paper.FIGURES:
+        return {"number": number}
+    name, _ = paper.FIGURES[number]
+    return {"number": number} | picked(this_run.plan[name], "problem")
+
+
+def figure_caption(wildcards):
+    return FIGURES[int(wildcards.number)].text
+
+
+def claim_figure_settings(wildcards):
+    return {"claim": int(wildcards.claim)}
+
+
+def reference_settings(wildcards):
+    files = REFERENCE, REFERENCE.with_suffix(".json")
+    return {"reference": [digest(file.read_bytes()) for file in files]}
+
+
+def config_as_printed(names):
+    """For a report's provenance."""
+    plan, experiments = this_run.plan, {}
+    for name in names:
+        experiments[name] = plan[name].settings | {"methods": list(plan[name].methods)}
+    return {"experiments": experiments, "audit_realizations": plan.config.audit_realizations}
+
+
+def report_settings(wildcards):
+    return config_as_printed(this_run.plan.selected) | {"sweeps": this_run.plan.swept}
+
+
+# The open questions
+
+
+def study_settings(wildcards):
+    return {"study": wildcards.study, "problems": problems_of(this_run.plan.study(wildcards.study))}
+
+
+def study_caption(wildcards):
+    return STUDY_FIGURES[wildcards.study].text
+
+
+def study_report_settings(wildcards):
+    return config_as_printed(name for study in STUDY_FIGURES for name in this_run.plan.study(study))
