@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -12,7 +13,8 @@ from typing import Any
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 ROOT = Path(__file__).resolve().parents[1]
-FIRST_RELEASE = "390aac8"
+RELEASES = "390aac8", "9b8a5f5"
+FIRST_RELEASE, LAST_RELEASE = RELEASES
 
 
 def show(work: str, measured: str, target: str = "", met: bool | None = None) -> None:
@@ -48,6 +50,17 @@ def call(*command: str | Path, **options: Any) -> str:
     if done.returncode:
         sys.exit(done.stdout + done.stderr)
     return done.stdout + done.stderr
+
+
+def python_of(commit: str) -> Path:
+    """A release's Python. Its clone is installed once, and kept under .benchmarks/."""
+    folder = ROOT / ".benchmarks" / commit
+    if not (folder / ".venv/.installed").exists():
+        shutil.rmtree(folder, ignore_errors=True)
+        call("git", "clone", "--quiet", ROOT, folder)
+        call("git", "checkout", "--quiet", commit, cwd=folder)
+        call("make", "install", cwd=folder)
+    return folder / ".venv/bin/python"
 
 
 def pipeline(

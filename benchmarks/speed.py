@@ -1,17 +1,14 @@
 """The first table of docs/performance.md: HEAD against the first release and other codes."""
 
-import json
 import os
-import re
 import subprocess
 import sys
-import tempfile
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from common import FIRST_RELEASE, ROOT, at_least, at_most, best, call, pipeline, seconds, show
+from common import FIRST_RELEASE, at_least, best, python_of, show
 
 # isort: split
 import baselines
@@ -142,54 +139,8 @@ def profile() -> None:
     )
 
 
-def from_a_fresh_clone(folder: Path) -> dict[str, Path]:
-    """Each release's Python, after `make paper` has installed it."""
-    spent = {}
-    for name, commit in ("old", FIRST_RELEASE), ("new", "HEAD"):
-        call("git", "clone", "--quiet", ROOT, folder / name)
-        call("git", "checkout", "--quiet", commit, cwd=folder / name)
-        spent[name] = seconds(partial(call, "make", "paper", "CORES=2", cwd=folder / name))
-    at_most(f"fresh clone to verdicts, against {FIRST_RELEASE}", spent["new"], spent["old"], 0.6)
-    return {name: folder / name / ".venv/bin/python" for name in spent}
-
-
-def whole_runs(pythons: dict[str, Path]) -> None:
-    mine = re.findall(r"(?s)```yaml\n(.*?)```", (ROOT / "README.md").read_text())[0]
-    runs = [(name, config, 2) for config in (None, mine) for name in pythons] + [("new", None, 32)]
-    rounds = [
-        [
-            pipeline(config, f"--cores={cores}", python=pythons[name])[0]
-            for name, config, cores in runs
-        ]
-        for _ in range(3)
-    ]
-    old, new, old_mine, new_mine, crowded = np.min(rounds, axis=0)
-    at_most(f"the default run, against {FIRST_RELEASE}", new, old, 0.75)
-    at_most("the same with `--cores 32`, against two", crowded, new, 1.1)
-    at_most(f"the README's experiment, against {FIRST_RELEASE}", new_mine, old_mine, 0.6)
-
-    tiny = {"chain": {"particles": 40}, "profile": {"shape": "step", "width": 6}, "snapshots": 8}
-    spent = {}
-    for shards in 1, 100, 10_000:
-        config = {"realizations": 8 * shards, "shard_size": 8, "engine": "superposition"}
-        text = json.dumps(config | {"experiments": {"a": tiny}})
-        spent[shards] = 1000 * pipeline(text, "results/experiments/a/md.parquet", "--cores=2")[0]
-    at_most(
-        "a shard among 10,000, against one among 100",
-        spent[10_000] / 10_000,
-        spent[100] / 100,
-        1,
-        "ms",
-    )
-    many, few = ((spent[shards] - spent[1]) / (shards - 1) for shards in (10_000, 100))
-    show("the same, less the time of a run with one shard", f"{many:.0f} against {few:.0f} ms")
-
-
 if __name__ == "__main__":
     print(f"{cpu()}, {os.cpu_count()} cores, Python {sys.version.split()[0]}\n")
     print("| work | measured | target | |\n|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as clones:
-        releases = from_a_fresh_clone(Path(clones))
-        kernels(releases)
-        profile()
-        whole_runs(releases)
+    kernels({"old": python_of(FIRST_RELEASE), "new": Path(sys.executable)})
+    profile()

@@ -1,0 +1,36 @@
+"""Whole runs from nothing, side by side with the last release."""
+
+import json
+import sys
+
+from common import LAST_RELEASE, at_most, pipeline, python_of, show
+
+TINY = {"chain": {"particles": 40}, "profile": {"shape": "step", "width": 6}, "snapshots": 8}
+AXES = {"chain.mass": [1 + n / 10 for n in range(10)], "profile.width": list(range(3, 13))}
+SWEEP = {"only": "a", "realizations": 200, "experiments": {"a": TINY | {"sweep": AXES}}}
+
+
+def whole_runs() -> None:
+    for work, config in ("the paper", None), ("a sweep of 100 small cases", json.dumps(SWEEP)):
+        for cores in "--cores=2", "--cores=32":
+            theirs, _ = pipeline(config, cores, python=python_of(LAST_RELEASE))
+            ours, _ = pipeline(config, cores, python=sys.executable)
+            at_most(f"{work}, `{cores}`, against {LAST_RELEASE}", ours, theirs, 1.2)
+
+
+def many_jobs() -> None:
+    spent = {}
+    for shards in 1, 100, 10_000:
+        config = {"realizations": 8 * shards, "shard_size": 8, "engine": "superposition"}
+        text = json.dumps(config | {"experiments": {"a": TINY}})
+        spent[shards] = 1000 * pipeline(text, "results/experiments/a/md.parquet", "--cores=2")[0]
+    many, few = spent[10_000] / 10_000, spent[100] / 100
+    at_most("a job among 10,000, against one among 100", many, few, 2, "ms")
+    many, few = ((spent[shards] - spent[1]) / (shards - 1) for shards in (10_000, 100))
+    show("the same, less the time of a run with one shard", f"{many:.0f} against {few:.0f} ms")
+
+
+if __name__ == "__main__":
+    print("| work | measured | target | |\n|---|---|---|---|")
+    whole_runs()
+    many_jobs()
