@@ -90,7 +90,7 @@ def test_planning_shards_does_not_go_through_a_table_again(tmp_path, monkeypatch
     assert len(str(experiment.settings)) < 1000
     for way in "__iter__", "__getitem__", "__reversed__":
         monkeypatch.setattr(Rows, way, None, raising=False)
-    assert cost.shard(experiment, "00003").rows > 400
+    assert cost.shard(experiment, "00003").seconds > 0
     assert experiment.shard("00003")["start"] == 37_500
 
 

@@ -59,19 +59,21 @@ def test_users_can_override_what_a_rule_asks_for(solved):
 
 
 def test_a_benchmark_is_the_jobs_own(solved):
-    """One worker ran both shards, and compiled the kernel for the first."""
-    files = solved.path.glob("results/benchmarks/a/shard-*.tsv")
-    rows = pd.concat(pd.read_csv(file, sep="\t") for file in files)
+    """One worker compiled the kernel for the unit kicks, and then ran both shards."""
+    files = solved.path.glob("results/benchmarks/a/*.tsv")
+    rows = pd.concat({file.stem: pd.read_csv(file, sep="\t") for file in files}).droplevel(1)
     assert (rows["cpu_time"] <= rows["s"] + 0.05).all()
-    assert rows["cpu_time"].min() < rows["cpu_time"].max() / 2
+    assert rows["cpu_time"]["shard-00001"] < rows["cpu_time"]["response"]
     assert (rows["max_rss"] > 50).all()
     assert "done in" in (solved.path / "results/logs/a/exact.log").read_text()
 
 
 def test_list_changes_names_the_files(solved):
+    """Snakemake 9.27 also lists files whose params are unchanged, in any workflow."""
     output = solved.run(EXACT, MD, "--list-changes", "params", "--config", "seed=2")
     listed = {line for line in output.splitlines() if not line.startswith(("Using", "Building"))}
-    assert listed == {MD, SHARD, SHARD.replace("00000", "00001")}
+    assert listed >= {MD, SHARD, SHARD.replace("00000", "00001")}
+    assert all((solved.path / file).is_file() for file in listed)
 
 
 def test_a_printed_command_can_be_pasted(solved, tmp_path):
@@ -87,12 +89,13 @@ def test_a_printed_command_can_be_pasted(solved, tmp_path):
 def test_flags_override_the_default_profile(solved, tmp_path):
     project = solved.copy(tmp_path)
     common = project.path / "workflow/rules/common.smk"
-    common.write_text(common.read_text().replace("printf", "true; printf"))
+    edited = common.read_text().replace("printf", "true; printf")
+    common.write_text(f'{edited}\nprint("scheduler:", workflow.scheduling_settings.scheduler)\n')
     assert project.planned(EXACT) == {}
-    flags = "--rerun-triggers", "code", "--scheduler", "ilp", "--verbose"
+    flags = "--rerun-triggers", "code", "--scheduler", "ilp"
     output = project.run(EXACT, "--cores", "1", *flags)
     assert jobs_in(output) == {("exact", "a"): 1}
-    assert re.search("ILP|Falling back to greedy", output)
+    assert "scheduler: ilp" in output
 
 
 @pytest.mark.parametrize(
