@@ -49,6 +49,25 @@ class Sources(NamedTuple):
     def draws(self) -> int:
         return int(self.draw.max()) + 1
 
+    def in_pairs(self) -> tuple[Ints, Floats]:
+        """The two sites that each random number kicks, and their amplitudes, as [2, draws].
+
+        The second amplitude is zero unless a mirror gives the particle a twin.
+        """
+        first = np.unique(self.draw, return_index=True)[1]
+        last = len(self.draw) - 1 - np.unique(self.draw[::-1], return_index=True)[1]
+        amplitudes = self.amplitude[first], self.amplitude[last] * (first != last)
+        return self.site[np.stack([first, last])], np.stack(amplitudes)
+
+    def by_draw(self, responses: Floats) -> Floats:
+        """From a row for each heated particle's unit kick, a row for each random number."""
+        scaled = self.amplitude[:, None] * responses
+        if np.array_equal(self.draw, np.arange(len(scaled))):
+            return scaled
+        total = np.zeros((self.draws, responses.shape[1]))
+        np.add.at(total, self.draw, scaled)
+        return total
+
 
 def history_times(history: History) -> Floats:
     interval, multiples = history.interval, history.multiples

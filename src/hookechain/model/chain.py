@@ -124,6 +124,11 @@ class Chain(Value):
         return len({(part.stiffness, part.mass) for part in self.parts}) == 1
 
     @property
+    def cell(self) -> int:
+        """The number of particles after which the masses and springs repeat."""
+        return 1 if self.uniform else self.size // (self.repeat or 1)
+
+    @property
     def plain(self) -> bool:
         """Uniform, and a ring or with free ends: the paper's kind of chain."""
         return self.uniform and all(wall.free for wall in self.walls)

@@ -179,12 +179,14 @@ class Problem(Value):
 
     @property
     def extent(self) -> int:
-        """The particles, from the first, that ever move by more than 1e-19 of a kick."""
-        if self.chain.ring or not self.chain.uniform:
-            return self.chain.size
-        return min(
-            self.heated.stop + horizon(self.chain.sound_speed * self.duration), self.chain.size
-        )
+        """No particle beyond so many whole cells ever moves by more than 1e-19 of a kick."""
+        chain = self.chain
+        if chain.ring:
+            return chain.size
+        stiffest = max(part.stiffness for part in chain.parts)
+        lightest = min(part.mass for part in chain.parts)
+        reached = self.heated.stop + horizon(math.sqrt(stiffest / lightest) * self.duration)
+        return min(chain.cell * max(math.ceil(reached / chain.cell) + 1, 4), chain.size)
 
     @property
     def rate(self) -> float:
@@ -250,10 +252,12 @@ class Problem(Value):
         if chain.beta:
             return "it holds for harmonic chains only, and beta is not 0"
         if method == "exact":
-            if not chain.uniform and chain.size > MAX_MODES:
-                return f"normal modes are limited to {MAX_MODES:,} particles"
-            if not chain.plain and self.extent * len(self.heated) > MAX_MODES**2:
-                return f"with such ends, particles × heated ones are limited to {MAX_MODES**2:,}"
+            columns = 4 * chain.cell if chain.size >= 4 * chain.cell else len(self.heated)
+            if not chain.plain and self.extent * min(columns, len(self.heated)) > MAX_MODES**2:
+                return (
+                    "the particles that heat reaches, times those heated or those in four "
+                    f"repeated cells, are limited to {MAX_MODES**2:,}"
+                )
             return None
         if not chain.uniform:
             return "it holds for uniform chains only"

@@ -1,69 +1,92 @@
-"""Eq. 13 for an open chain with dashpots, or too long for its modes: by the matrix exponential.
+"""Eq. 13 for any harmonic chain, by following some columns of exp(A·t) through time."""
 
-The state y alternates sqrt(c)·r of a bond and sqrt(m)·v of a particle, from wall to wall, so that
-|y|²/2 is the energy and ẏ = A·y has a tridiagonal A.
-"""
-
-import math
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.linalg import expm
-from scipy.sparse import diags_array
+from scipy.sparse import csr_array
 
 from hookechain import grid
 from hookechain.grid import Floats, Ints
 from hookechain.model.problem import Problem
+from hookechain.solutions import choice
+from hookechain.solutions.evolution import DenseEvolution, Evolution
+from hookechain.solutions.motion import Motion
 from hookechain.solutions.route import Kind, Route
+from hookechain.solutions.sine import sine_of
 
-_LONGEST_STEP = 4.0  # in units of 1/|A|: the series then loses one digit to cancellation
+
+def kicks_of_draws(problem: Problem, motion: Motion) -> csr_array:
+    """The starting state that each random number gives, as a column."""
+    sources = grid.sources(problem)
+    entries = sources.amplitude, (motion.rows("velocity", sources.site), sources.draw)
+    return csr_array(entries, shape=(motion.length, sources.draws))
+
+
+class Columns:
+    """Some starting states, and their rows at the time that was last asked for."""
+
+    def __init__(self, motion: Motion, start: Any, rows: Ints | None, dense: bool = False) -> None:
+        """Only `rows` will be read; None is all of them."""
+        self._motion = motion
+        self._evolution = (DenseEvolution if dense else Evolution)(motion, start)
+        # One more row, which is always zero, stands for the particles that no wave reaches.
+        self._rows = np.arange(motion.length + 1) if rows is None else rows
+        self._time, self._state = -1.0, np.empty((0, 0))
+
+    def at(self, time: float) -> Floats:
+        if time != self._time:
+            self._time, self._state = time, self._evolution.at(time, self._rows)
+        return self._state
+
+    def field(self, kind: Kind, time: float, sites: Ints) -> Floats:
+        """A row for each site."""
+        state, chain = self.at(time), self._motion.chain
+        if kind != "sine":
+            return state[self._motion.rows(kind, sites)]
+        if not choice.has_sine(chain):
+            return np.full((len(sites), state.shape[1]), np.nan)
+        # The sine has no front, so it needs the whole chain.
+        whole = self._motion if self._motion.size == chain.size else Motion(chain)
+        sine = sine_of(whole, np.pad(state[:-1], ((0, whole.length - self._motion.length), (0, 0))))
+        return sine[(sites - chain.sites.start) % chain.size]
 
 
 class Flow(Route):
-    def __init__(self, problem: Problem) -> None:
-        chain, size = problem.chain, problem.extent
-        mass, bonds = grid.masses_and_springs(chain)[0][:size], grid.bonds(chain)[: size + 1]
-        coupling = np.sqrt(np.c_[bonds[:-1], bonds[1:]] / mass[:, None]).ravel()
-        damping = np.zeros(2 * size + 1)
-        damping[1] = chain.walls[0].damping / mass[0]
-        damping[-2] = chain.walls[1].damping / mass[-1] * (size == chain.size)
-        self._matrix = diags_array(
-            [-coupling, -damping, coupling], offsets=(-1, 0, 1), format="csr"
-        )
-        self._rate, self._dense = problem.rate, problem.dense
-        self._exponential = lru_cache(maxsize=4)(lambda span: expm(span * self._matrix.toarray()))
-        sources = grid.sources(problem)
-        self._start = np.zeros((2 * size + 1, sources.draws))
-        self._start[2 * sources.site + 1, sources.draw] = sources.amplitude
-        self._time, self._span, self._state = 0.0, 0.0, self._start
+    """A column for each random number."""
+
+    def __init__(self, problem: Problem, dense: bool | None = None) -> None:
+        motion = Motion(problem.chain, problem.extent)
+        dense = problem.dense if dense is None else dense
+        self._columns = Columns(motion, kicks_of_draws(problem, motion), None, dense)
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
-        self._advance(time)
-        rows = 2 * sites + (2 if kind == "stretch" else 1)
-        waves = self._state.take(rows, axis=0, mode="clip").T * (rows < len(self._state))
-        yield waves * np.nan if kind == "sine" else waves  # Eq. 17 needs modes that do not decay
+        yield self._columns.field(kind, time, sites).T
 
-    def _advance(self, time: float) -> None:
-        if time < self._time:
-            self._time, self._state = 0.0, self._start
-        span, self._time = time - self._time, time
-        if span and self._dense:
-            # A history's intervals differ in their last digits, and share one exponential.
-            self._span = self._span if abs(span - self._span) < 1e-15 * time else span
-            self._state = self._exponential(self._span) @ self._state
-        elif span:
-            steps = math.ceil(self._rate * span / _LONGEST_STEP)
-            for _ in range(steps):
-                self._state = self._series(span / steps)
 
-    def _series(self, span: float) -> Floats:
-        """Taylor's, until its terms are below rounding."""
-        total, term, order, bound = self._state.copy(), self._state, 0, 1.0
-        while bound > 1e-17:
-            order += 1
-            bound *= self._rate * span / order
-            term = self._matrix @ term
-            term *= span / order
-            total += term
-        return total
+class ObservedFlow(Route):
+    """A column for each observed row of the state, however many particles are heated.
+
+    Reversing all velocities turns A into its transpose. So a row of exp(A·t) is its column, with
+    the other sign between a spring and a particle.
+    """
+
+    def __init__(self, problem: Problem, observed: list[tuple[Kind, Ints]]) -> None:
+        self._motion = motion = Motion(problem.chain, problem.extent)
+        self._sources = grid.sources(problem)
+        rows = np.concatenate([motion.rows(kind, sites) for kind, sites in observed])
+        self._rows = np.unique(rows[rows < motion.length])
+        self._time, self._responses = -1.0, np.zeros((self._sources.draws, len(self._rows) + 1))
+
+    @cached_property
+    def _columns(self) -> Columns:
+        heated = self._motion.rows("velocity", self._sources.site)
+        return Columns(self._motion, self._motion.units(self._rows), heated)
+
+    def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        if time != self._time and len(self._rows):
+            self._time = time
+            self._responses[:, :-1] = self._sources.by_draw(self._columns.at(time))
+        responses = self._responses[:, np.searchsorted(self._rows, self._motion.rows(kind, sites))]
+        yield responses if kind == "velocity" else -responses

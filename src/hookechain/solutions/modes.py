@@ -56,9 +56,7 @@ class ModeSum(Route):
         else:
             self._frequency, self._shapes = normal_modes(chain)
         sources = grid.sources(problem)
-        self._excitation = np.zeros((sources.draws, chain.size))
-        kicks = sources.amplitude[:, None] * self._shapes[sources.site - chain.sites.start]
-        np.add.at(self._excitation, sources.draw, kicks)
+        self._excitation = sources.by_draw(self._shapes[sources.site - chain.sites.start])
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
         index, phase = sites - self._chain.sites.start, self._frequency * time

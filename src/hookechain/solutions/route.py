@@ -4,12 +4,16 @@ from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hookechain.grid import Floats, Ints
 from hookechain.observables import Around
 
 # sqrt(m)·v; its partner in Eq. 17, with the sine; or sqrt(c)·r of the bond to the right.
 Kind = Literal["velocity", "sine", "stretch"]
+# The parts of `Around`, and how far along the chain each lies from its particle.
+AROUND: list[tuple[Kind, int]] = [("velocity", 0), ("velocity", 1), ("stretch", -1), ("stretch", 0)]
+_CHUNK = 2**15  # values held at once, to stay in cache
 
 
 class Route:
@@ -24,24 +28,35 @@ class Route:
 
     def cosine(self, time: float, sites: Ints) -> Floats:
         """The temperature, Σ_j T_j⁰·G_nj²."""
-        return self._squares("velocity", time, sites)
+        return self.squares("velocity", time, sites)
 
     def sine(self, time: float, sites: Ints) -> Floats:
-        return self._squares("sine", time, sites)
+        return self.squares("sine", time, sites)
 
     def around(self, time: float, sites: Ints) -> Iterator[Around]:
         """What flux and energy are made of, in the same blocks."""
-        parts: list[tuple[Kind, int]] = [
-            ("velocity", 0),
-            ("velocity", 1),
-            ("stretch", -1),
-            ("stretch", 0),
-        ]
-        waves = (self.waves(kind, time, sites + shift) for kind, shift in parts)
+        waves = (self.waves(kind, time, sites + shift) for kind, shift in AROUND)
         return (Around(*blocks) for blocks in zip(*waves, strict=True))
 
-    def _squares(self, kind: Kind, time: float, sites: Ints) -> Floats:
+    def squares(self, kind: Kind, time: float, sites: Ints) -> Floats:
         total = np.zeros(len(sites))
         for block in self.waves(kind, time, sites):
             total += np.einsum("jn,jn->n", block, block)
         return total
+
+
+def sums_of_windows(
+    table: Floats, starts: Ints, amplitudes: Floats, offsets: Ints
+) -> Iterator[Floats]:
+    """Σ_i amplitudes[i, j]·table[starts[i, j] + offsets[n]] as [j, n], in blocks of rows."""
+    used = amplitudes.any(axis=1)
+    starts, amplitudes = starts[used] + offsets[0], amplitudes[used]
+    offsets = offsets - offsets[0]
+    # For consecutive sites, whole rows are copied many times faster than single entries.
+    consecutive = np.array_equal(offsets, np.arange(len(offsets)))
+    windows = sliding_window_view(table, len(offsets)) if consecutive else table
+    size = max(_CHUNK // len(offsets), 1)
+    for first in range(0, starts.shape[1], size):
+        part = slice(first, first + size)
+        waves = windows[starts[:, part] if consecutive else starts[:, part, None] + offsets]
+        yield np.einsum("ij,ijn->jn", amplitudes[:, part], waves)

@@ -1,0 +1,87 @@
+"""Eq. 13 for a chain that repeats a cell, with any ends. A uniform chain's cell is one particle.
+
+Waves in such a chain are plane waves, which an end only reflects. So between given places in the
+cells ν and μ, the response is f(ν - μ) + g(ν + μ), as in Eq. 11. Kicks of the first two heated
+cells and of the last two give all of f and g.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hookechain import grid
+from hookechain.grid import Floats, Ints
+from hookechain.model.problem import Problem
+from hookechain.solutions.flow import Columns, ObservedFlow
+from hookechain.solutions.motion import Motion
+from hookechain.solutions.route import Kind, Route, sums_of_windows
+
+
+def _direct_and_reflected(kicked: Floats, gap: int) -> tuple[Floats, Floats]:
+    """f from ν - μ = -gap on and g from ν + μ = 0 on, with μ counted from the first heated cell.
+
+    kicked[i, ν] is the response of cell ν to a kick of cell μ = 0, 1, gap - 1 or gap.
+    """
+    first, second, last_but_one, last = kicked
+    count = len(first)
+    # Moving both cells on by one leaves f as it is, and moves g on by two.
+    rises = np.zeros((count + gap, *first.shape[1:]))
+    rises[gap + 1 :] = last[1:] - last_but_one[:-1]
+    rises[2 : count + 1] = second[1:] - first[:-1]
+    g = np.empty_like(rises)
+    g[::2], g[1::2] = np.cumsum(rises[::2], axis=0), np.cumsum(rises[1::2], axis=0)
+    f = np.empty_like(rises)
+    f[:count], f[gap:] = last - g[gap:], first - g[:count]
+    return f, g
+
+
+class CellSum(Route):
+    def __init__(self, problem: Problem) -> None:
+        chain, self._cell = problem.chain, problem.chain.cell
+        self._chain, self._motion = chain, Motion(chain, problem.extent)
+        sites, self._amplitudes = grid.sources(problem).in_pairs()
+        cells, self._places = np.divmod(sites - chain.sites.start, self._cell)
+        first = min(cells.min(), problem.extent // self._cell - 2)
+        self._cells, self._gap = cells - first, max(cells.max() - first, 1)
+        kicked = first + np.array([0, 1, self._gap - 1, self._gap])
+        sites = chain.sites.start + np.add.outer(self._cell * kicked, np.arange(self._cell))
+        self._columns = Columns(self._motion, self._motion.kicks(sites.ravel()), None)
+
+        # The springs to the walls break the pattern, and with them the last cell's other springs.
+        self._odd_springs = np.r_[-1, np.arange(problem.extent - self._cell, problem.extent)]
+        self._at_walls = ObservedFlow(problem, [("stretch", self._odd_springs)])
+
+    def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        chain, index = self._chain, sites - self._chain.sites.start
+        size = chain.size if kind == "sine" else self._motion.size
+        walled = kind == "stretch" and not chain.ring
+        if walled:
+            size -= self._cell
+        if chain.ring:
+            index = index % size
+        table, starts = self._tables(kind, time, size)
+        irregular = np.flatnonzero((index < 0) | (index >= size))
+        odd = np.isin(index, self._odd_springs) & walled
+        at_walls = next(self._at_walls.waves(kind, time, sites[odd])) if odd.any() else None
+        done = 0
+        for block in sums_of_windows(table, starts, np.tile(self._amplitudes, (2, 1)), index):
+            block[:, irregular] = 0.0
+            if at_walls is not None:
+                block[:, odd] = at_walls[done : done + len(block)]
+            done += len(block)
+            yield block
+
+    def _tables(self, kind: Kind, time: float, size: int) -> tuple[Floats, Ints]:
+        """All of f and g in one row, and where in it each kick's response of particle 0 is."""
+        cell, chain = self._cell, self._chain
+        field = self._columns.field(kind, time, np.arange(size) + chain.sites.start)
+        # The axes become: the kicked cell, the observed cell, its place, the kick's place.
+        kicked = field.reshape(-1, cell, 4, cell).transpose(2, 0, 1, 3)
+        f, g = _direct_and_reflected(kicked, self._gap)
+        tables = np.stack([f, g]).transpose(0, 3, 1, 2)
+        length = len(f) * cell
+        direct = self._places * length + (self._gap - self._cells) * cell
+        reflected = (cell + self._places) * length + self._cells * cell
+        # With room for the sites beyond the pattern, whose values are then replaced.
+        table = np.pad(tables.ravel(), (1, chain.size + 1 - size))
+        return table, 1 + np.concatenate([direct, reflected])

@@ -1,0 +1,148 @@
+"""exp(A·t) times some starting states, at any times. Ascending times are the quickest."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.linalg import expm
+from scipy.linalg.blas import daxpy
+from scipy.sparse import eye_array
+
+from hookechain.grid import Floats, Ints
+from hookechain.solutions.motion import Motion, values_at
+from hookechain.solutions.series import Series
+
+# Values below this share of a column's start are put to zero, before they turn subnormal and slow.
+_NOTHING = 1e-100
+# Rows ahead of the waves are left out while they are below this share of a column's largest value.
+_QUIET = 1e-22
+_MOST_KEPT = 2**23  # numbers, in the terms of one step
+
+
+class Evolution:
+    """By Chebyshev's series, on the rows that the waves have reached.
+
+    If they are few, a step's terms are kept: any time within that step is then a sum of them.
+    """
+
+    def __init__(self, motion: Motion, start: Any) -> None:
+        """`start` is a sparse matrix with a column for each state."""
+        self._motion, self._series = motion, Series.of(motion.chain)
+        shifted = motion.matrix + self._series.shift * eye_array(motion.length)
+        self._doubled = (2 / self._series.rate * shifted).tocsr()
+        moving = start.nonzero()[0]
+        self._start = moving.min(), start[moving.min() : moving.max() + 1].toarray()
+        self._nothing = _NOTHING * np.abs(self._start[1]).max(axis=0)
+        self._short_terms = self._series.terms(self._series.short_span)
+        self._restart()
+
+    def at(self, time: float, rows: Ints) -> Floats:
+        """These rows, with a column for each starting state."""
+        if time < self._time:
+            self._restart()
+        short = self._series.short_span
+        while time - self._time > short:
+            self._step(min(self._series.span, (time - self._time) // short * short))
+        window = self._window(self._short_terms)
+        if self._short_terms * len(window) * self._state.shape[1] > _MOST_KEPT:
+            self._step(time - self._time)
+            return values_at(rows, self._first, self._state)
+        if self._kept is None:
+            self._kept = np.array(list(self._terms(self._short_terms)))
+        first = max(int(rows.min()), window.start)
+        stop = max(int(rows.max()) + 1, first)
+        terms = self._kept[:, first - window.start : stop - window.start]
+        total = self._weights(time - self._time, len(terms)) @ terms.reshape(len(terms), -1)
+        return values_at(rows, first, total.reshape(terms.shape[1:]))
+
+    def _restart(self) -> None:
+        self._time, (self._first, self._state) = 0.0, self._start
+        self._kept: Floats | None = None
+
+    def _window(self, terms: int) -> range:
+        """The rows that can move in one step: a term carries a wave half a particle on."""
+        reach, length = terms * self._motion.stride // 2 + 3, self._motion.length
+        first, stop = self._first - reach, self._first + len(self._state) + reach
+        if self._motion.chain.ring and (first < 0 or stop > length):
+            return range(length)
+        return range(max(first, 0), min(stop, length))
+
+    def _weights(self, span: float, terms: int) -> Floats:
+        """exp(-δt/2)·ε_k·J_k(rate·t), from J's generating function on a circle.
+
+        With the radius `growth`, each weight's rounding is small beside the inverse of its term.
+        """
+        if not span:
+            return np.eye(1, terms)[0]
+        exponent, scale = _on_circle(self._series, terms)
+        weights: Floats = np.fft.hfft(np.exp(span * exponent))[:terms] * scale
+        return weights
+
+    def _terms(self, count: int) -> Iterator[Floats]:
+        window, matrix = self._window(count), self._doubled
+        if len(window) < self._motion.length:
+            matrix = matrix[window.start : window.stop, window.start : window.stop]
+        before = np.zeros((len(window), self._state.shape[1]))
+        before[self._first - window.start :][: len(self._state)] = self._state
+        term = matrix @ before / 2
+        yield before
+        for _ in range(count - 1):
+            yield term
+            after = matrix @ term
+            after += before
+            before, term = term, after
+
+    def _step(self, span: float) -> None:
+        if self._kept is not None and span <= self._series.short_span:
+            count, terms = len(self._kept), iter(self._kept)
+        else:
+            count = self._series.terms(span)
+            terms = self._terms(count)
+        window = self._window(count)
+        total = np.zeros(len(window) * self._state.shape[1])
+        for weight, term in zip(self._weights(span, count), terms, strict=True):
+            total = daxpy(term.ravel(), total, a=weight)
+        state = total.reshape(len(window), -1)
+        size = np.abs(state)
+        state[size < self._nothing] = 0.0
+        moving = np.flatnonzero((size >= _QUIET * size.max(axis=0)).any(axis=1))
+        self._first, self._state = window.start + moving[0], state[moving[0] : moving[-1] + 1]
+        self._time, self._kept = self._time + span, None
+
+
+@lru_cache(maxsize=8)
+def _on_circle(series: Series, terms: int) -> tuple[Any, Floats]:
+    """The generating function's exponent for t = 1 on half a circle, and each term's factor."""
+    half = 1 << terms.bit_length()
+    circle = series.growth * np.exp(1j * np.pi / half * np.arange(half + 1))
+    scale = series.growth ** -np.arange(float(terms)) / half
+    scale[0] /= 2
+    return series.rate * (circle - 1 / circle) / 2 - series.shift, scale
+
+
+class DenseEvolution:
+    """By the full exponential, for a short chain whose fastest rate would make the series long."""
+
+    def __init__(self, motion: Motion, start: Any) -> None:
+        self._matrix, self._start = motion.matrix.toarray(), start.toarray()
+        self._time, self._state = 0.0, self._start
+        self._exponentials: dict[float, Floats] = {}
+
+    def at(self, time: float, rows: Ints) -> Floats:
+        if time < self._time:
+            self._time, self._state = 0.0, self._start
+        if time > self._time:
+            self._state = self._exponential(time - self._time, time) @ self._state
+            self._time = time
+        return values_at(rows, 0, self._state)
+
+    def _exponential(self, span: float, time: float) -> Floats:
+        """A history's intervals differ in their last digits, and share one exponential."""
+        for known, exponential in self._exponentials.items():
+            if abs(span - known) < 1e-15 * time:
+                return exponential
+        if len(self._exponentials) == 4:
+            self._exponentials.clear()
+        self._exponentials[span] = expm(span * self._matrix)
+        return self._exponentials[span]

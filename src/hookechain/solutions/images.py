@@ -1,0 +1,51 @@
+"""Eqs. 11, 12 and 17: the paper's own kind of chain, as sums of Bessel functions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hookechain import grid
+from hookechain.grid import Floats, Ints
+from hookechain.model.problem import Problem
+from hookechain.solutions import propagators
+from hookechain.solutions.route import Kind, Route, sums_of_windows
+
+
+def splits_as_infinite(problem: Problem, time: float) -> bool:
+    """Whether Eq. 17's terms come from its integral. Otherwise they come from the chain's modes."""
+    return problem.chain.plain and problem.particles_needed(time) <= problem.chain.size
+
+
+class ImageSum(Route):
+    """Σ_j T_j⁰·G_nj² on a uniform chain, where G depends on distances alone.
+
+    Each random number kicks a particle and at most one image. A free chain is a ring of twice
+    the size with the image of j at -1-j, which makes Eq. 11 G_nj = J_2(n-j) + J_2(n+j+1).
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._speed = problem.chain.sound_speed
+        sources = grid.sources(problem)
+        if problem.chain.ring:
+            self._ring = problem.chain.size
+            self._origins, self._amplitudes = sources.in_pairs()
+        else:
+            self._ring = 2 * problem.chain.size
+            self._origins = np.stack([sources.site, -1 - sources.site])
+            self._amplitudes = np.stack([sources.amplitude, sources.amplitude])
+
+    def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        table = self._table(kind, time, sites)
+        return sums_of_windows(table, len(table) // 2 - self._origins, self._amplitudes, sites)
+
+    def _table(self, kind: Kind, time: float, sites: Ints) -> Floats:
+        phase = self._speed * time
+        reach = int(max(sites.max() - self._origins.min(), self._origins.max() - sites.min()))
+        if kind == "velocity":
+            return propagators.ring_cosine(self._ring, phase, reach)
+        if kind == "stretch":
+            return propagators.ring_stretch(self._ring, phase, reach)
+        if splits_as_infinite(self._problem, time):
+            return propagators.infinite_sine(phase, reach)
+        return propagators.ring_sine(self._ring, phase, reach)
