@@ -37,9 +37,17 @@ class Stairs:
         return np.pi - 2 * front_angle(self.edges, t)
 
     def arriving(
-        self, factor: Callable[[Floats], Complexes | Floats], end: Reflection, n: Ints, t: float
+        self,
+        factor: Callable[[Floats], Complexes | Floats],
+        end: Reflection,
+        n: Ints,
+        t: float,
+        rate: float = 0.0,
     ) -> Floats:
-        """(1/2π) Re ∫₀^π factor(θ)·exp(i(2n+1)θ)·T⁰(t·cos(θ/2)) dθ."""
+        """(1/2π) Re ∫₀^π factor(θ)·exp(i(2n+1)θ)·T⁰(t·cos(θ/2)) dθ.
+
+        The factor's own phase may change at this rate.
+        """
 
         def amplitude(theta: Floats) -> Complexes | Floats:
             cell = (t * np.cos(theta / 2)).astype(np.int64)
@@ -47,7 +55,7 @@ class Stairs:
 
         edges = self.wave_numbers(t)
         panels = np.unique(np.clip(np.r_[edges, end.panels()], edges[-1], edges[0]))
-        return wave_integral(amplitude, panels, n) / (2 * np.pi)
+        return wave_integral(amplitude, panels, n, rate) / (2 * np.pi)
 
 
 def jump_term(initial: Floats, n: Ints, t: Floats, end: Reflection | None = None) -> Floats:
@@ -64,38 +72,55 @@ def jump_term(initial: Floats, n: Ints, t: Floats, end: Reflection | None = None
 
 def ripple_term(at_end: float, n: Ints, t: Floats, end: Reflection | None = None) -> Floats:
     """What a heated end sends out at the speed of sound: T₀⁰·J_(4n+2)(4t)/2 for a free one."""
-    ripple: Floats = np.zeros(len(n))
-    if at_end and end:
-        for time, rows in Points(t, n).by_time():
+    return at_end * _ripple("temperature", n, t, end) if at_end else np.zeros(len(n))
 
-            def amplitude(theta: Floats, time: float = time) -> Complexes:
-                return end.coefficient(theta) * np.cos(4 * time * np.sin(theta / 2))
 
-            ripple[rows] = wave_integral(amplitude, end.panels(), n[rows], 2 * time) / np.pi
-    elif at_end:
-        ripple = jv(4 * n + 2, 4 * t)
-    return at_end * ripple / 2
+def _ripple(quantity: str, n: Ints, t: Floats, end: Reflection | None) -> Floats:
+    """Of a uniform profile with T⁰ = 1: the standing wave, oscillating at twice its frequency.
+
+    With the group velocity v, the energy has the weight v², and the flux v and a quarter turn.
+    """
+    if end is None:  # the integrals are Bessel functions
+        orders = {
+            "temperature": {2: 1 / 2},
+            "energy": {0: 1 / 8, 2: 1 / 4, 4: 1 / 8},
+            "flux": {3: 1 / 4, 5: 1 / 4},
+        }
+        return np.sum([w * jv(4 * n + k, 4 * t) for k, w in orders[quantity].items()], axis=0)
+    ripple = np.zeros(len(n))
+    for time, rows in Points(t, n).by_time():
+
+        def amplitude(theta: Floats, time: float = time) -> Complexes:
+            phase, speed = 4 * time * np.sin(theta / 2), np.cos(theta / 2)
+            wave = np.cos(phase) * (speed**2 if quantity == "energy" else 1)
+            if quantity == "flux":
+                wave = -1j * np.exp(1j * theta) * speed * np.sin(phase)
+            return np.asarray(end.coefficient(theta) * wave)
+
+        ripple[rows] = wave_integral(amplitude, end.panels(), n[rows], 2 * time + 1) / (2 * np.pi)
+    return ripple
 
 
 def _standing_energy(stairs: Stairs, end: Reflection, n: Ints, t: float) -> Floats:
     """The bonds' standing wave is opposite to the particles', which leaves sin²(θ/2) of it.
 
-    Particle 0 has the whole of the wall's spring in place of half a bond.
+    Particle 0 has the whole of the wall's spring in place of half a bond. That spring starts with
+    no energy, and a soft one takes long to get its share.
     """
+
+    def standing(theta: Floats) -> Complexes:
+        return np.asarray(end.coefficient(theta) * np.sin(theta / 2) ** 2)
 
     def at_wall(theta: Floats) -> Complexes:
         omega = 2 * np.sin(theta / 2)
-        z, motion = (
-            end.impedance(omega),
-            np.abs(1 + end.coefficient(theta) * np.exp(1j * theta)) / omega,
-        )
-        extra: Complexes = motion**2 * (z.real / 4 - np.abs(z) ** 2 / 8) * np.exp(-1j * theta)
-        return extra
+        z, motion = end.impedance(omega), np.abs(1 + end.coefficient(theta) * np.exp(1j * theta))
+        extra = (motion * np.sin(omega * t) / omega) ** 2 * (z.real / 2 - np.abs(z) ** 2 / 4)
+        return np.asarray(extra * np.exp(-1j * theta))
 
-    energy = stairs.arriving(
-        lambda theta: end.coefficient(theta) * np.sin(theta / 2) ** 2, end, n, t
-    )
-    return energy + (stairs.arriving(at_wall, end, n[:1], t) * (n == 0) if n[0] == 0 else 0)
+    energy = stairs.arriving(standing, end, n, t)
+    if n[0] == 0:
+        energy[:1] += stairs.arriving(at_wall, end, n[:1], t, rate=2 * t)
+    return energy
 
 
 def at_any_end(
@@ -116,6 +141,8 @@ def at_any_end(
         found["energy"], wall = travelling, end or Reflection(np.zeros_like)
         for time, rows in points.by_time():
             found["energy"][rows] += _standing_energy(stairs, wall, n[rows], time)
+    for name in found.keys() - {"temperature"} if initial[0] else ():
+        found[name] += initial[0] * _ripple(name, n, t, end)
     start = {"temperature": 1.0, "flux": 0.0, "energy": 0.5}
     return {name: np.where(t > 0, found[name], start[name] * initial[n]) for name in found}
 
