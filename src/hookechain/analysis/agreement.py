@@ -5,13 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.linalg import expm
 from scipy.special import chdtr, chdtrc, ndtri
 
 from hookechain import grid
 from hookechain.grid import Floats, Mask, Points
-from hookechain.md.integrator import DRIFTS, KICKS, velocity_error
-from hookechain.model.chain import Chain
+from hookechain.md.accuracy import wave_error
 from hookechain.model.problem import Problem
 from hookechain.observables import Gauge
 from hookechain.solutions import exact
@@ -33,31 +31,9 @@ class Comparison(NamedTuple):
     integrator_error: float  # at the last time, relative to the highest temperature
 
 
-def _dashpot_error(chain: Chain, step: float) -> float:
-    """What one step gets wrong at a dashpot, in the energy norm, on the stiffest stub of a chain.
-
-    The true flow never gains energy, so these errors add up at worst.
-    """
-    worst, size = 0.0, 6
-    for wall, part in zip(chain.walls, (chain.parts[0], chain.parts[-1]), strict=True):
-        if not wall.damping:
-            continue
-        springs = np.r_[wall.spring / part.mass, np.full(size - 1, chain.top_frequency**2 / 4)]
-        pull = np.sqrt(springs)[:, None] * (np.eye(size) - np.eye(size, k=-1))
-        kick, drift = np.zeros((2, 2 * size, 2 * size))
-        kick[size:, :size], drift[:size, size:] = -pull.T, pull
-        drift[size, size] = -wall.damping / part.mass
-        scheme = np.eye(2 * size)
-        for b, a in zip(KICKS, DRIFTS, strict=True):
-            scheme = expm(a * step * drift) @ expm(b * step * kick) @ scheme
-        worst = max(worst, float(np.linalg.norm(scheme - expm(step * (kick + drift)), 2)))
-    return worst
-
-
 def allowance(problem: Problem, times: ArrayLike, step: float) -> Floats:
     """How far the integrator may move sqrt(T) by these times."""
-    wobble, slip = velocity_error(problem.chain.top_frequency * step)
-    slip += _dashpot_error(problem.chain, step)
+    wobble, slip = wave_error(problem, step)
     # A mirrored pair shares its random number, which can double the heat behind one velocity.
     amplitude = np.sqrt(2 * grid.initial_temperature(problem).max())
     steps = np.asarray(times) / step
@@ -83,11 +59,12 @@ def compare(
     count, step = md.attrs["settings"]["realizations"], md.attrs["settings"]["time_step"]
     measured, stderr = md[quantity].to_numpy(), md[stderr_of(quantity)].to_numpy()
     slack = allowance(problem, md["time"], step)
+    hottest = np.sqrt(max(md["temperature"].max() if quantity == "flux" else reference.max(), 0))
+    integrator_error = float(1 - (hottest / (hottest + slack.max())) ** 2)
     if quantity == "flux":
         tail, floor = _flux_tail(problem, md, reference, slack)
-        return Comparison(
-            (measured - reference) / np.hypot(stderr, floor), _score(tail), stderr > floor, count, 0
-        )
+        z = (measured - reference) / np.hypot(stderr, floor)
+        return Comparison(z, _score(tail), stderr > floor, count, integrator_error)
     slack *= np.sqrt(1.5) if quantity == "energy" else 1  # three squares, each with ½ at most
     root = np.sqrt(np.maximum(reference, 0.0))
     high, low = (root + slack) ** 2, np.maximum(root - slack, 0.0) ** 2
@@ -98,7 +75,7 @@ def compare(
         score=_score(np.minimum(chdtrc(count, count * measured / high), too_cold)),
         sampled=stderr > floor,
         realizations=count,
-        integrator_error=float(1 - (root.max() / (root.max() + slack.max())) ** 2),
+        integrator_error=integrator_error,
     )
 
 
@@ -143,13 +120,18 @@ class Check(NamedTuple):
     limit: float
     points: int
     resolution: float  # the relative error that would just be noticed
+    blinded: bool = False  # whether the time step, and not the sampling, hides such an error
 
     @classmethod
     def of(cls, comparisons: list[Comparison]) -> "Check":
         scores = np.concatenate([comparison.score for comparison in comparisons])
         limit = critical_score(len(scores))
         blur = max(limit * (2 / c.realizations) ** 0.5 + c.integrator_error for c in comparisons)
-        return cls(float(scores.max()), limit, len(scores), blur)
+        blinded = any(
+            c.integrator_error > min(limit * (2 / c.realizations) ** 0.5, RESOLUTION)
+            for c in comparisons
+        )
+        return cls(float(scores.max()), limit, len(scores), blur, blinded)
 
     @property
     def agrees(self) -> bool:
@@ -157,10 +139,11 @@ class Check(NamedTuple):
 
     @property
     def sharp(self) -> bool:
-        return self.resolution <= RESOLUTION
+        return self.resolution <= RESOLUTION and not self.blinded
 
     def __str__(self) -> str:
         return (
             f"largest deviation {self.score:.2f}σ over {self.points:,} points "
             f"(limit {self.limit:.2f}σ; resolves {self.resolution:.1%})"
+            + ("; inconclusive, since the time step is too coarse" if self.blinded else "")
         )

@@ -54,6 +54,22 @@ def _selections(problem: Problem, table: pd.DataFrame) -> Iterator[tuple[str, fl
             yield "history", float(site), "boundary" if near[rows[0]] else "far", rows
 
 
+def _of_run(
+    problem: Problem, quantity: str, md: pd.DataFrame, comparison: agreement.Comparison
+) -> dict[str, float]:
+    """The checks of MD. One that the time step has blinded is inconclusive, unless it fails."""
+    check = agreement.Check.of([comparison])
+    checks: dict[str, agreement.Check | pooled.Pooled] = {"": check}
+    moments = pooled.variance(problem) if quantity == "temperature" else None
+    if total := pooled.total(problem, md, moments):
+        checks["pooled_"] = pooled.Pooled.of([total])
+    found = {"step_error": comparison.integrator_error}
+    for prefix, each in checks.items():
+        found[f"{prefix}score"], found[f"{prefix}score_limit"] = each.score, each.limit
+        found[f"{prefix}inconclusive"] = float(check.blinded and each.agrees)
+    return found
+
+
 def _against(
     problem: Problem, quantity: str, table: pd.DataFrame, reference: Floats, is_md: bool
 ) -> Iterator[tuple[str, float, str, dict[str, float]]]:
@@ -64,13 +80,7 @@ def _against(
         found = errors(values[chosen], reference[chosen])
         yield view, at, region, found | (_sampling_errors(comparison, chosen) if comparison else {})
     if comparison:
-        check = agreement.Check.of([comparison])
-        found = {"score": check.score, "score_limit": check.limit}
-        moments = pooled.variance(problem) if quantity == "temperature" else None
-        if total := pooled.total(problem, table, moments):
-            joint = pooled.Pooled.of([total])
-            found |= {"pooled_score": joint.score, "pooled_score_limit": joint.limit}
-        yield "run", problem.duration, "all", found
+        yield "run", problem.duration, "all", _of_run(problem, quantity, table, comparison)
 
 
 def metrics(problem: Problem, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -91,9 +101,26 @@ def metrics(problem: Problem, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def md_checks(metrics: pd.DataFrame) -> pd.DataFrame:
-    """The `score`, `limit` and `agrees` of each check of MD in a table of metrics."""
+    """The `score`, `limit`, `agrees` and `inconclusive` of each check of MD in a table of metrics.
+
+    An inconclusive check does not agree.
+    """
     run = metrics[metrics["view"] == "run"].astype({"metric": str})
-    scores, limits = (run[run["metric"].str.endswith(end)] for end in ("score", "score_limit"))
+    scores, limits, flags = (
+        run[run["metric"].str.endswith(end)] for end in ("score", "score_limit", "inconclusive")
+    )
     index = [name.removesuffix("score").strip("_") or "temperature" for name in scores["metric"]]
     score, limit = scores["value"].to_numpy(), limits["value"].to_numpy()
-    return pd.DataFrame({"score": score, "limit": limit, "agrees": score <= limit}, index)
+    # Earlier releases stored no such flags.
+    blind = (
+        flags["value"].to_numpy() > 0 if len(flags) == len(score) else np.zeros(len(score), bool)
+    )
+    columns = {"score": score, "limit": limit, "agrees": (score <= limit) & ~blind}
+    return pd.DataFrame(columns | {"inconclusive": blind}, index)
+
+
+def md_verdict(checks: pd.DataFrame) -> str:
+    """Of all these checks together: "agrees", "inconclusive" or "disagrees"."""
+    if not (checks["agrees"] | checks["inconclusive"]).all():
+        return "disagrees"
+    return "inconclusive" if checks["inconclusive"].any() else "agrees"

@@ -8,6 +8,7 @@ from hookechain.errors import RunError
 from hookechain.grid import wanted_points
 from hookechain.jobs import store
 from hookechain.jobs.job import Job
+from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.sampling import Moments, recorded_points
 from hookechain.md.superposition import Superposition
@@ -56,4 +57,5 @@ def merge(job: Job, on_map: bool) -> None:
         {name: values[rows] for name, values in columns.items()},
         engines=sorted(engines),
         energy_drift=moments.energy_drift,
+        warnings=[] if on_map else step_warnings(job.problem, job.settings["time_step"], total),
     )

@@ -160,16 +160,19 @@ class Problem(Value):
     def duration(self) -> float:
         return max([*self.snapshots, self.history.last if self.history else 0.0])
 
+    @property
+    def stiffening(self) -> float:
+        """6βT: a bond that takes a fast particle's energy, 3T/2, stiffens to sqrt(c² + 6βT)."""
+        return 6 * max(self.chain.beta, 0) * self.profile.peak
+
     def reach(self, time: float) -> range:
         """The particles that heat would reach by this time, were there no far end."""
         hot = self.heated
         if isinstance(self.profile, Gaussian):
             core = self.profile.heated(sigmas=5.5) or hot  # 3e-7 of the height
             hot = range(max(hot.start, core.start), min(hot.stop, core.stop))
-        # A bond that takes a fast particle's energy, 3T/2, stiffens from c to sqrt(c² + 6βT).
-        stiffening = 6 * max(self.chain.beta, 0) * self.profile.peak
         run = time * max(
-            math.sqrt(math.sqrt(part.stiffness**2 + stiffening) / part.mass)
+            math.sqrt(math.sqrt(part.stiffness**2 + self.stiffening) / part.mass)
             for part in self.chain.parts
         )
         # The front has an Airy tail, in which the temperature is near 1e-10 this far ahead.

@@ -6,7 +6,7 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
-from hookechain.analysis.metrics import md_checks
+from hookechain.analysis.metrics import md_checks, md_verdict
 from hookechain.model.problem import Problem
 from hookechain.plots import panels, style
 from hookechain.plots.panels import Tables
@@ -76,10 +76,13 @@ def _summary(name: str, tables: Tables) -> str:
     parts = [name] if name else []
     if "metrics" in tables and len(checks := md_checks(tables["metrics"])):
         worst = checks.loc[(checks["score"] / checks["limit"]).fillna(np.inf).idxmax()]
-        parts.append(
-            f"MD {'agrees' if worst['agrees'] else 'DISAGREES'} with the discrete solution: "
-            f"deviation {worst['score']:.1f}σ, limit {worst['limit']:.1f}σ"
-        )
+        deviation = f"deviation {worst['score']:.1f}σ, limit {worst['limit']:.1f}σ"
+        verdicts = {
+            "agrees": f"MD agrees with the discrete solution: {deviation}",
+            "disagrees": f"MD DISAGREES with the discrete solution: {deviation}",
+            "inconclusive": "the check of MD is inconclusive: the time step is too coarse",
+        }
+        parts.append(verdicts[md_verdict(checks)])
     if "md" in tables and "energy_drift" in tables["md"].attrs:
         parts.append(f"energy drift {tables['md'].attrs['energy_drift']:.0e}")
     return "   |   ".join(parts)

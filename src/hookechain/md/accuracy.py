@@ -1,0 +1,79 @@
+"""How much error MD's time step can cause, and which step would do."""
+
+import math
+from functools import lru_cache
+
+from hookechain.md.integrator import DRIFTS, KICKS, velocity_error
+from hookechain.model.chain import Chain
+from hookechain.model.problem import Problem
+
+_velocity_error = lru_cache(maxsize=256)(velocity_error)
+
+
+@lru_cache(maxsize=256)
+def _dashpot_error(chain: Chain, step: float) -> float:
+    """What one step gets wrong at a dashpot, in the energy norm, on the stiffest stub of a chain.
+
+    The true flow never gains energy, so these errors add up at worst.
+    """
+    # Planning a run imports this module, and seldom needs these.
+    import numpy as np
+    from scipy.linalg import expm
+
+    worst, size = 0.0, 6
+    for wall, part in zip(chain.walls, (chain.parts[0], chain.parts[-1]), strict=True):
+        if not wall.damping:
+            continue
+        springs = np.r_[wall.spring / part.mass, np.full(size - 1, chain.top_frequency**2 / 4)]
+        pull = np.sqrt(springs)[:, None] * (np.eye(size) - np.eye(size, k=-1))
+        kick, drift = np.zeros((2, 2 * size, 2 * size))
+        kick[size:, :size], drift[:size, size:] = -pull.T, pull
+        drift[size, size] = -wall.damping / part.mass
+        scheme = np.eye(2 * size)
+        for b, a in zip(KICKS, DRIFTS, strict=True):
+            scheme = expm(a * step * drift) @ expm(b * step * kick) @ scheme
+        worst = max(worst, float(np.linalg.norm(scheme - expm(step * (kick + drift)), 2)))
+    return worst
+
+
+def stiffened_frequency(problem: Problem) -> float:
+    """The top frequency, with each bond as stiff as a fast particle's energy makes it."""
+    chain = problem.chain
+    softest = min(part.stiffness for part in chain.parts)
+    lightest = min(part.mass for part in chain.parts)
+    added = math.sqrt(softest**2 + problem.stiffening) - softest
+    return math.sqrt(chain.top_frequency**2 + 4 * added / lightest)
+
+
+def wave_error(problem: Problem, step: float) -> tuple[float, float]:
+    """(a, b) such that after k steps no wave is off by more than a + b·k of its amplitude."""
+    phase = stiffened_frequency(problem) * step
+    if phase > 3:  # a stiffened bond would be unstable
+        return math.inf, 0.0
+    wobble, slip = _velocity_error(phase)
+    if problem.chain.damping_rate:
+        slip += _dashpot_error(problem.chain, step)
+    return wobble, slip
+
+
+def step_error(problem: Problem, step: float) -> float:
+    """By what share of itself the step can put a temperature out, by the last time."""
+    wobble, slip = wave_error(problem, step)
+    return 2 * (wobble + slip * problem.duration / step) if problem.duration else 0.0
+
+
+def step_warnings(problem: Problem, step: float, realizations: int) -> list[str]:
+    """A warning, if the step's error can exceed the sampling error."""
+    sampling = math.sqrt(2 / realizations)
+    if (error := step_error(problem, step)) <= sampling:
+        return []
+    size = f"up to {100 * error:.2g}%" if error < 1 else "any amount"
+    text = (
+        f"md with time_step = {step:g} can be off by {size}, "
+        f"beside a sampling error of {100 * min(sampling, 0.99):.2g}%"
+    )
+    # The times stay multiples of a step that is divided by a whole number.
+    for divisor in (digit * 10**power for power in range(4) for digit in (2, 5, 10)):
+        if step_error(problem, step / divisor) <= sampling:
+            return [f"{text}. A time_step of {step / divisor:.12g} would do"]
+    return [f"{text}. Rounding errors would keep a smaller step from curing that"]
