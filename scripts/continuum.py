@@ -7,5 +7,5 @@ def main(job: Job) -> None:
     problem = job.problem
     points = grid.wanted_points(problem)
     found = continuum.solve(problem, points)
-    warnings = validity.warnings(problem, "continuum", points, found["temperature"])
+    warnings = validity.check(problem, "continuum", points, found, continuum.solve)
     job.write(points._asdict() | found, warnings=warnings)

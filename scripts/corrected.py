@@ -7,5 +7,5 @@ def main(job: Job) -> None:
     problem = job.problem
     points = grid.wanted_points(problem)
     found = corrected.solve(problem, points)
-    warnings = validity.warnings(problem, "corrected", points, found["temperature"])
+    warnings = validity.check(problem, "corrected", points, found, corrected.solve)
     job.write(points._asdict() | found, warnings=warnings)

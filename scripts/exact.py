@@ -1,11 +1,11 @@
 from hookechain import grid
 from hookechain.jobs.job import Job
-from hookechain.solutions import exact, validity
+from hookechain.solutions import exact
 
 
 def main(job: Job) -> None:
     problem = job.problem
     points = grid.wanted_points(problem)
     found = exact.solve(problem, points, split_at=problem.snapshots)
-    warnings = validity.warnings(problem, "exact", points, found["temperature"])
-    job.write(points._asdict() | found, warnings=warnings)
+    split = exact.split_definitions(problem)
+    job.write(points._asdict() | found, warnings=exact.warnings(problem), split=split)

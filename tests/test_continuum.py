@@ -125,8 +125,7 @@ def test_a_mirrored_ring_starts_without_a_jump(profile):
     ("method", "profile", "time", "words"),
     [
         (hc.corrected, hc.Point(site=0), 100, "negative temperature -0.023"),
-        (hc.corrected, hc.Step(width=3), 100, "Here L = 3 "),
-        (hc.corrected, hc.Step(width=12), 200, "Here L = 12 and it runs 200"),
+        (hc.corrected, hc.Step(width=3), 100, "49% off the exact temperature"),
         (hc.continuum, hc.Step(width=1), np.arange(100, 102, 0.2), "negative temperature"),
     ],
 )

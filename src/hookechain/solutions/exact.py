@@ -12,7 +12,15 @@ from hookechain.solutions.choice import RouteName, Workload
 from hookechain.solutions.images import ImageSum, splits_as_infinite
 from hookechain.solutions.route import AROUND, Route
 
-__all__ = ["ImageSum", "flux_factors", "route", "route_named", "solve", "split_definitions"]
+__all__ = [
+    "ImageSum",
+    "flux_factors",
+    "route",
+    "route_named",
+    "solve",
+    "split_definitions",
+    "warnings",
+]
 
 
 def route_named(name: RouteName, problem: Problem, sites: Ints) -> Route:
@@ -85,6 +93,14 @@ def split_definitions(problem: Problem) -> dict[str, list[float]]:
         name = "infinite chain" if splits_as_infinite(problem, time) else "normal modes"
         found.setdefault(name, []).append(time)
     return found
+
+
+def warnings(problem: Problem) -> list[str]:
+    """What a user of the solution must be told."""
+    error = 2e-16 * problem.rate * problem.duration
+    if problem.chain.plain or error <= 1e-9:
+        return []
+    return [f"exact may be off by {error:.0e} of the heat: rounding, on so stiff a chain"]
 
 
 def flux_factors(problem: Problem, points: Points) -> Floats:

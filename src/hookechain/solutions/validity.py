@@ -1,15 +1,26 @@
-"""Where a solution stops holding. docs/method.md gives the measurements behind these limits."""
+"""Where a continuum solution stops holding.
 
-from collections.abc import Iterator
+No rule on the profile's width and the time tells that reliably. So its snapshots are compared with
+the exact solution, unless that would be slow. docs/ends.md has the calibration.
+"""
+
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from hookechain import grid
 from hookechain.grid import Floats, Points
 from hookechain.model.problem import Problem
+from hookechain.solutions import choice, exact
 
 NOTICEABLE = 0.005  # of the highest initial temperature
 LEAST_WIDTH = 10
+TOLERANCE = 0.2  # in relative L2
+_MOST_SECONDS = 1.0  # that the comparison may be expected to take
+_FEW_TIMES = 6
+
+Found = dict[str, Floats]
+Solver = Callable[[Problem, Points], Found]
 
 
 def width(initial: Floats) -> float:
@@ -17,33 +28,132 @@ def width(initial: Floats) -> float:
     return float(2 * initial.sum() / np.abs(np.diff(initial, prepend=0, append=0)).sum())
 
 
-def _of_continuum(problem: Problem, method: str, initial: Floats) -> Iterator[str]:
-    chain, run = problem.chain, problem.chain.sound_speed * problem.duration
-    if method == "corrected" and run and ((size := width(initial)) < LEAST_WIDTH or run > size**2):
+def _affordable(problem: Problem, times: list[float]) -> list[float]:
+    """All the times, or a few of them with the first and the last, or none."""
+    few = np.unique(np.linspace(0, len(times) - 1, _FEW_TIMES).round().astype(int))
+    for chosen in times, [times[index] for index in few]:
+        _, estimate = choice.quickest(problem, choice.Workload(len(chosen), problem.chain.size))
+        if estimate.seconds <= _MOST_SECONDS:
+            return chosen
+    return []
+
+
+def _relative_errors(problem: Problem, found: Found, truth: Found) -> dict[str, float]:
+    """A flux far below sound's share of the heat counts as none, and so does rounding."""
+    heat = float(np.linalg.norm(truth["temperature"]))
+    least = {"flux": 1e-3 * heat * problem.chain.sound_speed}
+    errors = {}
+    for name in problem.quantities:
+        if name in found:
+            norm = max(float(np.linalg.norm(truth[name])), least.get(name, 0.0), 1e-300)
+            errors[name] = float(np.linalg.norm(found[name] - truth[name])) / norm
+    return errors
+
+
+def _by_comparison(
+    problem: Problem, times: list[float], snapshot_at: Callable[[float], Found]
+) -> Iterator[str]:
+    sites, size = np.array(problem.chain.sites), problem.chain.size
+    truth = exact.solve(problem, Points.product(np.array(times), sites))
+    wrong = []
+    for index, time in enumerate(times):
+        then = {name: values[index * size : (index + 1) * size] for name, values in truth.items()}
+        errors = _relative_errors(problem, snapshot_at(time), then)
+        name = max(errors, key=errors.__getitem__)
+        if not errors[name] <= TOLERANCE:
+            wrong.append((errors[name], name, time))
+    if wrong:
+        error, name, time = max(wrong)
+        amount = f"{error:.0%}" if error < 10 else "over 1000%"
+        others = f", and over {TOLERANCE:.0%} off at {len(wrong) - 1} more of the times checked"
+        yield (
+            f"is {amount} off the exact {name} along the chain at t = {time:g}"
+            f"{others if wrong[1:] else ''}: trust exact or MD instead"
+        )
+
+
+def rule_of_thumb(problem: Problem) -> Iterator[str]:
+    """For a problem that is too large to compare."""
+    size = width(grid.initial_temperature(problem))
+    run = problem.chain.sound_speed * problem.duration
+    if run and (size < LEAST_WIDTH or run > size**2):
         yield (
             f"holds for profiles of width L ≥ {LEAST_WIDTH}, until sound has run L². "
             f"Here L = {size:.3g} and it runs {run:g}: trust exact or MD instead"
         )
-    if (ratio := chain.walls[0].spring / chain.parts[0].stiffness) > 2:
-        fall = (ratio - 1) ** -2.0  # of the mode's energy, from particle to particle
-        trapped = (1 - fall) * initial[:2000] @ fall ** np.arange(len(initial[:2000]))
-        if trapped > NOTICEABLE * initial.max():
+
+
+def _held_by_wall(problem: Problem, time: float) -> float:
+    """Particle 0's mean temperature from the mode that a stiff wall spring binds to the end.
+
+    That mode goes as z^n with z = 1/(1 - Z), at a frequency where ω²·(Z - 1) = Z².
+    """
+    chain, part = problem.chain, problem.chain.parts[0]
+    spring = chain.walls[0].spring / part.stiffness
+    damping = chain.walls[0].damping / np.sqrt(part.mass * part.stiffness)
+    impedance = np.polynomial.Polynomial([spring, -1j * damping])
+    square = np.polynomial.Polynomial([0, 0, 1])
+    initial = grid.initial_temperature(problem)[:2000]
+    for frequency in (square * (impedance - 1) - impedance**2).trim().roots():
+        if frequency.real > 1e-6 * abs(frequency) and abs(1 - impedance(frequency)) > 1:
+            fall = abs(1 - impedance(frequency)) ** -2  # of its energy, from particle to particle
+            taken = (1 - fall) * initial @ fall ** np.arange(len(initial))
+            decay = np.exp(-2 * abs(frequency.imag) * chain.sound_speed * time)
+            return float((1 - fall) * taken * decay / 2)
+    return 0.0
+
+
+def _of_bound_mode(problem: Problem, points: Points, temperature: Floats) -> Iterator[str]:
+    if problem.chain.walls[0].spring <= 2 * problem.chain.parts[0].stiffness:
+        return
+    rows = np.flatnonzero((points.site == 0) & (points.time > 0))
+    for row in rows[:: max(len(rows) // 20, 1)][::-1]:
+        held = _held_by_wall(problem, points.time[row])
+        if held > max(0.25 * temperature[row], 1e-4 * problem.profile.peak):
             yield (
-                f"leaves out the mode that so stiff a wall spring binds to the end, which takes "
-                f"the heat of {trapped / initial.max():.2g} particles"
+                "leaves out the mode that so stiff a wall spring binds to the end, which adds "
+                f"about {held:.2g} to particle 0's {temperature[row]:.2g} "
+                f"at t = {points.time[row]:g}"
             )
+            return
 
 
-def warnings(problem: Problem, method: str, points: Points, temperature: Floats) -> list[str]:
-    """What a user of this method's result must be told."""
-    initial, found = grid.initial_temperature(problem), list[str]()
-    if method != "exact":
-        found += _of_continuum(problem, method, initial)
-    elif not problem.chain.plain and (error := 2e-16 * problem.rate * problem.duration) > 1e-9:
-        found.append(f"may be off by {error:.0e} of the heat: rounding, on so stiff a chain")
-    if temperature[lowest := temperature.argmin()] < -NOTICEABLE * initial.max():
-        found.append(
+def _of_sign(problem: Problem, points: Points, temperature: Floats) -> Iterator[str]:
+    lowest = temperature.argmin()
+    if temperature[lowest] < -NOTICEABLE * grid.initial_temperature(problem).max():
+        yield (
             f"gives the negative temperature {temperature[lowest]:.2g} at t = "
             f"{points.time[lowest]:g} on particle {points.site[lowest]}, so it does not hold there"
         )
-    return [f"{method} {text}" for text in found]
+
+
+def check(
+    problem: Problem, method: str, points: Points, found: Found, solve: Solver | None = None
+) -> list[str]:
+    """What a user of this continuum solution must be told.
+
+    With `solve`, a history is judged by the whole chain at its last time.
+    """
+    sites = np.array(problem.chain.sites)
+    whole = {time: rows for time, rows in points.by_time() if len(points.site[rows]) == len(sites)}
+
+    def snapshot_at(time: float) -> Found:
+        if solve and time not in whole:
+            return solve(problem, Points.product(np.array([time]), sites))
+        return {name: values[whole[time]] for name, values in found.items()}
+
+    times = sorted({*whole, problem.duration} if solve else whole)
+    if times and (affordable := _affordable(problem, times)):
+        texts = list(_by_comparison(problem, affordable, snapshot_at))
+    else:
+        texts = list(rule_of_thumb(problem))
+    texts += _of_bound_mode(problem, points, found["temperature"])
+    texts += _of_sign(problem, points, found["temperature"])
+    return [f"{method} {text}" for text in texts]
+
+
+def warnings(problem: Problem, method: str, points: Points, temperature: Floats) -> list[str]:
+    """What a user of this method's temperature must be told."""
+    if method == "exact":
+        return exact.warnings(problem)
+    return check(problem, method, points, {"temperature": temperature})

@@ -1,0 +1,125 @@
+"""No answer is far off without a word: MD's time step, and the continuum solutions' range."""
+
+import numpy as np
+import pytest
+from cases import mean_quantities
+
+import hookechain as hc
+from hookechain import grid, paper
+from hookechain.analysis.metrics import md_checks, md_verdict, metrics
+from hookechain.md import accuracy
+from hookechain.model.problem import Problem
+from hookechain.solutions import continuum, corrected, exact, validity
+
+BOTH = {"observables": ["flux", "energy"]}
+STIFF_WALL = hc.Chain(particles=300, ends={"left": {"spring": 1e4}}), hc.Step(width=50), 100
+STIFF_CHAIN = hc.Chain(particles=8, stiffness=2e4), hc.Step(width=3), 10
+pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
+
+
+def problem_of(chain, profile, snapshots, **more):
+    return Problem(chain=chain, profile=profile, snapshots=snapshots, **more)
+
+
+def checks_of(case, **options):
+    md = hc.molecular_dynamics(*case, progress=False, **options)
+    return md, md_checks(metrics(problem_of(*case), {"md": md, "exact": hc.exact(*case)}))
+
+
+@pytest.mark.parametrize(
+    ("case", "step"),
+    [
+        (STIFF_WALL, 0.01),
+        (STIFF_CHAIN, 0.01),
+        ((hc.Chain(particles=120), hc.Step(width=20), 60), 1.5),
+    ],
+)
+def test_a_coarse_step_is_inconclusive_and_the_step_named_would_do(case, step):
+    (warning,) = accuracy.step_warnings(problem_of(*case), step, 10_000)
+    assert md_verdict(checks_of(case, time_step=step)[1]) == "inconclusive"
+    md, checks = checks_of(case, time_step=float(warning.split()[-3]))
+    assert md_verdict(checks) == "agrees"
+    right = mean_quantities(problem_of(*case), grid.initial_temperature(problem_of(*case)), case[2])
+    assert md.temperature[0] == pytest.approx(right[0, 0], abs=4 * md.stderr[0])
+
+
+def test_a_blind_check_that_fails_is_a_disagreement():
+    md = hc.molecular_dynamics(*STIFF_WALL, time_step=0.005)
+    md["temperature"] *= 100
+    found = metrics(problem_of(*STIFF_WALL), {"md": md, "exact": hc.exact(*STIFF_WALL)})
+    assert md_verdict(md_checks(found)) == "disagrees"
+
+
+def test_a_hot_anharmonic_chain_needs_a_finer_step():
+    def warned(beta):
+        problem = problem_of(hc.Chain(particles=99, beta=beta), hc.Step(width=9), 100)
+        return bool(accuracy.step_warnings(problem, 0.05, 10_000))
+
+    assert [warned(beta) for beta in (0, 1, 1000, 1e9)] == [False, False, True, True]
+
+
+def warnings_of(method, problem):
+    points = grid.wanted_points(problem)
+    name = method.__name__.rpartition(".")[2]
+    return validity.check(problem, name, points, method.solve(problem, points), method.solve)
+
+
+@pytest.mark.parametrize("name", paper.EXPERIMENTS)
+def test_the_papers_experiments_are_quiet(name):
+    problem = paper.EXPERIMENTS[name]
+    assert accuracy.step_warnings(problem, paper.TIME_STEP, paper.REALIZATIONS) == []
+    assert warnings_of(continuum, problem) == []
+    assert problem.chain.ring or warnings_of(corrected, problem) == []
+
+
+def test_narrow_heat_and_late_times_are_warned_of_with_their_error():
+    chain, narrow = hc.Chain(particles=1300), hc.Rectangle(start=25, width=10)
+    (late,) = warnings_of(continuum, problem_of(chain, narrow, [10, 1000]))
+    assert "44% off the exact temperature along the chain at t = 1000" in late
+    history = hc.History(sites=[0], until=1000, every=100)
+    assert warnings_of(continuum, problem_of(chain, narrow, (), history=history)) == [late]
+    assert hc.continuum(chain, np.eye(1300)[0], 20).attrs["warnings"]
+
+
+def test_a_problem_too_large_to_compare_gets_the_rule_of_thumb():
+    chain = hc.Chain(particles=10**5, ends="absorbing")
+    (warning,) = warnings_of(continuum, problem_of(chain, hc.Step(width=99), 9e4))
+    assert "Here L = 99 and it runs 90000" in warning
+
+
+def test_a_bound_mode_is_warned_of_where_it_matters():
+    def warned(end):
+        chain = hc.Chain(particles=400, ends={"left": end})
+        problem = problem_of(chain, hc.Rectangle(start=4, width=20), 272.5)
+        return any("binds to the end" in text for text in warnings_of(corrected, problem))
+
+    assert warned({"spring": 3})
+    assert not warned({"spring": 3, "damping": 1})
+    chain = hc.Chain(particles=400, ends={"left": {"spring": 100, "damping": 100}})
+    assert warnings_of(corrected, problem_of(chain, hc.Step(width=50), 100)) == []
+
+
+@pytest.mark.parametrize("end", ["free", "fixed", {"spring": 1e-9}, {"spring": 0.3}])
+def test_corrected_is_exact_in_every_quantity_while_the_heat_is_uniform(end):
+    """Only the heated end's standing wave and ripple then differ from a constant."""
+    case = hc.Chain(particles=400, mass=2, ends={"left": end}), hc.Step(width=300), 30
+    found, truth = (method(*case, **BOTH)[:100] for method in (hc.corrected, hc.exact))
+    for name in "temperature", "flux", "energy":
+        assert found[name].to_numpy() == pytest.approx(truth[name].to_numpy(), abs=1e-11)
+
+
+def test_a_soft_wall_spring_has_not_yet_taken_its_energy():
+    case = hc.Chain(particles=200, ends={"left": {"spring": 1e-6}}), paper.RECTANGLE, 50
+    found, truth = (method(*case, **BOTH).energy[0] for method in (hc.corrected, hc.exact))
+    assert found == pytest.approx(truth, abs=0.01)
+
+
+def test_the_split_names_its_definition():
+    def definitions(particles, **chain):
+        problem = problem_of(hc.Chain(particles=particles, **chain), paper.RECTANGLE, [20, 100])
+        return exact.split_definitions(problem)
+
+    assert definitions(191) == {"infinite chain": [20, 100]}
+    assert definitions(190) == {"infinite chain": [20], "normal modes": [100]}
+    assert definitions(191, ends="fixed") == {"normal modes": [20, 100]}
+    assert definitions(191, ends="absorbing") == {}
