@@ -1,8 +1,12 @@
 """Sweeps: their cases, their tables, and the tutorial."""
 
+import re
+import sqlite3
+from contextlib import closing
+
 import pytest
 from pages import blocks, tutorial
-from project import TINY, Project
+from project import ROOT, TINY, Project
 from test_config import plan
 
 import hookechain as hc
@@ -54,6 +58,12 @@ def test_a_stream_can_be_shared_or_named_by_a_value():
         ({"snapshots.2": [5]}, "'2' is not among the list's items 0 to 1"),
         ({"seed": list(range(71)), "chain.beta": list(range(71))}, "5,041 cases; the limit"),
         ([1, 2], "expected {key: \\[values\\]"),
+        ({"chain.beta": [0, 1], "chain": {"beta": [2, 3]}}, "chain.beta: is given twice"),
+        ([{"chain.beta": 1, "chain": {"beta": 2}}], "chain.beta: another swept key sets"),
+        ({"profile": [{"width": 3}], "profile.width": [4]}, "profile.width: another swept key"),
+        ({"snapshots": [[1, 2]], "snapshots.0": [3]}, "snapshots: another swept key"),
+        ({"chain.particles": [50], "chain.segments": [[{"particles": 40}]]}, "another swept key"),
+        ({"observables.0": ["flux"]}, "the experiment has no list there"),
     ],
 )
 def test_a_mistake_names_its_case_and_key(sweep, message):
@@ -77,6 +87,11 @@ def test_the_tutorial(jump, monkeypatch):
     md, depth = names["md"], names["depth"]
     assert list(md) == ["time", "site", "temperature", "stderr", "chain.beta", "profile.width"]
     assert len(md) == 6 * 300
+    page = (ROOT / "docs/sweeps.md").read_text()
+    assert len(eval(re.search("``(md.query.*)``", page)[1], names)) == 2 * 300
+    with closing(sqlite3.connect(":memory:")) as database:
+        md.to_sql("md", database)
+        assert len(database.execute(re.search("`(SELECT.*)`", page)[1]).fetchall()) == 2 * 300
     assert (depth[10] > depth[40]).all()
     assert (depth.loc[2] < depth.loc[0]).all()
     assert all((jump.path / f"{name}.png").stat().st_size for name in ("depth", "near_the_end"))

@@ -94,6 +94,8 @@ def inheritable(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any
     """The old keys, but for those that one of the new keys stands in place of."""
     given = (key for key, value in new.items() if value is not None and type(value) is not dict)
     replaced = {other for key in given for other in _REPLACES.get(key, ())}
+    if "segments" in replaced and old.get("segments"):
+        replaced.add("repeat")  # it counted those segments, and would multiply the new size
     return {key: value for key, value in old.items() if key not in replaced}
 
 
@@ -140,9 +142,9 @@ def _message(error: ValidationError, prefix: str) -> str:
     return "\n".join(_explain(mistake, prefix) for mistake in error.errors()[:5])
 
 
-def validated(model: type[AnyValue], data: Any, prefix: str = "") -> AnyValue:
+def validated(model: type[AnyValue], data: Any, prefix: str = "", context: Any = None) -> AnyValue:
     """Build a value, or raise an InputError with one short line for each of the first mistakes."""
     try:
-        return model.model_validate(data)
+        return model.model_validate(data, context=context)
     except ValidationError as error:
         raise InputError(_message(error, prefix)) from None

@@ -1,16 +1,18 @@
 """The config's schema."""
 
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import Field, PlainValidator, field_validator
+from pydantic import Field, PlainValidator, ValidationInfo, field_validator
 
 from hookechain.errors import InputError
 from hookechain.md.ensemble import Engine, Realizations, Seed, TimeStep
 from hookechain.model.problem import AS_SET, Method, Problem
-from hookechain.model.sweep import cases_of, with_value
+from hookechain.model.sweep import cases_of, entry_of_case
 from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole, validated
 
 MAX_SHARDS = 50_000
@@ -32,10 +34,18 @@ class ExperimentConfig(Problem):
     stream: str | None = None
 
 
-class Sweep(NamedTuple):
-    """An entry with a `sweep`: each case's values as they were written, and the entry they make."""
+class Case(NamedTuple):
+    """One case of a sweep."""
 
-    cases: tuple[tuple[dict[str, Any], ExperimentConfig], ...]
+    values: dict[str, Any]  # of the swept keys, by their paths
+    written: dict[str, Any]  # all its keys, before they are checked and its files are looked for
+    entry: ExperimentConfig
+
+
+class Sweep(NamedTuple):
+    """An entry with a `sweep`."""
+
+    cases: tuple[Case, ...]
 
 
 @contextmanager
@@ -48,20 +58,39 @@ def in_case(values: dict[str, Any], key: str = "") -> Iterator[None]:
         raise InputError(f"in the case {case}: {error}", f"{key}.sweep") from None
 
 
-def _entry(data: Any) -> ExperimentConfig | Sweep:
+def _located(file: str, configfiles: Sequence[Path]) -> str:
+    """Look for a table in the working folder first, then beside the user's config files."""
+    if not os.path.isfile(file):
+        for config in configfiles:
+            if os.path.isfile(beside := Path(config).parent / file):
+                return os.path.relpath(beside)
+    return file
+
+
+def _with_located_files(entry: dict[str, Any], configfiles: Sequence[Path]) -> dict[str, Any]:
+    found = dict(entry)
+    for key, value in entry.items():
+        if isinstance(value, dict) and isinstance(value.get("file"), str):
+            found[key] = value | {"file": _located(value["file"], configfiles)}
+    return found
+
+
+def _entry(data: Any, info: ValidationInfo) -> ExperimentConfig | Sweep:
+    """The context of the validation is the list of the user's config files."""
     if isinstance(data, Sweep):
         return data
-    if not (isinstance(data, dict) and "sweep" in data):
+    if not isinstance(data, dict):
         return ExperimentConfig.model_validate(data)
-    base, cases = {key: value for key, value in data.items() if key != "sweep"}, []
-    if data["sweep"] is None:
-        return ExperimentConfig.model_validate(base)
+    base = {key: value for key, value in data.items() if key != "sweep"}
+    configfiles = info.context or ()
+    if data.get("sweep") is None:
+        return ExperimentConfig.model_validate(_with_located_files(base, configfiles))
+    cases = []
     for values in cases_of(data["sweep"]):
         with in_case(values):
-            entry = base
-            for path in sorted(values, key=lambda path: (not path.endswith(".shape"), path)):
-                entry = with_value(entry, path, values[path])
-            cases.append((values, validated(ExperimentConfig, entry)))
+            written = entry_of_case(base, values)
+            entry = validated(ExperimentConfig, _with_located_files(written, configfiles))
+        cases.append(Case(values, written, entry))
     return Sweep(tuple(cases))
 
 

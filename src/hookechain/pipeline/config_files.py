@@ -3,18 +3,19 @@
 Snakemake's own merge cannot remove a key, so the Snakefile has no `configfile` directive.
 """
 
-import os
-from collections.abc import Iterable
+import warnings
+from collections.abc import Container, Iterable
 from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from hookechain import paper
-from hookechain.errors import InputError
+from hookechain.errors import InputError, InputWarning
 from hookechain.model.layers import merged
+from hookechain.model.sweep import flattened
 from hookechain.model.value import suggestion, validated
 from hookechain.model.yaml_file import read_yaml
-from hookechain.pipeline.config import Config
+from hookechain.pipeline.config import Config, Sweep
 
 # `hookechain run` hands its config files to the Snakefile in this variable, unparsed.
 CONFIGFILES = "HOOKECHAIN_CONFIGFILES"
@@ -27,7 +28,7 @@ def load_config(base: Path, overrides: dict[str, Any], configfiles: Iterable[Pat
 
 def layered(layers: list[dict[str, Any]], configfiles: Iterable[Path] = ()) -> Config:
     """The config in which each layer overrides those before it."""
-    data = reduce(merged, layers)
+    data = reduce(_laid_over, layers)
     if isinstance(experiments := data.get("experiments"), dict):
         known = dict.fromkeys(paper.EXPERIMENTS)
         for layer in layers[:-1]:
@@ -39,18 +40,65 @@ def layered(layers: list[dict[str, Any]], configfiles: Iterable[Path] = ()) -> C
                     problem = "empty, but there is no such experiment to remove"
                     raise InputError(f"{problem}; {suggestion(name, known)}", f"experiments.{name}")
                 del experiments[name]
-            else:
-                experiments[name] = _located(entry, "", configfiles)
-    return validated(Config, data)
+    config = validated(Config, data, context=list(configfiles))
+    for name, entry in config.experiments.items():
+        if isinstance(entry, Sweep) and (name in config.only or not config.only):
+            _warn_of_overruled_keys(name, entry, layers)
+    return config
 
 
-def _located(data: Any, key: str, configfiles: Iterable[Path]) -> Any:
-    """Look for tables in the working folder first, then beside the user's config files."""
-    if isinstance(data, dict):
-        return {name: _located(value, str(name), configfiles) for name, value in data.items()}
-    if isinstance(data, list) and key != "rows":
-        return [_located(value, key, configfiles) for value in data]
-    if not (isinstance(data, str) and key in ("file", "profile.file")) or os.path.isfile(data):
-        return data
-    beside = (Path(config).parent / data for config in configfiles)
-    return next((os.path.relpath(place) for place in beside if os.path.isfile(place)), data)
+def _entries(layer: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """A layer's experiments, but for those that are removed or that validation will refuse."""
+    experiments = layer.get("experiments")
+    if not isinstance(experiments, dict):
+        return {}
+    return {name: entry for name, entry in experiments.items() if isinstance(entry, dict)}
+
+
+def _laid_over(base: dict[str, Any], layer: dict[str, Any]) -> dict[str, Any]:
+    """A later layer's swept key replaces an earlier one's, whether it is dotted or nested."""
+    data: dict[str, Any] = merged(base, layer)
+    for name, entry in _entries(layer).items():
+        if isinstance(entry.get("sweep"), dict):
+            whole = data["experiments"][name]
+            later = dict(flattened(entry["sweep"]))
+            whole["sweep"] = _without_respelt(whole["sweep"], entry["sweep"], later)
+    return data
+
+
+def _without_respelt(
+    sweep: dict[str, Any], layer: dict[str, Any], paths: Container[str], prefix: str = ""
+) -> dict[str, Any]:
+    """Drop the keys of a merged sweep that the layer has among its paths, in another spelling."""
+    kept = {}
+    for key, values in sweep.items():
+        if isinstance(values, dict):
+            kept[key] = _without_respelt(values, layer.get(key, {}), paths, f"{prefix}{key}.")
+        elif key in layer or f"{prefix}{key}" not in paths:
+            kept[key] = values
+    return kept
+
+
+def _warn_of_overruled_keys(name: str, sweep: Sweep, layers: list[dict[str, Any]]) -> None:
+    """A key that is set after the sweep was written is meant to count, but the sweep wins."""
+    later: list[str] = []
+    for layer in layers:
+        entry = _entries(layer).get(name, {})
+        if "sweep" in entry:
+            later = []
+        else:
+            later += [path for path, _ in flattened(entry)]
+    for path in dict.fromkeys(later):
+        count = sum(_sets(case.values, path) for case in sweep.cases)
+        if count:
+            warnings.warn(
+                f"{name}: {path} is swept, so the value given for it later is ignored in {count} "
+                f"of {len(sweep.cases)} cases. To use it, change the sweep or set 'sweep: null'",
+                InputWarning,
+                stacklevel=2,
+            )
+
+
+def _sets(values: dict[str, Any], path: str) -> bool:
+    """Whether a case gives the key at this path, or the value that it is a part of."""
+    return any(f"{path}.".startswith(f"{swept}.") for swept, _ in flattened(values))

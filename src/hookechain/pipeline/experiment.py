@@ -1,20 +1,16 @@
-"""An experiment with every default filled in, and the cases of a sweep as such experiments."""
+"""An experiment with every default filled in."""
 
-import json
-import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from hookechain.errors import InputError
-from hookechain.jobs.code import digest
 from hookechain.jobs.spec import Settings, encode_problem
 from hookechain.md.ensemble import Engine, Ensemble
 from hookechain.model.problem import METHODS, Problem
 from hookechain.model.profile import Table
-from hookechain.model.sweep import value_at
 from hookechain.model.value import validated
-from hookechain.pipeline.config import MAX_SHARDS, Config, ExperimentConfig, Sweep, in_case
+from hookechain.pipeline.config import MAX_SHARDS, Config, ExperimentConfig
 
 
 @dataclass(frozen=True)
@@ -124,6 +120,8 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
             ensemble.engine_for(engine, realizations)
         except InputError as error:
             raise InputError(error.message, f"{key}.{error.key}") from None
+        if "{" in ensemble.name and name in config.experiments:
+            notes.append(f"the stream {ensemble.name} is plain text: only a sweep fills in keys.")
     sampling = ensemble, realizations, shard_size, engine, config.audit_realizations
     experiment = Experiment(name, problem, tuple(methods), *sampling, tuple(notes))
     if experiment.shards > MAX_SHARDS:
@@ -133,44 +131,3 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
             f"{key}.shard_size",
         )
     return experiment
-
-
-def _text(value: Any, short: bool) -> str:
-    return f"{value:g}" if short and isinstance(value, float) else str(value)
-
-
-def _case_name(values: dict[str, Any]) -> str:
-    """Readable, and decided by the values alone."""
-    words = (
-        f"{path.rpartition('.')[2]}-{_text(value, short=True)}"
-        for path, value in sorted(values.items())
-    )
-    slug = re.sub(r"[^A-Za-z0-9_.]+", "-", "_".join(words))[:48].strip("-.")
-    return f"{slug}_{digest(values)[:8]}"
-
-
-def _case(
-    config: Config, name: str, entry: ExperimentConfig, own: Any, keys: list[str]
-) -> Experiment:
-    settings = config.model_dump(exclude={"experiments"}) | encode_problem(entry)
-    values = {path: value_at(settings, path) for path in keys}
-    if entry.stream:  # {chain.beta} stands for that value
-        stream = re.sub(
-            r"{([\w.]+)(?::(g))?}",
-            lambda found: _text(value_at(settings, found[1]), short=bool(found[2])),
-            entry.stream,
-        )
-        entry = entry.model_copy(update={"stream": stream})
-    case = f"{name}/cases/{_case_name({path: values[path] for path in own})}"
-    return replace(resolve(config, case, entry, ""), values=values)
-
-
-def resolve_sweep(config: Config, name: str, sweep: Sweep, key: str) -> list[Experiment]:
-    keys = list(dict.fromkeys(path for values, _ in sweep.cases for path in values))
-    cases: dict[str, Experiment] = {}
-    for values, entry in sweep.cases:
-        with in_case(values, key):
-            case = _case(config, name, entry, values, keys)
-            if cases.setdefault(json.dumps(case.values), case) is not case:
-                raise InputError("it is in the sweep twice")
-    return list(cases.values())

@@ -5,8 +5,9 @@ from collections import Counter
 from hookechain import paper
 from hookechain.errors import InputError
 from hookechain.model.value import suggestion
+from hookechain.pipeline.cases import resolve_sweep
 from hookechain.pipeline.config import STUDY_PREFIX, Config, Sweep
-from hookechain.pipeline.experiment import Experiment, resolve, resolve_sweep
+from hookechain.pipeline.experiment import Experiment, resolve
 from hookechain.pipeline.studies import study_entries
 
 _MOST_NOTES = 12
