@@ -214,6 +214,19 @@ def test_a_history_reaches_its_end(until, parts):
     assert times.to_numpy() == pytest.approx(np.linspace(0, until, parts + 1), abs=1e-14)
 
 
+@pytest.mark.parametrize(
+    ("model", "values", "call"),
+    [
+        (hc.Chain, [60], r"Chain\(particles=60\)"),
+        (hc.Rectangle, [25, 50], r"Rectangle\(start=25, width=50\)"),
+        (hc.Table, ["my.csv"], r"Table\(file='my.csv'\)"),
+    ],
+)
+def test_a_value_without_a_name_is_shown_its_name(model, values, call):
+    with pytest.raises(hc.InputError, match=call):
+        model(*values)
+
+
 def test_a_copy_is_checked():
     chain = hc.Chain(particles=9, beta=1)
     assert chain.model_copy(update={"particles": "1e2"}) == hc.Chain(particles=100, beta=1)

@@ -24,9 +24,9 @@ from hookechain.md import sampling
 from hookechain.md.ensemble import Engine, Ensemble, Realizations
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.model.chain import Chain
-from hookechain.model.problem import History, Problem, Velocities
+from hookechain.model.problem import MAX_POINTS, History, Problem, Velocities
 from hookechain.model.profile import Profile, Table
-from hookechain.model.value import Value, suggestion, validated
+from hookechain.model.value import Value, is_longer, suggestion, validated
 from hookechain.solutions import continuum as _continuum
 from hookechain.solutions import corrected as _corrected
 from hookechain.solutions import exact as _exact
@@ -88,7 +88,24 @@ def _profile(chain: Any, profile: Any) -> Any:
     return Table(rows=np.c_[x, values].tolist())
 
 
+def _refuse_too_many(snapshots: Times, chain: Chain) -> None:
+    """Checking millions of times one by one would take minutes, only to end in this error."""
+    most = MAX_POINTS // chain.size
+    if isinstance(snapshots, np.ndarray | pd.Series | pd.Index) and snapshots.dtype.kind in "iuf":
+        too_many = snapshots.size > most and len(np.unique(snapshots)) > most
+    else:
+        too_many = isinstance(snapshots, range) and is_longer(snapshots, most)
+    if too_many:
+        raise InputError(
+            f"more than {most:,} times of {chain.size:,} particles; the limit is {MAX_POINTS:,} "
+            "(time, site) points",
+            "snapshots",
+        )
+
+
 def _problem(method: str, chain: Chain, profile: Any, snapshots: Times, **more: Any) -> Problem:
+    chain = validated(Chain, chain, "chain")
+    _refuse_too_many(snapshots, chain)
     fields = {"chain": chain, "profile": _profile(chain, profile), "snapshots": snapshots}
     problem = validated(Problem, fields | more)
     if obstacle := problem.obstacle(method):

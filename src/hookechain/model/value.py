@@ -1,14 +1,17 @@
 """The base of every setting: frozen, strict about keys, lenient about how numbers are spelt."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from contextlib import suppress
 from difflib import get_close_matches
+from itertools import islice
 from numbers import Integral
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from hookechain.errors import InputError
+
+MAX_ITEMS = 20_000_000  # in a list of times or sites: no problem may have more points
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:
@@ -41,7 +44,21 @@ def _as_list(value: Any) -> Any:
     if hasattr(value, "to_numpy"):  # iterating over pandas would widen a float32
         value = value.to_numpy()
     many = isinstance(value, Iterable) and not isinstance(value, str)
-    return value if many and getattr(value, "ndim", None) != 0 else (value,)
+    if not many or getattr(value, "ndim", None) == 0:
+        return (value,)
+    if isinstance(value, Iterator):  # it may never end
+        value = list(islice(value, MAX_ITEMS + 1))
+    if isinstance(value, Sized) and is_longer(value, MAX_ITEMS):
+        raise InputError(f"more than {MAX_ITEMS:,} values, the limit on (time, site) points")
+    return value
+
+
+def is_longer(values: Sized, limit: int) -> bool:
+    """Without going through the values."""
+    try:
+        return len(values) > limit
+    except OverflowError:  # a range can be too long for len()
+        return True
 
 
 Real = Annotated[float, BeforeValidator(_real)]
@@ -74,7 +91,9 @@ class Value(BaseModel):
 
     if not TYPE_CHECKING:  # type checkers must see the fields as the arguments
 
-        def __init__(self, /, **data: Any) -> None:
+        def __init__(self, /, *unnamed: Any, **data: Any) -> None:
+            if unnamed:
+                raise InputError(f"give each value its name, as in {_call(type(self), unnamed)}")
             try:
                 super().__init__(**data)
             except ValidationError as error:
@@ -88,6 +107,14 @@ class Value(BaseModel):
             return super().model_copy(deep=deep)
         fields = {key: getattr(self, key) for key in self.model_fields_set}
         return type(self)(**inheritable(fields, update) | dict(update))
+
+
+def _call(model: type[Value], unnamed: tuple[Any, ...]) -> str:
+    """Such as Chain(particles=60). The keys that all shapes share are seldom the ones meant."""
+    shared = getattr(model.__base__, "model_fields", {})
+    keys = [key for key in model.model_fields if key not in shared]
+    pairs = [f"{key}={value!r:.20}" for key, value in zip(keys, unnamed, strict=False)]
+    return f"{model.__name__}({', '.join(pairs)})"
 
 
 def inheritable(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections import Counter
 from hookechain import paper
 from hookechain.errors import InputError
 from hookechain.model.value import suggestion
+from hookechain.pipeline import size
 from hookechain.pipeline.cases import resolve_sweep
 from hookechain.pipeline.config import STUDY_PREFIX, Config, Sweep
 from hookechain.pipeline.experiment import Experiment, resolve
@@ -42,6 +43,7 @@ class Plan:
         self.selected = {name: self[name] for name in names if name not in self.sweeps}
         self.paper = [] if config.only else [n for n in paper.EXPERIMENTS if n in self.selected]
         self.figures = [n for n in range(1, 9) if self.paper and self._drawable(n)]
+        size.check_jobs(self._own_cases)
 
     def __getitem__(self, name: str) -> Experiment:
         if name not in self.experiments:
@@ -56,18 +58,22 @@ class Plan:
     @property
     def own_experiments(self) -> list[Experiment]:
         """The user's, with the cases of their sweeps, but not the studies'."""
-        return [case for name in (*self.selected, *self.swept) for case in self.cases(name)]
+        return [case for cases in self._own_cases.values() for case in cases]
+
+    @property
+    def _own_cases(self) -> dict[str, list[Experiment]]:
+        return {name: self.cases(name) for name in (*self.selected, *self.swept)}
 
     def notes(self) -> list[str]:
         """What was read, what is left out, and the warnings."""
         notes = []
-        for name in (*self.selected, *self.swept):
-            cases = self.cases(name)
+        for name, cases in self._own_cases.items():
             found = [("", note) for case in cases for note in case.notes]
             found += [("Warning: ", f"{w}.") for case in cases for w in case.problem.warnings()]
             for (lead, note), count in list(Counter(found).items())[:_MOST_NOTES]:
                 some = f" ({count} of {len(cases)} cases)" if count < len(cases) else ""
                 notes.append(f"{lead}{name}{some}: {note}")
+        notes += size.notes(self._own_cases)
         missing = [n for n in paper.FIGURES if self.paper and n not in self.figures]
         return notes + [f"Figure {n} is left out: the config lacks what it shows." for n in missing]
 
