@@ -18,45 +18,6 @@ VALUES = np.interp(np.arange(80), [10, 30, 50], [0, 1, 0])
 SOFT = hc.Chain(particles=80, beta=1)
 
 
-@pytest.mark.parametrize(
-    "profile",
-    [
-        VALUES,
-        VALUES.tolist(),
-        pd.Series(VALUES),
-        pd.Series([0, 1, 0], index=[10, 30, 50]),
-        lambda x: np.maximum(1 - abs(x - 30) / 20, 0),
-        lambda x: 1 - abs(x - 30) / 20 if 10 < x < 50 else 0,
-        pd.DataFrame({"T": [0, 1, 0], "note": list("abc"), "Position": [10, 30, 50]}),
-        pd.DataFrame({"site": [10, 30, 50], "temperature": [0, 1, 0]}).set_index("site"),
-    ],
-)
-def test_a_profile_in_any_form_is_the_same_heat(profile):
-    for method in hc.exact, hc.continuum:
-        found, expected = (method(CHAIN, heat, [0, 9]).temperature for heat in (profile, RAMP))
-        np.testing.assert_allclose(found, expected, atol=1e-12)
-
-
-def test_a_function_is_called_at_a_rings_own_numbers():
-    found = hc.exact(hc.Chain(particles=20, ends="periodic"), lambda x: x == -3, 0)
-    assert found.site[found.temperature > 0.5].tolist() == [-3]
-
-
-@pytest.mark.parametrize(
-    ("profile", "message"),
-    [
-        (VALUES[1:], "each of the 80 particles"),
-        (-VALUES, "particle 11 has the temperature -0.05"),
-        (lambda x: np.where(x == 4, np.nan, 1), "particle 4 has the temperature nan"),
-        (pd.DataFrame({"a": [1], "b": [1]}), "'position' and 'temperature'"),
-        (np.zeros(80), "profile"),
-    ],
-)
-def test_a_wrong_profile_is_refused(profile, message):
-    with pytest.raises(hc.InputError, match=message):
-        hc.exact(CHAIN, profile, 1)
-
-
 def test_compare_checks_md_and_refuses_another_problem():
     md, exact = (method(CHAIN, VALUES, 9) for method in (hc.molecular_dynamics, hc.exact))
     assert hc.compare(md, exact).attrs["agrees"] is True

@@ -8,12 +8,11 @@ import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import psutil
-from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
@@ -25,8 +24,8 @@ from hookechain.md.ensemble import Engine, Ensemble, Realizations
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.model.chain import Chain
 from hookechain.model.problem import MAX_POINTS, History, Problem, Velocities
-from hookechain.model.profile import Profile, Table
 from hookechain.model.value import Value, is_longer, suggestion, validated
+from hookechain.python_profile import AnyProfile, read_profile
 from hookechain.solutions import continuum as _continuum
 from hookechain.solutions import corrected as _corrected
 from hookechain.solutions import exact as _exact
@@ -34,58 +33,12 @@ from hookechain.solutions import validity
 
 Times = float | Iterable[float]
 Observables = str | Iterable[str]
-AnyProfile: TypeAlias = Profile | ArrayLike | Callable[[Any], Any] | pd.DataFrame | pd.Series
 _BAR_AFTER_SECONDS = 1.5
 
 
 class _Sampling(Value):
     realizations: Realizations = 100_000
     engine: Engine = "auto"
-
-
-def _sampled(function: Callable[[Any], Any], x: grid.Floats) -> Any:
-    try:
-        return np.broadcast_to(function(x), x.shape)
-    except (TypeError, ValueError):  # written for one number at a time
-        return [function(value) for value in x.tolist()]
-
-
-def _rows_of_frame(frame: pd.DataFrame) -> Any:
-    named = frame.reset_index(drop=frame.index.name is None)
-    named.columns = [str(name).lower() for name in named.columns]
-    place = next((name for name in ("position", "site", "x") if name in named), None)
-    heat = next((name for name in ("temperature", "temp", "t") if name in named), None)
-    if place is None or heat is None:
-        raise InputError(
-            f"expected the columns 'position' and 'temperature', got {list(frame.columns)}",
-            "profile",
-        )
-    return zip(named[place], named[heat], strict=True)
-
-
-def _profile(chain: Any, profile: Any) -> Any:
-    """Values at the particles become a table with a row for each."""
-    if isinstance(profile, Profile | dict | str | None):
-        return profile
-    if isinstance(profile, pd.DataFrame):
-        return {"shape": "table", "rows": _rows_of_frame(profile)}
-    x = np.array(validated(Chain, chain, "chain").sites, dtype=float)
-    if isinstance(profile, pd.Series) and not profile.index.equals(pd.RangeIndex(len(x))):
-        return {"shape": "table", "rows": profile.items()}
-    values = np.asarray(_sampled(profile, x) if callable(profile) else profile)
-    if values.shape != x.shape or values.dtype.kind not in "biuf":
-        raise InputError(
-            f"expected a real number for each of the {len(x)} particles, got {values.dtype} values "
-            f"of the shape {values.shape}. For (position, temperature) pairs, use Table(rows=…)",
-            "profile",
-        )
-    if len(bad := np.flatnonzero(~((values >= 0) & np.isfinite(values)))):
-        raise InputError(
-            f"particle {x[bad[0]]:.0f} has the temperature {values[bad[0]]}", "profile"
-        )
-    # As for a Gaussian, tails that no double could add to the peak do not count as heat.
-    values = np.where(values > 1e-18 * values.max(), values, 0.0)
-    return Table(rows=np.c_[x, values].tolist())
 
 
 def _refuse_too_many(snapshots: Times, chain: Chain) -> None:
@@ -106,7 +59,7 @@ def _refuse_too_many(snapshots: Times, chain: Chain) -> None:
 def _problem(method: str, chain: Chain, profile: Any, snapshots: Times, **more: Any) -> Problem:
     chain = validated(Chain, chain, "chain")
     _refuse_too_many(snapshots, chain)
-    fields = {"chain": chain, "profile": _profile(chain, profile), "snapshots": snapshots}
+    fields = {"chain": chain, "profile": read_profile(chain, profile), "snapshots": snapshots}
     problem = validated(Problem, fields | more)
     if obstacle := problem.obstacle(method):
         raise InputError(f"{method} does not apply: {obstacle}")

@@ -10,6 +10,8 @@ from itertools import chain, pairwise
 from hookechain.errors import InputError
 
 Row = tuple[float, float]
+# A temperature that is below zero by less than this share of the peak is zero, as sin(2π) is.
+ROUNDING = 1e-12
 
 
 def _heated_between(start: Row, stop: Row) -> range:
@@ -24,8 +26,12 @@ class Rows(tuple[Row, ...]):
     @classmethod
     def checked(cls, rows: Iterable[tuple[int, float, float]], source: str, unit: str) -> "Rows":
         """Sort (number, position, temperature) rows and refuse those that make no profile."""
+        numbered = list(rows)
+        peak = max((value for _, _, value in numbered if math.isfinite(value)), default=0.0)
         seen: dict[float, tuple[int, float]] = {}
-        for number, x, value in rows:
+        for number, x, value in numbered:
+            if -ROUNDING * peak <= value < 0:
+                value = 0.0
             earlier, known = seen.setdefault(x, (number, value))
             if value < 0:
                 fault = f"the temperature {value:g} is negative"

@@ -32,13 +32,18 @@ def _parsed(data: bytes, file: str, columns: Columns | None) -> tuple[Rows, str]
     layout = find_layout(lines_of(data, file), columns, file)
     if layout.picked[0] == layout.picked[1]:
         raise InputError(f"{file}: position and temperature cannot be the same column")
-    cells = [_cells(line, layout, file) for line in layout.rows]
-    _check_decimal_mark(cells, file)
+    return rows_of(layout, file, "line"), layout.warning
+
+
+def rows_of(layout: Layout, source: str, unit: str) -> Rows:
+    """The checked numbers. A message names the `source`, and counts its lines or rows in `unit`."""
+    cells = [_cells(line, layout, source, unit) for line in layout.rows]
+    _check_decimal_mark(cells, source, unit)
     rows = ((number, _number(x), _number(value)) for number, x, value in cells)
-    return Rows.checked(rows, file, "line"), layout.warning
+    return Rows.checked(rows, source, unit)
 
 
-def _cells(line: Line, layout: Layout, file: str) -> Cells:
+def _cells(line: Line, layout: Layout, source: str, unit: str) -> Cells:
     cells, width, fault = line.cells(layout.separator), layout.width, ""
     pair = [cells[index] if 0 <= index < len(cells) else "" for index in layout.picked]
     if any(cells[width:]):
@@ -53,20 +58,20 @@ def _cells(line: Line, layout: Layout, file: str) -> Cells:
             f"the {name} {cell!r:.40} is not a plain number" if cell else f"the {name} is missing"
         )
     if fault:
-        raise InputError(f"{file}, line {line.number}: {fault}")
+        raise InputError(f"{source}, {unit} {line.number}: {fault}")
     return line.number, pair[0], pair[1]
 
 
-def _check_decimal_mark(cells: list[Cells], file: str) -> None:
+def _check_decimal_mark(cells: list[Cells], source: str, unit: str) -> None:
     """1,250 is 1.25 or 1250. Take it as a decimal only if another number shows the mark."""
     commas = [(number, cell) for number, *pair in cells for cell in pair if "," in cell]
     if not commas:
         return
-    cell, where = commas[0][1], f"{file}, line {commas[0][0]}"
+    cell, where = commas[0][1], f"{source}, {unit} {commas[0][0]}"
     for number, *pair in cells:
         if point := next((other for other in pair if "." in other), None):
             raise InputError(
-                f"{where}: {cell!r} has a comma, but {point!r} on line {number} has a point. "
+                f"{where}: {cell!r} has a comma, but {point!r} on {unit} {number} has a point. "
                 "Use one decimal mark and no thousands separator"
             )
     if all(_MAYBE_THOUSANDS.fullmatch(other) for _, other in commas):

@@ -29,7 +29,8 @@ class Layout(NamedTuple):
     warning: str = ""
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
+    """Without its case and its unit."""
     return re.sub(r"\s*(\(.*\)|\[.*\])$", "", name).casefold()
 
 
@@ -37,7 +38,9 @@ def _matches(column: str | int, names: list[str]) -> list[int]:
     if isinstance(column, int):
         return [column - 1]
     exact = [index for index, name in enumerate(names) if name == column]
-    return exact or [index for index, name in enumerate(names) if _plain(name) == _plain(column)]
+    return exact or [
+        index for index, name in enumerate(names) if plain_name(name) == plain_name(column)
+    ]
 
 
 def _separator(rows: list[Line]) -> str:
@@ -89,7 +92,7 @@ def _header(line: Line, choices: tuple[Columns, ...]) -> tuple[str, list[str], C
     """The separator, the names and the choice, if this line has the columns of one."""
     text = line.text.casefold()
     for choice in choices:
-        if all(_plain(column) in text for column in choice if isinstance(column, str)):
+        if all(plain_name(column) in text for column in choice if isinstance(column, str)):
             for separator in SEPARATORS:
                 names = line.cells(separator)
                 if all(_matches(column, names) for column in choice):
@@ -107,7 +110,7 @@ def _has_row_names(rows: list[Line], separator: str, width: int) -> bool:
 
 
 def _by_header(lines: list[Line], choices: tuple[Columns, ...], file: str) -> Layout | None:
-    words = re.compile("|".join(re.escape(_plain(c)) for c in choices[0] if isinstance(c, str)))
+    words = re.compile("|".join(re.escape(plain_name(c)) for c in choices[0] if isinstance(c, str)))
     mentions = (i for i, line in enumerate(lines) if words.search(line.text.casefold()))
     headers = {i: found for i in mentions if (found := _header(lines[i], choices))}
     if not headers:
@@ -153,7 +156,9 @@ def _doubt(line: Line, title: bool, separator: str) -> bool:
     units = re.match(r"\W*\w+\s*[(\[].*[)\]]\W*\w+\s*[(\[]", line.text)
     if _TEMPERATURE.match(first) and (_POSITION.match(second) or units):
         return True
-    if _plain(second).startswith("pos") or re.match(r'@\s*xaxis\s+label\s+"temp', line.text, re.I):
+    if plain_name(second).startswith("pos") or re.match(
+        r'@\s*xaxis\s+label\s+"temp', line.text, re.I
+    ):
         return True
     # Two words may be a title, or other names for the columns in an unknown order.
     cells = sum(map(bool, line.cells(separator))) if title else 0

@@ -89,6 +89,10 @@ def _xlsx(stream: io.BytesIO) -> Iterator[Iterable[Any]]:
 _BINARY = {b"\x93NUMPY": _npy, b"PAR1": _parquet, b"PK\x03\x04": _xlsx}
 
 
+def _with_tabs(cells: Iterable[Any]) -> str:
+    return "\t".join("" if cell is None else " ".join(str(cell).split()) for cell in cells)
+
+
 def _texts(data: bytes, file: str) -> list[str]:
     if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(f"{file} is compressed, or an old workbook; save it as CSV or .xlsx")
@@ -96,10 +100,7 @@ def _texts(data: bytes, file: str) -> list[str]:
     if reader is None:
         return re.split(r"\r\n|\r|\n", decoded(data, file))
     try:
-        return [
-            "\t".join("" if cell is None else " ".join(str(cell).split()) for cell in row)
-            for row in islice(reader(io.BytesIO(data)), MAX_ROWS + 1)
-        ]
+        return [_with_tabs(row) for row in islice(reader(io.BytesIO(data)), MAX_ROWS + 1)]
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     except Exception as error:  # each library has its own ways to say "damaged"
@@ -114,3 +115,9 @@ def lines_of(data: bytes, file: str) -> list[Line]:
         raise InputError(f"{file} has more than the limit of {MAX_ROWS:,} rows")
     # An & ends a set in GROMACS's files.
     return [Line(n, text) for n, text in enumerate(texts, 1) if text.strip(" \t,;\"'&")]
+
+
+def lines_of_columns(names: list[str], columns: list[list[Any]]) -> list[Line]:
+    """A table that is in memory. The header is line 0, so that a row's line is its number."""
+    rows = [_named(names), *zip(*columns, strict=True)]
+    return [Line(number, _with_tabs(row)) for number, row in enumerate(rows)]
