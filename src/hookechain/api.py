@@ -7,7 +7,6 @@ import base64
 import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,18 +17,20 @@ from tqdm import tqdm
 
 from hookechain import grid
 from hookechain.errors import InputError, InputWarning
-from hookechain.jobs import spec, store
+from hookechain.jobs import spec
 from hookechain.md import sampling
 from hookechain.md.ensemble import Engine, Ensemble, Realizations
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.model.chain import Chain
 from hookechain.model.problem import MAX_POINTS, History, Problem, Velocities
-from hookechain.model.value import Value, is_longer, suggestion, validated
+from hookechain.model.value import Value, is_longer, validated
 from hookechain.python_profile import AnyProfile, read_profile
 from hookechain.solutions import continuum as _continuum
 from hookechain.solutions import corrected as _corrected
 from hookechain.solutions import exact as _exact
 from hookechain.solutions import validity
+from hookechain.stored import load as load
+from hookechain.stored import load_claims as load_claims
 
 Times = float | Iterable[float]
 Observables = str | Iterable[str]
@@ -198,22 +199,3 @@ def molecular_dynamics(
     frame = _frame("md", problem, columns, **settings)
     frame.attrs["energy_drift"] = moments.energy_drift
     return frame
-
-
-def load(experiment: str, results: str | Path = "results") -> dict[str, pd.DataFrame]:
-    """An experiment's tables by name: md, exact, metrics, … Each has its metadata in `.attrs`."""
-    folder = Path(results) / "experiments"
-    files = sorted((folder / experiment).glob("*.parquet"))
-    if not files:
-        names = sorted({file.parent.name for file in folder.glob("*/*.parquet")})
-        hint = suggestion(experiment, names) if names else "run the pipeline first"
-        raise InputError(f"{folder} holds no experiment {experiment!r}; {hint}")
-    tables = {file.stem: store.read_frame(file) for file in files if file.stem != "response"}
-    for name, table in tables.items():
-        table.attrs["method"] = name
-    return tables
-
-
-def load_claims(results: str | Path = "results") -> pd.DataFrame:
-    """The verdicts on the paper's claims."""
-    return store.read_frame(Path(results) / "claims.parquet")

@@ -38,7 +38,7 @@ def atomic(path: Path) -> Iterator[Path]:
 
 def _column(values: Any) -> pa.Array:
     values = np.ascontiguousarray(values)
-    if values.dtype.kind not in "if":
+    if values.dtype.kind not in "iuf":
         return pa.array(values.tolist())
     # pa.array would import pandas, which takes longer than most jobs.
     kind = pa.from_numpy_dtype(values.dtype)
@@ -60,13 +60,13 @@ def write(path: Path, columns: "Mapping[str, Any] | pd.DataFrame", about: dict[s
         seal.complete_table(stream, fingerprint)
 
 
-def _read(path: Path) -> tuple[pa.Table, dict[str, Any]]:
+def _read(path: Path, columns: list[str] | None = None) -> tuple[pa.Table, dict[str, Any]]:
     cure = "Delete it and run again: only it will be recomputed."
     try:
         with path.open("rb") as stream:
-            fingerprint = seal.of_table(stream, whole=True)
+            fingerprint = seal.of_table(stream, whole=columns is None)
             file = pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
-            table = file.read(use_threads=False)
+            table = file.read(columns, use_threads=False)
         about = json.loads(table.schema.metadata[_KEY])
         if about.get("sealed") and not fingerprint:
             raise RunError("broken seal")
@@ -80,6 +80,12 @@ def _read(path: Path) -> tuple[pa.Table, dict[str, Any]]:
     if newer:
         raise RunError(f"{path} has format {about['format_version']}: upgrade hookechain.")
     return table, about
+
+
+def read_metadata(path: Path) -> dict[str, Any]:
+    """Without reading the numbers."""
+    _, about = _read(path, columns=[])
+    return about
 
 
 def read_arrays(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -1,0 +1,102 @@
+"""Open the tables that a run has stored."""
+
+import os
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hookechain.analysis import sweeps
+from hookechain.errors import InputError, InputWarning, RunError
+from hookechain.jobs import store
+from hookechain.model.value import suggestion
+
+# Files that are copied together get dates this close, in no order that says which is newest.
+_SAME_MOMENT_SECONDS = 1.0
+
+
+def load(experiment: str, results: str | Path = "results") -> dict[str, pd.DataFrame]:
+    """An experiment's tables by name: md, exact, metrics, … Each has its metadata in `.attrs`.
+
+    A table that an earlier config has left in the folder is left out, with a warning.
+    """
+    folder = Path(os.path.expanduser(results)) / "experiments"
+    files = sorted((folder / experiment).glob("*.parquet"))
+    if not files:
+        names = sorted({file.parent.name for file in folder.glob("*/*.parquet")})
+        hint = suggestion(experiment, names) if names else "run the pipeline first"
+        raise InputError(f"{folder} holds no experiment {experiment!r}; {hint}")
+    files = [file for file in files if file.stem != "response"]
+    kept: dict[str, pd.DataFrame] = {}
+    for file in _newest_first(files):
+        table = _table(file)
+        if all(_belong_together(table, other) for other in kept.values()):
+            kept[file.stem] = table
+    if left_out := [file.name for file in files if file.stem not in kept]:
+        warnings.warn(
+            f"{experiment}: left out {', '.join(left_out)}, of another config than the newest "
+            f"table, {next(iter(kept))}.parquet. No file was deleted",
+            InputWarning,
+            stacklevel=2,
+        )
+    return dict(sorted(kept.items()))
+
+
+def load_claims(results: str | Path = "results") -> pd.DataFrame:
+    """The verdicts on the paper's claims."""
+    return store.read_frame(Path(os.path.expanduser(results)) / "claims.parquet")
+
+
+def _newest_first(files: list[Path]) -> list[Path]:
+    """The metrics win a tie, since every complete run brings them up to date."""
+
+    def date(file: Path) -> float:
+        return file.stat().st_mtime + (_SAME_MOMENT_SECONDS if file.stem == "metrics" else 0)
+
+    return sorted(files, key=date, reverse=True)
+
+
+def _table(file: Path) -> pd.DataFrame:
+    table = store.read_frame(file)
+    table.attrs["method"] = file.stem
+    if sweeps.is_sweep(table) and not sweeps.metadata_of_cases(table):
+        # Earlier releases kept a case's settings only in its own file, which may be gone.
+        cases = [Path(case["name"]).name for case in table.attrs["settings"]["cases"]]
+        with suppress(RunError):
+            found = [store.read_metadata(file.parent / "cases" / c / file.name) for c in cases]
+            table.attrs |= sweeps.packed_metadata(found)
+    return table
+
+
+def _settings_by_case(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """Under the name "" for an experiment with no sweep. Settings that are not known are empty."""
+    settings = table.attrs.get("settings", {})
+    if not sweeps.is_sweep(table):
+        return {"": settings}
+    known = sweeps.metadata_of_cases(table)
+    names = [case["name"] for case in settings["cases"]]
+    return {name: known[name]["settings"] if known else {} for name in names}
+
+
+def _belong_together(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    if sweeps.swept_keys(one) != sweeps.swept_keys(other):
+        return False
+    ones, others = _settings_by_case(one), _settings_by_case(other)
+    # Only the metrics are sure to have all the cases: a method may apply to some.
+    if one.attrs["method"] == "metrics" and others.keys() - ones.keys():
+        return False
+    if other.attrs["method"] == "metrics" and ones.keys() - others.keys():
+        return False
+    return all(_agree(ones[case], others[case]) for case in ones.keys() & others.keys())
+
+
+def _agree(one: dict[str, Any], other: dict[str, Any]) -> bool:
+    """A table records only the settings that it depends on, so compare those that both have."""
+    shared = one.keys() & other.keys() & {"problem", "seed", "time_step"}
+    if "seed" in shared:
+        shared.add("name")  # of the random stream
+    if "engine" in one and "engine" in other:  # the audit has its own number of realizations
+        shared.add("realizations")
+    return all(one.get(key) == other.get(key) for key in shared)
