@@ -1,122 +1,101 @@
 """Plot and compare results, whether a call made them or `load` read them."""
 
-import base64
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from hookechain import grid
-from hookechain.analysis import metrics
+from hookechain import comparison, grid
+from hookechain.analysis import metrics, sameness, sweeps
+from hookechain.analysis.agreement import stderr_of
 from hookechain.errors import InputError
-from hookechain.jobs import spec
 from hookechain.model.problem import METHODS, Problem
-from hookechain.model.rows import Rows
+from hookechain.results import Results, Tables, gathered, method_of, of_methods, problem_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Results: TypeAlias = pd.DataFrame | Mapping[str, pd.DataFrame]
-Tables = dict[str, pd.DataFrame]
+
+def _named_by_method(tables: Tables) -> bool:
+    return all(method_of(table) == name for name, table in tables.items())
 
 
-def _gathered(results: tuple[Results, ...], named: Tables) -> Tables:
-    """By the name that each was given, or else by its method."""
-    tables: Tables = {}
-    for result in *results, named:
-        if isinstance(result, pd.DataFrame):
-            result = {result.attrs.get("method", ""): result}
-        if not isinstance(result, Mapping):
-            raise InputError(f"expected results as data frames, got {result!r:.60}")
-        for name, table in result.items():
-            if "settings" not in getattr(table, "attrs", ()):
-                raise InputError("expected a result of hookechain, with its settings in .attrs")
-            tables[str(name) if str(name) not in tables else f"{name} {len(tables) + 1}"] = table
-    if not tables:
-        raise InputError("give at least one result")
-    return tables
-
-
-def _problem(table: pd.DataFrame, initial: pd.DataFrame | None) -> Problem:
-    """A long table's rows are not in the settings: a call keeps them, and a run its `initial`."""
-    data, rows = table.attrs["settings"]["problem"], None
-    if "rows" in table.attrs:
-        rows = Rows.unpacked(base64.b64decode(table.attrs["rows"]))
-    elif "table_digest" in data and initial is not None:
-        heat = initial[initial["site"] >= 0] if data["profile"]["mirrored"] else initial
-        heights = (heat["temperature"] / data["profile"]["temperature"]).tolist()
-        rows = Rows(zip(heat["site"].astype(float).tolist(), heights, strict=True))
-    try:
-        return spec.decode_problem(data, rows)
-    except FileNotFoundError:
-        raise InputError("this result's table is not at hand: pass all that `load` gave") from None
-
-
-def _one_experiment(tables: Tables) -> Problem | None:
-    """Their problem, if they are different methods' results for the same points of one."""
-    methods = [table for name, table in tables.items() if name in METHODS]
-    if not methods or any(table.attrs.get("method") != name for name, table in tables.items()):
-        return None
-    first = methods[0]
-    for table in methods[1:]:
-        same = table.attrs["settings"]["problem"] == first.attrs["settings"]["problem"]
-        if not (same and np.array_equal(table[["time", "site"]], first[["time", "site"]])):
-            return None
-    return _problem(first, tables.get("initial"))
-
-
-def _is_sweep(tables: Tables) -> bool:
-    return any("cases" in table.attrs["settings"] for table in tables.values())
+def _is_stored_sweep(tables: Tables) -> bool:
+    """Whether they are one sweep's tables, with the metrics that its run has found."""
+    all_sweeps = all(sweeps.is_sweep(table) for table in tables.values())
+    return all_sweeps and "metrics" in tables and _named_by_method(tables)
 
 
 def compare(*results: Results) -> pd.DataFrame:
-    """The metrics of one experiment's methods against `exact`, or against MD if there is none.
+    """The metrics of results of one physical problem, or of sweeps case by case.
 
-    The rows with the view `run` are the check of MD. `.attrs["agrees"]` is its outcome, and None
+    The reference is `exact`, or MD if there is none, or else the better continuum solution. The
+    rows with the view `run` are the check of MD. `.attrs["agrees"]` is its outcome, and None
     without both MD and `exact`.
     """
-    tables = _gathered(results, {})
-    if _is_sweep(tables):
-        if "metrics" not in tables:
-            raise InputError("for a sweep, pass all that `load` gave")
-        found = tables["metrics"].copy()
-    else:
-        problem = _one_experiment(tables)
-        if problem is None or not {"exact", "md"} & tables.keys():
-            raise InputError(
-                "expected exact or MD and other methods, with the same chain, profile and points"
-            )
-        methods = {name: tables[name] for name in METHODS if name in tables}
-        if any(len(table) != len(grid.wanted_points(problem).time) for table in methods.values()):
-            raise InputError("expected whole results; select rows of the metrics instead")
-        found = metrics.metrics(problem, methods)
+    tables = gathered(results, {})
+    found = tables["metrics"].copy() if _is_stored_sweep(tables) else comparison.metrics_of(tables)
     checks = metrics.md_checks(found)
     found.attrs["agrees"] = bool(checks["agrees"].all()) if len(checks) else None
     return found
 
 
-def plot(*results: Results, **named: pd.DataFrame) -> "Figure":
+def _one_experiment(tables: Tables) -> Problem | None:
+    """Their problem, if they are different methods' results for the same points of one."""
+    if not _named_by_method(tables) or any(sweeps.is_sweep(table) for table in tables.values()):
+        return None
+    first = None
+    for method, table in of_methods(tables).items():
+        problem = problem_of(table, tables.values())
+        if problem is None:
+            return None
+        first = first or problem
+        columns = {*first.quantities}
+        if method == "md":
+            columns |= {stderr_of(quantity) for quantity in first.quantities}
+        if problem.quantities != first.quantities or not columns <= set(table):
+            return None
+        if not sameness.same_physics(first, problem):
+            return None
+    points = [table[["time", "site"]] for table in of_methods(tables).values()]
+    return first if all(np.array_equal(points[0], other) for other in points[1:]) else None
+
+
+def _as_selected(problem: Problem, table: pd.DataFrame) -> Problem | None:
+    """With only the views that a selection of rows holds. None if an overview would show none."""
+    from hookechain.plots import panels
+
+    if len(table) == len(grid.wanted_points(problem).time):
+        return problem
+    snapshots, history = panels.views_held(table, problem.snapshots, problem.history)
+    warm = [
+        time for time in snapshots if len(panels.view({"md": table}, problem, "site", time)["md"])
+    ]
+    if not (warm or history):
+        return None
+    return problem.model_copy(update={"snapshots": warm, "history": history})
+
+
+def plot(*results: Results, **named: Results) -> "Figure":
     """Draw results as a run's overview does, and return the matplotlib figure.
 
-    One experiment's methods come with their residuals. A sweep's cases are drawn over one another,
-    and so are results of different experiments, under the names that they are given.
+    One experiment's methods come with their residuals. Any other results are drawn over one
+    another, under the names that they are given: sweeps, parts of sweeps and single results.
     """
     from hookechain.plots import overlay, overview, style  # matplotlib is slow to import
 
-    tables = _gathered(results, named)
+    tables = gathered(results, named)
+    drawn = of_methods(tables)
+    if not drawn:
+        raise InputError(f"nothing to draw: expected a result of {', '.join(METHODS)}")
     with style.applied():
-        if _is_sweep(tables):
+        if _is_stored_sweep(tables) and (len(results) + len(named) == 1 or len(drawn) == 1):
             return overlay.of_sweep("", tables)
-        if problem := _one_experiment(tables):
-            return overview.draw("", problem, tables)
-        cases = []
-        for name, table in tables.items():
-            if table.attrs.get("method") in METHODS:
-                views = table.attrs["settings"]["problem"]
-                cases.append(
-                    overlay.Case({"": name}, table, views["snapshots"], views.get("history"))
-                )
-        if not cases:
-            raise InputError(f"nothing to draw: expected a result of {', '.join(METHODS)}")
-        return overlay.draw(cases, [])
+        problem = _one_experiment(tables)
+        if problem and (selected := _as_selected(problem, next(iter(drawn.values())))):
+            return overview.draw("", selected, tables)
+        for result in *results, *named.values():
+            if not isinstance(result, Mapping) and method_of(result) not in METHODS:
+                raise InputError(f"the table {method_of(result)!r} cannot be drawn with these")
+        return overlay.of_results(drawn)

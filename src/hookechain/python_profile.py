@@ -56,10 +56,9 @@ def _chosen_columns(names: list[str]) -> tuple[str, str] | None:
     """A frame has no key `columns`, so it may also say x, temp or T. A small t is a time."""
     plain = [plain_name(name) for name in names]
     place = next((name for name in _POSITIONS if name in plain), None)
-    heat = next((name for name in ("temperature", "temp") if name in plain), None)
-    if heat is None:
-        heat = next((n for n in names if plain_name(n) == "t" and n.startswith("T")), None)
-    return (place, heat) if place and heat else None
+    heats: list[str] = [name for name in ("temperature", "temp") if name in plain]
+    heats += [name for name in names if plain_name(name) == "t" and name.startswith("T")]
+    return (place, heats[0]) if place and heats else None
 
 
 def _cells(column: pd.Series) -> list[Any]:

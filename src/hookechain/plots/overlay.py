@@ -1,5 +1,6 @@
 """Several cases over one another: a colour for one key, and panels for the others."""
 
+from itertools import cycle, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from matplotlib.figure import Figure
 from hookechain import grid
 from hookechain.analysis import sweeps
 from hookechain.analysis.metrics import md_checks
+from hookechain.errors import InputError
+from hookechain.model.chain import Chain
 from hookechain.model.problem import History
 from hookechain.plots import panels, style
 from hookechain.plots.panels import Tables
@@ -20,15 +23,24 @@ from hookechain.plots.panels import Tables
 _MOST_PANELS = 12
 _BEST_FIRST = ("exact", "md", "corrected", "continuum")
 _DASHES = ("-", "--", "-.", ":")
+_GAP = "   |   "
+_APART = ("black", style.VERMILION, style.PURPLE, style.ORANGE, style.GREY)
+
+Look = dict[str, Any]
+Values = dict[str, Any]
 
 
 class Case(NamedTuple):
-    values: dict[str, Any]
+    values: Values  # none for a single result that is drawn beside a sweep
     table: pd.DataFrame
     snapshots: list[float]
     history: dict[str, Any] | None
+    chain: Chain | None = None  # for the units
+    source: str = ""  # the name of the frame that it came from, if several are drawn
 
-    def rows(self, view: int | None) -> tuple[str, pd.DataFrame]:
+    def rows(
+        self, view: int | None, units: style.Units = style.PAPER_UNITS
+    ) -> tuple[str, pd.DataFrame]:
         """A title and the rows of the first snapshot (0), the last (-1) or the history (None)."""
         time, site = self.table["time"], self.table["site"]
         if view is None and self.history:
@@ -40,12 +52,32 @@ class Case(NamedTuple):
             return "", self.table[:0]
         rows = self.table[time == self.snapshots[view]]
         warm = rows["site"][rows["temperature"] > 1e-5 * rows["temperature"].max()]
-        chosen = rows["site"].between(warm.min() - 2, warm.max() + 2)
-        return panels.title("site", self.snapshots[view]), rows[chosen]
+        if len(warm):
+            rows = rows[rows["site"].between(warm.min() - 2, warm.max() + 2)]
+        return panels.title("site", self.snapshots[view], units), rows
+
+
+def _case(values: Values, table: pd.DataFrame, problem: dict[str, Any]) -> Case:
+    """With the views that its rows hold, which may be a user's selection."""
+    history = History(**problem["history"]) if problem.get("history") else None
+    snapshots, history = panels.views_held(table, problem["snapshots"], history)
+    chain = Chain(**problem["chain"]) if "chain" in problem else None
+    values = {key: None if pd.isna(value) else value for key, value in values.items()}
+    return Case(values, table, snapshots, history.model_dump() if history else None, chain)
+
+
+def _cases_of_sweep(table: pd.DataFrame) -> dict[str, Case]:
+    metadata, cases = sweeps.metadata_of_cases(table), {}
+    for name, (described, rows) in sweeps.split(table).items():
+        problem = metadata[name]["settings"]["problem"] if metadata else described
+        cases[name] = _case(described["values"], rows, problem)
+    return cases
 
 
 def _text(value: Any) -> str:
     """Safe for matplotlib, which reads a pair of $ as mathematics."""
+    if value is None:
+        return "none"
     return (f"{value:g}" if isinstance(value, float) else str(value)[:48]).replace("$", r"\$")
 
 
@@ -59,11 +91,11 @@ def _views(cases: list[Case]) -> list[tuple[str, int | None]]:
     ]
 
 
-def _colours(figure: Figure, axes: list[Axes], key: str, levels: pd.Series) -> list[dict[str, Any]]:
+def _colours(figure: Figure, axes: list[Axes], key: str, levels: pd.Series) -> list[Look]:
     """A look for each case. Numbers get a scale, by rank so that any spacing can be told apart."""
     rank, values = pd.factorize(levels, sort=levels.dtype.kind in "if", use_na_sentinel=False)
     if levels.dtype.kind not in "if":
-        looks: list[dict[str, Any]] = [
+        looks: list[Look] = [
             {"color": style.SERIES[n % 5][0], "ls": _DASHES[n // 5 % 4]} for n in range(len(values))
         ]
         handles = [axes[0].plot([], [], **look)[0] for look in looks]
@@ -78,55 +110,154 @@ def _colours(figure: Figure, axes: list[Axes], key: str, levels: pd.Series) -> l
     return [{"color": colours[n]} for n in rank]
 
 
+def _colour_key(cases: list[Case]) -> str:
+    """The key with the most values. Numbers come first, since a scale shows them well."""
+
+    def merit(key: str) -> tuple[bool, int]:
+        levels = pd.Series([case.values[key] for case in cases if key in case.values])
+        count = levels.nunique(dropna=False)
+        return levels.dtype.kind in "if" and count > 1, count
+
+    return max(dict.fromkeys(key for case in cases for key in case.values), key=merit)
+
+
+def _looks(figure: Figure, axes: list[Axes], key: str, cases: list[Case]) -> list[Look]:
+    """The key gives the colour. If the cases come from several frames, each has its own dashes."""
+    levels = pd.Series([case.values[key] for case in cases if key in case.values])
+    colours = iter(_colours(figure, axes, key, levels))
+    keyed = {case.source: key in case.values for case in cases}
+    apart = cycle(_APART)
+    by_source: dict[str, Look] = {}
+    for (source, has_key), dashes in zip(keyed.items(), cycle(_DASHES)):
+        look: Look = {"color": style.GREY} if has_key else {"color": next(apart), "lw": 1.3}
+        by_source[source] = {"lw": 0.9, "ls": dashes} | look
+    looks = []
+    for case in cases:
+        look = by_source[case.source]
+        if key in case.values:
+            colour = next(colours)
+            look = look | (colour if len(by_source) == 1 else {"color": colour["color"]})
+        looks.append(look)
+    if len(by_source) > 1:
+        handles = [axes[0].plot([], [], **look)[0] for look in by_source.values()]
+        names = [_text(source) for source in by_source]
+        if figure.legends:  # the colours have the place above
+            figure.legend(handles, names, loc="outside right upper")
+        else:
+            figure.legend(handles, names, loc="outside upper center", ncols=4)
+    return looks
+
+
+def _panel_keys(cases: list[Case], colour: str) -> list[str]:
+    """A key that goes in step with the colour needs no panels of its own."""
+    keys = []
+    for key in dict.fromkeys(key for case in cases for key in case.values):
+        pairs = {(c.values.get(colour), c.values[key]) for c in cases if key in c.values}
+        if len(pairs) > len({level for level, _ in pairs}):
+            keys.append(key)
+    return keys
+
+
+def _order(values: Values) -> list[tuple[str, bool, bool, Any]]:
+    """Numbers, then words, then no value."""
+    return [
+        (key, v is None, isinstance(v, str), 0 if v is None else v) for key, v in values.items()
+    ]
+
+
+def _groups(fixed: list[Values]) -> list[Values]:
+    """The values that make a panel. A case with fewer keys joins every panel that it fits."""
+    distinct = list({tuple(values.items()): values for values in fixed}.values())
+    groups: list[Values] = []
+    for size in sorted({len(values) for values in distinct}, reverse=True):
+        larger = list(groups)
+        for values in sorted((each for each in distinct if len(each) == size), key=_order):
+            if not any(values.items() <= group.items() for group in larger):
+                groups.append(values)
+    return groups
+
+
 def draw(cases: list[Case], caption: list[str]) -> Figure:
-    values = pd.DataFrame([case.values for case in cases])
-    counts = values.nunique(dropna=False)
-    key = max(
-        values,
-        key=lambda name: (values[name].dtype.kind in "if" and counts[name] > 1, counts[name]),
-    )
-    # A key that goes in step with the colour needs no panels of its own.
-    others = [k for k in values if len(values[list({key, k})].drop_duplicates()) > counts[key]]
-    groups = list(values.groupby(others, dropna=False)) if others else [((), values)]
-    shown, views = style.spread(groups, _MOST_PANELS), _views(cases)
+    key, units = _colour_key(cases), style.units_of(*(case.chain for case in cases))
+    others = _panel_keys(cases, key)
+    fixed = [{k: case.values[k] for k in others if k in case.values} for case in cases]
+    groups, views = _groups(fixed), _views(cases)
+    shown = style.spread(groups, _MOST_PANELS)
     if len(shown) < len(groups):
         caption = [*caption, f"{len(shown)} of {len(groups)} panels; the tables have every case"]
     count = len(shown) * len(views)
     columns = len(views) if 1 < len(views) < count else min(count, 2 if count == 4 else 3)
     figure = style.Sheet((max(4 * columns + 1, 7), 0.9 + 3 * -(-count // columns)))
     axes = [figure.add_subplot(-(-count // columns), columns, n + 1) for n in range(count)]
-    looks = _colours(figure, axes, key, values[key])
-    for index, panel in enumerate(axes):
-        (fixed, members), (quantity, view) = shown[index // len(views)], views[index % len(views)]
+    looks = _looks(figure, axes, key, cases)
+    undrawn = dict.fromkeys(case.source for case in cases)
+    for panel, (group, (quantity, view)) in zip(axes, product(shown, views), strict=True):
         along, titles = "time" if view is None else "site", set()
-        for member in members.index:
-            title, rows = cases[member].rows(view)
+        for case, values, look in zip(cases, fixed, looks, strict=True):
+            if not values.items() <= group.items():
+                continue
+            title, rows = case.rows(view, units)
             if len(rows) and quantity in rows:
                 titles.add(title)
-                panel.plot(rows[along], rows[quantity], lw=0.9, **looks[member])
+                undrawn.pop(case.source, None)
+                marker = "o" if len(rows) == 1 else None
+                panel.plot(rows[along], rows[quantity], marker=marker, **look)
         varied = {0: "first snapshots", -1: "last snapshots", None: "histories"}[view]
-        parts = [f"{_text(k)} = {_text(value)}" for k, value in zip(others, fixed, strict=True)]
+        parts = [f"{_text(k)} = {_text(value)}" for k, value in group.items()]
         panel.set_title(",  ".join([*parts, titles.pop() if len(titles) == 1 else varied]))
-        panel.set(xlabel=style.TIME if view is None else style.POSITION)
-        panel.set(ylabel=style.QUANTITIES[quantity])
+        panel.set(xlabel=units.time if view is None else style.POSITION)
+        panel.set(ylabel=units.quantities[quantity])
+    if undrawn:
+        raise InputError(
+            f"{next(iter(undrawn))} would be in none of the {_MOST_PANELS} panels that a figure "
+            "can have; select fewer cases"
+        )
     figure.supxlabel("\n".join(filter(None, caption)), parse_math=False, fontsize=10)
     return figure
 
 
+def _with_views(name: str, cases: list[Case]) -> list[Case]:
+    if not any(case.snapshots or case.history for case in cases):
+        raise InputError(f"{name} has no row of its snapshots or of its history")
+    return cases
+
+
+def of_results(tables: Tables) -> Figure:
+    """Sweeps, parts of sweeps and single results, each under its name. All of them are drawn."""
+    swept = any(sweeps.is_sweep(table) for table in tables.values())
+    cases = []
+    for name, table in tables.items():
+        if sweeps.is_sweep(table):
+            found = list(_cases_of_sweep(table).values())
+        else:  # with no sweep to give the colours, the names do
+            found = [_case({} if swept else {"": name}, table, table.attrs["settings"]["problem"])]
+        cases += [case._replace(source=name if swept else "") for case in _with_views(name, found)]
+    summary = ""
+    if swept and len(tables) == 1:
+        ((name, table),) = tables.items()
+        method = table.attrs["method"]
+        summary = _summary("" if name == method else name, len(cases), [method])
+    return draw(cases, [summary, *panels.warning_lines(tables, 110)])
+
+
+def _summary(name: str, cases: int, methods: list[str]) -> str:
+    labels = " or ".join(style.METHODS[method]["label"] for method in dict.fromkeys(methods))
+    return _GAP.join(filter(None, [name, f"{cases} cases", labels]))
+
+
 def of_sweep(name: str, tables: Tables) -> Figure:
     """By the best method that all cases have, or else by each one's best."""
-    parts = {method: sweeps.split(tables[method]) for method in _BEST_FIRST if method in tables}
+    parts = {method: _cases_of_sweep(tables[method]) for method in _BEST_FIRST if method in tables}
     names = list(dict.fromkeys(case for cases in parts.values() for case in cases))
     common = [method for method, cases in parts.items() if len(cases) == len(names)][:1]
     methods = [next(m for m in common or parts if case in parts[m]) for case in names]
     found = [parts[method][case] for method, case in zip(methods, names, strict=True)]
-    cases = [Case(c["values"], rows, c["snapshots"], c["history"]) for c, rows in found]
-    labels = " or ".join(style.METHODS[method]["label"] for method in dict.fromkeys(methods))
-    summary = [name, f"{len(cases)} cases", labels]
+    cases = _with_views("the sweep", found)
+    summary = [_summary(name, len(cases), methods)]
     if len(tables.get("metrics", ())):
         checks = (md_checks(rows) for _, rows in sweeps.split(tables["metrics"]).values())
         if agree := [check["agrees"].all() for check in checks if len(check)]:
             verdict = "agrees" if all(agree) else "DISAGREES"
             count = len(agree) if all(agree) else agree.count(False)
             summary.append(f"MD {verdict} with the discrete solution in {count} of {len(agree)}")
-    return draw(cases, ["   |   ".join(filter(None, summary)), *panels.warning_lines(tables, 110)])
+    return draw(cases, [_GAP.join(summary), *panels.warning_lines(tables, 110)])

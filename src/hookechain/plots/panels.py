@@ -1,6 +1,7 @@
 """The parts that the paper's figures and the overviews are built from."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from hookechain import grid
-from hookechain.model.problem import Problem
+from hookechain.model.problem import History, Problem
 from hookechain.plots import style
 
 Tables = dict[str, pd.DataFrame]
@@ -74,8 +75,27 @@ def inset(panel: Axes, tables: Tables, along: str, left: float = 0.52) -> Axes:
     return axes
 
 
-def time_title(time: float) -> str:
-    return rf"$\omega_e t = {time:g}$"
+def time_title(time: float, units: style.Units = style.PAPER_UNITS) -> str:
+    return f"{units.time.removesuffix('$')} = {time:g}$"
+
+
+def views_held(
+    table: pd.DataFrame, snapshots: Sequence[float], history: History | None
+) -> tuple[list[float], History | None]:
+    """The snapshots, and the sites of the history, that a selection of a table's rows can show.
+
+    A snapshot and a history cross in one row. That makes a view only if no view has more rows.
+    """
+    by_time = table["time"][table["time"].isin(snapshots)].value_counts()
+    by_site = pd.Series(dtype=int)
+    if history:
+        recorded = table["site"].isin(history.sites) & table["time"].isin(
+            grid.history_times(history)
+        )
+        by_site = table["site"][recorded].value_counts()
+    fewest = 2 if (by_time > 1).any() or (by_site > 1).any() else 1
+    times, sites = (sorted(counts.index[counts >= fewest]) for counts in (by_time, by_site))
+    return times, history.model_copy(update={"sites": sites}) if history and sites else None
 
 
 def view(tables: Tables, problem: Problem, along: str, at: float) -> Tables:
@@ -85,8 +105,8 @@ def view(tables: Tables, problem: Problem, along: str, at: float) -> Tables:
     return history(tables, problem, int(at))
 
 
-def title(along: str, at: float) -> str:
-    return time_title(at) if along == "site" else f"particle {at:.0f}"
+def title(along: str, at: float, units: style.Units = style.PAPER_UNITS) -> str:
+    return time_title(at, units) if along == "site" else f"particle {at:.0f}"
 
 
 def as_temperature(table: pd.DataFrame, quantity: str) -> pd.DataFrame:

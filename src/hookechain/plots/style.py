@@ -3,12 +3,14 @@
 import io
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from hookechain.model.chain import Chain
 
 # Okabe and Ito's palette for colour-blind readers.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
@@ -24,6 +26,28 @@ QUANTITIES = {
 }
 POSITION = r"$x\,/\,a$"
 TIME = r"$\omega_e t$"
+
+
+class Units(NamedTuple):
+    """The labels that depend on the chain's masses and springs."""
+
+    time: str
+    quantities: dict[str, str]
+
+
+PAPER_UNITS = Units(TIME, QUANTITIES)
+PLAIN_UNITS = Units(
+    "$t$", {"temperature": r"$k_\mathrm{B}T$", "flux": "flux, $h$", "energy": "energy, $e$"}
+)
+
+
+def units_of(*chains: Chain | None) -> Units:
+    """Tables hold t and T. Those are the paper's ω_e·t and T/(m·v_s²) only if m = c = 1."""
+    for chain in chains:
+        if chain is None or any((part.mass, part.stiffness) != (1, 1) for part in chain.parts):
+            return PLAIN_UNITS
+    return PAPER_UNITS
+
 
 METHODS: dict[str, dict[str, Any]] = {
     "md": {
