@@ -5,8 +5,17 @@ ARGS ?=
 
 VENV := .venv/bin/python
 # The pins are complete, and Python compiles a module when it first imports it.
-PIP := $(VENV) -m pip install --quiet --disable-pip-version-check --no-compile --no-deps
+PIP := $(VENV) -m pip install --quiet --disable-pip-version-check --no-compile --no-deps --no-user
 unexport PYTHONDONTWRITEBYTECODE
+# These would put another Python's packages before the pins, or install the pins elsewhere.
+unexport PYTHONPATH PYTHONHOME PIP_TARGET PIP_PREFIX PIP_ROOT PIP_PYTHON
+
+# No date shows that the folder was renamed or copied, or that a pinned package was replaced.
+CHECK_VENV := $(VENV) -I envs/check_venv.py
+VENV_STATE := $(shell $(CHECK_VENV) 2>/dev/null)
+ifneq ($(VENV_STATE),ready)
+.PHONY: .venv/.installed
+endif
 
 .PHONY: paper verify reference open-questions resume install install-test test
 .PHONY: test-studies test-faults test-browser test-slurm test-wheel lint bench docs
@@ -33,11 +42,16 @@ install: .venv/.installed
 .venv/.installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"hookechain needs Python 3.11 or newer: try make PYTHON=python3.12")'
+	@if [ -e $@ ] && [ "$(VENV_STATE)" != ready ] && [ "$(VENV_STATE)" != unpinned ]; then \
+		echo ".venv was made for another folder or another Python, so it is made anew."; \
+		rm -rf .venv; fi
 	@$(VENV) -c 'import pip' 2>/dev/null || $(PYTHON) -m venv --clear .venv || { \
 		echo "$(PYTHON) cannot make a virtual environment. On Debian or Ubuntu, install the" \
 		"package python3-venv, then run make again." >&2; exit 1; }
 	@echo "Installing the pinned dependencies into .venv; this takes about half a minute."
 	@$(PIP) -r envs/requirements.txt --editable .
+	@[ "$$($(CHECK_VENV))" = ready ] || { echo "pip did not install the pins into .venv." \
+		"Look for a target or a prefix in what '$(VENV) -m pip config list' prints." >&2; exit 1; }
 	@touch $@
 
 install-test: .venv/.installed-test

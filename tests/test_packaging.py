@@ -1,5 +1,6 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -30,6 +31,68 @@ def test_the_launcher_passes_arguments_through(tmp_path, monkeypatch):
     arguments = ["--config", "only=slurm", "--profile", "slurm", "slurm", "a b"]
     arguments_out = snakemake_command(arguments)[4:]
     assert arguments_out == [*arguments[:3], str(ROOT / "workflow/profiles/slurm"), *arguments[4:]]
+
+
+def make(folder, *arguments, **variables):
+    env = os.environ | variables
+    done = subprocess.run(["make", *arguments], cwd=folder, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def python_of_make(folder, code, **variables):
+    """What make prints for a recipe like its own, which needs the installation and runs Python."""
+    recipe = f"--eval=probe: .venv/.installed ; @$(VENV) -c '{code}'"
+    return make(folder, recipe, "probe", **variables).splitlines()
+
+
+@pytest.fixture
+def clone(tmp_path):
+    """One small pin stands for all of them."""
+    folder = tmp_path / "a clone"
+    for name in "src", "envs":
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in "Makefile", "pyproject.toml", "README.md", "Snakefile", "config.yaml":
+        shutil.copy(ROOT / name, folder)
+    for name in "profiles", "scripts", "workflow":
+        (folder / name).mkdir()
+    pins = folder / "envs/requirements.txt"
+    pins.write_text(re.search(r"^tqdm==.*\n", pins.read_text(), re.MULTILINE)[0])
+    return folder
+
+
+@pytest.mark.wheel
+def test_make_runs_its_own_folders_code_after_a_copy_and_a_rename(clone, tmp_path):
+    def check(folder, reinstalls):
+        *before, file = python_of_make(folder, "import hookechain; print(hookechain.__file__)")
+        assert file == str(folder / "src/hookechain/__init__.py")
+        assert bool(before) == reinstalls
+        assert str(folder / ".venv") in (folder / ".venv/bin/hookechain").read_text()
+
+    check(clone, reinstalls=True)
+    subprocess.run(["cp", "-a", clone, tmp_path / "a copy"], check=True)
+    check(tmp_path / "a copy", reinstalls=True)
+    check(clone, reinstalls=False)
+    check(clone.rename(tmp_path / "renamed"), reinstalls=True)
+
+
+@pytest.mark.wheel
+def test_make_runs_on_its_own_pins_whatever_the_environment_says(clone, tmp_path):
+    other = tmp_path / "other python"
+    other.mkdir()
+    (other / "tqdm.py").write_text("raise ImportError('of another Python')")
+    variables = {"PYTHONPATH": str(other), "PYTHONHOME": str(other), "PIP_TARGET": str(other)}
+    code = "import tqdm; print(tqdm.__file__)"
+    file = python_of_make(clone, code, PIP_USER="true", **variables)[-1]
+    assert file.startswith(str(clone / ".venv"))
+    assert python_of_make(clone, code, **variables) == [file]
+
+    (clone / ".venv/mine.txt").write_text("kept")
+    subprocess.run(
+        [clone / ".venv/bin/python", "-m", "pip", "uninstall", "-qy", "tqdm"], check=True
+    )
+    assert python_of_make(clone, code)[-1] == file
+    assert (clone / ".venv/mine.txt").read_text() == "kept"
 
 
 @pytest.mark.wheel
