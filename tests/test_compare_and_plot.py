@@ -220,7 +220,11 @@ def labels(figure):
 def test_the_papers_units_are_for_the_papers_chain(sweep):
     assert r"$\omega_e t = 10$" in labels(hc.plot(sweep["md"].query("`chain.mass` == 1")))
     stiff = hc.exact(hc.Chain(particles=60, stiffness=4), STEP, 10, history=HISTORY)
-    for figure in hc.plot(sweep), hc.plot(stiff=stiff, plain=hc.exact(CHAIN, STEP, 10)):
+    for figure in (
+        hc.plot(sweep),
+        hc.plot(stiff),
+        hc.plot(stiff=stiff, plain=hc.exact(CHAIN, STEP, 10)),
+    ):
         assert "$t = 10$" in labels(figure)
         assert "omega_e" not in labels(figure)
         assert "v_s" not in labels(figure)

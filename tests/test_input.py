@@ -101,6 +101,11 @@ def check(tmp_path, monkeypatch):
     return lambda line: checked(line.split())
 
 
+def test_a_config_file_may_be_under_the_home_folder(check, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert check("--configfile=~/a.yaml").configfiles == [tmp_path / "a.yaml"]
+
+
 def test_repeated_options_add_up(check):
     others, files = check(
         "-C a=1 --configfile=a.yaml all -c2 --config b=2 --configfiles b.yaml -- x"

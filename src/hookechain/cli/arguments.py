@@ -1,5 +1,6 @@
 """Check a command line before Snakemake parses it, and drops or misreads a part without a word."""
 
+import os
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -67,6 +68,7 @@ def checked(arguments: list[str]) -> Arguments:
     files, values, others = given["--configfile"], given["--config"], given[None]
     _refuse_swallowed_targets("--configfile", files)
     _refuse_swallowed_targets("--config", values)
+    files = [os.path.expanduser(file) for file in files]  # a shell leaves --configfile=~/x alone
     for file in files:
         if not Path(file).exists():
             raise InputError(

@@ -15,7 +15,7 @@ _MOST_SNAPSHOTS, _MOST_HISTORIES = 4, 3
 
 
 def _with_residuals(
-    figure: Figure, cell: SubplotSpec, tables: Tables, along: str, quantity: str
+    figure: Figure, cell: SubplotSpec, tables: Tables, along: str, quantity: str, units: style.Units
 ) -> tuple[Axes, Axes]:
     shown = {method: panels.as_temperature(table, quantity) for method, table in tables.items()}
     rows = cell.subgridspec(2, 1, height_ratios=(2.2, 1), hspace=0)
@@ -40,7 +40,7 @@ def _with_residuals(
         linear = 10 ** np.ceil(np.log10(2 * scale))
         bottom.set_yscale("symlog", linthresh=linear)
     bottom.axhline(0, color=style.GREY, lw=0.4)
-    bottom.set(xlabel=style.TIME if along == "time" else style.POSITION)
+    bottom.set(xlabel=units.time if along == "time" else style.POSITION)
     if residuals:
         bottom.set(ylabel=f"minus {style.METHODS[against]['label'].split()[0]}")
     elif "md" in shown:
@@ -48,11 +48,11 @@ def _with_residuals(
     else:
         bottom.set(yticks=[], ylim=(-1, 3))
         bottom.text(0.5, 0.6, "one method: no residuals", ha="center", transform=bottom.transAxes)
-    top.set(ylabel=style.QUANTITIES[quantity])
+    top.set(ylabel=units.quantities[quantity])
     return top, bottom
 
 
-def _map(figure: Figure, cell: SubplotSpec, tables: Tables) -> None:
+def _map(figure: Figure, cell: SubplotSpec, tables: Tables, units: style.Units) -> None:
     source = "exact" if "exact_map" in tables else "md"
     field = tables[f"{source}_map"].pivot(index="time", columns="site", values="temperature")
     panel = figure.add_subplot(cell)
@@ -67,8 +67,8 @@ def _map(figure: Figure, cell: SubplotSpec, tables: Tables) -> None:
         norm=PowerNorm(0.5, 0, top),
     )
     bar = panel.inset_axes((1.02, 0, 0.03, 1))
-    figure.colorbar(image, cax=bar, label=style.TEMPERATURE, extend="max")
-    panel.set(xlabel=style.POSITION, ylabel=style.TIME)
+    figure.colorbar(image, cax=bar, label=units.quantities["temperature"], extend="max")
+    panel.set(xlabel=style.POSITION, ylabel=units.time)
     panel.set_title(f"space-time map ({style.METHODS[source]['label']})")
 
 
@@ -108,15 +108,16 @@ def draw(name: str, problem: Problem, tables: Tables) -> Figure:
     columns = min(count, 2)
     figure = style.Sheet((11 if columns == 2 else 7, 0.7 + 3.9 * -(-count // 2)))
     cells = figure.add_gridspec(-(-count // 2), columns)
+    units = style.units_of(problem.chain)
     drawn: list[Axes] = []
     for index, (quantity, along, at) in enumerate(shown):
         rows = panels.view(tables, problem, along, at)
-        drawn += _with_residuals(figure, cells[index], rows, along, quantity)
-        drawn[-2].set_title(panels.title(along, at))
+        drawn += _with_residuals(figure, cells[index], rows, along, quantity, units)
+        drawn[-2].set_title(panels.title(along, at, units))
         if along == "site" and "initial" in tables:
             panels.mark_heated(drawn[-2], tables["initial"])
     if mapped:
-        _map(figure, cells[count - 1] if count % 2 == 0 else cells[-1, :], tables)
+        _map(figure, cells[count - 1] if count % 2 == 0 else cells[-1, :], tables, units)
     style.legend_above(figure, *drawn[1::2], *drawn[::2], columns=3 * columns)
     lines = [_summary(name, tables), *panels.warning_lines(tables, 75 * columns)]
     figure.supxlabel("\n".join(filter(None, lines)), parse_math=False, fontsize=11)

@@ -72,6 +72,12 @@ def _zoom_on_end(panel: Axes, shown: Tables, **changes: Any) -> None:
     zoom.margins(y=0.15)
 
 
+def _label_snapshot(panel: Axes, problem: Problem, time: float) -> None:
+    units = style.units_of(problem.chain)
+    panel.set(xlabel=style.POSITION, ylabel=units.quantities["temperature"])
+    panel.set_title(panels.time_title(time, units))
+
+
 def _profiles(tables: Tables, problem: Problem) -> Figure:
     """Figs. 3, 5 and 7: before the reflection and after it."""
     times = sorted({problem.snapshots[0], problem.snapshots[-1]})
@@ -81,7 +87,7 @@ def _profiles(tables: Tables, problem: Problem) -> Figure:
         shown = panels.snapshot(tables, time, sites)
         panels.curves(panel, shown, "site", markers=60)
         panels.mark_heated(panel, tables["initial"])
-        panel.set(xlabel=style.POSITION, ylabel=style.TEMPERATURE, title=panels.time_title(time))
+        _label_snapshot(panel, problem, time)
         panel.margins(x=0.02)
         if time == times[-1] and not problem.chain.ring:
             _zoom_on_end(panel, shown)
@@ -92,7 +98,8 @@ def _profiles(tables: Tables, problem: Problem) -> Figure:
 def _boundary(tables: Tables, problem: Problem) -> Figure:
     """Figs. 4 and 6: the history of the particle nearest the end."""
     site = min(problem.history.sites, key=abs) if problem.history else 0
-    figure, panel = _single_panel(style.TIME, rf"{style.TEMPERATURE} at $x = {site}$")
+    units = style.units_of(problem.chain)
+    figure, panel = _single_panel(units.time, f"{units.quantities['temperature']} at $x = {site}$")
     shown = panels.history(tables, problem, site)
     oscillating = site in problem.heated
     behind = {"lw": 0.5 if oscillating else 1.2, "zorder": 1}
@@ -119,7 +126,7 @@ def _mirrored(tables: Tables, problem: Problem) -> Figure:
     figure = Figure((style.WIDE, 3.6))
     panel = figure.subplots()
     panels.curves(panel, shown, "site", markers=len(sites), **looks)
-    panel.set(xlabel=style.POSITION, ylabel=style.TEMPERATURE, title=panels.time_title(time))
+    _label_snapshot(panel, problem, time)
     panel.margins(x=0.01)
     _zoom_on_end(panel, shown, **looks)
     style.legend_above(figure, panel)
