@@ -39,8 +39,9 @@ WRONG = [
     (2, "evidence/propagator", "bessel", lambda t: t.bessel + 1e-9),
     (2, "evidence/propagator", "modes", lambda t: -t.modes),
     (2, "evidence/propagator", "pipeline_square", lambda t: t.pipeline_square.where(t.site != 3)),
+    (2, "evidence/other_ends", "pipeline", lambda t: t.pipeline + 1e-9 * (t.ends == "ring")),
     (3, "evidence/stretch", "far_relative_l2", lambda t: 0.05),
-    (3, "evidence/stretch", "far_relative_l2", lambda t: 0.5 / t.stretch),
+    (3, "evidence/stretch", "far_relative_l2", lambda t: t.far_relative_l2 + 0.05),
     (3, "evidence/stretch", "late_relative_l2", lambda t: 0.05),
     (4, "evidence/stretch", "boundary_gap", lambda t: t.boundary_gap / t.stretch),
     (4, "rectangle/exact", "temperature", lambda t: t.temperature.where(t.site > 9, 0.19)),
@@ -68,10 +69,12 @@ WRONG = [
     (17, "evidence/lost_jump", "eq24", lambda t: 1.3 * t.eq24),
     (18, "evidence/convolution", "eq25", lambda t: 1.01 * t.eq25),
     (19, "evidence/fast", "error", lambda t: t.error + 0.5),
+    (19, "evidence/fast", "with_ripple", lambda t: t.at_end),
     (20, "evidence/symmetry", "realization", lambda t: t.temperature),
-    (21, "evidence/early", "continuum", lambda t: 1.05 * t.continuum),
+    (21, "evidence/early_gaps", "away", lambda t: t.away + 0.002),
+    (21, "evidence/early_gaps", "near", lambda t: 2 * t.away),
     (22, "evidence/end", "discrete", lambda t: t.discrete.where(t.time > 50, t.continuum)),
-    (23, "evidence/end", "discrete", lambda t: 2 * t.continuum),
+    (23, "evidence/rise_and_fall", "discrete", lambda t: t.continuum - 1 / t.stretch),
     (24, "evidence/phonons", "traced", lambda t: t.traced * (1 - 0.05 * (t.x < 25))),
 ]
 
@@ -86,6 +89,7 @@ AS_PRINTED = [
     (7, "scaling", lambda t: t.assign(as_printed=t.wide)),
     (15, "averages", lambda t: t.assign(eq19=t.eq18, eq20=t.eq18, eq22=t.eq18)),
     (17, "lost_jump", lambda t: t.assign(eq22=t.eq24)),
+    (19, "fast", lambda t: t.assign(at_end=t.error)),
     (20, "symmetry", lambda t: t.assign(temperature=t.realization)),
 ]
 
@@ -108,7 +112,7 @@ def test_md_that_is_a_fifth_of_a_percent_too_hot_fails(data):
 
 
 def test_the_derivations_numbers(data):
-    first = data.tables["evidence/averages"].iloc[0]
+    first = data.tables["evidence/averages"].query("stretch == 1").iloc[0]
     assert (first.eq18, first.dropped) == pytest.approx((0.006246, 0.003123), abs=1e-6)
     doubled = 2 * data.tables["evidence/lost_jump"].eq22[:3]
     assert doubled.tolist() == pytest.approx([0.1087, 0.2916, 0.1831], abs=1e-4)

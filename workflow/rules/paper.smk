@@ -1,6 +1,6 @@
 EVIDENCE = evidence_tables(
     "propagator stretch boundary decay scaling pulse narrowing quadrature mirrors ripple sketch "
-    "early end wave symmetry"
+    "early end wave symmetry other_ends early_gaps rise_and_fall"
 )
 DERIVATION = evidence_tables(
     "identities mesoscale averages packets lost_jump convolution fast phonons"

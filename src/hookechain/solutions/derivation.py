@@ -4,7 +4,7 @@ a = ω_e = 1. `js` is the paper's j_s and `half` its ΔN; θ₁ and θ₂ are `a
 """
 
 import numpy as np
-from scipy.special import roots_legendre, sici
+from scipy.special import jv, roots_legendre, sici
 
 from hookechain.grid import Floats, Ints
 from hookechain.solutions.formulas import free_end_integral
@@ -173,9 +173,18 @@ def eq27(t: Floats) -> Floats:
     return factor
 
 
-def phonons(start: float, stop: float, t: float, count: int) -> Floats:
+def heated_end_ripple(n: int, t: Floats) -> Floats:
+    """What Eq. 28 lacks for each unit of T⁰(0). It is not in the paper.
+
+    For a uniform profile, Eq. 17's fast term is exactly (J₀(4t) + J₄ₙ₊₂(4t))/2.
+    """
+    ripple: Floats = jv(4 * n + 2, 4 * t) / 2
+    return ripple
+
+
+def phonons(start: float, stop: float, t: float, count: int, seed: int = 1) -> Floats:
     """Remark 1: where free phonons from start…stop are, if the end sends each back unchanged."""
-    random = np.random.default_rng(1)
+    random = np.random.default_rng(seed)
     x = random.uniform(start, stop, count)
     velocity = group_velocity(random.uniform(-np.pi, np.pi, count))
     arrival = np.where(velocity < 0, x / -velocity, np.inf)

@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterable
 from itertools import pairwise
 
 import numpy as np
-from scipy.integrate import quad
+from scipy.integrate import quad, solve_ivp
+from scipy.linalg import expm, hadamard
 from scipy.special import j0, jv, roots_legendre
 
 from hookechain.grid import Floats, Ints
+from hookechain.model.chain import Chain
 from hookechain.solutions.travelling import point_wave
 
 
@@ -32,6 +34,44 @@ def free_end_bessel(n: Ints, j: Ints, t: float) -> Floats:
 def infinite_chain(n: Ints, j: Ints, initial: Floats, t: float) -> Floats:
     """Eq. 12: the discrete solution of the infinite chain. Particles j start at `initial`."""
     temperature: Floats = jv(2 * (n[:, None] - j), 2 * t) ** 2 @ initial
+    return temperature
+
+
+def _equations_of_motion(chain: Chain) -> Floats:
+    """The matrix that takes (u, v) to (u̇, v̇), for unit masses and springs and any ends."""
+    size = chain.size
+    bonds = np.roll(np.eye(size), 1, axis=1) - np.eye(size)  # the last one closes a ring
+    if not chain.ring:
+        bonds = bonds[:-1]
+    operator, friction = -bonds.T @ bonds, np.zeros((size, size))  # Eq. 14's ℒ, and dashpots
+    for particle, wall in zip((0, -1), chain.walls, strict=True):
+        operator[particle, particle] -= wall.spring
+        friction[particle, particle] -= wall.damping
+    return np.block([[np.zeros((size, size)), np.eye(size)], [operator, friction]])
+
+
+def by_fundamental_solution(chain: Chain, initial: Floats, t: float) -> Floats:
+    """Eq. 13. The δ(t) of Eq. 14 gives particle j a unit velocity, and Φ̇_nj is what follows."""
+    response = expm(t * _equations_of_motion(chain))[chain.size :, chain.size :]
+    temperature: Floats = response**2 @ initial
+    return temperature
+
+
+def by_definition(chain: Chain, initial: Floats, t: float) -> Floats:
+    """Eq. 5: the mean of v² over realizations, each integrated from Eqs. 2 and 3.
+
+    Their ρ are the columns of a Hadamard matrix and their negatives. These few meet Eq. 4 exactly,
+    so the mean has no sampling error. A negative gives the same v², and is not integrated.
+    """
+    count = 1 << (chain.size - 1).bit_length()
+    velocities = np.sqrt(initial)[:, None] * hadamard(count)[: chain.size]
+    start, matrix = np.vstack([0 * velocities, velocities]), _equations_of_motion(chain)
+
+    def rates(_: float, state: Floats) -> Floats:
+        return (matrix @ state.reshape(start.shape)).ravel()
+
+    path = solve_ivp(rates, (0, t), start.ravel(), "DOP853", rtol=1e-13, atol=1e-13)
+    temperature: Floats = np.mean(path.y[:, -1].reshape(start.shape)[chain.size :] ** 2, axis=1)
     return temperature
 
 

@@ -10,8 +10,9 @@ _MAIN = 4
 _ERRATA = {
     15: "Eqs. 19 and 22 are too small by a factor of 2",
     17: "Eq. 24 makes up for that in a step that loses the jump",
+    19: "Eq. 28 lacks a term if the end is heated",
     7: "the factor in Remark 2 is inverted",
-    20: "the asymmetry in Sect. 6 belongs to single realizations",
+    20: "the asymmetry in Sect. 6 is untrue of the temperature, and belongs to single realizations",
 }
 
 

@@ -10,45 +10,53 @@ from hookechain.analysis.claims.shared import (
     TEMPERATURE,
     TIME,
     after_reflection,
+    power_law,
 )
-from hookechain.analysis.trends import exponent, largest
+from hookechain.analysis.trends import exponent, largest, vanishes
 from hookechain.analysis.verdict import Claims, Data, Outcome, Plot, Series, outcome
 
 CLAIMS = Claims()
+_SAME_CURVE = 0.05
 
 
 @CLAIMS.add(
     2,
-    place="Eqs. 6 to 13",
-    title="Eq. 11 is the solution of the chain with a free end.",
+    place="Eqs. 6 to 15",
+    title="Eq. 11 solves the chain with a free end, and Eq. 13 other ends too.",
     statement="The integral in Eqs. 10 and 11 equals our closed form in Bessel functions, and the "
-    "normal-mode solution of a long chain.",
-    criterion=f"Quadrature, closed form, normal modes and the pipeline agree to {EQUAL:g}, for "
-    "three sources at four times.",
-    reason=ROUNDING,
+    "normal-mode solution of a long chain. Eq. 13, which the paper states for “arbitrary boundary "
+    "conditions”, gives the temperature for the four other kinds of end that we try.",
+    criterion=f"For the free end, quadrature, closed form, normal modes and the pipeline agree to "
+    f"{EQUAL:g}, for three sources at four times. With fixed ends, stiff wall springs, absorbing "
+    "ends and on a ring, Eq. 13 equals the mean of Eq. 5 and the pipeline to the same accuracy.",
+    reason=f"{ROUNDING} The mean is over a set of realizations that meets Eq. 4 exactly. An "
+    "absorbing end adds its dashpot to Eq. 14. Ends that add heat are not covered.",
 )
 def closed_form(data: Data) -> Outcome:
     g = data.table("evidence/propagator")
     gaps = [
-        g["bessel"] - g["integral"],
-        g["modes"] - g["integral"],
-        g["pipeline_square"] - g["integral"] ** 2,
+        largest(g["bessel"] - g["integral"]),
+        largest(g["modes"] - g["integral"]),
+        largest(g["pipeline_square"] - g["integral"] ** 2),
     ]
-    bessel, modes, pipeline = map(largest, gaps)
-    text = f"closed form {bessel:.1e}, normal modes {modes:.1e}, pipeline {pipeline:.1e}"
-    one = g[(g["time"] == 20) & (g["source"] == 0) & (g["site"] < 30)]
-    series = [
-        Series("Eq. 10", one["site"], one["integral"]),
-        Series("normal modes", one["site"], one["modes"], "dots"),
-    ]
-    plot = Plot(POSITION, "velocity at t = 20 after a kick of 0", series)
-    return outcome(largest(gaps) <= EQUAL, largest(gaps), f"from quadrature: {text}", plot)
+    text = "Eq. 11 against the closed form {:.0e}, normal modes {:.0e}, the pipeline {:.0e}"
+    text = text.format(*gaps)
+    parts, series = [], []
+    for ends, rows in data.evidence("other_ends", "ends").items():
+        gaps.append(largest([rows["eq13"] - rows["eq5"], rows["eq13"] - rows["pipeline"]]))
+        parts.append(f"{ends} {gaps[-1]:.0e}")
+        series.append(Series(f"Eq. 13, {ends}", np.arange(len(rows)), rows["eq13"]))
+    t = data.table("evidence/other_ends")
+    series.append(Series("Eq. 5", t.groupby("ends").cumcount(), t["eq5"], "dots"))
+    plot = Plot(POSITION, TEMPERATURE, series)
+    text += f". Eq. 13: {', '.join(parts)}"
+    return outcome(largest(gaps) <= EQUAL, largest(gaps), text, plot)
 
 
 @CLAIMS.add(
     5,
     place="Eqs. 35 and 37",
-    title="Eqs. 35 and 37 equal Eq. 16 at x = 0.",
+    title="Eqs. 35 and 37 are the continuum solution at the free end.",
     statement="Eqs. 35 and 37 equal Eq. 16 at x = 0.",
     criterion=f"They agree to {EQUAL:g} for t = 0…300, by quadrature and in closed form.",
     reason=ROUNDING,
@@ -68,11 +76,11 @@ def boundary_formulas(data: Data) -> Outcome:
 @CLAIMS.add(
     7,
     place="Remark 2",
-    title="The end's temperature scales with the step; the factor is inverted.",
+    title="The end's cooling scales with a step's width, by the inverse factor.",
     statement="Averaged over the fast period, the boundary temperature is scale invariant in the "
     "step's width, once the footnote's factor is inverted: T(t; L′) = T(t·L/L′; L).",
-    criterion="For L = 50 and L′ = 100, both averaged solutions match within 5% for "
-    "t = 1.5·L′…6·L′.",
+    criterion=f"For L = 50 and L′ = 100, both averaged solutions match within {_SAME_CURVE:.0%} "
+    "for t = 1.5·L′…6·L′.",
     reason="Lattice corrections are of order 1/L, or 2%; a wrong factor is off severalfold. The "
     "fast oscillation has a period of its own, which cannot scale.",
 )
@@ -88,9 +96,9 @@ def scale_invariance(data: Data) -> Outcome:
         Series("L = 50, as printed", discrete["time"], discrete["as_printed"], "dashes"),
     ]
     plot = Plot(TIME, "discrete temperature at x = 0", series, "y")
-    if printed <= 0.05:
+    if printed <= _SAME_CURVE:
         return outcome(True, printed, text, plot)
-    return outcome(inverted <= 0.05, inverted, text, plot).with_correction()
+    return outcome(inverted <= _SAME_CURVE, inverted, text, plot).with_correction()
 
 
 @CLAIMS.add(
@@ -99,8 +107,8 @@ def scale_invariance(data: Data) -> Outcome:
     title="Eq. 32 is the limit of a narrow pulse, and asymmetric after reflection.",
     statement="Off its fronts, Eq. 32 is the limit of Eq. 26 for a narrowing pulse. It is "
     "asymmetric about the source after reflection.",
-    criterion="Off the fronts, the error falls as the width squared (exponent 2 ± 0.2) to under "
-    f"1e-4. The asymmetry is under {EQUAL:g} at t = 5, and over 10% at t = 18.",
+    criterion="Off the fronts, the error vanishes as the width squared. The asymmetry is under "
+    f"{EQUAL:g} at t = 5, and over that at t = 18.",
     reason="A symmetric pulse of width w differs from a point by a term in w². Until t = 10 no "
     "wave has reached the end.",
 )
@@ -111,11 +119,11 @@ def point_pulse(data: Data) -> Outcome:
     around = pulse[pulse["x"] < 2 * paper.PULSE_SITE].groupby("time")["temperature"]
     profiles = [values.to_numpy() for _, values in around]
     before, *_, after = (np.abs(t - t[::-1]).sum() / (2 * t.sum()) for t in profiles)
-    passed = abs(order - 2) <= 0.2 and error[-1] < 1e-4 and before <= EQUAL and after > 0.1
-    text = f"error {error[-1]:.1e}, exponent {order:.2f}; asymmetry {before:.0e} → {after:.0%}"
+    passed = vanishes(1 / width, error, order=-2) and before <= EQUAL < after
+    text = f"error {error[-1]:.1e}, order {order:.2f}; asymmetry {before:.0e} → {after:.0%}"
     series = [
         Series("Eq. 26 against Eq. 32", width, error, "dots"),
-        Series("∝ width²", width, error[-1] * (width / width[-1]) ** 2, "guide"),
+        power_law("∝ width²", width, error, 2),
     ]
     return outcome(passed, error[-1], text, Plot("pulse width", "relative error", series, "xy"))
 

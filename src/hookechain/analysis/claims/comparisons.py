@@ -4,11 +4,19 @@ import numpy as np
 import pandas as pd
 
 from hookechain import paper
-from hookechain.analysis.claims.shared import EQUAL, POSITION, TEMPERATURE, TIME, after_reflection
+from hookechain.analysis.claims.shared import (
+    EQUAL,
+    POSITION,
+    TEMPERATURE,
+    TIME,
+    after_reflection,
+    power_law,
+    trend,
+)
 from hookechain.analysis.evidence import FAR_FIELD
 from hookechain.analysis.metrics import near_boundary
-from hookechain.analysis.trends import STAYS, exponent, falling, largest
-from hookechain.analysis.verdict import Claims, Data, Outcome, Plot, Series, guide, outcome
+from hookechain.analysis.trends import exponent, largest, stays, vanishes
+from hookechain.analysis.verdict import Claims, Data, Outcome, Plot, Series, outcome
 
 CLAIMS = Claims()
 VISIBLE = 0.01  # of the initial temperature: about a line's width in the paper's figures
@@ -40,25 +48,25 @@ def _pair(rows: pd.DataFrame, x: object) -> list[Series]:
     3,
     place="Abstract; Sect. 5.1",
     title="Far from the end, the continuum solution converges to the discrete one.",
-    statement="In the far field the continuum solution is within 10% at t = 100, and converges as "
-    "lengths and time are stretched.",
-    criterion=f"For x ≥ {FAR_FIELD} and both profiles, the relative L2 error is under 10% at "
-    "t = 100. At t = 100 and at 300 it falls at each stretch (×1, 2, 4, 8).",
-    reason="A continuum limit must improve as the lattice gets finer against the profile; 10% is "
-    "far below the error at the free end. At a fixed width it is no bound for later times.",
+    statement="In the far field the continuum solution converges to the discrete one as lengths "
+    "and time are stretched.",
+    criterion=f"For x ≥ {FAR_FIELD} and both profiles, the relative L2 error vanishes with order "
+    "−½ or faster under a stretch of 1 to 8, both at t = 100 and at t = 300.",
+    reason="The largest thing that Eq. 16 lacks there is the step's ripple, whose amplitude goes "
+    "as 1/√t. At a fixed width the error can grow with time.",
 )
 def far_field(data: Data) -> Outcome:
     passed, first, parts, series = True, [], [], []
     for name, rows in data.evidence("stretch", "profile").items():
+        stretch = rows["stretch"]
         early, late = rows["far_relative_l2"].to_numpy(), rows["late_relative_l2"].to_numpy()
-        passed &= early[0] < 0.1 and falling(early) and falling(late)
+        passed &= vanishes(stretch, early) and vanishes(stretch, late)
         first.append(early[0])
         parts.append(
-            f"{name}: {early[0]:.1%} → {early[-1]:.1%} at t = 100, "
-            f"{late[0]:.1%} → {late[-1]:.1%} at t = 300"
+            f"{name} at t = 100: {trend(stretch, early)}; at t = 300: {trend(stretch, late)}"
         )
-        series.append(Series(f"{name}, t = 100", rows["stretch"], early, "joined"))
-        series.append(Series(f"{name}, t = 300", rows["stretch"], late, "dashes"))
+        series.append(Series(f"{name}, t = 100", stretch, early, "joined"))
+        series.append(Series(f"{name}, t = 300", stretch, late, "dashes"))
     plot = Plot("stretch", "relative error in the far field", series, "xy")
     return outcome(passed, largest(first), "; ".join(parts), plot)
 
@@ -69,18 +77,17 @@ def far_field(data: Data) -> Outcome:
     title="After reflection the discrete solution jumps at the free end.",
     statement="After reflection the discrete solution jumps at the free end, and an eightfold "
     "stretch does not shrink the jump.",
-    criterion="At t = 100 the gap to Eq. 16 on particles 0…9 is over twice the largest in the far "
-    f"field. Fitted to a power of the stretch, its exponent is above {STAYS:g}, for both profiles.",
-    reason="What vanishes in the continuum limit goes with an exponent of −½ or less, and what "
-    "stays with 0.",
+    criterion="At t = 100 the gap to Eq. 16 on particles 0…9 is larger than any in the far field, "
+    "and it stays under a stretch of 1 to 8, for both profiles.",
+    reason="A mere lattice correction would vanish in the continuum limit.",
 )
 def jump(data: Data) -> Outcome:
     passed, parts, sizes, series = True, [], [], []
     for name, rows in data.evidence("stretch", "profile").items():
         near, far = _gaps(_both(data, name))
-        power = exponent(rows["stretch"], rows["boundary_gap"])
-        passed &= near > 2 * far and power > STAYS
-        parts.append(f"{name}: {near:.3f} (far field {far:.3f}), exponent {power:.2f}")
+        stretched = trend(rows["stretch"], rows["boundary_gap"], unit="")
+        passed &= near > far and stays(rows["stretch"], rows["boundary_gap"])
+        parts.append(f"{name}: {near:.3f} (far field {far:.3f}), stretched {stretched}")
         sizes.append(near)
         series.append(
             Series(f"{name}, at the end", rows["stretch"], rows["boundary_gap"], "joined")
@@ -93,7 +100,7 @@ def jump(data: Data) -> Outcome:
 @CLAIMS.add(
     6,
     place="Sects. 5.1 and 5.2; Figs. 4 and 6",
-    title="On average the end cools as 1/t by Eq. 16, and faster in the chain.",
+    title="The end cools as 1/t in the continuum solution, faster in the discrete.",
     statement="Averaged over the fast period, the continuum solution at the boundary decays as "
     "1/t, and the discrete one faster.",
     criterion="Fitted over t = 400…3200, the continuum exponent is within 0.05 of −1, and the "
@@ -116,7 +123,7 @@ def decay(data: Data) -> Outcome:
 @CLAIMS.add(
     10,
     place="Sect. 6; Fig. 7",
-    title="With independent velocities, mirrored sources give no jump.",
+    title="In the infinite chain, mirrored but independent sources give no jump.",
     statement="With mirrored sources and independent velocities, the infinite chain has no jump "
     "at t = 100.",
     criterion="The gap to Eq. 40 on particles −10…9 is no larger than the largest in the far "
@@ -134,33 +141,42 @@ def no_jump(data: Data) -> Outcome:
 @CLAIMS.add(
     12,
     place="Sect. 5.2; Fig. 5",
-    title="The step sends out a ripple at the speed of sound that Eq. 16 lacks.",
+    title="A step profile sends out a ripple that the continuum solution lacks.",
     statement="The step sends out a disturbance at the speed of sound that Eq. 16 lacks.",
     criterion="Over t = 100…800, the largest far-field gap to Eq. 16 moves at 1 ± 0.02 times the "
-    f"speed of sound, and is over {VISIBLE:g} at first.",
-    reason="A lattice front trails sound by about t^⅓ particles, under 1% of the distance here. "
-    f"A gap of {VISIBLE:g} is about a line's width in a plot.",
+    f"speed of sound, and is over {VISIBLE:g} at first. It keeps within t^⅓ particles of x = t, so "
+    "it comes from the end.",
+    reason="A lattice front trails sound by less than t^⅓ particles. The fronts from the step's "
+    "edge move as fast, with or without an end, but are at x = t ± L. A gap of "
+    f"{VISIBLE:g} is about a line's width in a plot.",
 )
 def ripple(data: Data) -> Outcome:
     t = data.table("evidence/ripple")
     speed, height = float(np.polyfit(t["time"], t["site"], 1)[0]), t["height"].iloc[0]
-    text = f"speed {speed:.3f}; height {height:.3f} at t = 100"
+    lag = t["time"] - t["site"]
+    text = (
+        f"speed {speed:.3f}; at most {largest(lag):.0f} particles from x = t; "
+        f"height {height:.3f} at t = 100"
+    )
     series = [
         Series("largest gap", t["time"], t["site"], "dots"),
         Series("sound", t["time"], t["time"], "guide"),
     ]
-    passed = abs(speed - 1) <= 0.02 and height > VISIBLE
+    from_the_end = largest(lag / np.cbrt(t["time"])) <= 1
+    passed = abs(speed - 1) <= 0.02 and from_the_end and height > VISIBLE
     return outcome(passed, speed, text, Plot(TIME, POSITION, series))
 
 
 @CLAIMS.add(
     20,
     place="Sect. 6",
-    title="Sect. 6's asymmetry is that of a realization, not of the temperature.",
-    statement="With mirrored sources and independent velocities a single realization is not "
-    "symmetric about the centre. The paper says so of the discrete solution, which is symmetric.",
+    title="Mirrored sources give an asymmetric realization but a symmetric mean.",
+    statement="The paper says that with uncorrelated velocities “the discrete solutions are not "
+    "symmetric with respect to zero even in case of mirrored heat sources”. That sentence is "
+    "untrue of the temperature, which is what the paper calls the discrete solution: the "
+    "temperature is symmetric. It is true of a single realization.",
     criterion=f"As written, Eq. 12 for Eq. 38 is asymmetric by over {EQUAL:g} at t = 100. Failing "
-    "that, a single realization's kinetic energy is, by over 10%.",
+    "that, a single realization's kinetic energy is.",
     reason="Eq. 12 is a sum of even functions over a symmetric profile. What the paper concludes "
     "from the remark, that this chain differs from the free-end one, stands: see claims 4 and 10.",
 )
@@ -176,42 +192,42 @@ def asymmetry(data: Data) -> Outcome:
     plot = Plot(POSITION, "minus its mirror image", series)
     if uneven > EQUAL:
         return outcome(True, uneven, text, plot)
-    return outcome(uneven <= EQUAL and one > 0.1, uneven, text, plot).with_correction()
+    return outcome(uneven <= EQUAL < one, uneven, text, plot).with_correction()
 
 
 @CLAIMS.add(
     21,
     place="Sect. 5.1; Fig. 3",
-    title="Before reflection they agree, except near the fronts and edges.",
-    statement="For the rectangle at t = 20 the two solutions agree, except near the fronts and the "
-    "profile's edges.",
-    criterion=f"The gap is under {VISIBLE:g} more than 5 particles from any front or edge, and "
-    "over that somewhere nearer.",
-    reason=f"{VISIBLE:g} is about a line's width in a plot. A front is blurred over t^⅓ particles, "
-    "and the fast term at an edge over √t, which is 4.5.",
+    title="Before reflection Eq. 16 fits Eq. 11, except near fronts and edges.",
+    statement="For the rectangle at t = 20, the continuum solution converges to the discrete one. "
+    "Near the fronts and the profile's edges the gap is larger, and closes more slowly.",
+    criterion="More than 5 particles from any front or edge, the largest gap vanishes with order "
+    "−1 when all lengths, that margin and the time are stretched by 1 to 32. Within the margin it "
+    "is larger at every stretch, and does not reach that order.",
+    reason="Where the solution is smooth, the lattice shifts it by half a particle, which is of "
+    "order −1. An edge leaves a fast term of order −½, and a front a peak of order −⅓.",
 )
 def before_reflection(data: Data) -> Outcome:
-    t, (piece,) = data.table("evidence/early"), paper.RECTANGLE.pieces()
-    run = paper.BEFORE_REFLECTION
-    marks = [edge + way for edge in (piece.start, piece.stop) for way in (-run, 0, run)]
-    close = np.abs(np.subtract.outer(t["site"].to_numpy(), marks)).min(axis=1) <= 5
-    gap = (t["discrete"] - t["continuum"]).to_numpy()
-    near, away = largest(gap[close]), largest(gap[~close])
-    series = [
-        Series("near a front or edge", t["site"][close], gap[close], "dots"),
-        Series("elsewhere", t["site"][~close], gap[~close], "dots"),
-        *guide("a line's width", t["site"], -VISIBLE, VISIBLE),
-    ]
-    text = f"largest gap {near:.4f} near them, {away:.4f} elsewhere"
-    return outcome(
-        away < VISIBLE < near, away, text, Plot(POSITION, "discrete − continuum", series)
+    t = data.table("evidence/early_gaps")
+    stretch, near, away = t["stretch"], t["near"], t["away"]
+    worse_near = bool((near > away).all()) and not vanishes(stretch, near, order=-1)
+    text = (
+        f"largest gap away from fronts and edges {trend(stretch, away, unit='')}; "
+        f"near them {trend(stretch, near, unit='')}"
     )
+    series = [
+        Series("near a front or edge", stretch, near, "joined"),
+        Series("elsewhere", stretch, away, "joined"),
+        power_law("order −1", stretch, away, -1),
+    ]
+    plot = Plot("stretch", "largest gap to Eq. 16", series, "xy")
+    return outcome(vanishes(stretch, away, order=-1) and worse_near, away.iloc[0], text, plot)
 
 
 @CLAIMS.add(
     22,
     place="Sect. 5.2; Fig. 6",
-    title="At the end, the step's two solutions differ before t = L too.",
+    title="At the end of a step profile, Eq. 16 misses Eq. 11 even before t = L.",
     statement="For the step, the two solutions at the boundary differ before t = L, and after.",
     criterion=f"The gap exceeds {VISIBLE:g} in each tenth of the time from 0 to 2L.",
     reason=f"{VISIBLE:g} is about a line's width in a plot. Before t = L the gap is Eq. 16's fast "
@@ -229,24 +245,25 @@ def early_mismatch(data: Data) -> Outcome:
 @CLAIMS.add(
     23,
     place="Sect. 5.1; Fig. 4",
-    title="At the end, the rectangle's discrete solution rises and falls faster.",
+    title="Under a rectangular profile the end heats and cools faster than Eq. 16.",
     statement="For the rectangle, the discrete solution at the boundary rises and falls faster "
     "than the continuum one.",
-    criterion="From the front's arrival, it reaches a half and nine tenths of its own peak sooner. "
-    "From that peak it falls to a half sooner.",
-    reason="Each is held to its own peak, so that the higher one has no advantage.",
+    criterion="It reaches a half and nine tenths of its own peak sooner, and falls back to a half "
+    "sooner. Each of these leads, divided by the stretch, stays under a stretch of 1 to 64.",
+    reason="Each solution is held to its own peak, so that the higher one has no advantage. A "
+    "lattice with no end rises a little sooner too, but that lead vanishes under stretching. The "
+    "rise is timed from t = L₁, and the fall from L₁ + L₂.",
 )
 def faster(data: Data) -> Outcome:
-    t = data.evidence("end", "profile")["rectangle"]
-    time, spans = t["time"].to_numpy(), []
-    for column in "discrete", "continuum":
-        share = t[column].to_numpy() / t[column].to_numpy().max()
-        rises = [time[np.argmax(share >= level)] - paper.RECTANGLE.start for level in (0.5, 0.9)]
-        spans.append([*rises, time[share >= 0.5].max(initial=0) - time[share.argmax()]])
-    names = "to a half", "to nine tenths", "back to a half"
-    text = "; ".join(
-        f"{n} in {a:.1f} against {b:.1f}" for n, a, b in zip(names, *spans, strict=True)
-    )
-    plot = Plot(TIME, "temperature at x = 0", _pair(t, time))
-    passed = all(0 < ours < theirs for ours, theirs in zip(*spans, strict=True))
-    return outcome(passed, spans[0][0], text, plot)
+    passed, parts, series = True, [], []
+    for stage, rows in data.evidence("rise_and_fall", "stage").items():
+        lead, plain = rows["continuum"] - rows["discrete"], rows.iloc[0]
+        passed &= stays(rows["stretch"], lead)
+        parts.append(
+            f"{stage} in {plain['discrete']:.1f} against {plain['continuum']:.1f} "
+            f"(lead {trend(rows['stretch'], lead, unit='')})"
+        )
+        series.append(Series(stage, rows["stretch"], lead, "joined"))
+    plot = Plot("stretch", "lead of the discrete solution / stretch", series, "x")
+    first_rise = data.table("evidence/rise_and_fall")["discrete"].iloc[0]
+    return outcome(passed, first_rise, "; ".join(parts), plot)

@@ -1,29 +1,30 @@
 """The derivation of the continuum solution, step by step (Sect. 3 and the appendices)."""
 
 import numpy as np
+import pandas as pd
 
 from hookechain.analysis.agreement import LEVEL, critical_score
-from hookechain.analysis.claims.shared import EQUAL, POSITION, ROUNDING, TEMPERATURE
-from hookechain.analysis.trends import falling, largest
-from hookechain.analysis.verdict import Claims, Data, Outcome, Plot, Series, guide, outcome
+from hookechain.analysis.claims.shared import EQUAL, POSITION, ROUNDING, power_law, trend
+from hookechain.analysis.metrics import errors
+from hookechain.analysis.trends import largest, stays, vanishes
+from hookechain.analysis.verdict import Claims, Data, Outcome, Plot, Series, outcome
 
 CLAIMS = Claims()
-CLOSE = 0.1
 
 
-def _converges(data: Data, table: str, along: str, label: str) -> Outcome:
-    """For a step that is exact only in a limit."""
-    t = data.table(f"evidence/{table}")
-    error = t["error"].to_numpy()
-    text = f"error {' → '.join(f'{value:.2%}' for value in error)}"
-    plot = Plot(label, "relative error", [Series("as printed", t[along], error, "joined")], "xy")
-    return outcome(falling(error) and error[-1] < 0.01, error[-1], text, plot)
+def _distance(rows: pd.DataFrame, values: pd.Series, reference: str) -> pd.Series:
+    """The relative L2 error of the values against a column, at each stretch."""
+    found = {}
+    for stretch, part in rows.assign(values=values.to_numpy()).groupby("stretch"):
+        metrics = errors(part["values"].to_numpy(), part[reference].to_numpy())
+        found[stretch] = metrics["relative_l2"]
+    return pd.Series(found)
 
 
 @CLAIMS.add(
     13,
     place="Eqs. 17 and 42 to 44",
-    title="The split into two terms, and Appendix A's expansions, are exact.",
+    title="Eq. 17's slow and fast terms, and Appendix A's expansions, are exact.",
     statement="Eq. 17 splits Eq. 11 exactly, and Eqs. 42 to 44 rewrite its slow term exactly.",
     criterion=f"Each equals the one before it to {EQUAL:g}.",
     reason=ROUNDING,
@@ -46,12 +47,18 @@ def identities(data: Data) -> Outcome:
     place="Eqs. 18 and 23; Fig. 1",
     title="A slowly varying profile may be taken as constant on each interval.",
     statement="Eq. 18 tends to Eq. 17's slow term as the profile grows wide against an interval.",
-    criterion="For a Gaussian and ΔN = 5, the relative L2 error falls at each stretch, to "
-    "under 1%.",
-    reason="The step is exact only in the limit of Eq. 23.",
+    criterion="For ΔN = 5 and a Gaussian of σ = 10 to 80, at t = 2σ, the relative L2 error "
+    "vanishes with order −1 or faster.",
+    reason="The step is exact only in the limit of Eq. 23. A staircase misses a smooth profile by "
+    "its slope, which goes as 1/σ.",
 )
 def mesoscale(data: Data) -> Outcome:
-    return _converges(data, "mesoscale", "sigma", "σ of the Gaussian")
+    t = data.table("evidence/mesoscale")
+    sigma, error = t["sigma"], t["error"]
+    series = [Series("Eq. 18", sigma, error, "joined"), power_law("order −1", sigma, error, -1)]
+    plot = Plot("σ of the Gaussian", "relative error", series, "xy")
+    text = f"error {trend(sigma, error)}"
+    return outcome(vanishes(sigma, error, order=-1), error.iloc[-1], text, plot)
 
 
 @CLAIMS.add(
@@ -60,44 +67,55 @@ def mesoscale(data: Data) -> Outcome:
     title="Eqs. 19, 20 and 22 give Eq. 18's average once they are doubled.",
     statement="Eqs. 19, 20 and 22 approximate Eq. 18's average once they are doubled. Eq. 45 drops "
     "φ₁, φ₃, φ₅ and φ₆ as small, but they peak at θ₁ = −θ₂ and are half of the total.",
-    criterion=f"As printed, each is within {CLOSE:.0%} of Eq. 18 in six cases. Failing that, twice "
-    "each is, and so is twice the part that Eq. 45 drops.",
-    reason="The steps neglect terms of order 1/ΔN, which is 5% at most here.",
+    criterion="Six cases, before and after reflection, are stretched by 0.2 to 2. As printed, each "
+    "equation's relative L2 distance from Eq. 18 vanishes. Failing that, it does once they are "
+    "doubled, and so does that of twice the part that Eq. 45 drops.",
+    reason="These steps hold only in the limit of large ΔN. Any order of −½ or faster shows that "
+    "they reach it, while a wrong factor stays. The particles lie between the fronts.",
 )
 def factor_of_two(data: Data) -> Outcome:
-    t = data.table("evidence/averages")
-    ratios = t[["eq19", "eq20", "eq22"]].to_numpy() / t[["eq18"]].to_numpy()
-    dropped, cases = (t["dropped"] / t["eq18"]).to_numpy(), np.arange(1, len(t) + 1)
+    t, numbers = data.table("evidence/averages"), (19, 20, 22)
+    printed = [_distance(t, t[f"eq{n}"], "eq18") for n in numbers]
+    doubled = [_distance(t, 2 * t[f"eq{n}"], "eq18") for n in numbers]
+    stretch, plain = printed[0].index, t[t["stretch"] == 1]
+    ratios = plain[[f"eq{n}" for n in numbers]].to_numpy() / plain[["eq18"]].to_numpy()
     text = (
-        f"they are {ratios.min():.2f} to {ratios.max():.2f} of Eq. 18; "
-        f"the dropped terms are {dropped.mean():.3f} of it"
+        f"unstretched, they are {ratios.min():.2f} to {ratios.max():.2f} of Eq. 18, and the "
+        f"dropped terms are {(plain['dropped'] / plain['eq18']).mean():.3f} of it"
     )
-    series = [
-        *(
-            Series(f"Eq. {n}", cases, y, "dots")
-            for n, y in zip((19, 20, 22), ratios.T, strict=True)
-        ),
-        *guide("Eq. 18", cases, 1),
-    ]
-    plot = Plot("case (averages.parquet)", "share of Eq. 18", series)
-    if largest(ratios - 1) <= CLOSE:
+    series = [Series("as printed, worst", stretch, np.max(printed, axis=0), "dashes")]
+    for number, error in zip(numbers, doubled, strict=True):
+        text += f"; twice Eq. {number} is off by {trend(stretch, error)}"
+        series.append(Series(f"2 × Eq. {number}", stretch, error, "joined"))
+    plot = Plot("stretch", "distance from Eq. 18", series, "xy")
+    if all(vanishes(stretch, error) for error in printed):
         return outcome(True, ratios.mean(), text, plot)
-    doubled = largest(2 * np.append(ratios, dropped) - 1) <= CLOSE
-    return outcome(doubled, ratios.mean(), text, plot).with_correction()
+    dropped = _distance(t, 2 * t["dropped"], "eq18")
+    passed = all(vanishes(stretch, error) for error in (*doubled, dropped))
+    return outcome(passed, ratios.mean(), text, plot).with_correction()
 
 
 @CLAIMS.add(
     16,
     place="Eqs. 21 and 47 to 50",
-    title="The wave packets tend to a box, as Appendix B says.",
+    title="Eq. 20's wave packets tend to the box of Eq. 21, as Appendix B says.",
     statement="As ΔN grows, Eq. 20's ψ₁ tends to the box of Eq. 21, and ψ₂ to zero.",
-    criterion="Their mean distance from that, against the box's height, falls each time ΔN is "
-    "quadrupled, to under 1%.",
-    reason="The step is exact only in the limit. The mean is over Ξ and θ, since ringing at the "
-    "box's edges narrows and does not fall.",
+    criterion="For ΔN = 10 to 640, their mean distance from that, against the box's height and "
+    "divided by ln ΔN, vanishes with order −1 or faster.",
+    reason="The box's edges ring with an amplitude of one over the distance from them, whose mean "
+    "over Ξ goes as ln ΔN / ΔN. The ringing narrows and does not fall, so its peak is no test.",
 )
 def wave_packets(data: Data) -> Outcome:
-    return _converges(data, "packets", "half", "ΔN")
+    t = data.table("evidence/packets")
+    half, error = t["half"], t["error"]
+    law, reduced = np.log(half) / half, error / np.log(half)
+    series = [
+        Series("Eq. 20's packets", half, error, "joined"),
+        Series("∝ ln ΔN / ΔN", half, law * error.iloc[-1] / law.iloc[-1], "guide"),
+    ]
+    text = f"error {trend(half, error)}; divided by ln ΔN, {trend(half, reduced)}"
+    plot = Plot("ΔN", "relative error", series, "xy")
+    return outcome(vanishes(half, reduced, order=-1), error.iloc[-1], text, plot)
 
 
 @CLAIMS.add(
@@ -107,32 +125,38 @@ def wave_packets(data: Data) -> Outcome:
     statement="Eq. 24 is right away from the end, but does not follow from Eq. 22. It puts 1 for "
     "a cos² whose mean is ½, which cancels the factor of claim 15 and loses the jump. Twice "
     "Eq. 22 still has the jump.",
-    criterion=f"As printed, Eq. 24 is within {CLOSE:.0%} of Eq. 22 on particles 0…24, for the "
-    f"rectangle at t = 100, stretched eightfold. Failing that, it is within {CLOSE:.0%} of "
-    "Eq. 17's slow term on 10…24 but not on 0…9, while twice Eq. 22 is within that on both.",
-    reason="These steps hold in the limit of large ΔN. Unstretched, the profile's sharp edges "
-    "ring by about a tenth, which neither equation has.",
+    criterion="The rectangle and t = 100 are stretched by s = 1 to 16. The end is particles 0…9, "
+    "and the bulk 10s…24s. As printed, Eq. 24's relative L2 distance from Eq. 22 vanishes in both. "
+    "Failing that, its distance from Eq. 17's slow term vanishes in the bulk and stays at the end, "
+    "while that of twice Eq. 22 vanishes in both.",
+    reason="These steps hold only in the limit. The order must be −½ or faster, which allows for a "
+    "front among those particles. The jump keeps its width, so the bulk must move away from it.",
 )
 def lost_jump(data: Data) -> Outcome:
-    plain, t = data.evidence("lost_jump", "stretch").values()
-    end, printed = (t["site"] < 10).to_numpy(), (t["eq24"] / t["eq22"]).to_numpy()
-    kept, smooth = ((k * t[c] / t["slow"] - 1).to_numpy() for k, c in ((2, "eq22"), (1, "eq24")))
+    regions = data.evidence("lost_jump", "region")
+    end, bulk = regions["end"], regions["bulk"]
+    printed = [_distance(rows, rows["eq24"], "eq22") for rows in (end, bulk)]
+    doubled = [_distance(rows, 2 * rows["eq22"], "slow") for rows in (end, bulk)]
+    at_end, in_bulk = (_distance(rows, rows["eq24"], "slow") for rows in (end, bulk))
+    stretch, outermost = at_end.index, end[end["site"] == 0].iloc[-1]
     text = (
-        f"Eq. 24 is {printed[~end].mean():.2f} × Eq. 22 in the bulk. It misses the discrete slow "
-        f"term by {largest(smooth[~end]):.1%} there and {largest(smooth[end]):.0%} at the end. "
-        f"Twice Eq. 22 misses it by {largest(kept):.1%} at most, and unstretched by "
-        f"{largest(2 * plain['eq22'] / plain['slow'] - 1):.0%}"
+        f"Eq. 24 is {(bulk['eq24'] / bulk['eq22']).mean():.2f} × Eq. 22 in the bulk. Its distance "
+        f"from the discrete slow term is {trend(stretch, in_bulk)} there, and "
+        f"{trend(stretch, at_end)} at the end, where it misses particle 0 by "
+        f"{outermost['eq24'] / outermost['slow'] - 1:.0%}. That of twice Eq. 22 is "
+        f"{trend(stretch, doubled[1])} in the bulk, and {trend(stretch, doubled[0])} at the end"
     )
     series = [
-        Series("discrete, slow term", t["site"], t["slow"]),
-        Series("2 × Eq. 22", t["site"], 2 * t["eq22"], "dots"),
-        Series("Eq. 24", t["site"], t["eq24"], "dashes"),
+        Series("Eq. 24, end", stretch, at_end, "joined"),
+        Series("Eq. 24, bulk", stretch, in_bulk, "dashes"),
+        Series("2 × Eq. 22, end", stretch, doubled[0], "joined"),
+        Series("2 × Eq. 22, bulk", stretch, doubled[1], "dashes"),
     ]
-    plot = Plot(POSITION, f"{TEMPERATURE}, stretched ×8", series)
-    if largest(printed - 1) <= CLOSE:
-        return outcome(True, largest(printed - 1), text, plot)
-    passed = largest(kept) <= CLOSE and largest(smooth[~end]) <= CLOSE < largest(smooth[end])
-    return outcome(passed, largest(kept), text, plot).with_correction()
+    plot = Plot("stretch", "distance from the discrete slow term", series, "xy")
+    if all(vanishes(stretch, error) for error in printed):
+        return outcome(True, printed[0].iloc[-1], text, plot)
+    passed = stays(stretch, at_end) and all(vanishes(stretch, e) for e in (in_bulk, *doubled))
+    return outcome(passed, doubled[0].iloc[-1], text, plot).with_correction()
 
 
 @CLAIMS.add(
@@ -156,17 +180,37 @@ def convolution(data: Data) -> Outcome:
 
 @CLAIMS.add(
     19,
-    place="Eqs. 27 and 28",
-    title="Away from a heated end, the fast term is Eq. 28.",
-    statement="Away from a heated end, Eq. 17's fast term tends to Eqs. 27 and 28 as the profile "
-    "grows wide.",
-    criterion="For a Gaussian at t = 1…20, the relative L2 error of either equation falls at each "
-    "stretch, to under 1%.",
-    reason="The step is exact only in the limit of Eq. 23. A heated end adds a ripple: see claims "
-    "12 and 22.",
+    place="Sect. 3.3; Eqs. 27 and 28",
+    title="The fast term is Eq. 28, unless the free end itself is heated.",
+    statement="Eq. 17's fast term tends to Eqs. 27 and 28 as the profile grows wide, if the end is "
+    "not heated. That restriction is ours: the paper states Eq. 28 for any profile, and uses it at "
+    "the step's heated end in Eq. 37. A heated end adds the ripple ½·T⁰(0)·J₄ₙ₊₂(4t).",
+    criterion="For Gaussians of σ = 10 to 80 at t = 1…20, the relative L2 error vanishes with "
+    "order −2 or faster: both 5σ from the end and, as printed, on particle 0 of a Gaussian centred "
+    "there. Failing that, the latter vanishes so once the ripple is added.",
+    reason="At a fixed time, a smooth profile's error is set by its curvature, which goes as 1/σ². "
+    "The paper reports this mismatch itself, in Figs. 5 and 6 (claims 12 and 22), and suggests the "
+    "fast process as one cause. It does not restrict Eq. 28.",
 )
 def fast_term(data: Data) -> Outcome:
-    return _converges(data, "fast", "sigma", "σ of the Gaussian")
+    t = data.table("evidence/fast")
+    sigma, inside, at_end, mended = t["sigma"], t["error"], t["at_end"], t["with_ripple"]
+    text = (
+        f"error away from the end {trend(sigma, inside)}; at a heated end, as a share of Eq. 28, "
+        f"{trend(sigma, at_end)}; there with the ripple {trend(sigma, mended)}"
+    )
+    series = [
+        Series("away from the end", sigma, inside, "joined"),
+        Series("at a heated end", sigma, at_end, "joined"),
+        Series("there, with the ripple", sigma, mended, "joined"),
+        power_law("order −2", sigma, inside, -2),
+    ]
+    plot = Plot("σ of the Gaussian", "relative error of Eq. 28", series, "xy")
+    right_inside = vanishes(sigma, inside, order=-2)
+    if vanishes(sigma, at_end, order=-2):
+        return outcome(right_inside, inside.iloc[-1], text, plot)
+    passed = right_inside and vanishes(sigma, mended, order=-2)
+    return outcome(passed, inside.iloc[-1], text, plot).with_correction()
 
 
 @CLAIMS.add(

@@ -1,13 +1,32 @@
 """What several claims need."""
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from hookechain import paper
-from hookechain.analysis.verdict import Data, OutOfReachError
+from hookechain.analysis.trends import exponent
+from hookechain.analysis.verdict import Data, OutOfReachError, Series
 
 EQUAL = 1e-10
 ROUNDING = "Both sides are exact, so only rounding may separate them."
 POSITION, TIME, TEMPERATURE = "particle", "time", "temperature"
+
+
+def trend(scale: ArrayLike, values: ArrayLike, unit: str = "%") -> str:
+    """The first and the last value, to two digits, and the fitted order."""
+    x, y = np.asarray(scale, dtype=float), np.asarray(values, dtype=float)
+    if unit == "%":
+        y = 100 * y
+    first, last = (f"{value:#.2g}".removesuffix(".") + unit for value in y[[0, -1]])
+    order = round(exponent(x, y), 2) + 0.0  # adding zero turns -0.0 into 0.0
+    return f"{first} → {last}, order {order:.2f}"
+
+
+def power_law(label: str, scale: ArrayLike, values: ArrayLike, order: float) -> Series:
+    """A guide to the eye: the expected order, drawn through the last value."""
+    x, y = np.asarray(scale, dtype=float), np.asarray(values, dtype=float)
+    return Series(label, x, y[-1] * (x / x[-1]) ** order, "guide")
 
 
 def after_reflection(data: Data, name: str, method: str) -> pd.DataFrame:

@@ -36,7 +36,7 @@ def _without_sampling(data: Data, name: str) -> tuple[float, bool]:
 @CLAIMS.add(
     1,
     place="Sects. 5 and 6",
-    title="MD agrees with the discrete solution.",
+    title="Molecular dynamics (MD) agrees with the discrete solution.",
     statement="MD agrees with the discrete solution within its errors, in all four experiments.",
     criterion=f"No point and no total of the heat is beyond its limit, each set for a false-alarm "
     f"rate of {LEVEL:g}, and the points resolve {RESOLUTION:.0%}. Without sampling, the stepped "
