@@ -7,9 +7,13 @@ import pytest
 from project import ROOT
 
 from hookechain import Chain, Rectangle, paper
+from hookechain.analysis import verdict
 from hookechain.analysis.claims import CLAIMS, summary
+from hookechain.analysis.metrics import md_checks
 from hookechain.analysis.verdict import Data
 from hookechain.jobs import store
+from hookechain.jobs.spec import encode_problem
+from hookechain.report.pages import paper_page
 
 
 @pytest.fixture(scope="module")
@@ -156,3 +160,50 @@ def test_a_missing_experiment_is_inconclusive(data):
     tables = {name: t for name, t in data.tables.items() if not name.startswith("step/")}
     found = verdicts(Data(tables, data.problems))
     assert found.index[found == "inconclusive"].tolist() == [1, 4]
+
+
+def page_of(paper_run, data, **settings):
+    """The report for these tables, with the figures of the default run."""
+    results = paper_run.path / "results"
+    files = {file.stem: file for file in results.glob("figures/*.png")}
+    files |= {f"{file.parent.name}/overview": file for file in results.glob("*/*/overview.png")}
+    found = CLAIMS.judge(data)
+    found.attrs["summary"] = summary(found)
+    tables = data.tables | {
+        "claims": found,
+        "wave": data.tables["evidence/wave"],
+        "reference": store.read_frame(results / "reference.parquet"),
+    }
+    experiments = {
+        name: {"problem": encode_problem(problem), "methods": ["md", "exact", "continuum"]}
+        for name, problem in data.problems.items()
+    }
+    return paper_page({"experiments": experiments, "sweeps": {}} | settings, tables, files)
+
+
+@pytest.fixture
+def blind(data, monkeypatch):
+    """The check of the mirrored ring's MD is blind, as with too coarse a time step."""
+
+    def checks(metrics):
+        if metrics is data.tables["mirrored_velocities/metrics"]:
+            return md_checks(metrics).assign(agrees=False, inconclusive=True)
+        return md_checks(metrics)
+
+    monkeypatch.setattr(verdict, "md_checks", checks)
+    return data
+
+
+def test_a_blind_check_certifies_no_claim_and_is_shown_as_inconclusive(paper_run, blind):
+    found = CLAIMS.judge(blind).query("verdict == 'inconclusive'")
+    assert found.id.tolist() == [1, 11]
+    assert found.measured.str.contains("time step is too coarse").all()
+    page = page_of(paper_run, blind)
+    assert page.count("the check of MD is inconclusive") == 1
+    assert "MD disagrees" not in page
+
+
+def test_a_blind_check_hides_no_other_failure(blind):
+    blind.tables["step/md"]["temperature"] *= 1.03
+    blind.tables["evidence/mirrors"]["bond_mirror"] += 1e-8
+    assert [CLAIMS.outcome_of(claim, blind).verdict for claim in (1, 11)] == ["fails"] * 2

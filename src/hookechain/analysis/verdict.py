@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from hookechain.analysis.agreement import RESOLUTION, Check
+from hookechain.analysis.metrics import md_checks
 from hookechain.model.problem import Problem
 
 HOLDS = "holds"
@@ -80,6 +81,14 @@ def outcome(
         advice = f"more realizations or a finer step are needed to resolve {RESOLUTION:.0%}"
         return Outcome(INCONCLUSIVE, value, f"{measured}; {advice}", plot)
     return Outcome(HOLDS, value, measured, plot)
+
+
+def md_verdict(metrics: pd.DataFrame) -> str:
+    """What an experiment's checks of MD come to. Too coarse a time step leaves them blind."""
+    checks = md_checks(metrics)
+    if np.any(checks.get("inconclusive", False)):
+        return INCONCLUSIVE
+    return HOLDS if checks["agrees"].all() else FAILS
 
 
 Test = Callable[[Data], Outcome]

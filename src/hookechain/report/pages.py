@@ -15,7 +15,7 @@ from markupsafe import Markup
 from PIL import Image
 
 from hookechain import paper
-from hookechain.analysis.metrics import md_checks
+from hookechain.analysis.verdict import md_verdict
 from hookechain.jobs.spec import Settings
 from hookechain.report.captions import FIGURES, STUDY_FIGURES
 from hookechain.report.provenance import departures, provenance
@@ -84,7 +84,7 @@ def _experiment(
         "name": name,
         "metrics": wide.head(_MOST_ROWS),
         "hidden": max(len(wide) - _MOST_ROWS, 0),
-        "agrees": bool(md_checks(metrics)["agrees"].all()),
+        "md": md_verdict(metrics),
         "drift": metrics["value"][metrics["metric"] == "energy_drift"].max(),
         "overview": files[f"{name}/overview"],
     }

@@ -8,6 +8,7 @@ from hookechain.analysis.agreement import LEVEL, RESOLUTION, Check, allowance, c
 from hookechain.analysis.claims.shared import EQUAL, POSITION, TEMPERATURE, after_reflection
 from hookechain.analysis.trends import largest
 from hookechain.analysis.verdict import (
+    INCONCLUSIVE,
     Claims,
     Data,
     Outcome,
@@ -15,10 +16,21 @@ from hookechain.analysis.verdict import (
     Plot,
     Series,
     guide,
+    md_verdict,
     outcome,
 )
 
 CLAIMS = Claims()
+
+
+def _obstacle(data: Data, name: str) -> str | None:
+    """Why this experiment's MD cannot be held against the discrete solution, if it cannot."""
+    if not {f"{name}/md", f"{name}/exact"} <= data.tables.keys():
+        return "the config lacks md or exact"
+    metrics = data.tables.get(f"{name}/metrics")
+    if metrics is not None and md_verdict(metrics) == INCONCLUSIVE:
+        return "the time step is too coarse to check MD"
+    return None
 
 
 def _without_sampling(data: Data, name: str) -> tuple[float, bool]:
@@ -47,9 +59,10 @@ def _without_sampling(data: Data, name: str) -> tuple[float, bool]:
     "discrete solution from the continuum one.",
 )
 def md_agrees(data: Data) -> Outcome:
-    names = [n for n in paper.EXPERIMENTS if {f"{n}/md", f"{n}/exact"} <= data.tables.keys()]
-    missing = [name for name in paper.EXPERIMENTS if name not in names]
-    lacking = OutOfReachError(f"the config lacks md or exact for {', '.join(missing)}")
+    obstacles = {name: _obstacle(data, name) for name in paper.EXPERIMENTS}
+    names = [name for name, obstacle in obstacles.items() if not obstacle]
+    missing = [f"for {name}, {obstacle}" for name, obstacle in obstacles.items() if obstacle]
+    lacking = OutOfReachError("; ".join(missing))
     if not names:
         raise lacking
     runs = {name: (data.problems[name], data.table(f"{name}/md")) for name in names}
@@ -100,6 +113,10 @@ def discrete_mirror(data: Data) -> Outcome:
     gap = largest(
         [largest(t["bond_mirror"] - t["free"]), largest(ring["temperature"][sites] - free[sites])]
     )
+    if obstacle := _obstacle(data, name):
+        if gap <= EQUAL:
+            raise OutOfReachError(f"for {name}, {obstacle}")
+        return outcome(False, gap, f"difference {gap:.1e}")
     text = (
         f"difference {gap:.1e}; MD {check}; a mirror in a particle would give T₀ = "
         f"{t['site_mirror'].iloc[0]:.3f}, not {t['free'].iloc[0]:.3f}"
