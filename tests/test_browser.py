@@ -73,6 +73,16 @@ def test_the_report_works_and_stays_offline(paper_run, browser, width):
     assert faults(browser) == []
 
 
+@pytest.mark.parametrize(("width", "beside"), [(1300, True), (390, False)])
+def test_figures_and_corrections_stand_side_by_side_if_there_is_room(
+    paper_run, browser, width, beside
+):
+    visit(browser, paper_run.path / "results/report.html", width)
+    for selector in '[id="section-5.1"] .beside > div', "#erratum-7 .pair > div":
+        left, right = (part.rect for part in browser.find_elements("css selector", selector))
+        assert (right["x"] >= left["x"] + left["width"]) == beside
+
+
 def test_without_scripts_the_wave_is_a_still_and_print_shows_every_claim(paper_run, browser):
     browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": True})
     visit(browser, paper_run.path / "results/report.html", 1300)

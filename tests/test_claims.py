@@ -8,7 +8,7 @@ from project import ROOT
 
 from hookechain import Chain, Rectangle, paper
 from hookechain.analysis import verdict
-from hookechain.analysis.claims import CLAIMS, summary
+from hookechain.analysis.claims import CLAIMS, for_terminal, summary
 from hookechain.analysis.metrics import md_checks
 from hookechain.analysis.verdict import Data
 from hookechain.jobs import store
@@ -207,3 +207,42 @@ def test_a_blind_check_hides_no_other_failure(blind):
     blind.tables["step/md"]["temperature"] *= 1.03
     blind.tables["evidence/mirrors"]["bond_mirror"] += 1e-8
     assert [CLAIMS.outcome_of(claim, blind).verdict for claim in (1, 11)] == ["fails"] * 2
+
+
+def test_each_claim_and_figure_is_in_one_section():
+    claims = [claim for section in paper.SECTIONS for claim in section.claims]
+    assert sorted(claims) == list(paper.CLAIMS)
+    assert [figure for section in paper.SECTIONS for figure in section.figures] == [*range(1, 9)]
+
+
+def test_the_terminal_leads_with_the_main_result_and_follows_the_paper(data):
+    found = CLAIMS.judge(data)
+    lead, *sections = re.split(r"(?m)^Sect\. ", for_terminal(found))
+    assert lead.startswith("Main result (claim 4): holds\n")
+    corrected = found.id[found.verdict == "holds with a correction"]
+    assert sorted(map(int, re.findall(r"Claim (\d+):", lead))) == corrected.tolist()
+    for section, text in zip(paper.SECTIONS, sections, strict=True):
+        assert text.startswith(f"{section.number}. {section.title}\n")
+        assert tuple(map(int, re.findall(r"(?m)^([ \d]\d)  ", text))) == section.claims
+    found["verdict"] = "fails"
+    assert for_terminal(found).startswith("Main result (claim 4): fails\n")
+    assert "Corrections" not in for_terminal(found)
+
+
+def test_the_report_leads_with_an_erratum_for_each_correction_and_follows_the_paper(paper_run):
+    page = (paper_run.path / "results/report.html").read_text()
+    lead, *sections = page.split("<section ")
+    found = store.read_frame(paper_run.path / "results/claims.parquet")
+    errata = dict(re.findall(r'(?s)id="erratum-(\d+)">(.*?)</p>', lead))
+    assert sorted(map(int, errata)) == found.id[found.verdict == "holds with a correction"].tolist()
+    assert all("as printed" in text and "<ins>" in text for text in errata.values())
+    assert lead.index("The main result") < lead.index("erratum-")
+    for section, text in zip(paper.SECTIONS, sections, strict=True):
+        assert tuple(map(int, re.findall(r'id="claim-(\d+)"', text))) == section.claims
+        assert tuple(map(int, re.findall(r"<b>Figure (\d)", text))) == section.figures
+
+
+def test_what_held_as_printed_would_have_no_erratum(paper_run, data):
+    for _, table, change in AS_PRINTED:
+        data.tables[f"evidence/{table}"] = change(data.tables[f"evidence/{table}"])
+    assert 'id="erratum-' not in page_of(paper_run, data)

@@ -1,5 +1,6 @@
 """What `hookechain run` shows."""
 
+import logging
 import os
 import pty
 import re
@@ -11,6 +12,7 @@ from snakemake.cli import get_argument_parser
 
 from hookechain.cli import progress
 from hookechain.cli.arguments import is_plain_run
+from hookechain.cli.narrator import Narrator
 from hookechain.pipeline.announcements import Work
 
 MD = "results/experiments/a/md.parquet"
@@ -25,6 +27,18 @@ def test_the_whole_paper_takes_a_few_plain_lines(paper_run):
     assert "\x1b" not in paper_run.output
     log = re.search(r"Snakemake's log: (.*)", paper_run.output)[1]
     assert (paper_run.path / log).read_text().count("rule shard:") == 32
+
+
+def test_a_narrow_terminal_gets_the_verdicts_under_bold_headings(paper_run, monkeypatch, capsys):
+    for name, value in {"FORCE_COLOR": "1", "TERM": "xterm", "COLUMNS": "60"}.items():
+        monkeypatch.setenv(name, value)
+    closing = paper_run.output[paper_run.output.index("Main result") :]
+    Narrator().hear(logging.makeLogRecord({"msg": closing, "closing": True}))
+    shown = capsys.readouterr().out
+    assert "\x1b[1mSect. 5.2. Step initial perturbation\x1b[0m" in shown
+    rows = re.findall(r"(?m)^[ \d]\d  .*", re.sub(r"\x1b\[[\d;]*m", "", shown))
+    assert len(rows) == 24
+    assert max(map(len, rows)) <= 60
 
 
 @pytest.mark.parametrize(

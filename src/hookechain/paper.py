@@ -1,4 +1,6 @@
-"""The paper's own settings (Eqs. 33 to 41), which a run is compared with."""
+"""The paper's own settings (Eqs. 33 to 41), which a run is compared with, and its sections."""
+
+from typing import NamedTuple
 
 from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem, Velocities
@@ -39,3 +41,31 @@ FIGURES = {
     7: ("double_rectangle", "snapshots"),
     8: ("mirrored_velocities", "snapshots"),
 }
+
+
+class Section(NamedTuple):
+    """One of the paper's sections, with its claims in the order in which it makes them."""
+
+    number: str
+    title: str
+    claims: tuple[int, ...]
+    figures: tuple[int, ...] = ()
+
+    @property
+    def heading(self) -> str:
+        return f"Sect. {self.number}. {self.title}"
+
+
+MAIN_RESULT = 4  # the claim that the abstract leads up to
+# The appendices belong to Sect. 3, whose steps they derive.
+SECTIONS = (
+    Section("2", "Discrete solution for the kinetic temperature", (2,)),
+    Section(
+        "3", "Kinetic temperature in the continuum limit", (13, 14, 15, 16, 17, 18, 24, 19), (1,)
+    ),
+    Section("4", "Fundamental continuum solution", (8, 9), (2,)),
+    Section("5", "Comparison of the discrete and continuum solutions", (1,)),
+    Section("5.1", "Rectangular initial perturbation", (21, 3, 4, 5, 6, 23), (3, 4)),
+    Section("5.2", "Step initial perturbation", (12, 22, 7), (5, 6)),
+    Section("6", "Kinetic temperatures in the infinite chain", (10, 20, 11), (7, 8)),
+)

@@ -1,7 +1,7 @@
 """How a statement is put to the test, and how the verdicts are printed."""
 
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -138,8 +138,7 @@ class Claims:
         return pd.DataFrame(rows), pd.concat(points) if points else pd.DataFrame({"id": []})
 
 
-def as_text(verdicts: pd.DataFrame) -> str:
-    """The verdicts for a terminal. A failure shouts."""
+def _lines_of(verdicts: pd.DataFrame) -> list[str]:
     lines = []
     for row in verdicts.to_dict("records"):
         label = "*** FAILS ***" if row["verdict"] == FAILS else row["verdict"]
@@ -148,6 +147,14 @@ def as_text(verdicts: pd.DataFrame) -> str:
             text += f" [{row['measured']}]"
         lead = f"{row['id']:>2}  {label:<25}"
         lines += textwrap.wrap(text, 100, initial_indent=lead, subsequent_indent=" " * len(lead))
+    return lines
+
+
+def as_text(verdicts: pd.DataFrame, groups: Mapping[str, Sequence[int]] | None = None) -> str:
+    """The verdicts for a terminal, under the headings of `groups` if given. A failure shouts."""
+    lines = [] if groups else _lines_of(verdicts)
+    for heading, numbers in (groups or {}).items():
+        lines += [heading, *_lines_of(verdicts.set_index("id", drop=False).loc[list(numbers)])]
     counts = verdicts["verdict"].value_counts()
     lines += ["", "; ".join(f"{verdict}: {count}" for verdict, count in counts.items())]
     if failed := verdicts.loc[verdicts["verdict"] == FAILS, "id"].tolist():

@@ -24,6 +24,7 @@ from hookechain.pipeline.announcements import Work
 
 _PLAIN_EVERY_SECONDS = 60
 _VERDICT = r"^[ \d]\d  .*(?:\n {29}.*)*\n"  # as verdicts.txt has them
+_HEADING = r"^(?:Main result|Corrections|Sect\. ).*"
 _BY_INTERRUPT = re.compile(r"died with <Signals.SIGINT|exit status 130\b|the job was interrupted")
 _LOCKED = (
     "Directory cannot be locked: another run is using it, or one was killed. If none is left, "
@@ -173,11 +174,13 @@ class Narrator:
             if self._console.is_terminal and re.match(_VERDICT, part):
                 self._console.print(self._verdicts(part))
             else:
-                self._console.print(part, end="", soft_wrap=True)
+                prose = Text(part)
+                prose.highlight_regex(f"(?m){_HEADING}", "bold")
+                self._console.print(prose, end="", soft_wrap=True)
 
     def _verdicts(self, text: str) -> Table:
         grid = Table.grid(padding=(0, 2))
-        grid.add_column(justify="right")
+        grid.add_column(justify="right", width=2)
         grid.add_column(width=23 if self._console.width >= 70 else 12)
         for entry in re.findall(_VERDICT, text, flags=re.M):
             number, verdict, claim = entry[:2], entry[4:29].strip(), " ".join(entry[29:].split())

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from hookechain.plots import style
 
@@ -36,6 +36,10 @@ def draw(points: pd.DataFrame) -> Figure:
     panel.set(xlabel=axes["x_label"], ylabel=axes["y_label"])
     if "y" in axes["log"] and (points["y"] > 0).any():
         panel.set_yscale("log")
+        low, high = panel.get_ylim()
+        if high < 100 * low:  # whole decades could leave a single label, and no slope to read
+            panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            panel.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     if "x" in axes["log"]:
         panel.set_xscale("log")
         panel.set_xticks([], minor=True)

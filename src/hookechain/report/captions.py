@@ -33,7 +33,7 @@ FIGURES = {
     6: Caption(
         "The free end's temperature over time, for the step. The inset shows the fast "
         "oscillation, which the continuum solution has and the free end almost lacks.",
-        (1, 5, 6, 7, 22),
+        (1, 5, 6, 7, 19, 22),
     ),
     7: Caption(
         "Two mirrored rectangles on a ring, with independent velocities. The centre has no jump.",

@@ -125,6 +125,9 @@ def paper_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[
         tables["claims"],
         summary=tables["claims"].attrs["summary"],
         files=files,
+        claims={row["id"]: row for row in tables["claims"].to_dict("records")},
+        main=paper.MAIN_RESULT,
+        sections=paper.SECTIONS,
         figures={n: caption for n, caption in FIGURES.items() if f"figure{n}" in files},
         wave=_wave(tables["wave"]),
         reference=reference.attrs

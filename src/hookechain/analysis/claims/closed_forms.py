@@ -76,7 +76,7 @@ def boundary_formulas(data: Data) -> Outcome:
 @CLAIMS.add(
     7,
     place="Remark 2",
-    title="The end's cooling scales with a step's width, by the inverse factor.",
+    title="Remark 2's scale invariance holds once its factor is inverted.",
     statement="Averaged over the fast period, the boundary temperature is scale invariant in the "
     "step's width, once the footnote's factor is inverted: T(t; L′) = T(t·L/L′; L).",
     criterion=f"For L = 50 and L′ = 100, both averaged solutions match within {_SAME_CURVE:.0%} "

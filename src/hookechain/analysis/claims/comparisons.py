@@ -16,7 +16,7 @@ from hookechain.analysis.claims.shared import (
 from hookechain.analysis.evidence import FAR_FIELD
 from hookechain.analysis.metrics import near_boundary
 from hookechain.analysis.trends import exponent, largest, stays, vanishes
-from hookechain.analysis.verdict import Claims, Data, Outcome, Plot, Series, outcome
+from hookechain.analysis.verdict import Claims, Data, Outcome, Plot, Series, guide, outcome
 
 CLAIMS = Claims()
 VISIBLE = 0.01  # of the initial temperature: about a line's width in the paper's figures
@@ -75,8 +75,8 @@ def far_field(data: Data) -> Outcome:
     4,
     place="Sects. 5.1 and 5.2; Figs. 3 and 5",
     title="After reflection the discrete solution jumps at the free end.",
-    statement="After reflection the discrete solution jumps at the free end, and an eightfold "
-    "stretch does not shrink the jump.",
+    statement="After reflection the discrete solution jumps at the free end. The continuum "
+    "solution misses the jump, which does not shrink as the problem is made larger.",
     criterion="At t = 100 the gap to Eq. 16 on particles 0…9 is larger than any in the far field, "
     "and it stays under a stretch of 1 to 8, for both profiles.",
     reason="A mere lattice correction would vanish in the continuum limit.",
@@ -100,7 +100,8 @@ def jump(data: Data) -> Outcome:
 @CLAIMS.add(
     6,
     place="Sects. 5.1 and 5.2; Figs. 4 and 6",
-    title="The end cools as 1/t in the continuum solution, faster in the discrete.",
+    title="On average the free end cools as 1/t in the continuum solution, and faster in the "
+    "discrete one.",
     statement="Averaged over the fast period, the continuum solution at the boundary decays as "
     "1/t, and the discrete one faster.",
     criterion="Fitted over t = 400…3200, the continuum exponent is within 0.05 of −1, and the "
@@ -170,7 +171,8 @@ def ripple(data: Data) -> Outcome:
 @CLAIMS.add(
     20,
     place="Sect. 6",
-    title="Mirrored sources give an asymmetric realization but a symmetric mean.",
+    title="With mirrored sources a single realization is asymmetric, but the temperature is "
+    "symmetric.",
     statement="The paper says that with uncorrelated velocities “the discrete solutions are not "
     "symmetric with respect to zero even in case of mirrored heat sources”. That sentence is "
     "untrue of the temperature, which is what the paper calls the discrete solution: the "
@@ -198,7 +200,8 @@ def asymmetry(data: Data) -> Outcome:
 @CLAIMS.add(
     21,
     place="Sect. 5.1; Fig. 3",
-    title="Before reflection Eq. 16 fits Eq. 11, except near fronts and edges.",
+    title="Before reflection the discrete and continuum solutions agree, except near fronts "
+    "and edges.",
     statement="For the rectangle at t = 20, the continuum solution converges to the discrete one. "
     "Near the fronts and the profile's edges the gap is larger, and closes more slowly.",
     criterion="More than 5 particles from any front or edge, the largest gap vanishes with order "
@@ -227,7 +230,8 @@ def before_reflection(data: Data) -> Outcome:
 @CLAIMS.add(
     22,
     place="Sect. 5.2; Fig. 6",
-    title="At the end of a step profile, Eq. 16 misses Eq. 11 even before t = L.",
+    title="For a step profile, the discrete and continuum solutions differ at the free end "
+    "even before t = L.",
     statement="For the step, the two solutions at the boundary differ before t = L, and after.",
     criterion=f"The gap exceeds {VISIBLE:g} in each tenth of the time from 0 to 2L.",
     reason=f"{VISIBLE:g} is about a line's width in a plot. Before t = L the gap is Eq. 16's fast "
@@ -245,7 +249,8 @@ def early_mismatch(data: Data) -> Outcome:
 @CLAIMS.add(
     23,
     place="Sect. 5.1; Fig. 4",
-    title="Under a rectangular profile the end heats and cools faster than Eq. 16.",
+    title="For a rectangular profile, the free end heats and cools faster than the continuum "
+    "solution does.",
     statement="For the rectangle, the discrete solution at the boundary rises and falls faster "
     "than the continuum one.",
     criterion="It reaches a half and nine tenths of its own peak sooner, and falls back to a half "
@@ -260,10 +265,11 @@ def faster(data: Data) -> Outcome:
         lead, plain = rows["continuum"] - rows["discrete"], rows.iloc[0]
         passed &= stays(rows["stretch"], lead)
         parts.append(
-            f"{stage} in {plain['discrete']:.1f} against {plain['continuum']:.1f} "
-            f"(lead {trend(rows['stretch'], lead, unit='')})"
+            f"{stage} in {plain['discrete']:.1f} against {plain['continuum']:.1f}, "
+            f"a lead of {trend(rows['stretch'], lead, unit='')}"
         )
         series.append(Series(stage, rows["stretch"], lead, "joined"))
+    series += guide("no lead", series[0].x, 0)
     plot = Plot("stretch", "lead of the discrete solution / stretch", series, "x")
     first_rise = data.table("evidence/rise_and_fall")["discrete"].iloc[0]
     return outcome(passed, first_rise, "; ".join(parts), plot)

@@ -20,7 +20,7 @@ def trend(scale: ArrayLike, values: ArrayLike, unit: str = "%") -> str:
         y = 100 * y
     first, last = (f"{value:#.2g}".removesuffix(".") + unit for value in y[[0, -1]])
     order = round(exponent(x, y), 2) + 0.0  # adding zero turns -0.0 into 0.0
-    return f"{first} → {last}, order {order:.2f}"
+    return f"{first} → {last} (order {order:.2f})"
 
 
 def power_law(label: str, scale: ArrayLike, values: ArrayLike, order: float) -> Series:
