@@ -167,6 +167,7 @@ def page_of(paper_run, data, **settings):
     results = paper_run.path / "results"
     files = {file.stem: file for file in results.glob("figures/*.png")}
     files |= {f"{file.parent.name}/overview": file for file in results.glob("*/*/overview.png")}
+    files["scan/overview"] = files["step/overview"]  # for a sweep of that name
     found = CLAIMS.judge(data)
     found.attrs["summary"] = summary(found)
     tables = data.tables | {
@@ -246,3 +247,15 @@ def test_what_held_as_printed_would_have_no_erratum(paper_run, data):
     for _, table, change in AS_PRINTED:
         data.tables[f"evidence/{table}"] = change(data.tables[f"evidence/{table}"])
     assert 'id="erratum-' not in page_of(paper_run, data)
+
+
+def test_a_sweeps_settings_are_in_the_provenance(paper_run, data):
+    cases = [{"chain.beta": beta, "seed": seed} for beta in (0.0, 0.5) for seed in range(20)]
+    sweep = {"first_case": {"realizations": 4321}, "cases": cases}
+    page, _, provenance = page_of(paper_run, data, sweeps={"scan": sweep}).partition("Provenance")
+    assert (
+        "40 cases; chain.beta = 0.0, 0.5; seed = 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, …, 19" in provenance
+    )
+    assert "realizations: 4321" in provenance
+    assert "<td>scan</td><td>added</td>" in page
+    assert "Overview of scan" in page_of(paper_run, data, sweeps=["scan"])

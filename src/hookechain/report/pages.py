@@ -18,7 +18,7 @@ from hookechain import paper
 from hookechain.analysis.verdict import md_verdict
 from hookechain.jobs.spec import Settings
 from hookechain.report.captions import FIGURES, STUDY_FIGURES
-from hookechain.report.provenance import departures, provenance
+from hookechain.report.provenance import departures, provenance, swept_values
 
 _METRICS = {
     "max_abs": "largest",
@@ -118,6 +118,9 @@ def paper_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[
         for name in names
         if (t := tables.get(f"{name}/audit")) is not None
     ]
+    # The settings of an earlier release only name the sweeps.
+    described = settings["sweeps"] if isinstance(settings["sweeps"], dict) else {}
+    added = [(name, "added", "absent") for name in described if name not in paper.EXPERIMENTS]
     distances = reference.pivot(index="experiment", columns="method", values="text")
     return _render(
         "paper.html.j2",
@@ -138,8 +141,11 @@ def paper_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[
         distances=distances[list(reference["method"].unique())].reset_index(),
         experiments=[_experiment(name, tables, files) for name in names],
         sweeps=settings["sweeps"],
+        swept={name: swept_values(sweep) for name, sweep in described.items()},
         audits=pd.DataFrame(audits),
-        departures=pd.DataFrame(departures(names), columns=["setting", "this run", "the paper"]),
+        departures=pd.DataFrame(
+            departures(names) + added, columns=["setting", "this run", "the paper"]
+        ),
     )
 
 

@@ -13,6 +13,7 @@ from hookechain.jobs.job import LIBRARIES
 from hookechain.jobs.spec import Settings, encode_problem
 
 _CLONE = Path(__file__).resolve().parents[3]
+_MOST_VALUES = 12
 
 
 def _commit() -> str:
@@ -42,6 +43,18 @@ def provenance() -> dict[str, str]:
         "libraries": ", ".join(f"{name} {version(name)}" for name in libraries),
         "CPU": f"{cpu()} ({platform.machine()})",
     }
+
+
+def swept_values(sweep: Settings) -> str:
+    """A sweep in one line. `cases` has the values of the swept keys in each case."""
+    cases = sweep["cases"]
+    parts = ["1 case" if len(cases) == 1 else f"{len(cases)} cases"]
+    for key in cases[0]:
+        values = list(dict.fromkeys(str(case[key]) for case in cases))
+        if len(values) > _MOST_VALUES:
+            values[_MOST_VALUES - 2 : -1] = ["…"]
+        parts.append(f"{key} = {', '.join(values)}")
+    return "; ".join(parts)
 
 
 def _flat(data: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:
