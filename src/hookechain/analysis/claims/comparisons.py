@@ -78,7 +78,7 @@ def far_field(data: Data) -> Outcome:
     statement="After reflection the discrete solution jumps at the free end. The continuum "
     "solution misses the jump, which does not shrink as the problem is made larger.",
     criterion="At t = 100 the gap to Eq. 16 on particles 0…9 is larger than any in the far field, "
-    "and it stays under a stretch of 1 to 8, for both profiles.",
+    "and it stays as the stretch goes from 1 to 8, for both profiles.",
     reason="A mere lattice correction would vanish in the continuum limit.",
 )
 def jump(data: Data) -> Outcome:
@@ -254,7 +254,7 @@ def early_mismatch(data: Data) -> Outcome:
     statement="For the rectangle, the discrete solution at the boundary rises and falls faster "
     "than the continuum one.",
     criterion="It reaches a half and nine tenths of its own peak sooner, and falls back to a half "
-    "sooner. Each of these leads, divided by the stretch, stays under a stretch of 1 to 64.",
+    "sooner. Each of these leads, divided by the stretch, stays as that goes from 1 to 64.",
     reason="Each solution is held to its own peak, so that the higher one has no advantage. A "
     "lattice with no end rises a little sooner too, but that lead vanishes under stretching. The "
     "rise is timed from t = L₁, and the fall from L₁ + L₂.",
