@@ -245,11 +245,11 @@ def choices():
         for argument in inspect.signature(function).parameters.values():
             # These two must have the experiments' time, and move with it in the next test.
             if isinstance(argument.default, int | float) and table not in ("quadrature", "mirrors"):
-                marks = [pytest.mark.studies] if table in SLOW_TABLES else []
+                marks = [] if table in QUICK_TABLES else [pytest.mark.studies]
                 yield pytest.param(table, argument.name, argument.default, marks=marks)
 
 
-SLOW_TABLES = "averages", "lost_jump", "other_ends", "phonons"
+QUICK_TABLES = "early_gaps", "fast", "narrowing", "packets", "ripple", "rise_and_fall", "stretch"
 ON_EVIDENCE = [claim for claim in paper.CLAIMS if claim != 1]
 
 
@@ -260,6 +260,7 @@ def test_a_choice_moved_by_a_tenth_changes_no_verdict(data, expected, table, cho
         assert verdicts(changed, ON_EVIDENCE).items() <= expected.items()
 
 
+@pytest.mark.studies
 @pytest.mark.parametrize("time", [90.0, 110.0])
 def test_the_experiments_give_the_same_verdicts_at_another_time(data, expected, monkeypatch, time):
     monkeypatch.setattr(paper, "AFTER_REFLECTION", time)
