@@ -42,7 +42,7 @@ def copy(paper_run, tmp_path):
 def test_the_paper_holds(paper_run):
     claims = hc.load_claims(paper_run.path / "results").set_index("id")
     expected = dict.fromkeys(range(1, 25), "holds")
-    expected |= dict.fromkeys((7, 15, 17, 20), "holds with a correction")
+    expected |= dict.fromkeys((7, 15, 17, 19, 20), "holds with a correction")
     assert claims.verdict.to_dict() == expected
     assert list(paper.CLAIMS) == list(expected)
     assert re.search(r"(?s)12  holds.*Report: .*my project/results/report.html", paper_run.output)

@@ -99,10 +99,11 @@ def methods_of_paper(wildcards):
 
 
 def checks_of_md(wildcards):
-    """The stepped kicks wherever superposition is possible, and the audit where it is used."""
+    """The metrics, the stepped kicks wherever superposition is possible, and its audit."""
     files = {}
     for name in this_run.plan.paper:
         experiment = this_run.plan[name]
+        files |= tables_of(name, ["metrics"], prefix=f"{name}/")
         if {"md", "exact"} <= set(experiment.methods) and not experiment.md.obstacle:
             files |= tables_of(name, ["response"], prefix=f"{name}/")
         if experiment.audited:

@@ -117,16 +117,27 @@ def reference_settings(wildcards):
     return {"reference": [digest(file.read_bytes()) for file in files]}
 
 
+def experiment_as_printed(experiment):
+    return experiment.settings | {"methods": list(experiment.methods)}
+
+
 def config_as_printed(names):
     """For a report's provenance."""
-    plan, experiments = this_run.plan, {}
-    for name in names:
-        experiments[name] = plan[name].settings | {"methods": list(plan[name].methods)}
+    plan = this_run.plan
+    experiments = {name: experiment_as_printed(plan[name]) for name in names}
     return {"experiments": experiments, "audit_realizations": plan.config.audit_realizations}
 
 
+def sweep_as_printed(name):
+    """The cases differ in the swept keys alone, so one of them is printed in full."""
+    cases = this_run.plan.cases(name)
+    values = [case.values for case in cases]
+    return {"first_case": experiment_as_printed(cases[0]), "cases": values}
+
+
 def report_settings(wildcards):
-    return config_as_printed(this_run.plan.selected) | {"sweeps": this_run.plan.swept}
+    sweeps = {name: sweep_as_printed(name) for name in this_run.plan.swept}
+    return config_as_printed(this_run.plan.selected) | {"sweeps": sweeps}
 
 
 # The open questions
