@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 __version__ = "0.2.0"
 __all__ = [
+    "Average",
     "Chain",
     "End",
     "Ends",
@@ -16,6 +17,8 @@ __all__ = [
     "Rectangle",
     "RunError",
     "Segment",
+    "Sine",
+    "Source",
     "Step",
     "Table",
     "Velocities",
@@ -34,7 +37,9 @@ if TYPE_CHECKING:
     from hookechain.errors import InputError, InputWarning, RunError
     from hookechain.model.chain import Chain, End, Ends, Segment
     from hookechain.model.problem import History, Velocities
-    from hookechain.model.profile import Gaussian, Point, Rectangle, Step, Table
+    from hookechain.model.profile import Gaussian, Point, Rectangle, Sine, Step, Table
+    from hookechain.model.source import Source
+    from hookechain.model.times import Average
     from hookechain.notebook import compare, plot
 else:
     # Loaded on first use, lightest first: the Snakefile and every job need little of them.

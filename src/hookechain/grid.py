@@ -1,14 +1,16 @@
 """A problem as arrays: its masses and springs, its heat, and the points to evaluate."""
 
-from collections.abc import Iterator
+import heapq
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hookechain.model.chain import Chain
-from hookechain.model.problem import History, Problem
-from hookechain.model.profile import Gaussian, Table
+from hookechain.model.problem import History, Problem, Supply
+from hookechain.model.profile import Gaussian, Sine, Table
+from hookechain.model.times import Average
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -33,9 +35,17 @@ class Points(NamedTuple):
 
     def by_time(self) -> Iterator[tuple[float, slice]]:
         """Each run of equal times."""
-        starts = np.flatnonzero(np.diff(self.time, prepend=-1.0))
-        for start, stop in zip(starts, [*starts[1:], len(self.time)], strict=True):
+        starts = np.flatnonzero(self.time != np.append(-1.0, self.time[:-1]))
+        for start, stop in zip(starts, np.append(starts, len(self.time))[1:], strict=True):
             yield float(self.time[start]), slice(start, stop)
+
+
+class Visit(NamedTuple):
+    """The values at this time count towards these rows of a table, with this weight."""
+
+    time: float
+    rows: slice
+    weight: float
 
 
 class Sources(NamedTuple):
@@ -47,7 +57,7 @@ class Sources(NamedTuple):
 
     @property
     def draws(self) -> int:
-        return int(self.draw.max()) + 1
+        return int(self.draw.max(initial=-1)) + 1
 
     def in_pairs(self) -> tuple[Ints, Floats]:
         """The two sites that each random number kicks, and their amplitudes, as [2, draws].
@@ -89,6 +99,71 @@ def wanted_points(problem: Problem) -> Points:
     points = points.joined(Points.product(times, np.array(problem.history.sites)))
     order = np.argsort(points.time, kind="stable")
     return Points(points.time[order], points.site[order])
+
+
+def instants(problem: Problem) -> Floats:
+    """The history's times, but for those whose row holds an averaged snapshot."""
+    times = history_times(problem.history) if problem.history else np.empty(0)
+    return np.setdiff1d(times, problem.snapshots) if problem.average else times
+
+
+def visits(problem: Problem, points: Points) -> Iterator[Visit]:
+    """The times at which the points must be evaluated, ascending and one by one.
+
+    A snapshot is visited at each time of its average, and any other point once.
+    """
+    average = problem.average
+    to_average = set(problem.finite_snapshots if average else ())
+    single, samples = [], []
+    for time, rows in points.by_time():
+        if average and time in to_average:
+            to_average.remove(time)  # a map that follows may have this time too
+            samples.append(_samples(average, time, rows))
+        else:
+            single.append(Visit(time, rows, 1.0))
+    return heapq.merge(sorted(single, key=_time_of), *samples, key=_time_of)
+
+
+def _samples(average: Average, snapshot: float, rows: slice) -> Iterator[Visit]:
+    return (Visit(time, rows, 1 / average.count) for time in average.times(snapshot))
+
+
+def _time_of(visit: Visit) -> float:
+    return visit.time
+
+
+def averaged(
+    problem: Problem, points: Points, evaluate: Callable[[Points], Floats], most: int = 2**16
+) -> Floats:
+    """The snapshots as their averages. `evaluate` gives values along its last axis.
+
+    It gets ascending times, and about `most` points at once, so memory does not grow with them.
+    """
+    if problem.average is None:
+        return evaluate(points)
+    total = np.empty(0)
+    for chunk in _chunks(visits(problem, points), most):
+        sites = [points.site[visit.rows] for visit in chunk]
+        times = np.repeat([visit.time for visit in chunk], [len(part) for part in sites])
+        values, done = evaluate(Points(times, np.concatenate(sites))), 0
+        if not total.size:
+            total = np.zeros((*values.shape[:-1], len(points.time)))
+        for visit, part in zip(chunk, sites, strict=True):
+            total[..., visit.rows] += visit.weight * values[..., done : done + len(part)]
+            done += len(part)
+    return total
+
+
+def _chunks(waiting: Iterator[Visit], most: int) -> Iterator[list[Visit]]:
+    chunk, size = [], 0
+    for visit in waiting:
+        chunk.append(visit)
+        size += visit.rows.stop - visit.rows.start
+        if size >= most:
+            yield chunk
+            chunk, size = [], 0
+    if chunk:
+        yield chunk
 
 
 def map_points(problem: Problem, time_step: float | None = None) -> Points:
@@ -134,10 +209,14 @@ def table_columns(table: Table) -> Floats:
 def initial_temperature(problem: Problem) -> Floats:
     """T_n⁰ of every particle, in the order of `chain.sites`."""
     profile = problem.profile
+    if profile is None:
+        return np.zeros(problem.chain.size)
     sites = np.arange(problem.heated.start, problem.heated.stop)
     shape = np.ones(len(sites))
     if isinstance(profile, Gaussian):
         shape = np.exp(-0.5 * ((sites - profile.center) / profile.sigma) ** 2)
+    elif isinstance(profile, Sine):
+        shape = profile.mean + profile.amplitude * np.sin(2 * np.pi * sites / profile.wavelength)
     elif isinstance(profile, Table):
         shape = np.maximum(np.interp(sites, *table_columns(profile)), 0.0)
     temperature = np.zeros(problem.chain.size)
@@ -145,6 +224,16 @@ def initial_temperature(problem: Problem) -> Floats:
     if profile.mirrored:
         temperature[_mirror_index(problem, sites)] = shape
     return profile.temperature * temperature
+
+
+def power(supplies: list[Supply], size: int) -> Floats:
+    """The energy per unit time that these sources and baths give each particle."""
+    return sum((each.power * initial_temperature(each.pulse) for each in supplies), np.zeros(size))
+
+
+def source_power(problem: Problem) -> Floats:
+    """The same for the source alone."""
+    return power(problem.supplies[:1] if problem.source else [], problem.chain.size)
 
 
 def sources(problem: Problem) -> Sources:

@@ -2,7 +2,8 @@
 
 With F_n the force in the bond from n to n+1 and V_n its energy,
     h_n = -½·F_n·(v_n + v_(n+1))   and   e_n = ½·m·v_n² + ½·(V_(n-1) + V_n).
-A wall's spring belongs wholly to its particle, and an open chain's last particle has h = 0.
+A wall's spring belongs wholly to its particle, and an open chain's last particle has h = 0. On a
+foundation, ½·d·u_n² is to be added to e_n.
 """
 
 from typing import NamedTuple

@@ -43,9 +43,9 @@ def corrected(data: Data) -> pd.DataFrame:
         cases = [("end", t, end & (time == t)) for t in problem.snapshots]
         # The error oscillates, so a single instant can fall on a node: take two fast periods.
         cases.append(("envelope", first, end & (first - np.pi <= time) & (time <= first)))
-        if problem.profile.shape != "gaussian":
+        if problem.shapes["profile"].shape != "gaussian":
             cases.append(("worst time", worst, end & (time == worst)))
-        if problem.profile.shape == "step":
+        if problem.shapes["profile"].shape == "step":
             cases.append(("ripple", first, (time == first) & (np.abs(site - first) <= first / 10)))
         if stretch == 1:
             by_time = pd.DataFrame(gaps)[end & (time >= first)].groupby(time[end & (time >= first)])
@@ -55,7 +55,7 @@ def corrected(data: Data) -> pd.DataFrame:
                 cases.append((case, at, end & (time == at)))
         rows += [
             {
-                "profile": problem.profile.shape,
+                "profile": problem.shapes["profile"].shape,
                 "case": case,
                 "stretch": stretch,
                 "time": t / stretch,
@@ -70,7 +70,7 @@ def decay(data: Data) -> pd.DataFrame:
     """The free end, averaged over the fast period, against the t⁻³ law."""
     times, frames = 100 * 2 ** (np.arange(11) / 2), []
     for name, problem in data.problems.items():
-        frame = pd.DataFrame({"profile": problem.profile.shape, "time": times})
+        frame = pd.DataFrame({"profile": problem.shapes["profile"].shape, "time": times})
         for column, method in ("eq16", "continuum"), ("exact", "exact"):
             history = data.table(f"{name}/{method}")[["time", "temperature"]].to_numpy()
             frame[column] = [period_mean(history[:, 0], history[:, 1], time) for time in times]
@@ -185,7 +185,9 @@ def _junction(problem: Problem, exact: pd.DataFrame) -> pd.DataFrame:
     )
     stairs, points = Stairs(initial), Points.product(np.array([time]), n)
     last = exact[exact["time"] == time]["temperature"].to_numpy()[soft.particles :]
-    alone = problem.profile.model_copy(update={"start": problem.heated.start - soft.particles})
+    alone = problem.shapes["profile"].model_copy(
+        update={"start": problem.heated.start - soft.particles}
+    )
     free = Problem(chain=Chain(particles=len(initial)), profile=alone, snapshots=(time,))
     flux = exact[exact["site"] == soft.particles - 1]
     times = flux["time"].to_numpy()

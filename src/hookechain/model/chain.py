@@ -10,6 +10,7 @@ from hookechain.model.value import Real, Value, Whole, suggestion
 
 MAX_PARTICLES = 10_000_000
 Material = Annotated[Real, Field(ge=1e-12, le=1e12)]
+Strength = Annotated[Real, Field(ge=0, le=1e12)]
 EndName = Literal["free", "fixed", "absorbing"]
 
 
@@ -22,10 +23,22 @@ class Segment(Value):
 
 
 class End(Value):
-    """A linear spring and a dashpot from the last particle to a wall."""
+    """A linear spring and a dashpot from the last particle to a wall.
+
+    A temperature makes the dashpot a Langevin bath.
+    """
 
     spring: Real = Field(default=0.0, ge=0, le=1e12)
     damping: Real = Field(default=0.0, ge=0, le=1e12)
+    temperature: Annotated[Real, Field(ge=0, le=1e30)] | None = None
+
+    @model_validator(mode="after")
+    def _check_bath(self) -> Self:
+        if self.temperature is not None and not self.damping:
+            raise InputError(
+                "a bath acts through its dashpot: give a damping above 0", "temperature"
+            )
+        return self
 
     @property
     def free(self) -> bool:
@@ -38,7 +51,9 @@ def _end(data: Any, *more: str) -> Any:
         return End.model_validate(data)
     if not (isinstance(data, End) or (isinstance(data, str) and data in names)):
         hint = suggestion(data, names)
-        raise InputError(f"{data!r:.40} is not {{spring, damping}} or the name of an end; {hint}")
+        raise InputError(
+            f"{data!r:.40} is not {{spring, damping, temperature}} or the name of an end; {hint}"
+        )
     return data
 
 
@@ -65,7 +80,10 @@ def _wall(end: EndName | End, part: Segment) -> End:
 
 
 class Chain(Value):
-    """A chain with the bond force c·r + beta·r³. Give `particles` or `segments`."""
+    """A chain with the bond force c·r + beta·r³. Give `particles` or `segments`.
+
+    Every particle also feels the forces -foundation·u and -friction·m·v.
+    """
 
     particles: Annotated[Whole, Field(ge=2, le=MAX_PARTICLES)] | None = None
     mass: Material | None = None
@@ -74,6 +92,8 @@ class Chain(Value):
     repeat: Annotated[Whole, Field(ge=1, le=MAX_PARTICLES)] | None = None
     ends: Annotated[EndName | Literal["periodic"] | End | Ends, BeforeValidator(_ends)] = "free"
     beta: Real = Field(default=0.0, ge=-1e12, le=1e12)
+    foundation: Strength | None = None
+    friction: Strength | None = None
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
@@ -131,7 +151,20 @@ class Chain(Value):
     @property
     def plain(self) -> bool:
         """Uniform, and a ring or with free ends: the paper's kind of chain."""
-        return self.uniform and all(wall.free for wall in self.walls)
+        free = all(wall.free for wall in self.walls)
+        return self.uniform and free and not (self.foundation or self.friction)
+
+    @property
+    def has_bath(self) -> bool:
+        """Whether an end's dashpot is warmer than zero."""
+        return any(wall.temperature for wall in self.walls)
+
+    def without_baths(self) -> "Chain":
+        """With the same dashpots, but no noise."""
+        if not self.has_bath:
+            return self
+        left, right = (End(spring=wall.spring, damping=wall.damping) for wall in self.walls)
+        return self.model_copy(update={"ends": Ends(left=left, right=right)})
 
     @property
     def sound_speed(self) -> float:
@@ -148,10 +181,16 @@ class Chain(Value):
             if part.particles > 1:
                 before = max(before, part.stiffness)
             squares.append(2 * (before + part.stiffness) / part.mass)
-        return math.sqrt(max(*squares, (right.spring + 2 * before) / parts[-1].mass))
+        squares.append((right.spring + 2 * before) / parts[-1].mass)
+        return math.sqrt(max(squares) + (self.foundation or 0) / min(part.mass for part in parts))
 
     @property
     def damping_rate(self) -> float:
         """The larger γ/m of the two ends."""
         (left, right), parts = self.walls, self.parts
         return max(left.damping / parts[0].mass, right.damping / parts[-1].mass)
+
+    @property
+    def fastest_damping(self) -> float:
+        """The rate at which friction and a dashpot together can slow a particle."""
+        return self.damping_rate + (self.friction or 0.0)

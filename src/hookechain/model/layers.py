@@ -6,6 +6,7 @@ from hookechain.model.profile import SHAPES
 from hookechain.model.value import inheritable
 
 _PROFILE_KEYS = {key for shape in SHAPES.values() for key in shape.model_fields}
+_OF_SOURCE = ("power", "until")  # they go with any shape
 
 
 def merged(base: Any, override: Any) -> Any:
@@ -15,7 +16,11 @@ def merged(base: Any, override: Any) -> Any:
     old = inheritable(base, override) if isinstance(base, dict) else {}
     new = {key: merged(old.get(key), value) for key, value in override.items()}
     if shape := SHAPES.get(str(override.get("shape"))):
-        old = {key: value for key, value in old.items() if key in shape.model_fields}
+        old = {
+            key: value
+            for key, value in old.items()
+            if key in shape.model_fields or key in _OF_SOURCE
+        }
         unset = _PROFILE_KEYS - shape.model_fields.keys()
         new = {key: value for key, value in new.items() if value is not None or key not in unset}
     return old | new

@@ -1,25 +1,26 @@
 """A chain, how it is heated, and where and when its temperature is wanted."""
 
 import math
-from collections.abc import Callable
-from fractions import Fraction
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from hookechain.errors import InputError
 from hookechain.model.chain import Chain
-from hookechain.model.profile import AnyProfile, Gaussian
-from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole
+from hookechain.model.profile import AnyProfile, Gaussian, Point, Profile, Sine
+from hookechain.model.source import Source
+from hookechain.model.times import AS_SET, MAX_TIME, Average, History, Snapshots, Time, is_multiple
+from hookechain.model.value import ONE_OR_MANY, Value, validated
+
+__all__ = ["AS_SET", "MAX_TIME", "History", "Problem", "Time", "Velocities", "is_multiple"]
 
 MAX_POINTS = 20_000_000
-MAX_TIME = 1e7
 MAX_MODES = 8_000  # normal modes take 8·N² bytes
+MAX_STEADY = 2_000  # the steady state takes time as N³
 METHODS = ("md", "exact", "continuum", "corrected")
 
 Method = Literal["md", "exact", "continuum", "corrected"]
-Time = Annotated[Real, Field(ge=0, le=MAX_TIME)]
-AS_SET = AfterValidator(lambda values: tuple(sorted(set(values))))
 
 Observable = Literal["flux", "energy"]
 _FLUX_FIRST = AfterValidator(lambda names: tuple(sorted(set(names), reverse=True)) or None)
@@ -30,9 +31,9 @@ def horizon(time: float) -> int:
     return math.ceil(time + 8 * math.cbrt(time) + 12)
 
 
-def is_multiple(time: float, step: float) -> bool:
-    """Within what rounding does to a float32, or to a long sum of doubles."""
-    return abs(time - round(time / step) * step) <= min(2e-7 * time, 1e-3 * step) + 1e-14 * time
+def top_speed(foundation: float) -> float:
+    """The fastest group velocity on a foundation d/c, over the speed of sound without one."""
+    return 2 / (math.sqrt(foundation + 4) + math.sqrt(foundation))
 
 
 class Velocities(Value):
@@ -42,77 +43,80 @@ class Velocities(Value):
     mirror: Literal["none", "bond", "site"] = "none"
 
 
-class History(Value):
-    """Some particles at the times 0, every, 2·every, … up to `until`, but none before `since`."""
+class Supply(NamedTuple):
+    """A source or a bath. In each instant dt it adds the heat of `pulse`, times 2·power·dt."""
 
-    sites: Annotated[tuple[Whole, ...], ONE_OR_MANY, Field(min_length=1), AS_SET]
-    until: Real = Field(gt=0, le=MAX_TIME)
-    every: Real = Field(ge=1e-9, le=MAX_TIME)
-    since: Time | None = None
-
-    @model_validator(mode="after")
-    def _check_interval(self) -> Self:
-        if self.every > self.until:
-            raise InputError(f"{self.every:g} is longer than until = {self.until:g}", "every")
-        if self.count < 1:
-            raise InputError(f"no multiple of {self.every:g} lies between it and until", "since")
-        return self
-
-    @property
-    def interval(self) -> Fraction:
-        """`every` as it was meant, so that three times 0.1 is 0.3, and three times 10/3 is 10."""
-        simple = Fraction(self.every).limit_denominator(1000)
-        return simple if float(simple) == self.every else Fraction(repr(self.every))
-
-    def _multiple(self, time: float, inwards: Callable[[Fraction], int]) -> int:
-        return (round if is_multiple(time, self.every) else inwards)(Fraction(time) / self.interval)
-
-    @property
-    def multiples(self) -> range:
-        """Of `every`, at which it records."""
-        first = self._multiple(self.since or 0.0, math.ceil)
-        return range(first, self._multiple(self.until, math.floor) + 1)
-
-    @property
-    def count(self) -> int:
-        return len(self.multiples)
-
-    @property
-    def last(self) -> float:
-        return float(self.multiples[-1] * self.interval)
+    pulse: "Problem"
+    power: float
+    until: float
 
 
 class Problem(Value):
     """All that a temperature field depends on, whichever method computes it."""
 
     chain: Chain
-    profile: AnyProfile
+    profile: AnyProfile | None = None
+    source: Source | None = None
     velocities: Velocities = Velocities()
-    snapshots: Annotated[tuple[Time, ...], ONE_OR_MANY, AS_SET] = ()
+    snapshots: Snapshots = ()
+    average: Average | None = None
     history: History | None = None
-    observables: Annotated[tuple[Observable, ...], ONE_OR_MANY, _FLUX_FIRST] | None = None
+    observables: Annotated[tuple[Observable, ...], ONE_OR_MANY, _FLUX_FIRST] | None = Field(
+        default=None, validate_default=True
+    )
+
+    @field_validator("observables")
+    @classmethod
+    def _flux_of_baths(cls, names: Any, info: ValidationInfo) -> Any:
+        """The flux is what a bath is there to drive."""
+        if "chain" in info.data and info.data["chain"].has_bath and "flux" not in (names or ()):
+            return "flux", *(names or ())
+        return names
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.chain.ring and self.velocities.mirror != "none":
             raise InputError("mirrored velocities need ends: periodic", "velocities.mirror")
-        if not self.chain.ring and self.profile.mirrored:
-            raise InputError("a mirrored profile needs ends: periodic", "profile.mirrored")
-        self._check_heat()
+        if not (self.profile or self.driven):
+            raise InputError(
+                "missing, so there is no heat: give a profile, a source or a bath", "profile"
+            )
+        if self.velocities.mirror != "none" and self.source:
+            raise InputError("a source's noise cannot be mirrored", "velocities.mirror")
+        for key, shape in self.shapes.items():
+            self._check_heat(shape, key)
+        self._check_times()
         self._check_points()
         return self
 
-    def _check_heat(self) -> None:
-        room, profile = self.room, self.profile
-        place = "half of the ring that is mirrored" if profile.mirrored else "chain"
+    def _check_heat(self, shape: Profile, key: str) -> None:
+        if shape.mirrored and not self.chain.ring:
+            raise InputError(f"a mirrored {key} needs ends: periodic", f"{key}.mirrored")
+        room, heated = self._room_of(shape), self._heated_by(shape)
+        place = "half of the ring that is mirrored" if shape.mirrored else "chain"
         outside = f"outside the {place} (particles {room.start} to {room.stop - 1})"
-        if isinstance(profile, Gaussian):
-            if not room.start <= profile.center <= room.stop - 1:
-                raise InputError(f"{profile.center:g} is {outside}", "profile.center")
-        elif (hot := profile.heated()) and hot != self.heated:
-            raise InputError(f"heats particles {hot[0]} to {hot[-1]}, {outside}", "profile")
-        if not self.heated:
-            raise InputError("heats no particle: they sit at whole-number positions", "profile")
+        if isinstance(shape, Gaussian):
+            if not room.start <= shape.center <= room.stop - 1:
+                raise InputError(f"{shape.center:g} is {outside}", f"{key}.center")
+        elif not isinstance(shape, Sine) and (hot := shape.heated()) and hot != heated:
+            raise InputError(f"heats particles {hot[0]} to {hot[-1]}, {outside}", key)
+        if not heated:
+            raise InputError("heats no particle: they sit at whole-number positions", key)
+
+    def _check_times(self) -> None:
+        if self.steady and not self.chain.fastest_damping:
+            raise InputError(
+                "a chain that loses no energy has no steady state: give it friction or a dashpot, "
+                "or ask for a finite time",
+                "snapshots",
+            )
+        if self.average and not self.finite_snapshots:
+            raise InputError("needs a snapshot at a finite time to average", "average")
+        if self.average and self.average.over > self.finite_snapshots[0]:
+            first = self.finite_snapshots[0]
+            raise InputError(
+                f"reaches back before t = 0 from the snapshot {first:g}", "average.over"
+            )
 
     def _check_points(self) -> None:
         sites = self.chain.sites
@@ -130,16 +134,76 @@ class Problem(Value):
                 f"{self.points:,} (time, site) points; the limit is {MAX_POINTS:,}", key
             )
 
+    def _room_of(self, shape: Profile | None) -> range:
+        return range(self.chain.size // 2) if shape and shape.mirrored else self.chain.sites
+
+    def _heated_by(self, shape: Profile | None) -> range:
+        hot, room = shape.heated() if shape else range(0), self._room_of(shape)
+        return range(max(hot.start, room.start), min(hot.stop, room.stop))
+
     @property
     def room(self) -> range:
         """The particles that the profile, without its mirror image, may heat."""
-        return range(self.chain.size // 2) if self.profile.mirrored else self.chain.sites
+        return self._room_of(self.profile)
 
     @property
     def heated(self) -> range:
-        """From the first heated particle to the last, without the mirror image."""
-        hot, room = self.profile.heated(), self.room
-        return range(max(hot.start, room.start), min(hot.stop, room.stop))
+        """From the profile's first heated particle to its last, without the mirror image."""
+        return self._heated_by(self.profile)
+
+    @property
+    def shapes(self) -> dict[str, Profile]:
+        """Those of the profile and of the source, by their keys."""
+        shapes = {"profile": self.profile, "source": self.source.shape if self.source else None}
+        return {key: shape for key, shape in shapes.items() if shape}
+
+    @property
+    def driven(self) -> bool:
+        """Whether a source or a bath adds heat after t = 0."""
+        return self.source is not None or self.chain.has_bath
+
+    @property
+    def supplies(self) -> list[Supply]:
+        """A bath is a point source of the power γ·T/m, which never stops."""
+        chain, found = self.chain, []
+        if self.source:
+            until = self.source.until or math.inf
+            found.append(Supply(self.with_pulse(self.source.shape), self.source.power, until))
+        for end, wall in zip((0, -1), chain.walls, strict=True):
+            if wall.temperature:
+                power = wall.damping * wall.temperature / chain.parts[end].mass
+                found.append(Supply(self.with_pulse(Point(site=chain.sites[end])), power, math.inf))
+        return found
+
+    def with_pulse(self, profile: Profile) -> "Problem":
+        """The same chain and times, heated by this profile alone."""
+        changes = {"chain": self.chain.without_baths(), "profile": profile, "source": None}
+        fields = {key: getattr(self, key) for key in Problem.model_fields}
+        return validated(Problem, fields | changes)
+
+    @property
+    def peak(self) -> float:
+        """The highest temperature: a profile's or a bath's, and roughly what a source adds."""
+        chain = self.chain
+        peak = max(wall.temperature or 0.0 for wall in chain.walls)
+        peak = max(peak, self.profile.peak if self.profile else 0.0)
+        if source := self.source:
+            time = min(source.until or math.inf, self.duration or MAX_TIME)
+            time = min(time, 1 / chain.friction) if chain.friction else time
+            # Heat stays while sound crosses the source, and comes back if the ends keep it.
+            kept = 1 / chain.sound_speed if chain.damping_rate else time / chain.size
+            stay = len(self._heated_by(source.shape)) * (2 / chain.sound_speed + kept)
+            peak += source.power * source.shape.peak * min(time, stay)
+        return peak
+
+    @property
+    def steady(self) -> bool:
+        """Whether the steady state is among the snapshots."""
+        return math.inf in self.snapshots[-1:]
+
+    @property
+    def finite_snapshots(self) -> tuple[float, ...]:
+        return self.snapshots[:-1] if self.steady else self.snapshots
 
     @property
     def points(self) -> int:
@@ -153,53 +217,77 @@ class Problem(Value):
 
     @property
     def records(self) -> int:
-        """How many numbers MD takes from a trajectory: four at each point for flux or energy."""
-        return self.points * (4 if self.observables else 1)
+        """How many numbers MD takes from a trajectory. Flux or energy need those around a point."""
+        around = 5 if self.chain.foundation else 4
+        return self.points * (around if self.observables else 1)
 
     @property
     def duration(self) -> float:
-        return max([*self.snapshots, self.history.last if self.history else 0.0])
+        """The last time, but for the steady state's."""
+        return max([*self.finite_snapshots[-1:], self.history.last if self.history else 0.0])
 
     @property
     def stiffening(self) -> float:
         """6βT: a bond that takes a fast particle's energy, 3T/2, stiffens to sqrt(c² + 6βT)."""
-        return 6 * max(self.chain.beta, 0) * self.profile.peak
+        return 6 * self.chain.beta * self.peak if self.chain.beta > 0 else 0.0
+
+    def _cores(self) -> Iterator[range]:
+        """Where each source of heat is felt at once."""
+        for shape in self.shapes.values():
+            hot = self._heated_by(shape)
+            if isinstance(shape, Gaussian):
+                core = shape.heated(sigmas=5.5) or hot  # 3e-7 of the height
+                hot = range(max(hot.start, core.start), min(hot.stop, core.stop))
+            yield range(-hot.stop if shape.mirrored else hot.start, hot.stop)
+        for site, wall in zip((0, self.chain.size - 1), self.chain.walls, strict=True):
+            if wall.temperature:
+                yield range(site, site + 1)
+
+    def _run(self, time: float) -> int:
+        """How many particles ahead of its start heat is felt by this time."""
+        chain = self.chain
+        run = time * max(
+            math.sqrt(math.sqrt(part.stiffness**2 + self.stiffening) / part.mass)
+            for part in chain.parts
+        )
+        # The front has an Airy tail, in which the temperature is near 1e-10 this far ahead.
+        ahead = run + 3 * run ** (1 / 3) + 2
+        if chain.foundation and chain.uniform and not chain.beta:
+            run *= top_speed(chain.foundation / chain.parts[0].stiffness)
+            ahead = min(ahead, run + 5 * run ** (1 / 3) + 4)
+        return math.ceil(ahead) if run else 0
 
     def reach(self, time: float) -> range:
         """The particles that heat would reach by this time, were there no far end."""
-        hot = self.heated
-        if isinstance(self.profile, Gaussian):
-            core = self.profile.heated(sigmas=5.5) or hot  # 3e-7 of the height
-            hot = range(max(hot.start, core.start), min(hot.stop, core.stop))
-        run = time * max(
-            math.sqrt(math.sqrt(part.stiffness**2 + self.stiffening) / part.mass)
-            for part in self.chain.parts
-        )
-        # The front has an Airy tail, in which the temperature is near 1e-10 this far ahead.
-        ahead = math.ceil(run + 3 * run ** (1 / 3) + 2) if run else 0
-        first = (-hot.stop if self.profile.mirrored else hot.start) - ahead
-        return range(first if self.chain.ring else max(first, 0), hot.stop + ahead)
+        if time == math.inf:
+            return self.chain.sites
+        cores, ahead = list(self._cores()), self._run(time)
+        first, stop = min(hot.start for hot in cores), max(hot.stop for hot in cores)
+        return range(first - ahead if self.chain.ring else max(first - ahead, 0), stop + ahead)
 
     @property
     def extent(self) -> int:
         """No particle beyond so many whole cells ever moves by more than 1e-19 of a kick."""
+        return self.extent_by(self.duration)
+
+    def extent_by(self, time: float) -> int:
         chain = self.chain
         if chain.ring:
             return chain.size
         stiffest = max(part.stiffness for part in chain.parts)
         lightest = min(part.mass for part in chain.parts)
-        reached = self.heated.stop + horizon(math.sqrt(stiffest / lightest) * self.duration)
+        reached = self.heated.stop + horizon(math.sqrt(stiffest / lightest) * time)
         return min(chain.cell * max(math.ceil(reached / chain.cell) + 1, 4), chain.size)
 
     @property
     def rate(self) -> float:
         """A bound on how fast a harmonic chain's state changes."""
-        return self.chain.top_frequency + self.chain.damping_rate
+        return self.chain.top_frequency + self.chain.fastest_damping
 
     @property
     def by_modes(self) -> bool:
         """Whether `exact` can use normal modes."""
-        return not self.chain.damping_rate and self.chain.size <= MAX_MODES
+        return not self.chain.fastest_damping and self.chain.size <= MAX_MODES
 
     @property
     def stiff(self) -> bool:
@@ -219,13 +307,14 @@ class Problem(Value):
 
     def warnings(self) -> list[str]:
         """Where the chain is not what the user may take it for."""
-        return list(filter(None, (self._cut_warning(), self.far_end_warning())))
+        cuts = [self._cut_warning(shape) for shape in self.shapes.values()]
+        return list(filter(None, (*cuts, self.far_end_warning())))
 
-    def _cut_warning(self) -> str | None:
+    def _cut_warning(self, profile: Profile) -> str | None:
         """A Gaussian may be meant to lean on x = 0, but hardly on any other edge."""
-        profile, room = self.profile, self.room
         if not isinstance(profile, Gaussian):
             return None
+        room = self._room_of(profile)
         gaps = [room.stop - 0.5 - profile.center]
         gaps += [profile.center - room.start + 0.5] if room.start else []
         lost = sum(math.erfc(gap / profile.sigma / math.sqrt(2)) / 2 for gap in gaps)
@@ -236,32 +325,47 @@ class Problem(Value):
 
     def far_end_warning(self) -> str | None:
         """What to tell a user whose chain is too short to stand for an infinite one."""
-        needed = self.particles_needed(self.duration)
-        if needed <= self.chain.size:
+        chain, needed = self.chain, self.particles_needed(self.duration)
+        # These chains are meant to be finite.
+        grating = chain.ring and any(isinstance(shape, Sine) for shape in self.shapes.values())
+        drained = self.driven and (chain.friction or chain.walls[1].damping)
+        if needed <= chain.size or grating or drained or self.steady:
             return None
         event = "goes round the ring" if self.chain.ring else "reaches the far end"
         if self.chain.ring and len(self.reach(self.duration)) <= self.chain.size:
             event = "crosses the point where the ring's numbering closes"
+        included = "The exact solution and MD include that; the continuum solutions do not. "
         return (
-            f"heat {event} by t = {self.duration:g}. The exact solution and MD include that; the "
-            f"continuum solutions do not. With {needed:,} particles the chain behaves as infinite"
+            f"heat {event} by t = {self.duration:g}. {included if self.profile else ''}"
+            f"With {needed:,} particles the chain behaves as infinite"
         )
 
     def obstacle(self, method: str) -> str | None:
         """Why a method does not apply, or None if it does."""
         chain = self.chain
         if method == "md":
-            return None
+            advice = "give a late snapshot and `average` in place of .inf"
+            return f"it cannot step to the steady state; {advice}" if self.steady else None
         if chain.beta:
             return "it holds for harmonic chains only, and beta is not 0"
         if method == "exact":
-            columns = 4 * chain.cell if chain.size >= 4 * chain.cell else len(self.heated)
-            if not chain.plain and self.extent * min(columns, len(self.heated)) > MAX_MODES**2:
+            return self._too_large_to_solve()
+        if not chain.uniform:
+            return "it holds for uniform chains only"
+        return "a ring has no free end" if method == "corrected" and chain.ring else None
+
+    def _too_large_to_solve(self) -> str | None:
+        chain = self.chain
+        if self.steady and chain.size > MAX_STEADY:
+            return f"the steady state is limited to {MAX_STEADY:,} particles; ask for a late time"
+        for shape in () if chain.plain else self.shapes.values():
+            pulse = self.with_pulse(shape) if self.driven else self
+            columns = len(pulse.heated)
+            if chain.size >= 4 * chain.cell:
+                columns = min(columns, 4 * chain.cell)
+            if pulse.extent * columns > MAX_MODES**2:
                 return (
                     "the particles that heat reaches, times those heated or those in four "
                     f"repeated cells, are limited to {MAX_MODES**2:,}"
                 )
-            return None
-        if not chain.uniform:
-            return "it holds for uniform chains only"
-        return "a ring has no free end" if method == "corrected" and chain.ring else None
+        return None

@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import (
     BeforeValidator,
@@ -103,6 +103,29 @@ class Gaussian(Profile):
         return range(math.ceil(self.center - reach), math.floor(self.center + reach) + 1)
 
 
+class Sine(Profile):
+    """mean + amplitude·sin(2π·x / wavelength), along the whole chain."""
+
+    shape: Literal["sine"] = "sine"
+    mean: Real = Field(gt=0, le=1e30)
+    amplitude: Real
+    wavelength: Real = Field(ge=2, le=1e9)
+
+    @model_validator(mode="after")
+    def _check_sign(self) -> Self:
+        if abs(self.amplitude) > self.mean:
+            fault = f"{self.amplitude:g} is larger than mean = {self.mean:g}"
+            raise InputError(f"{fault}, so the sine would be negative in places", "amplitude")
+        return self
+
+    @property
+    def peak(self) -> float:
+        return self.temperature * (self.mean + abs(self.amplitude))
+
+    def heated(self) -> range:
+        return range(-(10**9), 10**9)
+
+
 class Table(Profile):
     """Linear between (position, temperature) rows and zero outside. Give `file` or `rows`.
 
@@ -175,6 +198,7 @@ SHAPES: dict[str, type[Profile]] = {
     "step": Step,
     "point": Point,
     "gaussian": Gaussian,
+    "sine": Sine,
     "table": Table,
 }
 

@@ -77,7 +77,7 @@ def md_agrees(data: Data) -> Outcome:
         gaps, explained = zip(*stepped, strict=True)
         parts[f"without sampling {largest(gaps):.1e}"] = all(explained)
     if audits := [
-        data.tables[f"{name}/audit"]["velocity_difference"].iloc[0] / problem.profile.peak**0.5
+        data.tables[f"{name}/audit"]["velocity_difference"].iloc[0] / problem.peak**0.5
         for name, (problem, _) in runs.items()
         if f"{name}/audit" in data.tables
     ]:
