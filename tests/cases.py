@@ -4,8 +4,10 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
+from scipy.special import exprel
 
-from hookechain import Chain, Gaussian, Rectangle, Segment, Step, Table, Velocities
+from hookechain import Chain, Gaussian, Rectangle, Segment, Sine, Step, Table, Velocities
+from hookechain.md.integrator import DRIFTS, KICKS
 from hookechain.model.problem import Problem
 
 heights = st.floats(0.1, 5)
@@ -51,6 +53,37 @@ def small_problems(draw, beta=0.0):
 
 
 @st.composite
+def driven_problems(draw, beta=0.0):
+    """A short chain with any of a profile, a source, baths, friction and a foundation."""
+    particle = st.builds(Segment, particles=st.just(1), stiffness=materials, mass=materials)
+    bath = st.fixed_dictionaries(
+        {"spring": st.sampled_from([0, 1]), "damping": materials, "temperature": heights}
+    )
+    ends = st.fixed_dictionaries({"left": bath | walls, "right": bath | walls})
+    chain = Chain(
+        segments=draw(st.lists(particle, min_size=1, max_size=3)),
+        repeat=draw(st.integers(3, 6)),
+        ends=draw(st.just("periodic") | ends | ends),
+        friction=draw(st.sampled_from([0, 0, 0.05, 1])),
+        foundation=draw(st.sampled_from([0, 0, 0.5])),
+        beta=beta,
+    )
+
+    def shape():
+        first = draw(st.sampled_from(chain.sites))
+        last = draw(st.integers(first, chain.sites[-1]))
+        return {"shape": "table", "rows": [(first - 0.25, 0.3), (last + 0.25, draw(heights))]}
+
+    profile = shape() if draw(st.booleans()) else None
+    source = None
+    if draw(st.booleans()) or not (profile or chain.has_bath):
+        source = shape() | {"power": 0.2, "until": draw(st.sampled_from([None, 0.75, 4]))}
+    times = draw(st.sets(st.integers(0, 60).map(lambda k: k / 4), min_size=1, max_size=2))
+    heat = {"profile": profile, "source": source}
+    return Problem(chain=chain, snapshots=times, observables=["flux", "energy"], **heat)
+
+
+@st.composite
 def mangled(draw, files):
     """One of these files, with a few stretches cut out or replaced."""
     content = draw(st.sampled_from(files))
@@ -89,13 +122,14 @@ def acceleration(chain, u, v):
     force = tension - np.roll(tension, 1)
     for end, wall in zip((0, -1), chain.walls, strict=True):
         force[end] -= wall.spring * u[end] + wall.damping * v[end]
-    return force / masses(chain)
+    return (force - (chain.foundation or 0) * u) / masses(chain) - (chain.friction or 0) * v
 
 
 def quantities(chain, u, v):
     """m·v², the flux and the energy of one state."""
     tension, potential = _bonds(chain, u)
     energy = (masses(chain) * v**2 + potential + np.roll(potential, 1)) / 2
+    energy += (chain.foundation or 0) * u**2 / 2
     for end, wall in zip((0, -1), chain.walls, strict=True):
         energy[end] += wall.spring * u[end] ** 2 / 2
     return np.array([masses(chain) * v**2, -tension * (v + np.roll(v, -1)) / 2, energy])
@@ -132,6 +166,43 @@ def mean_quantities(problem, initial, time):
     return sum(w * quantities(chain, y[:n], y[n:]) for w, y in zip(weights, states, strict=True))
 
 
+def _on_sites(chain, shape):
+    return np.array([as_function(shape)[0](n) if shape else 0.0 for n in chain.sites])
+
+
+def covariance_terms(problem):
+    """For (u, v): Newton's matrix, the covariance at t = 0, and the noise of baths and source."""
+    chain, n, mass = problem.chain, problem.chain.size, masses(problem.chain)
+    rates = np.array([np.append(y[n:], acceleration(chain, y[:n], y[n:])) for y in np.eye(2 * n)]).T
+    baths, source = np.zeros(n), problem.source
+    for end, wall in zip((0, -1), chain.walls, strict=True):
+        baths[end] += 2 * wall.damping * (wall.temperature or 0) / mass[end]
+    power = source.power * _on_sites(chain, source.shape) if source else np.zeros(n)
+    heat = _on_sites(chain, problem.profile), baths, 2 * power
+    return rates, *(np.diag(np.append(np.zeros(n), each / mass)) for each in heat)
+
+
+def means_of(chain, covariance):
+    weights, states = np.linalg.eigh(covariance)
+    pairs = zip(weights, states.T, strict=True)
+    return sum(weight * quantities(chain, *state.reshape(2, -1)) for weight, state in pairs)
+
+
+def mean_by_covariance(problem, time):
+    """Van Loan's block exponential, in steps of a quarter."""
+    rates, covariance, baths, source = covariance_terms(problem)
+    size, until = len(rates), (problem.source and problem.source.until) or np.inf
+    blocks = [
+        expm(np.block([[-rates, noise], [0 * rates, rates.T]]) / 4)
+        for noise in (baths + source, baths)
+    ]
+    for step in range(round(4 * time)):
+        block = blocks[step >= 4 * until]
+        flow = block[size:, size:].T
+        covariance = flow @ covariance @ flow.T + flow @ block[:size, size:]
+    return means_of(problem.chain, covariance)
+
+
 def as_function(profile):
     """T⁰(y) from the profile's definition, and the places where it is not smooth."""
     height = profile.temperature
@@ -141,8 +212,33 @@ def as_function(profile):
             lambda y: height * np.exp(-((y - profile.center) ** 2) / 2 / profile.sigma**2),
             corners,
         )
+    if isinstance(profile, Sine):
+        wave = 2 * np.pi / profile.wavelength
+        return lambda y: height * (profile.mean + profile.amplitude * np.sin(wave * y)), ()
     if isinstance(profile, Table):
         x, values = np.array(profile.rows).T
         return lambda y: np.interp(y, x, values, left=0, right=0), x
     start = getattr(profile, "start", 0)
     return lambda y: height * (start <= y < start + profile.width), (start, start + profile.width)
+
+
+def mean_of_scheme(problem, time, step):
+    """What MD must give with no sampling error: the covariance under its own scheme."""
+    chain, n = problem.chain, problem.chain.size
+    rates, covariance, baths, source = covariance_terms(problem)
+    damping = -np.diag(rates)[n:]
+    halves = np.full(n, chain.friction or 0.0)  # cold dashpots act in the drifts instead
+    for end, wall in zip((0, -1), chain.walls, strict=True):
+        halves[end] = damping[end] if wall.temperature else halves[end]
+    kick, drift, symplectic = np.zeros_like(rates), np.zeros_like(rates), np.eye(2 * n)
+    kick[n:, :n], drift[:, n:] = rates[n:, :n], np.vstack([np.eye(n), np.diag(halves - damping)])
+    for b, a in zip(KICKS, DRIFTS, strict=True):
+        symplectic = expm(a * step * drift) @ expm(b * step * kick) @ symplectic
+    decay = np.append(np.ones(n), np.exp(-halves * step / 2))
+    memory = np.append(np.ones(n), step / 2 * exprel(-halves * step))
+    until = (problem.source and problem.source.until) or np.inf
+    for count in range(round(time / step)):
+        noise = memory * (baths + source * ((count + 0.5) * step < until))
+        covariance = decay[:, None] * covariance * decay + noise
+        covariance = decay[:, None] * (symplectic @ covariance @ symplectic.T) * decay + noise
+    return means_of(chain, covariance)

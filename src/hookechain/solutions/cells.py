@@ -36,20 +36,21 @@ def _direct_and_reflected(kicked: Floats, gap: int) -> tuple[Floats, Floats]:
 
 
 class CellSum(Route):
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, size: int) -> None:
+        """Heat must stay on the first `size` particles, which are whole cells."""
         chain, self._cell = problem.chain, problem.chain.cell
-        self._chain, self._motion = chain, Motion(chain, problem.extent)
+        self._chain, self._motion = chain, Motion(chain, size)
         sites, self._amplitudes = grid.sources(problem).in_pairs()
         cells, self._places = np.divmod(sites - chain.sites.start, self._cell)
-        first = min(cells.min(), problem.extent // self._cell - 2)
+        first = min(cells.min(), size // self._cell - 2)
         self._cells, self._gap = cells - first, max(cells.max() - first, 1)
         kicked = first + np.array([0, 1, self._gap - 1, self._gap])
         sites = chain.sites.start + np.add.outer(self._cell * kicked, np.arange(self._cell))
         self._columns = Columns(self._motion, self._motion.kicks(sites.ravel()), None)
 
         # The springs to the walls break the pattern, and with them the last cell's other springs.
-        self._odd_springs = np.r_[-1, np.arange(problem.extent - self._cell, problem.extent)]
-        self._at_walls = ObservedFlow(problem, [("stretch", self._odd_springs)])
+        self._odd_springs = np.r_[-1, np.arange(size - self._cell, size)]
+        self._at_walls = ObservedFlow(problem, [("stretch", self._odd_springs)], size)
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
         chain, index = self._chain, sites - self._chain.sites.start

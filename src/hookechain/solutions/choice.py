@@ -8,7 +8,7 @@ import math
 from typing import Literal, NamedTuple
 
 from hookechain.model.chain import Chain
-from hookechain.model.problem import MAX_MODES, Problem, horizon
+from hookechain.model.problem import MAX_MODES, Problem, Supply, horizon
 from hookechain.solutions.series import Series
 
 RouteName = Literal["images", "modes", "cells", "heated", "observed", "dense"]
@@ -27,19 +27,24 @@ class Estimate(NamedTuple):
     megabytes: float
 
 
+def _state_rows(problem: Problem) -> int:
+    return (3 if problem.chain.foundation else 2) * problem.extent
+
+
 def lowest_frequency(chain: Chain) -> float:
     """A lower bound on all frequencies but that of a free chain's translation."""
     mass = sum(part.particles * part.mass for part in chain.parts)
     compliance = sum(part.particles / part.stiffness for part in chain.parts)
     mass, compliance = mass * (chain.repeat or 1), compliance * (chain.repeat or 1)
+    pinned = math.sqrt((chain.foundation or 0.0) / max(part.mass for part in chain.parts))
     if spring := max(wall.spring for wall in chain.walls):
-        compliance += 1 / spring
-    return (mass * compliance) ** -0.5
+        return max(1 / math.sqrt(mass * (compliance + 1 / spring)), pinned)
+    return pinned or 1 / math.sqrt(mass * compliance)
 
 
 def has_sine(chain: Chain) -> bool:
     """Whether Eq. 17's terms are given. They need modes that do not decay."""
-    return chain.plain or (not chain.damping_rate and chain.size <= MAX_MODES)
+    return chain.plain or (not chain.fastest_damping and chain.size <= MAX_MODES)
 
 
 def _responses(problem: Problem, work: Workload) -> Estimate:
@@ -75,7 +80,7 @@ def _by_series(problem: Problem, work: Workload, columns: int, read: int) -> Est
     count = series.terms(min(span, problem.duration))
     terms = count * (problem.duration / span + 1)
     run = 2 * horizon(problem.chain.sound_speed * problem.duration / 2) + count
-    rows = 2 * min(problem.extent, len(problem.heated) + run)
+    rows = _state_rows(problem) * min(1, (len(problem.heated) + run) / problem.extent)
     term = 1e-5 + rows * (6e-9 + 2e-9 * columns)
     reading = 1e-4 + 2 * read * columns * series.terms(series.short_span) * 3e-10
     sine = 60 * problem.chain.size * (1e-8 + 1.2e-8 * columns)
@@ -84,7 +89,7 @@ def _by_series(problem: Problem, work: Workload, columns: int, read: int) -> Est
 
 
 def _by_dense(problem: Problem, work: Workload) -> Estimate:
-    rows, draws = 2 * problem.extent, len(problem.heated)
+    rows, draws = _state_rows(problem), len(problem.heated)
     exponential = 5e-11 * rows**3 * (8 + math.log2(1 + problem.rate * problem.duration))
     exponentials = min(work.times, 1 + 2 * len(problem.snapshots))
     product = rows**2 * (4e-10 + 5e-11 * draws)
@@ -124,3 +129,48 @@ def quickest(problem: Problem, work: Workload) -> tuple[RouteName, Estimate]:
     name = min(routes, key=routes.__getitem__)
     seconds, megabytes = routes[name]
     return name, Estimate(seconds + _responses(problem, work).seconds, megabytes)
+
+
+def _by_covariance(pulse: Problem, work: Workload) -> Estimate:
+    rows, spans = _state_rows(pulse), min(work.times, 1 + 2 * len(pulse.snapshots))
+    products = spans * (8 + 3 * math.log2(1 + 2 * pulse.rate * pulse.duration)) + 3 * work.times
+    return Estimate(products * (5e-5 + 5e-9 * rows**2 + 5e-11 * rows**3), 150 * rows**2 / 1e6)
+
+
+def quickest_for_supply(
+    supply: Supply, work: Workload
+) -> tuple[RouteName | Literal["covariance"], Estimate]:
+    """Duhamel's integral takes its pulse at each age, by any route. The covariance needs none."""
+    pulse = supply.pulse
+    ages = min(pulse.duration, work.times * supply.until)
+    nodes = math.ceil(1.1 * pulse.rate * ages) + 5 * work.times
+    name, by_pulses = quickest(pulse, Workload(nodes, work.sites))
+    if supply.until < pulse.duration:
+        work = work._replace(times=2 * work.times)
+    by_covariance = _by_covariance(pulse, work)
+    if pulse.extent <= MAX_MODES // 4 and by_covariance < by_pulses:
+        return "covariance", by_covariance
+    return name, by_pulses
+
+
+def _of_steady_state(chain: Chain) -> Estimate:
+    rows = (3 if chain.foundation else 2) * chain.size
+    return Estimate(5e-7 * rows**2 + 8e-9 * rows * chain.size**2, 150 * rows**2 / 1e6)
+
+
+def estimate(problem: Problem, works: list[Workload] | None = None) -> Estimate:
+    """Of all that `exact` does for these workloads, or else for the problem's own points."""
+    found = [Estimate(0.0, 0.0)]
+    if works is None:
+        times = len(problem.finite_snapshots) * (problem.average.count if problem.average else 1)
+        sines = times if has_sine(problem.chain) and not problem.driven else 0
+        works = [Workload(times, problem.chain.size, sines)] if times else []
+        if problem.history:
+            works.append(Workload(problem.history.count, len(problem.history.sites)))
+        if problem.steady:
+            found.append(_of_steady_state(problem.chain))
+    for work in works:
+        if problem.profile:
+            found.append(quickest(problem, work)[1])
+        found += [quickest_for_supply(supply, work)[1] for supply in problem.supplies]
+    return Estimate(sum(each.seconds for each in found), max(each.megabytes for each in found))

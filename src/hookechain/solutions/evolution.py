@@ -1,8 +1,8 @@
 """exp(A·t) times some starting states, at any times. Ascending times are the quickest."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from scipy.linalg import expm
@@ -18,6 +18,8 @@ _NOTHING = 1e-100
 # Rows ahead of the waves are left out while they are below this share of a column's largest value.
 _QUIET = 1e-22
 _MOST_KEPT = 2**23  # numbers, in the terms of one step
+
+Kept = TypeVar("Kept")
 
 
 class Evolution:
@@ -35,6 +37,7 @@ class Evolution:
         self._start = moving.min(), start[moving.min() : moving.max() + 1].toarray()
         self._nothing = _NOTHING * np.abs(self._start[1]).max(axis=0)
         self._short_terms = self._series.terms(self._series.short_span)
+        self._kept: Floats | None = None
         self._restart()
 
     def at(self, time: float, rows: Ints) -> Floats:
@@ -58,7 +61,7 @@ class Evolution:
 
     def _restart(self) -> None:
         self._time, (self._first, self._state) = 0.0, self._start
-        self._kept: Floats | None = None
+        self._kept = None
 
     def _window(self, terms: int) -> range:
         """The rows that can move in one step: a term carries a wave half a particle on."""
@@ -74,7 +77,7 @@ class Evolution:
         With the radius `growth`, each weight's rounding is small beside the inverse of its term.
         """
         if not span:
-            return np.eye(1, terms)[0]
+            return np.eye(1, terms).ravel()
         exponent, scale = _on_circle(self._series, terms)
         weights: Floats = np.fft.hfft(np.exp(span * exponent))[:terms] * scale
         return weights
@@ -121,13 +124,30 @@ def _on_circle(series: Series, terms: int) -> tuple[Any, Floats]:
     return series.rate * (circle - 1 / circle) / 2 - series.shift, scale
 
 
+class BySpan(Generic[Kept]):
+    """Keeps what a few spans of time need. A history's intervals differ in their last digits."""
+
+    def __init__(self, make: Callable[[float], Kept]) -> None:
+        self._make, self._kept = make, dict[float, Kept]()
+
+    def __call__(self, span: float, time: float) -> Kept:
+        """`span` ends at this time."""
+        for known, kept in self._kept.items():
+            if abs(span - known) < 1e-15 * time:
+                return kept
+        if len(self._kept) == 4:
+            self._kept.clear()
+        self._kept[span] = self._make(span)
+        return self._kept[span]
+
+
 class DenseEvolution:
     """By the full exponential, for a short chain whose fastest rate would make the series long."""
 
     def __init__(self, motion: Motion, start: Any) -> None:
         self._matrix, self._start = motion.matrix.toarray(), start.toarray()
         self._time, self._state = 0.0, self._start
-        self._exponentials: dict[float, Floats] = {}
+        self._exponential = BySpan(lambda span: expm(span * self._matrix))
 
     def at(self, time: float, rows: Ints) -> Floats:
         if time < self._time:
@@ -136,13 +156,3 @@ class DenseEvolution:
             self._state = self._exponential(time - self._time, time) @ self._state
             self._time = time
         return values_at(rows, 0, self._state)
-
-    def _exponential(self, span: float, time: float) -> Floats:
-        """A history's intervals differ in their last digits, and share one exponential."""
-        for known, exponential in self._exponentials.items():
-            if abs(span - known) < 1e-15 * time:
-                return exponential
-        if len(self._exponentials) == 4:
-            self._exponentials.clear()
-        self._exponentials[span] = expm(span * self._matrix)
-        return self._exponentials[span]

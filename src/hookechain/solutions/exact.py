@@ -1,95 +1,174 @@
-"""The discrete solution, exact for the chain as configured (Eqs. 11 to 13 and 17)."""
+"""The discrete solution, exact for the chain as configured (Eqs. 11 to 13 and 17).
 
-from collections.abc import Iterator
+It is the sum of the profile's pulse and of each source and bath. SciPy is slow to import, and the
+paper's chains need none of it, so the modules that use it are imported where they are needed.
+"""
+
+from functools import partial
 
 import numpy as np
 
+from hookechain import grid
 from hookechain.grid import Floats, Ints, Points
-from hookechain.model.problem import Problem
-from hookechain.observables import Gauge
-from hookechain.solutions import choice
+from hookechain.model.problem import Problem, Supply
+from hookechain.observables import Around, Gauge
+from hookechain.solutions import choice, duhamel
 from hookechain.solutions.choice import RouteName, Workload
 from hookechain.solutions.images import ImageSum, splits_as_infinite
 from hookechain.solutions.route import AROUND, Route
 
-__all__ = [
-    "ImageSum",
-    "flux_factors",
-    "route",
-    "route_named",
-    "solve",
-    "split_definitions",
-    "warnings",
-]
+__all__ = ["ImageSum", "flux_factors", "route", "solve", "split_definitions", "warnings"]
+
+# What to find at each point: any of temperature, sine, flux, energy, force and speed. The last two
+# are mean squares, of the flux's factors.
+Names = tuple[str, ...]
 
 
-def route_named(name: RouteName, problem: Problem, sites: Ints) -> Route:
-    """A route that can be asked for these sites."""
+def route_named(name: RouteName, problem: Problem, sites: Ints, size: int | None = None) -> Route:
+    """A route that can be asked for these sites, while heat stays on the first `size` particles."""
     if name == "images":
         return ImageSum(problem)
-    # SciPy is slow to import, and the paper's chains need none of it.
-    from hookechain.solutions.modes import ModeSum
-
     if name == "modes":
+        from hookechain.solutions.modes import ModeSum
+
         return ModeSum(problem)
     from hookechain.solutions.cells import CellSum
     from hookechain.solutions.flow import Flow, ObservedFlow
 
+    size = size or problem.chain.size
     if name == "cells":
-        return CellSum(problem)
+        return CellSum(problem, size)
     if name == "observed":
         parts = AROUND if problem.observables else AROUND[:1]
-        return ObservedFlow(problem, [(kind, sites + shift) for kind, shift in parts])
-    return Flow(problem, dense=name == "dense")
+        observed = [(kind, sites + shift) for kind, shift in parts]
+        if problem.observables and problem.chain.foundation:
+            observed.append(("foundation", sites))
+        return ObservedFlow(problem, observed, size)
+    return Flow(problem, name == "dense", size)
 
 
 def route(problem: Problem) -> Route:
-    """The quickest one for the problem's snapshots. It can be asked for any site."""
+    """The quickest one for the profile at the snapshots. It can be asked for any site and time."""
     times = len(problem.snapshots) or 1
     name, _ = choice.quickest(problem, Workload(times, problem.chain.size, sines=times))
     return route_named(name, problem, np.array(problem.chain.sites))
 
 
-def _with_routes(
-    problem: Problem, points: Points, split_at: tuple[float, ...] = ()
-) -> Iterator[tuple[Route, float, slice]]:
-    """Each time with its rows. Snapshots take one route, and a history may take another."""
-    groups: dict[bool, list[tuple[float, slice]]] = {}
-    for time, rows in points.by_time():
-        groups.setdefault(time in problem.snapshots or time in split_at, []).append((time, rows))
-    built: dict[RouteName, Route] = {}
-    for times in groups.values():
-        sites = np.unique(np.concatenate([points.site[rows] for _, rows in times]))
-        sines = sum(time in split_at for time, _ in times)
-        name, _ = choice.quickest(problem, Workload(len(times), len(sites), sines))
-        if name not in built or name == "observed":
-            built[name] = route_named(name, problem, sites)
-        for time, rows in times:
-            yield built[name], time, rows
+class _Reader:
+    """Of some names, on some sites."""
+
+    def __init__(self, problem: Problem, names: Names, sites: Ints) -> None:
+        self._names, self._sites = names, sites
+        self._gauge = Gauge.at(problem.chain, sites if problem.observables else sites[:0])
+        self._has_foundation = bool(problem.chain.foundation)
+
+    def __call__(self, sums: Route, time: float, part: slice = slice(None)) -> Floats:
+        """A row for each name, and a column for each of this part of the sites."""
+        names, sites = self._names, self._sites[part]
+        found = dict(zip(names, np.zeros((len(names), len(sites))), strict=True))
+        if "temperature" in names:
+            found["temperature"] = sums.cosine(time, sites)
+        if "sine" in names:
+            found["sine"] = sums.sine(time, sites)
+        if local := [name for name in names if name not in ("temperature", "sine")]:
+            gauge = self._gauge.of(part)
+            for state in sums.around(time, sites):
+                for name in local:
+                    found[name] += _of_state(gauge, name, state).sum(axis=0)
+        if "energy" in names and self._has_foundation:
+            found["energy"] += sums.squares("foundation", time, sites) / 2
+        return np.array(list(found.values()))
+
+
+def _of_state(gauge: Gauge, name: str, state: Around) -> Floats:
+    if name == "force":
+        return gauge.force(state) ** 2
+    return gauge.speed(state) ** 2 if name == "speed" else gauge.read(name, state)
+
+
+def _of_pulse(problem: Problem, points: Points, names: Names, work: Workload) -> Floats:
+    name, _ = choice.quickest(problem, work)
+    sums = route_named(name, problem, np.unique(points.site), problem.extent_by(points.time.max()))
+    read, total = _Reader(problem, names, points.site), np.zeros((len(names), len(points.time)))
+    for time, rows, weight in grid.visits(problem, points):
+        total[:, rows] += weight * read(sums, time, rows)
+    return total
+
+
+def _integral(supply: Supply, points: Points, names: Names, work: Workload) -> duhamel.Integral:
+    """Of the supply's pulse over its age, on each distinct site."""
+    pulse, sites = supply.pulse, np.unique(points.site)
+    name, _ = choice.quickest_for_supply(supply, work)
+    read, size = _Reader(pulse, names, sites), pulse.extent_by(points.time.max())
+    if name == "covariance":
+        from hookechain.solutions.covariance import Filling
+        from hookechain.solutions.motion import Motion
+
+        filling = Filling(Motion(pulse.chain, size), grid.initial_temperature(pulse) / 2)
+        return lambda age, _: read(filling.at(age), age)
+    integrand = partial(read, route_named(name, pulse, sites, size))
+    return duhamel.Quadrature(integrand, 2 * pulse.rate, np.zeros((len(names), len(sites))))
+
+
+def _at_finite_times(problem: Problem, points: Points, names: Names) -> Floats:
+    times = sum(1 for _ in grid.visits(problem, points))
+    work = Workload(times, len(np.unique(points.site)), times if "sine" in names else 0)
+    total = np.zeros((len(names), len(points.time)))
+    if problem.profile:
+        total += _of_pulse(problem, points, names, work)
+    for supply in problem.supplies:
+        duhamel.add_supply(total, supply, points, _integral(supply, points, names, work))
+    return total
+
+
+def _when_steady(problem: Problem, points: Points, names: Names) -> Floats:
+    from hookechain.solutions.steady import steady_state
+
+    return _Reader(problem, names, points.site)(steady_state(problem).route, np.inf)
+
+
+def _found(
+    problem: Problem, points: Points, names: Names, split_at: tuple[float, ...] = ()
+) -> dict[str, Floats]:
+    """Snapshots take one route, and a history may take another."""
+    steady, split = points.time == np.inf, np.isin(points.time, split_at)
+    snapshot = np.isin(points.time, problem.finite_snapshots)
+    found = {name: np.full(len(points.time), np.nan) for name in (*names, "sine")}
+    for chosen, wanted, solver in (
+        (steady, names, _when_steady),
+        (split & ~steady, (*names, "sine"), _at_finite_times),
+        (snapshot & ~split, names, _at_finite_times),
+        (~(steady | snapshot | split), names, _at_finite_times),
+    ):
+        if chosen.any():
+            values = solver(problem, Points(points.time[chosen], points.site[chosen]), wanted)
+            for name, row in zip(wanted, values, strict=True):
+                found[name][chosen] = row
+    return found
+
+
+def _has_split(problem: Problem) -> bool:
+    return choice.has_sine(problem.chain) and not problem.driven
 
 
 def solve(problem: Problem, points: Points, split_at: tuple[float, ...] = ()) -> dict[str, Floats]:
     """T_n and the observables. At the times `split_at`, Eq. 17's two terms too (else NaN)."""
-    split_at = split_at if choice.has_sine(problem.chain) else ()
-    gauge = Gauge.at(problem.chain, points.site if problem.observables else points.site[:0])
-    cosine, sine = np.full((2, len(points.time)), np.nan)
-    observables = {name: np.zeros(len(points.time)) for name in problem.observables or ()}
-    for sums, time, rows in _with_routes(problem, points, split_at):
-        sites = points.site[rows]
-        cosine[rows] = sums.cosine(time, sites)
-        if time in split_at:
-            sine[rows] = sums.sine(time, sites)
-        for state in sums.around(time, sites) if observables else ():
-            for name, values in observables.items():
-                values[rows] += gauge.of(rows).read(name, state).sum(axis=0)
-    terms = {"slow": (cosine + sine) / 2, "fast": (cosine - sine) / 2}
-    return {"temperature": cosine} | terms | observables
+    found = _found(problem, points, problem.quantities, split_at if _has_split(problem) else ())
+    # What a source that has stopped leaves is a difference, which rounding can take below zero.
+    cosine, sine = np.maximum(found.pop("temperature"), 0.0), found.pop("sine")
+    return {"temperature": cosine, "slow": (cosine + sine) / 2, "fast": (cosine - sine) / 2} | found
+
+
+def flux_factors(problem: Problem, points: Points) -> Floats:
+    """The standard deviations of a bond's force and of its speed, whose product is the flux."""
+    found = _found(problem.model_copy(update={"observables": "flux"}), points, ("force", "speed"))
+    return np.sqrt(np.maximum([found["force"], found["speed"]], 0.0))
 
 
 def split_definitions(problem: Problem) -> dict[str, list[float]]:
     """The snapshots whose `slow` and `fast` follow each definition, for a table's metadata."""
     found: dict[str, list[float]] = {}
-    for time in problem.snapshots if choice.has_sine(problem.chain) else ():
+    for time in problem.snapshots if _has_split(problem) else ():
         name = "infinite chain" if splits_as_infinite(problem, time) else "normal modes"
         found.setdefault(name, []).append(time)
     return found
@@ -97,18 +176,12 @@ def split_definitions(problem: Problem) -> dict[str, list[float]]:
 
 def warnings(problem: Problem) -> list[str]:
     """What a user of the solution must be told."""
+    found = []
     error = 2e-16 * problem.rate * problem.duration
-    if problem.chain.plain or error <= 1e-9:
-        return []
-    return [f"exact may be off by {error:.0e} of the heat: rounding, on so stiff a chain"]
+    if error > 1e-9 and not problem.chain.plain:
+        found.append(f"exact may be off by {error:.0e} of the heat: rounding, on so stiff a chain")
+    if problem.steady:
+        from hookechain.solutions import steady
 
-
-def flux_factors(problem: Problem, points: Points) -> Floats:
-    """The standard deviations of a bond's force and of its speed, whose product is the flux."""
-    gauge, squares = Gauge.at(problem.chain, points.site), np.zeros((2, len(points.time)))
-    problem = problem.model_copy(update={"observables": "flux"})
-    for sums, time, rows in _with_routes(problem, points):
-        for state in sums.around(time, points.site[rows]):
-            factors = gauge.of(rows).force(state), gauge.of(rows).speed(state)
-            squares[:, rows] += np.square(factors).sum(axis=1)
-    return np.sqrt(squares)
+        found += steady.warnings(problem)
+    return found

@@ -56,8 +56,11 @@ class Columns:
 class Flow(Route):
     """A column for each random number."""
 
-    def __init__(self, problem: Problem, dense: bool | None = None) -> None:
-        motion = Motion(problem.chain, problem.extent)
+    def __init__(
+        self, problem: Problem, dense: bool | None = None, size: int | None = None
+    ) -> None:
+        """Heat must stay on the first `size` particles."""
+        motion = Motion(problem.chain, size or problem.extent)
         dense = problem.dense if dense is None else dense
         self._columns = Columns(motion, kicks_of_draws(problem, motion), None, dense)
 
@@ -72,8 +75,8 @@ class ObservedFlow(Route):
     the other sign between a spring and a particle.
     """
 
-    def __init__(self, problem: Problem, observed: list[tuple[Kind, Ints]]) -> None:
-        self._motion = motion = Motion(problem.chain, problem.extent)
+    def __init__(self, problem: Problem, observed: list[tuple[Kind, Ints]], size: int) -> None:
+        self._motion = motion = Motion(problem.chain, size)
         self._sources = grid.sources(problem)
         rows = np.concatenate([motion.rows(kind, sites) for kind, sites in observed])
         self._rows = np.unique(rows[rows < motion.length])

@@ -1,4 +1,4 @@
-"""Eq. 13 for any finite harmonic chain with no dashpot, by its normal modes."""
+"""Eq. 13 for any finite harmonic chain with no damping, by its normal modes."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,7 @@ from hookechain.solutions.route import Kind, Route
 def normal_modes(chain: Chain) -> tuple[Floats, Floats]:
     """The frequencies, and as columns the modes, of the mass-weighted stiffness matrix."""
     (mass, springs), bonds = grid.masses_and_springs(chain), grid.bonds(chain)
-    diagonal = (bonds[:-1] + bonds[1:]) / mass
+    diagonal = (bonds[:-1] + bonds[1:] + (chain.foundation or 0.0)) / mass
     coupling = -springs / np.sqrt(mass * np.roll(mass, -1))
     if chain.ring:
         index = np.arange(chain.size)
@@ -25,7 +25,7 @@ def normal_modes(chain: Chain) -> tuple[Floats, Floats]:
         squares, shapes = eigh(matrix, overwrite_a=True)
     else:
         squares, shapes = eigh_tridiagonal(diagonal, coupling[:-1])
-    if all(wall.free for wall in chain.walls):
+    if all(wall.free for wall in chain.walls) and not chain.foundation:
         squares[0] = 0.0  # the rigid translation; a square root would magnify its rounding
     return np.sqrt(np.maximum(squares, 0.0)), shapes
 
@@ -41,8 +41,17 @@ def _stretches(chain: Chain, shapes: Floats) -> Floats:
 def _stiff_modes(chain: Chain) -> tuple[Floats, Floats, Floats]:
     """The same from the matrix's square root, which rounds ω and not ω². It takes longer."""
     root = _stretches(chain, np.eye(chain.size))[chain.ring :]
-    bonds, frequency, shapes = svd(root, full_matrices=False, overwrite_a=True)
-    return frequency, shapes.T, np.pad(bonds * frequency, ((int(chain.ring), 0), (0, 0)), "wrap")
+    count = len(root)
+    if chain.foundation:
+        root = np.vstack([root, np.diag(_pinning(chain))])
+    springs, frequency, shapes = svd(root, full_matrices=False, overwrite_a=True)
+    bonds = np.pad(springs[:count] * frequency, ((int(chain.ring), 0), (0, 0)), "wrap")
+    return frequency, shapes.T, bonds
+
+
+def _pinning(chain: Chain) -> Floats:
+    """sqrt(d)·u over sqrt(m)·u, for each particle."""
+    return np.sqrt((chain.foundation or 0.0) / grid.masses_and_springs(chain)[0])
 
 
 class ModeSum(Route):
@@ -64,6 +73,9 @@ class ModeSum(Route):
             if self._bonds is None:
                 self._bonds = _stretches(self._chain, self._shapes)
             modes = self._bonds[index + 1] * (time * np.sinc(phase / np.pi))
+        elif kind == "foundation":
+            moved = _pinning(self._chain)[index, None] * self._shapes[index]
+            modes = moved * (time * np.sinc(phase / np.pi))
         else:
             wave = np.cos(phase) if kind == "velocity" else np.sin(phase)
             modes = self._shapes[index % self._chain.size] * wave

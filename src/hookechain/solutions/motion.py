@@ -1,7 +1,8 @@
 """A harmonic chain's equations of motion as ẏ = A·y, with |y|²/2 the energy.
 
-The state y starts with sqrt(c)·r of the left wall's spring. Each particle then has sqrt(m)·v, and
-sqrt(c)·r of the spring to its right. A is then antisymmetric, but for the damping on its diagonal.
+The state y starts with sqrt(c)·r of the left wall's spring. Each particle then has sqrt(m)·v,
+sqrt(c)·r of the spring to its right and, on a foundation, sqrt(d)·u. A is then antisymmetric, but
+for the damping on its diagonal.
 """
 
 import numpy as np
@@ -12,7 +13,7 @@ from hookechain.grid import Floats, Ints
 from hookechain.model.chain import Chain
 from hookechain.solutions.route import Kind
 
-_PLACE = {"velocity": 1, "sine": 1, "stretch": 2}
+_PLACE = {"velocity": 1, "sine": 1, "stretch": 2, "foundation": 3}
 
 
 class Motion:
@@ -20,7 +21,7 @@ class Motion:
 
     def __init__(self, chain: Chain, size: int | None = None) -> None:
         self.chain, self.size = chain, size or chain.size
-        self.stride = 2
+        self.stride = 3 if chain.foundation else 2
         self.length = 1 + self.stride * self.size
         self.velocities = slice(1, None, self.stride)
         self.matrix = self._matrix()
@@ -50,10 +51,14 @@ class Motion:
         # A moving particle stretches the spring to its left, and shortens the one to its right.
         stretched = [self.rows("stretch", sites - 1), self.rows("stretch", sites)]
         rates = [np.sqrt(springs[:-1] / mass), -np.sqrt(springs[1:] / mass)]
+        if chain.foundation:
+            stretched.append(self.rows("foundation", sites))
+            rates.append(np.sqrt(chain.foundation / mass))
         entries = np.concatenate(rates), (np.concatenate(stretched), np.tile(velocity, len(rates)))
         stretching = coo_array(entries, shape=(self.length, self.length))
 
         damping = np.zeros(self.length)
+        damping[velocity] = chain.friction or 0.0
         damping[velocity[0]] += chain.walls[0].damping / mass[0]
         if size == chain.size:
             damping[velocity[-1]] += chain.walls[1].damping / mass[-1]

@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from hookechain.grid import Floats, Ints
 from hookechain.observables import Around
 
-# sqrt(m)·v; its partner in Eq. 17, with the sine; or sqrt(c)·r of the bond to the right.
-Kind = Literal["velocity", "sine", "stretch"]
+# sqrt(m)·v; its partner in Eq. 17, with the sine; sqrt(c)·r of the bond to the right; or sqrt(d)·u.
+Kind = Literal["velocity", "sine", "stretch", "foundation"]
 # The parts of `Around`, and how far along the chain each lies from its particle.
 AROUND: list[tuple[Kind, int]] = [("velocity", 0), ("velocity", 1), ("stretch", -1), ("stretch", 0)]
 _CHUNK = 2**15  # values held at once, to stay in cache

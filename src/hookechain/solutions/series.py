@@ -26,7 +26,7 @@ class Series(NamedTuple):
 
     @classmethod
     def of(cls, chain: Chain) -> "Series":
-        rate, shift = chain.top_frequency + chain.damping_rate, chain.damping_rate / 2
+        rate, shift = chain.top_frequency + chain.fastest_damping, chain.fastest_damping / 2
         # The ellipse with its foci at ±1 that goes through the rectangle's corner.
         corner = complex(chain.top_frequency, shift) / rate
         major = max((abs(corner - 1) + abs(corner + 1)) / 2, 1.0)

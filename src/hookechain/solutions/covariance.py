@@ -1,0 +1,72 @@
+"""The covariance C of a chain's state under noise: Ċ = A·C + C·Aᵀ + Q.
+
+Q is 2·P_n on the diagonal of each particle's sqrt(m)·v. This takes N³ for each time, however late.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg import expm
+from scipy.linalg.lapack import dpstrf
+
+from hookechain.grid import Floats, Ints
+from hookechain.solutions.evolution import BySpan
+from hookechain.solutions.motion import Motion, values_at
+from hookechain.solutions.route import Kind, Route
+
+_TERMS = 20  # of Taylor's series over a step of 1/(2·|A|)
+
+
+def noise_matrix(motion: Motion, power: Floats) -> Floats:
+    diagonal = np.zeros(motion.length)
+    diagonal[motion.velocities] = 2 * power[: motion.size]
+    return np.diag(diagonal)
+
+
+class Covariance(Route):
+    """A covariance as the responses to as many random numbers as its rank, at any time."""
+
+    def __init__(self, motion: Motion, matrix: Floats) -> None:
+        factor, order, rank, _ = dpstrf(matrix, lower=True)
+        self._motion, self._responses = motion, np.tril(factor)[np.argsort(order), :rank]
+
+    def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        yield values_at(self._motion.rows(kind, sites), 0, self._responses).T
+
+
+class Filling:
+    """The covariance of a chain that is at rest until the noise starts, at ascending times."""
+
+    def __init__(self, motion: Motion, power: Floats) -> None:
+        self._motion, self._noise = motion, noise_matrix(motion, power)
+        self._time, self._matrix = 0.0, np.zeros_like(self._noise)
+        self._steps = BySpan(self._step)
+
+    def at(self, time: float) -> Covariance:
+        if time > self._time:
+            flow, gain = self._steps(time - self._time, time)
+            self._time, self._matrix = time, flow @ self._matrix @ flow.T + gain
+        return Covariance(self._motion, self._matrix)
+
+    def _step(self, span: float) -> tuple[Floats, Floats]:
+        """exp(A·span), and what the noise adds in that time: by a short step that is doubled."""
+        matrix, chain = self._motion.matrix, self._motion.chain
+        rate = chain.top_frequency + chain.fastest_damping
+        doublings = max(math.ceil(math.log2(2 * rate * span)), 0)
+        short = span / 2**doublings
+        flow, gain = expm(short * matrix.toarray()), short * self._noise
+        term = gain
+        for order in range(2, _TERMS):
+            moved = matrix @ term
+            term = short / order * (moved + moved.T)
+            gain = gain + term
+        for _ in range(doublings):
+            flow, gain = _flushed(flow), _flushed(gain)
+            flow, gain = flow @ flow, flow @ gain @ flow.T + gain
+        return _flushed(flow), _flushed(gain)
+
+
+def _flushed(matrix: Floats) -> Floats:
+    """Entries far outside the light cone would turn subnormal, and slow the products down."""
+    return np.where(np.abs(matrix) > 1e-60 * np.abs(matrix).max(), matrix, 0.0)
