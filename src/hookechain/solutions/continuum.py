@@ -1,24 +1,28 @@
 """The paper's continuum solution at x = n: Eq. 16 on an open chain, Eq. 40 on a ring.
 
-An end that is not free sends back |R|² of the heat. t is the distance v_s·t that sound has run.
+An end that is not free sends back |R|² of the heat. t is the distance that the fastest wave has
+run: v_s·t, or less on a foundation. Friction multiplies all by exp(-ηt), and `rays` adds the heat
+of sources and baths.
 """
 
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.special import j0
 
 from hookechain import grid
 from hookechain.grid import Floats, Points
 from hookechain.model.problem import Problem
-from hookechain.model.profile import Gaussian, Piece, Point, Rectangle, Step, Table
+from hookechain.model.profile import Gaussian, Piece, Point, Profile, Rectangle, Sine, Step, Table
+from hookechain.solutions import rays
+from hookechain.solutions.dispersion import Dispersion
 from hookechain.solutions.reflection import Reflection
 from hookechain.solutions.travelling import (
     Linear,
     Weight,
     front_angle,
     of_gaussian,
+    of_sine,
     point_wave,
     weighted_point_wave,
 )
@@ -27,6 +31,8 @@ __all__ = ["fast_term", "front_angle", "point_wave", "slow_term_of_pieces", "sol
 
 # The heat at (x, t) on an infinite chain, each angle with a weight if one is given.
 Wave = Callable[..., Floats]
+Found = dict[str, Floats]
+OfPulse = Callable[[Problem, Profile, Points], Found]
 
 
 def slow_term_of_pieces(pieces: list[Piece], x: Floats, t: Floats) -> Floats:
@@ -45,7 +51,9 @@ def with_image(
     if loss:
 
         def returned(angle: Floats) -> Floats:
-            share: Floats = np.abs(loss.coefficient(np.pi - 2 * angle)) ** 2
+            share = np.zeros_like(angle)
+            for theta, part in loss.waves.with_speed(angle):
+                share += part * np.abs(loss.coefficient(theta)) ** 2
             return share * np.sin(angle) if flux else share
 
         weight = Weight(returned, (np.pi - loss.panels()[::-1]) / 2)
@@ -64,9 +72,10 @@ def _wave_of_point(site: int, x: Floats, t: Floats, weight: Weight | None = None
     return np.where(on_front, cell_mean, weighted_point_wave(site - x, t, weight))
 
 
-def _wave(problem: Problem) -> Wave:
+def _wave(problem: Problem, profile: Profile) -> Wave:
     """Of the profile at unit height, with no image."""
-    profile = problem.profile
+    if isinstance(profile, Sine):
+        return partial(of_sine, profile, problem.room, problem.chain.ring and not profile.mirrored)
     if isinstance(profile, Point):
         return partial(_wave_of_point, profile.site)
     if isinstance(profile, Gaussian):
@@ -85,40 +94,69 @@ def _wave(problem: Problem) -> Wave:
     return Linear(pieces).wave
 
 
-def _positions(problem: Problem, points: Points) -> Floats:
+def _positions(problem: Problem, profile: Profile, points: Points) -> Floats:
     """x = n. But an image is reflected about x = 0, so particle -1-n stands at -n, as its twin's.
 
     Eq. 38 says itself where its image is, and with whole-number edges that is on those particles.
     """
-    profile, x = problem.profile, points.site.astype(float)
+    x = points.site.astype(float)
     as_eq38 = isinstance(profile, Rectangle | Step) and not any(np.mod(profile.pieces()[0], 1))
     if profile.mirrored and problem.velocities.mirror != "site" and not as_eq38:
         x[x < 0] += 1
     return x
 
 
-def fast_term(initial: Floats, t: Floats) -> Floats:
-    """Eq. 16's T⁰·J₀(4t)/2: kinetic and potential energy even out."""
-    fast: Floats = initial * j0(4 * t) / 2
-    return fast
+def fast_term(initial: Floats, t: Floats, waves: Dispersion | None = None) -> Floats:
+    """Eq. 16's T⁰·J₀(4t)/2: kinetic and potential energy even out. Here t is v_s·t."""
+    return initial * (waves or Dispersion()).oscillation(t) / 2
 
 
-def solve(problem: Problem, points: Points) -> dict[str, Floats]:
-    """The temperature and its slow and fast terms at the points, and the observables."""
-    chain, wave = problem.chain, _wave(problem)
-    x, t = _positions(problem, points), chain.sound_speed * points.time
-    initial = grid.initial_temperature(problem)[points.site - chain.sites.start]
+def _of_pulse(problem: Problem, profile: Profile, points: Points) -> Found:
+    chain, wave, waves = problem.chain, _wave(problem, profile), Dispersion.of(problem.chain)
+    x, speed = _positions(problem, profile, points), chain.sound_speed * waves.top_speed
+    t, initial = (
+        speed * points.time,
+        grid.initial_temperature(problem)[points.site - chain.sites.start],
+    )
     loss = Reflection.of_left_end(chain) if chain.walls[0].damping else None
 
     def travelling(flux: bool) -> Floats:
-        alone = chain.ring and not problem.profile.mirrored
+        alone = chain.ring and not profile.mirrored
         heat = _incident(wave, x, t, flux) if alone else with_image(wave, x, t, loss, flux)
-        return problem.profile.temperature * heat
+        return profile.temperature * heat
 
-    slow, fast = np.where(t > 0, travelling(False), initial / 2), fast_term(initial, t)
-    if isinstance(problem.profile, Point):
+    slow = np.where(t > 0, travelling(False), initial / 2)
+    fast = fast_term(initial, chain.sound_speed * points.time, waves)
+    if isinstance(profile, Point):
         fast[t > 0] = 0.0  # Eq. 32 omits it; on one particle it would turn the sum negative
-    found = {"temperature": slow + fast, "slow": slow, "fast": fast}
+    found = {"temperature": slow + fast, "slow": slow, "fast": fast, "energy": slow}
     if "flux" in problem.quantities:
-        found["flux"] = np.where(t > 0, chain.sound_speed * travelling(True), 0.0)
-    return found | ({"energy": slow} if "energy" in problem.quantities else {})
+        found["flux"] = np.where(t > 0, speed * travelling(True), 0.0)
+    return found
+
+
+def with_all_heat(
+    problem: Problem, points: Points, names: tuple[str, ...], of_pulse: OfPulse, standing: bool
+) -> Found:
+    """The profile's pulse under friction, with the sources and baths, and averaged if asked."""
+
+    def evaluate(points: Points) -> Floats:
+        total, finite = np.zeros((len(names), len(points.time))), points.time < np.inf
+        if problem.profile and finite.any():
+            rows = slice(None) if finite.all() else finite
+            found = of_pulse(problem, problem.profile, Points(points.time[rows], points.site[rows]))
+            total[:, rows] = [found[name] for name in names]
+            if friction := problem.chain.friction:
+                total *= np.exp(-friction * points.time)
+        if problem.driven:
+            found = rays.solve(problem, points, standing)
+            total += [found[name] for name in names]
+        return total
+
+    return dict(zip(names, grid.averaged(problem, points, evaluate), strict=True))
+
+
+def solve(problem: Problem, points: Points) -> Found:
+    """The temperature and its slow and fast terms at the points, and the observables."""
+    names = "temperature", "slow", "fast", *problem.quantities[1:]
+    return with_all_heat(problem, points, names, _of_pulse, standing=False)

@@ -12,7 +12,9 @@ from scipy.special import jv
 from hookechain import grid
 from hookechain.grid import Floats, Ints, Points
 from hookechain.model.problem import Problem
-from hookechain.solutions.continuum import fast_term, with_image
+from hookechain.model.profile import Profile
+from hookechain.solutions.continuum import Found, fast_term, with_all_heat, with_image
+from hookechain.solutions.dispersion import Dispersion
 from hookechain.solutions.harmonics import wave_integral, wave_sums
 from hookechain.solutions.reflection import Complexes, Reflection
 from hookechain.solutions.travelling import Linear, front_angle
@@ -44,17 +46,18 @@ class Stairs:
         t: float,
         rate: float = 0.0,
     ) -> Floats:
-        """(1/2π) Re ∫₀^π factor(θ)·exp(i(2n+1)θ)·T⁰(t·cos(θ/2)) dθ.
+        """(1/2π) Re ∫₀^π factor(θ)·exp(i(2n+1)θ)·T⁰(t·v) dθ, with the group velocity v.
 
         The factor's own phase may change at this rate.
         """
 
         def amplitude(theta: Floats) -> Complexes | Floats:
-            cell = (t * np.cos(theta / 2)).astype(np.int64)
+            cell = (t * end.waves.speed(theta)).astype(np.int64)
             return np.asarray(factor(theta) * self._heights.take(cell, mode="clip"))
 
-        edges = self.wave_numbers(t)
-        panels = np.unique(np.clip(np.r_[edges, end.panels()], edges[-1], edges[0]))
+        branches = end.waves.with_speed(front_angle(self.edges, end.waves.top_speed * t))
+        edges = np.concatenate([theta for theta, _ in branches])
+        panels = np.unique(np.clip(np.r_[edges, end.panels()], edges.min(), edges.max()))
         return wave_integral(amplitude, panels, n, rate) / (2 * np.pi)
 
 
@@ -86,12 +89,12 @@ def _ripple(quantity: str, n: Ints, t: Floats, end: Reflection | None) -> Floats
             "energy": {0: 1 / 8, 2: 1 / 4, 4: 1 / 8},
             "flux": {3: 1 / 4, 5: 1 / 4},
         }
-        return np.sum([w * jv(4 * n + k, 4 * t) for k, w in orders[quantity].items()], axis=0)
+        return np.asarray(sum(w * jv(4 * n + k, 4 * t) for k, w in orders[quantity].items()))
     ripple = np.zeros(len(n))
     for time, rows in Points(t, n).by_time():
 
         def amplitude(theta: Floats, time: float = time) -> Complexes:
-            phase, speed = 4 * time * np.sin(theta / 2), np.cos(theta / 2)
+            phase, speed = 2 * time * end.waves.frequency(theta), end.waves.speed(theta)
             wave = np.cos(phase) * (speed**2 if quantity == "energy" else 1)
             if quantity == "flux":
                 wave = -1j * np.exp(1j * theta) * speed * np.sin(phase)
@@ -102,24 +105,22 @@ def _ripple(quantity: str, n: Ints, t: Floats, end: Reflection | None) -> Floats
 
 
 def _standing_energy(stairs: Stairs, end: Reflection, n: Ints, t: float) -> Floats:
-    """The bonds' standing wave is opposite to the particles', which leaves sin²(θ/2) of it.
+    """The bonds' standing wave is opposite to the particles', which leaves 1 - v² of it.
 
     Particle 0 has the whole of the wall's spring in place of half a bond. That spring starts with
     no energy, and a soft one takes long to get its share.
     """
 
     def standing(theta: Floats) -> Complexes:
-        return np.asarray(end.coefficient(theta) * np.sin(theta / 2) ** 2)
+        return np.asarray(end.coefficient(theta) * end.energy_weight(theta))
 
     def at_wall(theta: Floats) -> Complexes:
-        omega = 2 * np.sin(theta / 2)
-        z, motion = end.impedance(omega), np.abs(1 + end.coefficient(theta) * np.exp(1j * theta))
-        extra = (motion * np.sin(omega * t) / omega) ** 2 * (z.real / 2 - np.abs(z) ** 2 / 4)
-        return np.asarray(extra * np.exp(-1j * theta))
+        filled = 2 * np.sin(end.waves.frequency(theta) * t) ** 2
+        return np.asarray(filled * end.wall_weight(theta) * np.exp(-1j * theta))
 
     energy = stairs.arriving(standing, end, n, t)
-    if n[0] == 0:
-        energy[:1] += stairs.arriving(at_wall, end, n[:1], t, rate=2 * t)
+    if (at_end := n == 0).any():
+        energy[at_end] += stairs.arriving(at_wall, end, n[at_end], t, rate=2 * t)
     return energy
 
 
@@ -132,11 +133,15 @@ def at_any_end(
 ) -> dict[str, Floats]:
     """The quantities at the points, in units where m = c = 1. None is a free end."""
     (t, n), stairs, loss = points, Stairs(initial), end if lossy else None
-    travelling = with_image(stairs.wave, n.astype(float) + 0.5, t, loss)
-    smooth = travelling + fast_term(initial[n], t) + jump_term(initial, n, t, end)
+    waves = end.waves if end else Dispersion()
+    run = waves.top_speed * t
+    travelling = with_image(stairs.wave, n.astype(float) + 0.5, run, loss)
+    smooth = travelling + fast_term(initial[n], t, waves) + jump_term(initial, n, t, end)
     found = {"temperature": smooth + ripple_term(initial[0], n, t, end)}
     if "flux" in quantities:  # in the bond, where the standing wave carries none
-        found["flux"] = with_image(stairs.wave, n.astype(float) + 1, t, loss, flux=True)
+        found["flux"] = waves.top_speed * with_image(
+            stairs.wave, n.astype(float) + 1, run, loss, flux=True
+        )
     if "energy" in quantities:
         found["energy"], wall = travelling, end or Reflection(np.zeros_like)
         for time, rows in points.by_time():
@@ -147,11 +152,15 @@ def at_any_end(
     return {name: np.where(t > 0, found[name], start[name] * initial[n]) for name in found}
 
 
-def solve(problem: Problem, points: Points) -> dict[str, Floats]:
-    """The temperature and the observables at the points, on a uniform open chain."""
+def _of_pulse(problem: Problem, _: Profile, points: Points) -> Found:
     chain, wall = problem.chain, problem.chain.walls[0]
-    end = None if wall.free else Reflection.of_left_end(chain)
+    end = None if wall.free and not chain.foundation else Reflection.of_left_end(chain)
     scaled = Points(chain.sound_speed * points.time, points.site)
     initial = grid.initial_temperature(problem)
     found = at_any_end(initial, scaled, end, wall.damping > 0, problem.quantities)
     return {name: found[name] * (chain.sound_speed if name == "flux" else 1) for name in found}
+
+
+def solve(problem: Problem, points: Points) -> Found:
+    """The temperature and the observables at the points, on a uniform open chain."""
+    return with_all_heat(problem, points, problem.quantities, _of_pulse, standing=True)

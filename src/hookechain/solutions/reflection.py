@@ -1,7 +1,7 @@
 """How an end reflects a wave, in units where the chain has m = c = 1.
 
-The wall pulls on particle 0 with -Z·u₀ at the frequency ω = 2·sin(θ/2), for the time dependence
-exp(-iωt). docs/ends.md derives R.
+The wall pulls on particle 0 with -Z·u₀ at the frequency ω of the wave number θ, for the time
+dependence exp(-iωt). docs/ends.md derives R.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from hookechain.grid import Floats
 from hookechain.model.chain import Chain
+from hookechain.solutions.dispersion import Dispersion
 
 Complexes = NDArray[np.complex128]
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -22,13 +23,19 @@ _GRADED = np.pi * 3.0 ** -np.arange(1, 23)
 class Reflection(NamedTuple):
     impedance: Callable[[Floats], Complexes | Floats]  # Z(ω)
     kinks: tuple[float, ...] = (0.0, np.pi)  # the θ near which R may change fast
+    waves: Dispersion = Dispersion()
+
+    @classmethod
+    def of_end(cls, chain: Chain, side: int) -> "Reflection":
+        """Of a uniform chain's left end (0) or its right one (1)."""
+        wall, part = chain.walls[side], chain.parts[0]
+        spring = wall.spring / part.stiffness
+        damping = wall.damping / np.sqrt(part.mass * part.stiffness)
+        return cls(lambda omega: spring - 1j * omega * damping, waves=Dispersion.of(chain))
 
     @classmethod
     def of_left_end(cls, chain: Chain) -> "Reflection":
-        wall, part = chain.walls[0], chain.parts[0]
-        spring = wall.spring / part.stiffness
-        damping = wall.damping / np.sqrt(part.mass * part.stiffness)
-        return cls(lambda omega: spring - 1j * omega * damping)
+        return cls.of_end(chain, 0)
 
     @classmethod
     def of_soft_chain(cls, k: float) -> "Reflection":
@@ -44,10 +51,26 @@ class Reflection(NamedTuple):
 
     def coefficient(self, theta: Floats) -> Complexes:
         """R(θ): the wave exp(-i(n+½)θ) comes back as R·exp(i(n+½)θ)."""
-        omega, turn = 2 * np.sin(theta / 2), np.exp(0.5j * theta)
-        z = self.impedance(omega)
-        r: Complexes = (1j * omega + z / turn) / (1j * omega - z * turn)
+        bond, turn = 2j * np.sin(theta / 2), np.exp(0.5j * theta)
+        z = self.impedance(self.waves.frequency(theta))
+        r: Complexes = (bond + z / turn) / (bond - z * turn)
         return r
+
+    def absorbed(self, theta: Floats) -> Floats:
+        """1 - |R|², with all its digits where that is small."""
+        z = self.impedance(self.waves.frequency(theta))
+        below = np.abs(2j * np.sin(theta / 2) - z * np.exp(0.5j * theta)) ** 2
+        return np.asarray(-4 * np.sin(theta) * np.imag(z) / below)
+
+    def energy_weight(self, theta: Floats) -> Floats:
+        """Of the standing wave in the energy. The bonds' own is opposite to the particles'."""
+        return 1 - self.waves.speed(theta) ** 2
+
+    def wall_weight(self, theta: Floats) -> Floats:
+        """What the end particle's energy gains by having a wall's spring for half a bond."""
+        omega = self.waves.frequency(theta)
+        z, motion = self.impedance(omega), np.abs(1 + self.coefficient(theta) * np.exp(1j * theta))
+        return np.asarray((motion / omega) ** 2 * (z.real / 4 - np.abs(z) ** 2 / 8))
 
     def panels(self) -> Floats:
         """Edges in 0…π between which R is smooth."""

@@ -4,16 +4,17 @@ With w = 1 it is Eq. 40's slow term. t is the distance v_s·t that sound has run
 angle φ moves at -sin φ.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
 from hookechain.grid import Floats, Ints
-from hookechain.model.profile import GAUSSIAN_CUT, Gaussian, Piece
+from hookechain.model.profile import GAUSSIAN_CUT, Gaussian, Piece, Sine
 
 _PAIRS_AT_ONCE = 2**16
 # A wave is as smooth as a polynomial of this degree across a cell, so many cells from its fronts.
@@ -75,6 +76,27 @@ def of_gaussian(
         return np.exp(-0.5 * ((y - profile.center) / profile.sigma) ** 2)
 
     return _by_quadrature(height, low, high, weight or Weight(np.ones_like), 96)
+
+
+def of_sine(
+    profile: Sine, room: range, wraps: bool, x: Floats, t: Floats, weight: Weight | None = None
+) -> Floats:
+    """At unit `temperature`, on these particles. If it wraps, they repeat in both directions."""
+    first, size = room.start - 0.5 * wraps, len(room)
+    laps = math.ceil(t.max() / size) + 1 if wraps else 0
+    # Stretches of eight wavelengths at most, which the nodes resolve to 1e-14.
+    edges = np.linspace(first, first + size, math.ceil(size / (8 * profile.wavelength)) + 1)
+    total = np.zeros(len(x))
+    for lap, (start, stop) in product(range(-laps, laps + 1), pairwise(edges)):
+        shifted = x + lap * size
+
+        def height(rows: Ints, angle: Floats, shifted: Floats = shifted) -> Floats:
+            phase = 2 * np.pi / profile.wavelength * (shifted[rows] + t[rows] * np.sin(angle))
+            return profile.mean + profile.amplitude * np.sin(phase)
+
+        low, high = front_angle(start - shifted, t), front_angle(stop - shifted, t)
+        total += _by_quadrature(height, low, high, weight or Weight(np.ones_like), 96)
+    return total
 
 
 def _of_each(pieces: Floats, x: Floats, t: Floats | Any, weight: Weight | None) -> Floats:

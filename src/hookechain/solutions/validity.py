@@ -5,6 +5,7 @@ the exact solution, unless that would be slow. docs/ends.md has the calibration.
 """
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from hookechain import grid
 from hookechain.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.solutions import choice, exact
+from hookechain.solutions.dispersion import Dispersion
 
 NOTICEABLE = 0.005  # of the highest initial temperature
 LEAST_WIDTH = 10
@@ -28,14 +30,17 @@ def width(initial: Floats) -> float:
     return float(2 * initial.sum() / np.abs(np.diff(initial, prepend=0, append=0)).sum())
 
 
-def _affordable(problem: Problem, times: list[float]) -> list[float]:
-    """All the times, or a few of them with the first and the last, or none."""
+def _affordable(problem: Problem, times: list[float]) -> Problem | None:
+    """With snapshots at all these times, or at a few with the first and the last, or not at all."""
     few = np.unique(np.linspace(0, len(times) - 1, _FEW_TIMES).round().astype(int))
     for chosen in times, [times[index] for index in few]:
-        _, estimate = choice.quickest(problem, choice.Workload(len(chosen), problem.chain.size))
-        if estimate.seconds <= _MOST_SECONDS:
-            return chosen
-    return []
+        average = problem.average if chosen[0] < np.inf else None
+        sample = problem.model_copy(
+            update={"snapshots": chosen, "history": None, "average": average}
+        )
+        if not sample.obstacle("exact") and choice.estimate(sample).seconds <= _MOST_SECONDS:
+            return sample
+    return None
 
 
 def _relative_errors(problem: Problem, found: Found, truth: Found) -> dict[str, float]:
@@ -50,15 +55,14 @@ def _relative_errors(problem: Problem, found: Found, truth: Found) -> dict[str, 
     return errors
 
 
-def _by_comparison(
-    problem: Problem, times: list[float], snapshot_at: Callable[[float], Found]
-) -> Iterator[str]:
-    sites, size = np.array(problem.chain.sites), problem.chain.size
-    truth = exact.solve(problem, Points.product(np.array(times), sites))
+def _by_comparison(problem: Problem, snapshot_at: Callable[[float], Found]) -> Iterator[str]:
+    truth, size = exact.solve(problem, grid.wanted_points(problem)), problem.chain.size
     wrong = []
-    for index, time in enumerate(times):
+    for index, time in enumerate(problem.snapshots):
         then = {name: values[index * size : (index + 1) * size] for name, values in truth.items()}
         errors = _relative_errors(problem, snapshot_at(time), then)
+        if np.max(then["temperature"]) < 1e-13 * problem.peak:  # nothing but rounding is left
+            continue
         name = max(errors, key=errors.__getitem__)
         if not errors[name] <= TOLERANCE:
             wrong.append((errors[name], name, time))
@@ -74,31 +78,46 @@ def _by_comparison(
 
 def rule_of_thumb(problem: Problem) -> Iterator[str]:
     """For a problem that is too large to compare."""
-    size = width(grid.initial_temperature(problem))
-    run = problem.chain.sound_speed * problem.duration
-    if run and (size < LEAST_WIDTH or run > size**2):
-        yield (
-            f"holds for profiles of width L ≥ {LEAST_WIDTH}, until sound has run L². "
-            f"Here L = {size:.3g} and it runs {run:g}: trust exact or MD instead"
-        )
+    chain, run = problem.chain, problem.chain.sound_speed * problem.duration
+    for shape in problem.shapes.values():
+        size = width(grid.initial_temperature(problem.with_pulse(shape)))
+        if (run or problem.steady) and (size < LEAST_WIDTH or run > size**2):
+            yield (
+                f"holds for profiles of width L ≥ {LEAST_WIDTH}, until sound has run L². "
+                f"Here L = {size:.3g} and it runs {run:g}: trust exact or MD instead"
+            )
+    # Waves with ω < η/2 are overdamped, and linger.
+    if friction := chain.friction:
+        lingers = friction**2 / 4 > (chain.foundation or 0) / chain.parts[0].mass
+        if lingers and (friction > 0.1 * chain.sound_speed or _faded(problem) > 6):
+            yield "leaves out the waves that this friction overdamps: trust exact or MD instead"
+
+
+def _faded(problem: Problem) -> float:
+    """ηt, from the last time that heat was added."""
+    stopped = max((supply.until for supply in problem.supplies), default=0.0)
+    return (problem.chain.friction or 0.0) * max(problem.duration - stopped, 0.0)
 
 
 def _held_by_wall(problem: Problem, time: float) -> float:
     """Particle 0's mean temperature from the mode that a stiff wall spring binds to the end.
 
-    That mode goes as z^n with z = 1/(1 - Z), at a frequency where ω²·(Z - 1) = Z².
+    That mode goes as z^n with z = 1/(1 - Z), at a frequency where (ω² - d)·(Z - 1) = Z².
     """
     chain, part = problem.chain, problem.chain.parts[0]
     spring = chain.walls[0].spring / part.stiffness
     damping = chain.walls[0].damping / np.sqrt(part.mass * part.stiffness)
     impedance = np.polynomial.Polynomial([spring, -1j * damping])
-    square = np.polynomial.Polynomial([0, 0, 1])
+    square = np.polynomial.Polynomial([-Dispersion.of(chain).foundation, 0, 1])
     initial = grid.initial_temperature(problem)[:2000]
-    for frequency in (square * (impedance - 1) - impedance**2).trim().roots():
+    roots: list[Any] = (square * (impedance - 1) - impedance**2).trim().roots().tolist()
+    for frequency in roots:
         if frequency.real > 1e-6 * abs(frequency) and abs(1 - impedance(frequency)) > 1:
             fall = abs(1 - impedance(frequency)) ** -2  # of its energy, from particle to particle
             taken = (1 - fall) * initial @ fall ** np.arange(len(initial))
-            decay = np.exp(-2 * abs(frequency.imag) * chain.sound_speed * time)
+            decay = np.exp(
+                -(2 * abs(frequency.imag) * chain.sound_speed + (chain.friction or 0)) * time
+            )
             return float((1 - fall) * taken * decay / 2)
     return 0.0
 
@@ -106,10 +125,10 @@ def _held_by_wall(problem: Problem, time: float) -> float:
 def _of_bound_mode(problem: Problem, points: Points, temperature: Floats) -> Iterator[str]:
     if problem.chain.walls[0].spring <= 2 * problem.chain.parts[0].stiffness:
         return
-    rows = np.flatnonzero((points.site == 0) & (points.time > 0))
+    rows = np.flatnonzero((points.site == 0) & (points.time > 0) & (points.time < np.inf))
     for row in rows[:: max(len(rows) // 20, 1)][::-1]:
         held = _held_by_wall(problem, points.time[row])
-        if held > max(0.25 * temperature[row], 1e-4 * problem.profile.peak):
+        if held > max(0.25 * temperature[row], 1e-4 * problem.peak):
             yield (
                 "leaves out the mode that so stiff a wall spring binds to the end, which adds "
                 f"about {held:.2g} to particle 0's {temperature[row]:.2g} "
@@ -120,7 +139,7 @@ def _of_bound_mode(problem: Problem, points: Points, temperature: Floats) -> Ite
 
 def _of_sign(problem: Problem, points: Points, temperature: Floats) -> Iterator[str]:
     lowest = temperature.argmin()
-    if temperature[lowest] < -NOTICEABLE * grid.initial_temperature(problem).max():
+    if temperature[lowest] < -NOTICEABLE * problem.peak:
         yield (
             f"gives the negative temperature {temperature[lowest]:.2g} at t = "
             f"{points.time[lowest]:g} on particle {points.site[lowest]}, so it does not hold there"
@@ -135,18 +154,21 @@ def check(
     With `solve`, a history is judged by the whole chain at its last time.
     """
     sites = np.array(problem.chain.sites)
-    whole = {time: rows for time, rows in points.by_time() if len(points.site[rows]) == len(sites)}
+    snapshots = set(problem.snapshots)
+    whole = {
+        time: rows
+        for time, rows in points.by_time()
+        if time in snapshots and len(points.site[rows]) == len(sites)
+    }
+    times = sorted({*whole, problem.duration} if solve and problem.history else whole)
+    sample = _affordable(problem, times) if times else None
 
     def snapshot_at(time: float) -> Found:
-        if solve and time not in whole:
-            return solve(problem, Points.product(np.array([time]), sites))
+        if solve and sample and time not in whole:
+            return solve(sample, Points.product(np.array([time]), sites))
         return {name: values[whole[time]] for name, values in found.items()}
 
-    times = sorted({*whole, problem.duration} if solve else whole)
-    if times and (affordable := _affordable(problem, times)):
-        texts = list(_by_comparison(problem, affordable, snapshot_at))
-    else:
-        texts = list(rule_of_thumb(problem))
+    texts = list(_by_comparison(sample, snapshot_at) if sample else rule_of_thumb(problem))
     texts += _of_bound_mode(problem, points, found["temperature"])
     texts += _of_sign(problem, points, found["temperature"])
     return [f"{method} {text}" for text in texts]
