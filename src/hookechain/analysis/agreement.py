@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import chdtr, chdtrc, ndtri
+from scipy.special import chdtr, chdtrc, ndtri, stdtr
 
 from hookechain import grid
 from hookechain.grid import Floats, Mask, Points
-from hookechain.md.accuracy import wave_error
+from hookechain.md.accuracy import noise_error, splitting_error, wave_error
 from hookechain.model.problem import Problem
 from hookechain.observables import Gauge
 from hookechain.solutions import exact
@@ -27,18 +27,28 @@ class Comparison(NamedTuple):
     z: Floats  # the difference in MD's own standard errors, with the integrator's error as floor
     score: Floats  # |z| as a normal variable with the same tail probability: valid for any R
     sampled: Mask  # whether sampling, not the integrator, sets the error
-    realizations: int
+    realizations: int  # with an average, as many as would do as well without it
     integrator_error: float  # at the last time, relative to the highest temperature
 
 
-def allowance(problem: Problem, times: ArrayLike, step: float) -> Floats:
-    """How far the integrator may move sqrt(T) by these times."""
+def allowance(problem: Problem, times: ArrayLike, step: float, hottest: float = 0.0) -> Floats:
+    """How far the integrator may move sqrt(T) by these times.
+
+    With friction or noise, that also depends on the `hottest` true temperature.
+    """
     wobble, slip = wave_error(problem, step)
+    splitting = splitting_error(problem, step)
     # A mirrored pair shares its random number, which can double the heat behind one velocity.
     amplitude = np.sqrt(2 * grid.initial_temperature(problem).max())
     steps = np.asarray(times) / step
     late = problem.rate * step * np.abs(steps - np.rint(steps))  # MD rounds a time
-    slack: Floats = amplitude * (wobble + slip * steps + late + _ROUNDING)
+    if friction := problem.chain.friction:
+        earliest = np.asarray(times) - (problem.average.over if problem.average else 0)
+        decay = friction * np.maximum(earliest, 0) / 2
+        amplitude = amplitude * np.exp(-decay) * (1 + decay)
+    of_noise = noise_error(problem, step) + splitting + (late + _ROUNDING) * problem.driven
+    of_pulse = wobble + slip * steps + late + splitting + _ROUNDING
+    slack: Floats = amplitude * of_pulse + np.sqrt(hottest) * of_noise
     return slack
 
 
@@ -58,25 +68,52 @@ def compare(
     """
     count, step = md.attrs["settings"]["realizations"], md.attrs["settings"]["time_step"]
     measured, stderr = md[quantity].to_numpy(), md[stderr_of(quantity)].to_numpy()
-    slack = allowance(problem, md["time"], step)
-    hottest = np.sqrt(max(md["temperature"].max() if quantity == "flux" else reference.max(), 0))
-    integrator_error = float(1 - (hottest / (hottest + slack.max())) ** 2)
+    hottest = max(md["temperature"].max() if quantity == "flux" else reference.max(), 0.0)
+    slack = allowance(problem, md["time"], step, hottest)
+    integrator_error = float(1 - hottest / (np.sqrt(hottest) + slack.max()) ** 2)
     if quantity == "flux":
-        tail, floor = _flux_tail(problem, md, reference, slack)
-        z = (measured - reference) / np.hypot(stderr, floor)
-        return Comparison(z, _score(tail), stderr > floor, count, integrator_error)
-    slack *= np.sqrt(1.5) if quantity == "energy" else 1  # three squares, each with ½ at most
+        tail, floor, size = _flux_tail(problem, md, reference, slack)
+    else:
+        # The energy is three squares, each with ½ at most, and a fourth on a foundation.
+        squares = (2 if problem.chain.foundation else 1.5) if quantity == "energy" else 1
+        tail, floor = _square_tail(count, measured, reference, np.sqrt(squares) * slack)
+        size = np.minimum(measured, reference)
+    if problem.average:  # each of two tests gets half of the level
+        by_spread = _student_tail(count, np.abs(measured - reference) - floor, stderr, size)
+        tail = 2 * np.minimum(tail, by_spread)
+        count = _independent_samples(count, md)
+    z = (measured - reference) / np.hypot(stderr, floor)
+    return Comparison(z, _score(tail), stderr > floor, count, integrator_error)
+
+
+def _square_tail(
+    count: int, measured: Floats, reference: Floats, slack: Floats
+) -> tuple[Floats, Floats]:
+    """The chance of so large or so small a mean of squares, and the integrator's share."""
     root = np.sqrt(np.maximum(reference, 0.0))
     high, low = (root + slack) ** 2, np.maximum(root - slack, 0.0) ** 2
     too_cold = np.where(low > 0, chdtr(count, count * measured / np.where(low > 0, low, 1.0)), 1.0)
-    floor = high - root**2
-    return Comparison(
-        z=(measured - reference) / np.hypot(stderr, floor),
-        score=_score(np.minimum(chdtrc(count, count * measured / high), too_cold)),
-        sampled=stderr > floor,
-        realizations=count,
-        integrator_error=integrator_error,
-    )
+    return np.minimum(chdtrc(count, count * measured / high), too_cold), high - root**2
+
+
+def _student_tail(count: int, gap: Floats, stderr: Floats, size: Floats) -> Floats:
+    """An average scatters far less than the laws above allow, so its own standard error is used.
+
+    A sample whose mean is low has a low spread too. So the error grows by the gap's share of the
+    quantity's `size`.
+    """
+    gap = np.maximum(gap, 0.0)
+    below = stderr * (size + gap)
+    t = np.divide(gap * size, below, out=np.zeros(len(gap)), where=below > 0)
+    return np.asarray(stdtr(count - 1, -t))
+
+
+def _independent_samples(count: int, md: pd.DataFrame) -> int:
+    """As many realizations with no average would give the hottest point its standard error."""
+    hottest = md.iloc[md["temperature"].to_numpy().argmax()]
+    if not hottest["stderr"] > 0:
+        return count
+    return max(round(2 * (hottest["temperature"] / hottest["stderr"]) ** 2), count)
 
 
 def stderr_of(quantity: str) -> str:
@@ -85,8 +122,8 @@ def stderr_of(quantity: str) -> str:
 
 def _flux_tail(
     problem: Problem, md: pd.DataFrame, reference: Floats, slack: Floats
-) -> tuple[Floats, Floats]:
-    """Chernoff's bound on the chance of MD's flux, and the integrator's share of the difference.
+) -> tuple[Floats, Floats, Floats]:
+    """Chernoff's bound on the chance of MD's flux, the integrator's share, and the flux's scale.
 
     The flux is a product of two normal numbers. In units of their deviations, with the mean h,
     its generating function is (1 - 2θh - θ²(1 - h²))^-½.
@@ -105,7 +142,7 @@ def _flux_tail(
     # θ solves a quadratic; at it, the generating function's base is 2/(rest + root).
     theta = (2 * x / (root + rest) - h) / rest
     rate = theta * x + np.log(2 / (rest + root)) / 2
-    return np.exp(-md.attrs["settings"]["realizations"] * np.maximum(rate, 0)), floor
+    return np.exp(-md.attrs["settings"]["realizations"] * np.maximum(rate, 0)), floor, unit
 
 
 def critical_score(points: int, level: float = LEVEL) -> float:

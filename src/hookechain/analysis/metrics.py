@@ -47,9 +47,11 @@ def _selections(problem: Problem, table: pd.DataFrame) -> Iterator[tuple[str, fl
             if len(chosen):
                 yield "snapshot", time, region, chosen
     if problem.history:
-        recorded = np.flatnonzero(np.isin(times, grid.history_times(problem.history)))
+        recorded = np.flatnonzero(np.isin(times, grid.instants(problem)))
         by_site = pd.Series(recorded).groupby(sites[recorded]).indices
         for site in problem.history.sites:
+            if site not in by_site:  # its only rows are averaged snapshots
+                continue
             rows = recorded[by_site[site]]
             yield "history", float(site), "boundary" if near[rows[0]] else "far", rows
 

@@ -37,7 +37,12 @@ class Total(NamedTuple):
 
 
 def variance(problem: Problem) -> tuple[float, float] | None:
-    """The mean and variance of one realization's total, which is ρᵀMρ; None if too costly."""
+    """The mean and variance of one realization's total, which is ρᵀMρ; None if too costly.
+
+    It is not known under noise or for an average, which also gives None.
+    """
+    if problem.driven or problem.average:
+        return None
     sites, draws = np.array(problem.chain.sites), grid.sources(problem).draws
     if not 0 < len(problem.snapshots) * len(sites) * draws * max(draws, 1000) <= _MOST_WORK:
         return None
@@ -58,7 +63,8 @@ def total(problem: Problem, md: pd.DataFrame, moments: tuple[float, float] | Non
     spread = math.sqrt(moments[1] / md.attrs["settings"]["realizations"]) / mean
     if 2 / spread**2 < _LEAST_FREEDOM:
         return None
-    slack = np.linalg.norm(allowance(problem, rows["time"], md.attrs["settings"]["time_step"]))
+    step, hottest = md.attrs["settings"]["time_step"], rows["temperature"].max()
+    slack = np.linalg.norm(allowance(problem, rows["time"], step, hottest))
     bias = (1 + float(slack) / math.sqrt(mean)) ** 2 - 1
     return Total(float(rows["temperature"].to_numpy().sum()) / mean, spread, bias)
 

@@ -22,7 +22,7 @@ def _dashpot_error(chain: Chain, step: float) -> float:
 
     worst, size = 0.0, 6
     for wall, part in zip(chain.walls, (chain.parts[0], chain.parts[-1]), strict=True):
-        if not wall.damping:
+        if wall.temperature or not wall.damping:  # a bath acts in the half steps
             continue
         springs = np.r_[wall.spring / part.mass, np.full(size - 1, chain.top_frequency**2 / 4)]
         pull = np.sqrt(springs)[:, None] * (np.eye(size) - np.eye(size, k=-1))
@@ -56,15 +56,47 @@ def wave_error(problem: Problem, step: float) -> tuple[float, float]:
     return wobble, slip
 
 
+def splitting_error(problem: Problem, step: float) -> float:
+    """The share of sqrt(T) that the half steps of friction and noise can get wrong.
+
+    It is of second order, and does not add up. Its factor is the largest that the scheme's own
+    covariance shows on random chains, rounded up; a typical chain has a twentieth of that.
+    """
+    rate = stiffened_frequency(problem) + problem.chain.fastest_damping
+    if problem.source:
+        return (rate * step) ** 2 / 5
+    return (rate * step) ** 2 / 10 if problem.driven or problem.chain.friction else 0.0
+
+
+def noise_error(problem: Problem, step: float) -> float:
+    """The same for the heat of sources and baths. It has all phases, so only its speed matters."""
+    wobble, slip = wave_error(problem, step)
+    speed = 5 * slip / (stiffened_frequency(problem) * step)  # the slip goes as ω⁵
+    return wobble + speed if problem.driven else 0.0
+
+
 def step_error(problem: Problem, step: float) -> float:
     """By what share of itself the step can put a temperature out, by the last time."""
+    if not problem.duration:
+        return 0.0
     wobble, slip = wave_error(problem, step)
-    return 2 * (wobble + slip * problem.duration / step) if problem.duration else 0.0
+    of_pulse = wobble + slip * problem.duration / step if problem.profile else 0.0
+    return 2 * (max(of_pulse, noise_error(problem, step)) + splitting_error(problem, step))
+
+
+def _sampling_error(problem: Problem, realizations: int) -> float:
+    """Of a temperature. Along an average, m·v² forgets itself in about five units of 1/ω_e."""
+    samples = 1.0
+    if problem.average:
+        samples = min(
+            problem.average.count, 1 + problem.average.over * problem.chain.sound_speed / 5
+        )
+    return math.sqrt(2 / (realizations * samples))
 
 
 def step_warnings(problem: Problem, step: float, realizations: int) -> list[str]:
     """A warning, if the step's error can exceed the sampling error."""
-    sampling = math.sqrt(2 / realizations)
+    sampling = _sampling_error(problem, realizations)
     if (error := step_error(problem, step)) <= sampling:
         return []
     size = f"up to {100 * error:.2g}%" if error < 1 else "any amount"

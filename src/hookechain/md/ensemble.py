@@ -1,5 +1,6 @@
 """An ensemble of realizations: its settings, their checks, and the choice of engine."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -32,6 +33,8 @@ class Ensemble(Value):
     @model_validator(mode="after")
     def _check_step(self) -> Self:
         problem, step = self.problem, self.time_step
+        if obstacle := problem.obstacle("md"):
+            raise InputError(f"md does not apply: {obstacle}", "snapshots")
         limit = STABILITY_LIMIT / problem.chain.top_frequency
         if rate := problem.chain.damping_rate:
             limit = min(limit, DAMPING_LIMIT / rate)
@@ -44,6 +47,10 @@ class Ensemble(Value):
         if self.steps > MAX_STEPS:
             raise InputError(f"{self.steps:,} steps; the limit is {MAX_STEPS:,}", "time_step")
         times = [("snapshots", time) for time in problem.snapshots]
+        if problem.average:
+            times.append(("average.every", problem.average.every))
+        if problem.source and (problem.source.until or math.inf) < problem.duration:
+            times.append(("source.until", problem.source.until or 0.0))
         if problem.history:
             times.append(("history.every", problem.history.every))
             times.append(("history", problem.history.last))
@@ -61,7 +68,8 @@ class Ensemble(Value):
     @property
     def kicks(self) -> int:
         """The number of heated particles, at most."""
-        return len(self.problem.heated) * (2 if self.problem.profile.mirrored else 1)
+        profile = self.problem.profile
+        return len(self.problem.heated) * (2 if profile and profile.mirrored else 1)
 
     @property
     def particle_steps(self) -> int:
@@ -78,6 +86,10 @@ class Ensemble(Value):
         """Why superposition is invalid, or None if it is valid."""
         if self.problem.chain.beta:
             return "superposition holds for harmonic chains only, and beta is not 0"
+        if self.problem.driven:
+            return "superposition cannot hold the noise of a source or a bath"
+        if self.problem.average:
+            return "superposition would have to store every sample of the average"
         if self.responses > MAX_RESPONSE:
             return (
                 f"superposition would store {self.responses:,} responses (limit {MAX_RESPONSE:,})"

@@ -1,32 +1,33 @@
-"""The one MD kernel: Eq. 1, with any masses, springs, quartic term and ends.
+"""The one MD kernel: Eq. 1, with any masses, springs, quartic term, ends, foundation and heat.
 
-The state is each particle's velocity v[n] and the linear tension s[n] = c·(u[n+1] - u[n]) of the
-spring to its right. A row holds LANES realizations. numba compiles a kernel for each kind of chain,
-without the terms that it lacks:
+It takes the sweeps of `stages` through tiles of the chain, and only where waves have arrived. The
+state's parts are v, s and, with a foundation, w. numba compiles a kernel for each kind of chain:
 
-    kicks, drifts  [stage]: b·Δt/m and a·Δt·c; numbers on a uniform chain, rows of them on another
-    cubic          β/c³: None for 0, True for 1, a number, or a row of them
-    walls          None for free ends or a ring. Otherwise [stage, end]: a·Δt·K, and by what share
-                   a dashpot changes v during the drift, on average and in all
+    kicks, drifts, ground  [stage]: see `stages`
+    walls                  None for free ends or a ring. Otherwise [stage, end]: a·Δt·K, and by what
+                           share a dashpot changes v during the drift, on average and in all
+    heat                   None with no friction or noise
 
 Nothing is cached on disk: compiling takes a second or two, and a cache can race or go stale.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
 
 from hookechain.grid import Floats, Ints
-from hookechain.md.lanes import LANES, at, fma, load, store
+from hookechain.md.lanes import LANES, load, store, vectors
+from hookechain.md.stages import half_step_of_heat, inlined, one_stage, stage_at_wall, two_stages
 
 # Steps taken on a tile before moving on. A tile's v and s are 26 kB, to stay in the L1 cache.
 BLOCK = 2
-TILE = 1664 // LANES
+_TILE_VALUES = 1664
+TILE = _TILE_VALUES // LANES
 # A stage carries a disturbance one particle on, so a block carries it REACH at most.
 REACH = 4 * BLOCK
 PAD = REACH + 2
-# So many realizations share a window and a scale, whatever LANES is.
+# So many realizations share a window and a scale, however many a vector holds.
 GROUP = 4
 
 # A particle at the edge of the waves is put to rest while |v| and |s| are below QUIET × scale.
@@ -36,146 +37,72 @@ QUIET = 1e-22
 # absorbs the far tails of the waves, which would otherwise decay into slow subnormal numbers.
 GLIDE = 1e-50
 
-# Nothing here allocates, and counting references or wrapping for Python would only cost time.
-_inner = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+
+class Heat(NamedTuple):
+    """Friction and noise, for the steps that `noise` covers. See `stages.half_step_of_heat`."""
+
+    rows: Ints
+    factors: Floats
+    noise: Floats  # [2·(step % 2) + half, step // 2 - first_pair, noisy row, lane]
+    first_pair: int
+    stop: int  # the first step that this is not good for
+    gained: Floats
 
 
-@_inner
-def _force(tension: Any, cubic: Any, n: int) -> Any:
-    if cubic is None:
-        return tension
-    return fma(tension * tension, tension * at(cubic, n), tension)
-
-
-@_inner
-def _one_stage(
-    v: Floats, s: Floats, start: int, stop: int, kick: Any, drift: Any, cubic: Any
-) -> None:
-    """Kick the particles start … stop-1, and drift the spring to the left of each."""
-    v_left, s_left = load(v, start - 1), load(s, start - 1)
-    force_left = _force(s_left, cubic, start - 1)
-    for n in range(start, stop):
-        s_here = load(s, n)
-        force = _force(s_here, cubic, n)
-        v_here = fma(force - force_left, at(kick, n), load(v, n))
-        store(v, n, v_here)
-        store(s, n - 1, fma(v_here - v_left, at(drift, n - 1), s_left))
-        v_left, s_left, force_left = v_here, s_here, force
-
-
-@_inner
-def _two_stages(
-    v: Floats, s: Floats, start: int, stop: int, kicks: Floats, drifts: Floats, cubic: Any
-) -> None:
-    """One stage on start … stop-1, and the next a particle behind, with one load and store each."""
-    if LANES == 4 and cubic is not None:  # so long a chain of operations stalls narrow vectors
-        for k in range(2):
-            _one_stage(v, s, start - k, stop - k, kicks[k], drifts[k], cubic)
-        return
-    kick_a, kick_b, drift_a, drift_b = kicks[0], kicks[1], drifts[0], drifts[1]
-    v_a, s_a = load(v, start - 1), load(s, start - 1)
-    v_b, s_b = load(v, start - 2), load(s, start - 2)
-    force_a, force_b = _force(s_a, cubic, start - 1), _force(s_b, cubic, start - 2)
-    for n in range(start, stop):
-        s_here = load(s, n)
-        force_here = _force(s_here, cubic, n)
-        v_here = fma(force_here - force_a, at(kick_a, n), load(v, n))
-        s_left = fma(v_here - v_a, at(drift_a, n - 1), s_a)
-        force_left = _force(s_left, cubic, n - 1)
-        v_left = fma(force_left - force_b, at(kick_b, n - 1), v_a)
-        store(v, n - 1, v_left)
-        store(s, n - 2, fma(v_left - v_b, at(drift_b, n - 2), s_b))
-        v_a, s_a, force_a = v_here, s_here, force_here
-        v_b, s_b, force_b = v_left, s_left, force_left
-    store(v, stop - 1, v_a)
-    store(s, stop - 2, s_b)
-
-
-@_inner
-def _stage_at_wall(
-    v: Floats,
-    s: Floats,
-    start: int,
-    stop: int,
-    kick: Any,
-    drift: Any,
-    cubic: Any,
-    walls: Floats,
-    lost: Floats,
-) -> None:
-    """`_one_stage` for rows that may include an end. They hold the first two both or neither.
-
-    A wall is a particle that only glides. A dashpot acts in the drift, solved exactly: in the
-    kick it would lower the order to three.
-    """
-    first, last = PAD, len(v) - PAD - 1
-    start, glide = max(start, first), load(v, first - 1)
-    mean_left, s_left = load(v, start - 1), load(s, start - 1)
-    force_left = s_left if start == first else _force(s_left, cubic, start - 1)
-    for n in range(start, min(stop, last + 1)):
-        s_here = load(s, n)
-        force = s_here if n == last else _force(s_here, cubic, n)
-        mean = after = fma(force - force_left, at(kick, n), load(v, n))
-        if n in (first, last):
-            end, speed = int(n == last), after - glide
-            mean, slowed = fma(speed, walls[end, 1], after), fma(speed, walls[end, 2], after)
-            store(lost, end, fma(after - slowed, fma(speed, 2.0, slowed - after), load(lost, end)))
-            after = slowed
-        store(v, n, after)
-        store(
-            s, n - 1, fma(mean - mean_left, walls[0, 0] if n == first else at(drift, n - 1), s_left)
-        )
-        if n == last:
-            store(s, n, fma(glide - mean, walls[1, 0], s_here))
-        mean_left, s_left, force_left = mean, s_here, force
-
-
-@_inner
+@inlined
 def _block(
-    v: Floats,
-    s: Floats,
+    state: Any,
     low: int,
     high: int,
     stages: int,
-    kicks: Floats,
-    drifts: Floats,
+    scheme: Any,
     cubic: Any,
+    ground: Any,
     walls: Floats | None,
-    lost: Floats,
+    lost: Any,
 ) -> None:
     """Some stages on low … high-1. Each trails the one before, so tiles need no copies."""
-    for tile in range(low, high + stages, TILE):
+    kicks, drifts, (first, last), tile_rows, fused = scheme
+    for tile in range(low, high + stages, tile_rows):
         for lag in range(0, stages, 2):
-            start, stop, k = max(low, tile - lag), min(high + 1, tile + TILE - lag), lag % 4
+            start, stop, k = max(low, tile - lag), min(high + 1, tile + tile_rows - lag), lag % 4
             while start < stop:
-                cut = stop
-                if walls is not None:
-                    clear = PAD + 3 <= start < len(v) - PAD - 1
-                    if clear or start < PAD + 3:
-                        cut = min(stop, len(v) - PAD - 1 if clear else PAD + 3)
-                    if not clear:
-                        for j in range(k, k + 2):
-                            a, b = start + k - j, cut + k - j
-                            _stage_at_wall(v, s, a, b, kicks[j], drifts[j], cubic, walls[j], lost)
-                        start = cut
-                        continue
-                _two_stages(v, s, start, cut, kicks[k:], drifts[k:], cubic)
+                cut, clear = stop, True
+                if walls is not None:  # the rows next to a wall take a slower sweep
+                    clear = first + 3 <= start < last
+                    if clear or start < first + 3:
+                        cut = min(stop, last if clear else first + 3)
+                if ground is None and clear and fused:
+                    two_stages(state, start, cut, kicks[k:], drifts[k:], cubic)
+                else:
+                    for j in range(k, k + 2):
+                        a, b, kick, drift = start + k - j, cut + k - j, kicks[j], drifts[j]
+                        if clear:
+                            one_stage(state, a, b, kick, drift, cubic, ground, j)
+                        elif walls is not None:
+                            ends, wall = (first, last), walls[j]
+                            stage_at_wall(
+                                state, a, b, kick, drift, cubic, ground, j, ends, wall, lost
+                            )
                 start = cut
 
 
-@_inner
-def _continue_chain(v: Floats, s: Floats, ring: bool) -> None:
+@inlined
+def _continue_chain(state: Any, first: int, end: int, ring: bool, ground: Any) -> None:
     """Fill the padding: a ring goes round, and a free end is a mirror."""
-    first, end, sign = PAD, len(v) - PAD, 1.0 if ring else -1.0
+    (v, s, w), sign = state, 1.0 if ring else -1.0
     for gap in range(PAD):
         left, right = (end - 1 - gap, first + gap) if ring else (first + gap, end - 1 - gap)
         store(v, first - 1 - gap, load(v, left))
         store(v, end + gap, load(v, right))
         store(s, first - 1 - gap, load(s, left - (not ring)) * sign)
         store(s, end + gap, load(s, right - (not ring)) * sign)
+        if ground is not None:
+            store(w, first - 1 - gap, load(w, left))
+            store(w, end + gap, load(w, right))
 
 
-@_inner
+@inlined
 def _put_to_rest(v: Floats, s: Floats, n: int, group: int, scale: float) -> bool:
     quiet = QUIET * scale
     for lane in range(group * GROUP, (group + 1) * GROUP):
@@ -184,6 +111,40 @@ def _put_to_rest(v: Floats, s: Floats, n: int, group: int, scale: float) -> bool
     for lane in range(group * GROUP, (group + 1) * GROUP):
         v[n, lane], s[n - 1, lane], s[n, lane] = GLIDE * scale, 0.0, 0.0
     return True
+
+
+@inlined
+def _widen_windows(windows: Ints, stages: int, first: int, end: int, ring: bool) -> tuple[int, int]:
+    """By as far as these stages can carry a wave. Returns the rows that hold all of them."""
+    low, high = end, first
+    for group in range(len(windows)):
+        start, stop = windows[group, 0] - stages, windows[group, 1] + stages
+        if ring and (start < first or stop > end):  # its waves go round from now on
+            start, stop = first - stages, end + stages
+        else:
+            start, stop = max(start, first), min(stop, end)
+        windows[group, 0], windows[group, 1] = start, stop
+        low, high = min(low, start), max(high, stop)
+    return low, high
+
+
+@inlined
+def _narrow_windows(windows: Ints, v: Floats, s: Floats, scales: Floats) -> None:
+    for group in range(len(windows)):
+        start, stop, scale = windows[group, 0], windows[group, 1], scales[group]
+        while PAD <= start < stop - 1 and _put_to_rest(v, s, start, group, scale):
+            start += 1
+        while PAD <= start < stop - 1 and _put_to_rest(v, s, stop - 1, group, scale):
+            stop -= 1
+        windows[group, 0], windows[group, 1] = start, stop
+
+
+@inlined
+def _half_step(v: Any, heat: Heat, step: int, half: int, lanes: Any) -> None:
+    _, pairs, noisy, _ = heat.noise.shape
+    first = ((2 * (step % 2) + half) * pairs + step // 2 - heat.first_pair) * noisy
+    noise, gained = vectors(heat.noise, lanes), vectors(heat.gained, lanes)
+    half_step_of_heat(v, heat.rows, heat.factors, noisy, noise, first, gained)
 
 
 @njit(nogil=True, _nrt=False, no_cfunc_wrapper=True)
@@ -202,57 +163,59 @@ def advance(
     step: int,
     k: int,
     work: int,
+    ground: Floats | None = None,
+    heat: Heat | None = None,
+    lanes: tuple[int, ...] | None = None,
+    fused: bool = True,
 ) -> tuple[int, int]:
-    """Step v and s, the halves of `state`, and set out[:, k] to the row and step of records[k].
+    """Step `state`, and set out[:, k] to the (step, part, row) of records[k].
 
     `lost` gathers the fall of v² in each dashpot. A group moves only within its window of rows,
-    which follows its waves; stepping the rest, which is exactly at rest, changes no bit of it.
-    After so much work it returns its step and k, to be called again.
+    which follows its waves; stepping the rest, which is exactly at rest, changes no bit of it. A
+    group with the scale 0 is never put to rest. After so much work it returns its step and k, to
+    be called again.
+
+    `lanes` and `fused`, which takes two stages in one sweep, change the speed and no bit.
     """
-    v, s = state[0], state[1]
-    first, end = PAD, len(v) - PAD
+    first, end, width = PAD, state.shape[1] - PAD, state.shape[2]
+    parts = vectors(state[0], lanes), vectors(state[1], lanes), vectors(state[-1], lanes)
+    scheme = kicks, drifts, (first, end - 1), 2 * _TILE_VALUES // (width * len(state)), fused
     while k < len(records) and work > 0:
         if step == records[k, 0]:
-            half, row = records[k, 1], records[k, 2]
-            for lane in range(LANES):
-                out[lane, k] = state[half, row, lane] - (1 - half) * GLIDE * scales[lane // GROUP]
+            part, row = records[k, 1], records[k, 2]
+            for lane in range(width):
+                glide = GLIDE * scales[lane // GROUP] if part == 0 else 0.0
+                out[lane, k] = state[part, row, lane] - glide
             k += 1
             continue
         stages = 4 * min(BLOCK, records[k, 0] - step)
-        low, high = end, first
-        for group in range(LANES // GROUP):
-            start, stop = windows[group, 0] - stages, windows[group, 1] + stages
-            if ring and (start < first or stop > end):  # its waves go round from now on
-                start, stop = first - stages, end + stages
-            else:
-                start, stop = max(start, first), min(stop, end)
-            windows[group, 0], windows[group, 1] = start, stop
-            low, high = min(low, start), max(high, stop)
+        if heat is not None:
+            if step == heat.stop:
+                break
+            stages = 4
+            _half_step(parts[0], heat, step, 0, lanes)
+        low, high = _widen_windows(windows, stages, first, end, ring)
         if walls is None and (low < first + 2 or high > end - 2):
-            _continue_chain(v, s, ring)
+            _continue_chain(parts, first, end, ring, ground)
             low = first - stages if low < first + 2 else low
             high = end + stages if high > end - 2 else high
 
-        _block(v, s, low, high, stages, kicks, drifts, cubic, walls, lost)
+        _block(parts, low, high, stages, scheme, cubic, ground, walls, vectors(lost, lanes))
 
-        for group in range(LANES // GROUP):
-            start, stop, scale = windows[group, 0], windows[group, 1], scales[group]
-            while first <= start < stop - 1 and _put_to_rest(v, s, start, group, scale):
-                start += 1
-            while first <= start < stop - 1 and _put_to_rest(v, s, stop - 1, group, scale):
-                stop -= 1
-            windows[group, 0], windows[group, 1] = start, stop
+        _narrow_windows(windows, state[0], state[1], scales)
+        if heat is not None:
+            _half_step(parts[0], heat, step, 1, lanes)
         step += stages // 4
         work -= high - low
     return step, k
 
 
-def new_state(size: int) -> Floats:
+def new_state(size: int, lanes: int = LANES, parts: int = 2) -> Floats:
     """Padded v and s for a chain, aligned so that no row straddles two cache lines."""
-    count = 2 * (size + 2 * PAD) * LANES
+    count = parts * (size + 2 * PAD) * lanes
     memory = np.empty(count + 8)
     skip = -memory.ctypes.data % 64 // 8
-    return memory[skip : skip + count].reshape(2, -1, LANES)
+    return memory[skip : skip + count].reshape(parts, -1, lanes)
 
 
 def padded(mass: Floats, springs: Floats, ring: bool) -> tuple[Floats, Floats]:

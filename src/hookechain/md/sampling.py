@@ -5,7 +5,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from functools import reduce
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -14,7 +14,11 @@ from hookechain.grid import Floats, Points, Sources
 from hookechain.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.md.threads import in_order
+from hookechain.model.problem import Problem
 from hookechain.observables import Around, Gauge
+
+if TYPE_CHECKING:
+    from hookechain.md.direct import Direct
 
 log = logging.getLogger(__name__)
 
@@ -23,6 +27,7 @@ log = logging.getLogger(__name__)
 ALIGNMENT = 4
 _WIDEST = 8  # a batch fills whole vectors on any CPU, so that its sums do not depend on the CPU
 _BATCH_PARTICLE_STEPS = 4 * 10**9
+_POINTS_AT_ONCE = 2**11  # of an average, to stay in cache
 _LOG_EVERY_SECONDS = 2.0
 
 
@@ -132,13 +137,33 @@ def _logger(total: int) -> Callable[[int], None]:
     return report
 
 
-def _samples(records: Floats, gauge: Gauge | None, observables: tuple[str, ...]) -> Floats:
-    """m·v² at each point and then each observable, a row per realization."""
+def _samples(problem: Problem, records: Floats, gauge: Gauge | None) -> Floats:
+    """m·v² and then each observable, as [realization, quantity, point]."""
     if gauge is None:
-        return np.square(records, out=records)
-    state = Around(*np.split(records, 4, axis=1))
+        return np.square(records, out=records)[:, None]
+    parts = np.split(records, 5 if problem.chain.foundation else 4, axis=1)
+    state = Around(*parts[:4])
     gauge = gauge.of(slice(state.here.shape[1]))
-    return np.hstack([state.here**2, *(gauge.read(name, state) for name in observables)])
+    found = {name: gauge.read(name, state) for name in problem.observables or ()}
+    if "energy" in found and problem.chain.foundation:
+        found["energy"] += parts[4] ** 2 / 2
+    return np.stack([state.here**2, *found.values()], axis=1)
+
+
+def _gauge(problem: Problem, points: Points) -> Gauge | None:
+    return Gauge.at(problem.chain, points.site) if problem.observables else None
+
+
+def _stepped_samples(
+    problem: Problem, direct: "Direct", initial: Floats, first: int
+) -> tuple[Floats, float]:
+    """Those of the realizations from `first` on, with their own noise and their own averages."""
+    batch = direct.started(initial, first)
+
+    def evaluate(points: Points) -> Floats:
+        return _samples(problem, batch.record(points), _gauge(problem, points))
+
+    return grid.averaged(problem, direct.points, evaluate, _POINTS_AT_ONCE), batch.drift
 
 
 def sample(
@@ -154,13 +179,18 @@ def sample(
     told the size of each batch that is done.
     """
     problem, report = ensemble.problem, report or _logger(len(realizations))
-    sources, observables = grid.sources(problem), problem.observables or ()
-    gauge = Gauge.at(problem.chain, recorded_points(ensemble).site) if observables else None
+    sources = grid.sources(problem)
+    gauge = _gauge(problem, recorded_points(ensemble)) if problem.observables else None
 
     def moments(batch: range) -> Moments:
-        records, drift = engine(initial_velocities(ensemble, sources, batch))
+        initial = initial_velocities(ensemble, sources, batch)
+        if problem.driven or problem.average:  # only the direct engine can do these
+            samples, drift = _stepped_samples(problem, cast("Direct", engine), initial, batch.start)
+        else:
+            records, drift = engine(initial)
+            samples = _samples(problem, records, gauge)
         asked = slice(max(realizations.start - batch.start, 0), realizations.stop - batch.start)
-        kept = _samples(records[asked], gauge, observables)
+        kept = samples.reshape(len(batch), -1)[asked]
         return Moments(len(kept), kept.sum(axis=0), np.einsum("rp,rp->p", kept, kept), drift)
 
     def reported(part: Moments) -> Moments:
@@ -184,7 +214,7 @@ def audit(
         velocity = max(velocity, float(np.abs(stepped - product).max()))
         excess += (stepped**2 - product**2).sum(axis=0)
         drift = max(drift, batch_drift)
-    excess = excess[: len(excess) // 4] if ensemble.problem.observables else excess
+    excess = excess[: len(excess) * ensemble.problem.points // ensemble.problem.records]
     return {
         "realizations": realizations,
         "velocity_difference": velocity,

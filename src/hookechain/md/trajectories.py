@@ -1,0 +1,100 @@
+"""One vector of realizations on its way through time."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hookechain.grid import Floats, Ints
+from hookechain.md import kernel
+from hookechain.md.kernel import GROUP, PAD
+from hookechain.md.lanes import lanes_of
+from hookechain.md.noise import Noise
+from hookechain.md.scheme import HalfSteps, Scheme
+
+# Rows × blocks between two chances to be interrupted: some hundredths of a second.
+_WORK = 5_000_000
+_COUNTERS = 2**14  # for which noise is made at once: about 1 MB in all
+
+
+class Variant(NamedTuple):
+    """A way to run the kernel. All give the same bits."""
+
+    lanes: int
+    fused: bool  # two stages in one sweep
+
+
+class Trajectories:
+    def __init__(
+        self, scheme: Scheme, variant: Variant, heated: Ints, velocities: Floats, first: int
+    ) -> None:
+        """`velocities` has a row for each lane, the realizations `first`, `first` + 1, …"""
+        self._scheme, self._variant, self._first = scheme, variant, first
+        size, groups = scheme.chain.size, variant.lanes // GROUP
+        velocities = scheme.gain * velocities / np.sqrt(scheme.mass[heated])
+        self._state = kernel.new_state(size, variant.lanes, 2 if scheme.ground is None else 3)
+        if scheme.keeps_rest:
+            self._scales = glides = np.abs(velocities).reshape(groups, -1).max(axis=1)
+            self._windows = np.tile([heated[0] + PAD, heated[-1] + PAD + 1], (groups, 1))
+        else:
+            typical = scheme.gain * np.sqrt(scheme.ensemble.problem.peak / scheme.mass.max())
+            self._scales, glides = np.zeros(groups), np.full(groups, typical)
+            self._windows = np.tile([PAD, size + PAD], (groups, 1))
+        self._state[0], self._state[1:] = kernel.GLIDE * np.repeat(glides, GROUP), 0.0
+        self._state[0, heated + PAD] += velocities.T
+        self._lost, self._gained = np.zeros((2, variant.lanes)), np.zeros(variant.lanes)
+        self._heat: kernel.Heat | None = None
+        self._noise: Noise | None = None
+        self._step, self._start_energy = 0, self._energy()
+
+    def record(self, records: Ints, cancelled: Callable[[], bool]) -> Floats:
+        """Step on, and read each (step, part, row) of the state into a column."""
+        scheme, (lanes, fused) = self._scheme, self._variant
+        out, done = np.empty((lanes, len(records))), 0
+        arrays = self._state, self._lost, *scheme.forces, self._windows, self._scales, records, out
+        while done < len(records):
+            if cancelled():
+                raise KeyboardInterrupt
+            if scheme.half_steps and (self._heat is None or self._step == self._heat.stop):
+                self._heat = self._next_heat(scheme.half_steps)
+            options = scheme.ground, self._heat, lanes_of(lanes), fused
+            self._step, done = kernel.advance(*arrays, self._step, done, _WORK, *options)
+        return out
+
+    def _next_heat(self, half_steps: HalfSteps) -> kernel.Heat:
+        step, lanes = self._step, self._variant.lanes
+        rows, factors, noisy = half_steps.at(step)
+        pairs = max(_COUNTERS // max(len(noisy) * lanes, 1), 1)
+        if self._noise is None or step == half_steps.switch:
+            self._noise = Noise(half_steps.key, noisy, self._first + np.arange(lanes), pairs)
+        stop = 2 * (step // 2 + pairs)
+        if step < half_steps.switch:
+            stop = min(stop, half_steps.switch)
+        return kernel.Heat(rows, factors, self._noise.at(step // 2), step // 2, stop, self._gained)
+
+    def drift(self) -> Floats:
+        """How far each lane's energy is from what came in less what left, over what came in."""
+        half_steps = self._scheme.half_steps
+        supplied = half_steps.supplied(self._step) if half_steps else 0.0
+        with np.errstate(all="ignore"):  # a blown-up run is reported by the caller
+            balance = self._energy() - self._gained / 2 + supplied
+            drift: Floats = np.abs(balance / (self._start_energy + supplied) - 1)
+        return drift
+
+    def _energy(self) -> Floats:
+        """With what the cold dashpots have taken."""
+        scheme, chain, last = self._scheme, self._scheme.chain, self._scheme.chain.size
+        bonds = slice(1 if chain.ring else 0, last + 1)  # a ring has one of them at both ends
+        inner = slice(1, last + 1 if chain.ring else last)
+        v, s = self._state[0, PAD:-PAD], self._state[1, PAD - 1 : -PAD]
+        with np.errstate(all="ignore"):
+            twice = np.einsum("n,nl,nl->l", scheme.mass, v, v) + scheme.mass[[0, -1]] @ self._lost
+            twice += np.einsum("n,nl,nl->l", scheme.compliance[bonds], s[bonds], s[bonds])
+            if chain.beta:
+                squares = (scheme.compliance[inner, None] * s[inner]) ** 2
+                twice += chain.beta / 2 / scheme.gain**2 * np.einsum("nl,nl->l", squares, squares)
+            if chain.foundation:
+                w = self._state[2, PAD:-PAD]
+                twice += np.einsum("nl,nl->l", w, w) / chain.foundation
+        energy: Floats = twice / 2
+        return energy
