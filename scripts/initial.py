@@ -4,4 +4,7 @@ from hookechain.jobs.job import Job
 
 def main(job: Job) -> None:
     problem = job.problem
-    job.write({"site": problem.chain.sites, "temperature": grid.initial_temperature(problem)})
+    columns = {"site": problem.chain.sites, "temperature": grid.initial_temperature(problem)}
+    if problem.source:
+        columns["power"] = grid.source_power(problem)
+    job.write(columns)

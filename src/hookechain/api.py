@@ -5,9 +5,8 @@ The keyword arguments are the config's keys of the same names. docs/python.md is
 
 import base64
 import warnings
-from collections.abc import Callable, Iterable
-from functools import partial
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,12 +18,17 @@ from hookechain import grid
 from hookechain.errors import InputError, InputWarning
 from hookechain.jobs import spec
 from hookechain.md import sampling
+from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Engine, Ensemble, Realizations
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.model.chain import Chain
 from hookechain.model.problem import MAX_POINTS, History, Problem, Velocities
+from hookechain.model.profile import Profile
+from hookechain.model.source import Source
+from hookechain.model.times import Average
 from hookechain.model.value import Value, is_longer, validated
 from hookechain.python_profile import AnyProfile, read_profile
+from hookechain.results import ROWS_IN_ATTRS
 from hookechain.solutions import continuum as _continuum
 from hookechain.solutions import corrected as _corrected
 from hookechain.solutions import exact as _exact
@@ -34,6 +38,7 @@ from hookechain.stored import load_claims as load_claims
 
 Times = float | Iterable[float]
 Observables = str | Iterable[str]
+AnySource: TypeAlias = Source | dict[str, Any] | AnyProfile
 _BAR_AFTER_SECONDS = 1.5
 
 
@@ -61,11 +66,12 @@ def _problem(method: str, chain: Chain, profile: Any, snapshots: Times, **more: 
     chain = validated(Chain, chain, "chain")
     _refuse_too_many(snapshots, chain)
     fields = {"chain": chain, "profile": read_profile(chain, profile), "snapshots": snapshots}
+    if not isinstance(source := more.get("source"), Source | Profile | dict | None):
+        more["source"] = {"shape": read_profile(chain, source, "source")}  # its numbers are powers
     problem = validated(Problem, fields | more)
     if obstacle := problem.obstacle(method):
         raise InputError(f"{method} does not apply: {obstacle}")
-    for warning in problem.warnings():
-        warnings.warn(warning, InputWarning, stacklevel=3)
+    _warn(problem.warnings(), 2)
     return problem
 
 
@@ -76,66 +82,79 @@ def _frame(method: str, problem: Problem, columns: dict[str, Any], **settings: A
         "method": method,
         "settings": settings | {"problem": spec.encode_problem(problem)},
     }
-    if rows := spec.stored_rows(problem):  # as text, which pandas need not copy at each step
-        frame.attrs["rows"] = base64.b64encode(rows.packed).decode()
+    for key, rows in spec.stored_rows(problem).items():
+        # As text, which pandas need not copy at each step.
+        frame.attrs[ROWS_IN_ATTRS[key]] = base64.b64encode(rows.packed).decode()
     return frame
 
 
-def _solved(
-    method: str, problem: Problem, solve: Callable[[Problem, grid.Points], dict[str, grid.Floats]]
-) -> pd.DataFrame:
+def _warn(texts: list[str], depth: int) -> list[str]:
+    """`depth` is how far below the user's own line the caller is."""
+    for text in texts:
+        warnings.warn(text, InputWarning, stacklevel=depth + 2)
+    return texts
+
+
+def _approximated(method: str, problem: Problem, solve: validity.Solver) -> pd.DataFrame:
     points = grid.wanted_points(problem)
     found = solve(problem, points)
     frame = _frame(method, problem, points._asdict() | found)
-    frame.attrs["warnings"] = validity.warnings(problem, method, points, found["temperature"])
-    for warning in frame.attrs["warnings"]:
-        warnings.warn(warning, InputWarning, stacklevel=3)
+    frame.attrs["warnings"] = _warn(validity.check(problem, method, points, found, solve), 2)
     return frame
 
 
 def exact(
     chain: Chain,
-    profile: AnyProfile,
+    profile: AnyProfile | None = None,
     snapshots: Times = (),
     *,
     history: History | None = None,
     velocities: Velocities | None = None,
     observables: Observables = (),
+    source: AnySource | None = None,
+    average: Average | None = None,
 ) -> pd.DataFrame:
     """The discrete solution (Eqs. 11 to 13), with Eq. 17's slow and fast terms at snapshots."""
-    more = {"history": history, "velocities": velocities, "observables": observables}
-    problem = _problem("exact", chain, profile, snapshots, **more)
-    return _solved("exact", problem, partial(_exact.solve, split_at=problem.snapshots))
+    more = {"history": history, "observables": observables, "source": source, "average": average}
+    problem = _problem("exact", chain, profile, snapshots, velocities=velocities, **more)
+    points = grid.wanted_points(problem)
+    found = _exact.solve(problem, points, split_at=problem.snapshots)
+    frame = _frame("exact", problem, points._asdict() | found)
+    frame.attrs["warnings"] = _warn(_exact.warnings(problem), 1)
+    frame.attrs["split"] = _exact.split_definitions(problem)
+    return frame
 
 
 def continuum(
     chain: Chain,
-    profile: AnyProfile,
+    profile: AnyProfile | None = None,
     snapshots: Times = (),
     *,
     history: History | None = None,
     observables: Observables = (),
+    source: AnySource | None = None,
+    average: Average | None = None,
 ) -> pd.DataFrame:
     """The paper's continuum solution (Eq. 16, or Eq. 40 on a ring) and its two terms."""
-    problem = _problem(
-        "continuum", chain, profile, snapshots, history=history, observables=observables
-    )
-    return _solved("continuum", problem, _continuum.solve)
+    more = {"history": history, "observables": observables, "source": source, "average": average}
+    problem = _problem("continuum", chain, profile, snapshots, **more)
+    return _approximated("continuum", problem, _continuum.solve)
 
 
 def corrected(
     chain: Chain,
-    profile: AnyProfile,
+    profile: AnyProfile | None = None,
     snapshots: Times = (),
     *,
     history: History | None = None,
     observables: Observables = (),
+    source: AnySource | None = None,
+    average: Average | None = None,
 ) -> pd.DataFrame:
     """The continuum solution with the terms that make it right at the left end."""
-    problem = _problem(
-        "corrected", chain, profile, snapshots, history=history, observables=observables
-    )
-    return _solved("corrected", problem, _corrected.solve)
+    more = {"history": history, "observables": observables, "source": source, "average": average}
+    problem = _problem("corrected", chain, profile, snapshots, **more)
+    return _approximated("corrected", problem, _corrected.solve)
 
 
 def _cores() -> int:
@@ -146,12 +165,14 @@ def _cores() -> int:
 
 def molecular_dynamics(
     chain: Chain,
-    profile: AnyProfile,
+    profile: AnyProfile | None = None,
     snapshots: Times = (),
     *,
     history: History | None = None,
     velocities: Velocities | None = None,
     observables: Observables = (),
+    source: AnySource | None = None,
+    average: Average | None = None,
     realizations: int = 10_000,
     time_step: float = 0.01,
     engine: Engine = "auto",
@@ -167,8 +188,8 @@ def molecular_dynamics(
     """
     from hookechain.md.direct import Direct  # numba is slow to import
 
-    more = {"history": history, "velocities": velocities, "observables": observables}
-    problem = _problem("md", chain, profile, snapshots, **more)
+    more = {"history": history, "observables": observables, "source": source, "average": average}
+    problem = _problem("md", chain, profile, snapshots, velocities=velocities, **more)
     run = validated(_Sampling, {"realizations": realizations, "engine": engine})
     if threads is not None and not (isinstance(threads, int | np.integer) and threads > 0):
         raise InputError(f"expected a whole number from 1, got {threads!r}", "threads")
@@ -176,7 +197,9 @@ def molecular_dynamics(
         Ensemble, {"problem": problem, "name": name, "seed": seed, "time_step": time_step}
     )
     points, threads = grid.wanted_points(problem), threads or _cores()
-    direct = Direct(ensemble, points)
+    superposed = ensemble.engine_for(run.engine, run.realizations) == "superposition"
+    doubts = _warn(step_warnings(problem, ensemble.time_step, run.realizations), 1)
+    direct = Direct(ensemble, points, ensemble.kicks if superposed else run.realizations)
     propagate: Propagate = direct
 
     def bar(total: int, unit: str) -> Any:
@@ -185,7 +208,7 @@ def molecular_dynamics(
         )
 
     with threadpool_limits(1, "blas"):  # its sums depend on its own thread count
-        if ensemble.engine_for(run.engine, run.realizations) == "superposition":
+        if superposed:
             with bar(heated := len(grid.sources(problem).site), " kicks") as shown:
                 propagate = Superposition.measure(
                     direct, heated, direct.records, threads, shown.update
@@ -198,4 +221,5 @@ def molecular_dynamics(
     columns = points._asdict() | moments.estimate(problem.observables)
     frame = _frame("md", problem, columns, **settings)
     frame.attrs["energy_drift"] = moments.energy_drift
+    frame.attrs["warnings"] = doubts
     return frame

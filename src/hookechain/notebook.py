@@ -31,13 +31,16 @@ def compare(*results: Results) -> pd.DataFrame:
     """The metrics of results of one physical problem, or of sweeps case by case.
 
     The reference is `exact`, or MD if there is none, or else the better continuum solution. The
-    rows with the view `run` are the check of MD. `.attrs["agrees"]` is its outcome, and None
-    without both MD and `exact`.
+    rows with the view `run` are the check of MD. `.attrs["verdict"]` is its outcome: "agrees",
+    "disagrees" or "inconclusive". `.attrs["agrees"]` is True, False or None for these. Both are
+    None without both MD and `exact`.
     """
     tables = gathered(results, {})
     found = tables["metrics"].copy() if _is_stored_sweep(tables) else comparison.metrics_of(tables)
     checks = metrics.md_checks(found)
-    found.attrs["agrees"] = bool(checks["agrees"].all()) if len(checks) else None
+    verdict = metrics.md_verdict(checks) if len(checks) else None
+    found.attrs["verdict"] = verdict
+    found.attrs["agrees"] = verdict == "agrees" if verdict in ("agrees", "disagrees") else None
     return found
 
 
@@ -74,7 +77,8 @@ def _as_selected(problem: Problem, table: pd.DataFrame) -> Problem | None:
     ]
     if not (warm or history):
         return None
-    return problem.model_copy(update={"snapshots": warm, "history": history})
+    average = problem.average if np.isfinite(warm).any() else None
+    return problem.model_copy(update={"snapshots": warm, "history": history, "average": average})
 
 
 def plot(*results: Results, **named: Results) -> "Figure":

@@ -14,6 +14,7 @@ from hookechain.model.rows import Rows
 
 Results: TypeAlias = pd.DataFrame | Mapping[str, pd.DataFrame]
 Tables = dict[str, pd.DataFrame]
+ROWS_IN_ATTRS = {"profile": "rows", "source": "source_rows"}
 
 
 def method_of(table: pd.DataFrame) -> str:
@@ -65,27 +66,28 @@ def _tidy(name: str, table: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values(["time", "site"], kind="stable", ignore_index=True)
 
 
-def _table_rows(data: spec.Settings, given: Iterable[pd.DataFrame]) -> Rows | None:
+def _table_rows(data: spec.Settings, key: str, given: Iterable[pd.DataFrame]) -> Rows | None:
     """A long table's rows are not in the settings: a call keeps them, and a run its `initial`."""
+    digest, column = spec.DIGESTS[key], "temperature" if key == "profile" else "power"
     for table in given:
         theirs = table.attrs["settings"].get("problem", {})
-        if theirs.get("table_digest") != data["table_digest"]:
+        if digest not in data or theirs.get(digest) != data[digest]:
             continue
-        if "rows" in table.attrs:
-            return Rows.unpacked(base64.b64decode(table.attrs["rows"]))
+        if ROWS_IN_ATTRS[key] in table.attrs:
+            return Rows.unpacked(base64.b64decode(table.attrs[ROWS_IN_ATTRS[key]]))
         if method_of(table) == "initial":
-            heat = table[table["site"] >= 0] if theirs["profile"]["mirrored"] else table
-            heights = (heat["temperature"] / theirs["profile"]["temperature"]).tolist()
+            heat = table[table["site"] >= 0] if theirs[key]["mirrored"] else table
+            heights = (heat[column] / theirs[key][column]).tolist()
             return Rows(zip(heat["site"].astype(float).tolist(), heights, strict=True))
     return None
 
 
 def problem_of(table: pd.DataFrame, given: Iterable[pd.DataFrame]) -> Problem | None:
-    """None if its profile is a table whose rows none of the given frames has."""
-    data = table.attrs["settings"]["problem"]
-    rows = _table_rows(data, given) if "table_digest" in data else None
+    """None if its profile or its source is a table whose rows none of the given frames has."""
+    data, frames = table.attrs["settings"]["problem"], list(given)
+    at_hand = {key: rows for key in spec.DIGESTS if (rows := _table_rows(data, key, frames))}
     try:
-        return spec.decode_problem(data, rows)
+        return spec.decode_problem(data, at_hand)
     except FileNotFoundError:
         return None
 

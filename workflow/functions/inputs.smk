@@ -28,10 +28,11 @@ def made_by_a_rule(file):
 
 def profile_table_if_made_by_a_rule(wildcards):
     """A table is read when the run is planned. If a rule then rebuilds it, the job must stop."""
-    profile = experiment_of(wildcards).problem.profile
-    if isinstance(profile, Table) and profile.file and made_by_a_rule(profile.file):
-        return {"profile_table": local(made_by_a_rule(profile.file))}
-    return {}
+    files = {}
+    for key, shape in experiment_of(wildcards).problem.shapes.items():
+        if isinstance(shape, Table) and shape.file and made_by_a_rule(shape.file):
+            files[f"{key}_table"] = local(made_by_a_rule(shape.file))
+    return files
 
 
 def response_if_superposed(wildcards):
@@ -54,7 +55,8 @@ def tables_of_methods(wildcards):
 
 
 def space_time_map(wildcards):
-    return tables_of(wildcards.name, [experiment_of(wildcards).map])
+    kind = experiment_of(wildcards).map
+    return tables_of(wildcards.name, [kind] if kind else [])
 
 
 # Sweeps, and all that the user has asked for

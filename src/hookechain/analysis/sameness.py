@@ -11,8 +11,17 @@ from hookechain.model.problem import History, Problem
 
 # Keys that `same_physics` compares as arrays, or that only say what is recorded and how it is
 # sampled. Any other key must be equal, so a new one counts without a change here.
-_OF_PROBLEM = {"chain", "profile", "velocities", "snapshots", "history", "observables"}
-_OF_CHAIN = {"particles", "mass", "stiffness", "segments", "repeat", "ends"}
+_OF_PROBLEM = {"chain", "profile", "source", "velocities", "snapshots", "history", "observables"}
+_OF_CHAIN = {
+    "particles",
+    "mass",
+    "stiffness",
+    "segments",
+    "repeat",
+    "ends",
+    "foundation",
+    "friction",
+}
 
 
 def _other_keys(problem: Problem) -> tuple[Any, ...]:
@@ -21,25 +30,30 @@ def _other_keys(problem: Problem) -> tuple[Any, ...]:
 
 
 def _arrays(problem: Problem) -> list[Floats]:
-    walls = [list(wall.model_dump(exclude_none=True).values()) for wall in problem.chain.walls]
-    materials = grid.masses_and_springs(problem.chain)
-    return [*materials, *map(np.array, walls)]
+    chain, source = problem.chain, problem.source
+    walls = [(wall.spring, wall.damping, wall.temperature or 0.0) for wall in chain.walls]
+    until = (source.until if source else None) or np.inf
+    forces = np.array([chain.foundation or 0.0, chain.friction or 0.0, until])
+    return [*grid.masses_and_springs(chain), np.array(walls), forces]
 
 
 def same_physics(one: Problem, other: Problem) -> bool:
-    """The same masses, springs, ends and initial temperature at each particle, up to rounding."""
+    """The same masses, forces, ends and heat at each particle, up to rounding."""
     if _other_keys(one) != _other_keys(other):
         return False
     for ours, theirs in zip(_arrays(one), _arrays(other), strict=True):
         if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=1e-12, atol=0):
             return False
-    ours, theirs = grid.initial_temperature(one), grid.initial_temperature(other)
-    return bool(np.abs(ours - theirs).max() <= 1e-12 * ours.max())
+    for heat in grid.initial_temperature, grid.source_power:
+        ours, theirs = heat(one), heat(other)
+        if np.abs(ours - theirs).max() > 1e-12 * ours.max():
+            return False
+    return True
 
 
 def _keys(times: ArrayLike, sites: ArrayLike) -> Any:
     """A sortable number for each point. Times are rounded, so that 3 × 0.1 is 0.3."""
-    mantissa, exponent = np.frexp(times)
+    mantissa, exponent = np.frexp(np.minimum(times, 1e300))  # the steady state is the last
     return np.ldexp(np.rint(mantissa * 2**40), exponent - 40) + 1j * np.asarray(sites)
 
 
@@ -70,5 +84,10 @@ def shared_problem(problems: list[Problem]) -> Problem | None:
     if not (len(snapshots) or shared):
         return None
     observables = set.intersection(*(set(problem.observables or ()) for problem in problems))
-    views = {"snapshots": snapshots.tolist(), "history": shared[0] if shared else None}
+    views: dict[str, Any] = {
+        "snapshots": snapshots.tolist(),
+        "history": shared[0] if shared else None,
+    }
+    if not np.isfinite(snapshots).any():
+        views["average"] = None
     return first.model_copy(update=views | {"observables": observables})

@@ -34,8 +34,9 @@ class Job:
         self.outputs = [Path(file) for file in files["outputs"]]
         self._files = files
         self._fingerprint = recipe.fingerprint(script, settings, files["inputs"])
-        if "profile_table" in self.inputs:
-            self._check_profile_table()
+        for key in spec.DIGESTS:
+            if f"{key}_table" in self.inputs:
+                self._check_table(key)
 
     @cached_property
     def problem(self) -> Problem:
@@ -89,12 +90,12 @@ class Job:
         if now != self._fingerprint:
             raise RunError("an input changed while this job was running: start the run again.")
 
-    def _check_profile_table(self) -> None:
+    def _check_table(self, key: str) -> None:
         """The run was planned with a table that another rule may since have rebuilt."""
-        file, planned = self.inputs["profile_table"], self.settings["problem"]
-        columns = planned["profile"].get("columns")
+        file, planned = self.inputs[f"{key}_table"], self.settings["problem"]
+        columns = planned[key].get("columns")
         rows = read_table(str(file), tuple(columns) if columns else None)
-        if rows.digest != planned["table_digest"]:
+        if rows.digest != planned[spec.DIGESTS[key]]:
             raise RunError(
                 f"{file} was rebuilt after this run was planned with its old numbers. "
                 "Run the same command again, which will use the new ones."

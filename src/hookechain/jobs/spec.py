@@ -13,33 +13,39 @@ from hookechain.model.value import validated
 Settings = dict[str, Any]
 # Each table's rows as they were when a run was planned, under their digest.
 TABLES = STATE / "tables"
+DIGESTS = {"profile": "table_digest", "source": "source_digest"}
 _MOST_ROWS_INLINE = 1000
 
 
-def stored_rows(problem: Problem) -> Rows | None:
-    """The rows that `encode_problem` names by their digest alone."""
-    profile = problem.profile
-    if isinstance(profile, Table) and (profile.file or len(profile.rows) > _MOST_ROWS_INLINE):
-        return profile.rows
-    return None
+def stored_rows(problem: Problem) -> dict[str, Rows]:
+    """The tables that `encode_problem` names by their digest alone, by the key of each."""
+    return {
+        key: shape.rows
+        for key, shape in problem.shapes.items()
+        if isinstance(shape, Table) and (shape.file or len(shape.rows) > _MOST_ROWS_INLINE)
+    }
 
 
 def encode_problem(problem: Problem) -> Settings:
-    if (rows := stored_rows(problem)) is None:
-        return problem.model_dump(mode="json", exclude_none=True)
-    data = problem.model_dump(mode="json", exclude_none=True, exclude={"profile": {"rows"}})
-    return data | {"table_digest": rows.digest}
+    stored = stored_rows(problem)
+    where: dict[str, Any] = {"profile": {"rows"}, "source": {"shape": {"rows"}}}
+    left_out = {key: where[key] for key in stored}
+    data = problem.model_dump(mode="json", exclude_none=True, exclude=left_out)
+    return data | {DIGESTS[key]: rows.digest for key, rows in stored.items()}
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _read_rows(file: Path) -> Rows:
     return Rows.unpacked(file.read_bytes())
 
 
-def decode_problem(data: Settings, rows: Rows | None = None, folder: Path = TABLES) -> Problem:
-    """If the problem names a table by its digest, its rows are `rows`, or else in `folder`."""
-    fields = {key: value for key, value in data.items() if key != "table_digest"}
-    if "table_digest" in data:
-        rows = rows or _read_rows(folder / data["table_digest"])
-        fields["profile"] = data["profile"] | {"rows": rows}
+def decode_problem(
+    data: Settings, at_hand: dict[str, Rows] | None = None, folder: Path = TABLES
+) -> Problem:
+    """The rows of a table that is named by its digest are `at_hand`, or else in `folder`."""
+    fields = {key: value for key, value in data.items() if key not in DIGESTS.values()}
+    for key, name in DIGESTS.items():
+        if name in data:
+            rows = (at_hand or {}).get(key) or _read_rows(folder / data[name])
+            fields[key] = data[key] | {"rows": rows}
     return validated(Problem, fields)

@@ -6,6 +6,7 @@ from typing import Any
 
 from hookechain.errors import InputError
 from hookechain.jobs.spec import Settings, encode_problem
+from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Engine, Ensemble
 from hookechain.model.problem import METHODS, Problem
 from hookechain.model.profile import Table
@@ -39,6 +40,13 @@ class Experiment:
             raise InputError(f"{self.name}: {method} does not apply: {obstacle}")
         return self.problem
 
+    def warnings(self) -> list[str]:
+        """What the user should know before any job starts."""
+        found = self.problem.warnings()
+        if self.ensemble:
+            found += step_warnings(self.problem, self.ensemble.time_step, self.realizations)
+        return found
+
     @property
     def tables(self) -> list[str]:
         """The kinds of table that a run builds for it, and that a sweep stacks."""
@@ -52,9 +60,13 @@ class Experiment:
         return -(-self.realizations // self.shard_size) if self.ensemble else 0
 
     @property
-    def map(self) -> str:
-        """The table that the space-time map is drawn from."""
-        return "md_map" if self.problem.obstacle("exact") else "exact_map"
+    def map(self) -> str | None:
+        """The table that the space-time map is drawn from, if there is a course of time to draw."""
+        if self.problem.steady and not self.problem.duration:
+            return None
+        if not self.problem.obstacle("exact"):
+            return "exact_map"
+        return "md_map" if self.ensemble else None
 
     @property
     def superposed(self) -> bool:
@@ -104,8 +116,12 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
             raise InputError(f"{method} does not apply: {obstacle}", f"{key}.methods")
         elif not (method == "corrected" and problem.chain.ring):  # nobody looks for an end there
             notes.append(f"{method} is left out: {obstacle}.")
-    if isinstance(problem.profile, Table) and problem.profile.file:
-        notes.append(f"read {problem.profile.file}: {problem.profile.summary}.")
+    if not methods:
+        reasons = f"md: {problem.obstacle('md')}. exact: {problem.obstacle('exact')}"
+        raise InputError(f"no method applies. {reasons}", f"{key}.snapshots")
+    for shape in problem.shapes.values():
+        if isinstance(shape, Table) and shape.file:
+            notes.append(f"read {shape.file}: {shape.summary}.")
 
     realizations = entry.realizations or config.realizations
     shard_size, engine = entry.shard_size or config.shard_size, entry.engine or config.engine

@@ -69,7 +69,7 @@ class Plan:
         notes = []
         for name, cases in self._own_cases.items():
             found = [("", note) for case in cases for note in case.notes]
-            found += [("Warning: ", f"{w}.") for case in cases for w in case.problem.warnings()]
+            found += [("Warning: ", f"{w}.") for case in cases for w in case.warnings()]
             for (lead, note), count in list(Counter(found).items())[:_MOST_NOTES]:
                 some = f" ({count} of {len(cases)} cases)" if count < len(cases) else ""
                 notes.append(f"{lead}{name}{some}: {note}")

@@ -10,6 +10,7 @@ import pickle
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 
 from hookechain.errors import RunError
 from hookechain.jobs import spec
@@ -37,9 +38,9 @@ def next_variable(declared: Iterable[str]) -> str:
 
 def _store_tables(plan: Plan) -> None:
     """Their rows are too many for a command line, so a job's settings name them by their digest."""
-    for experiment in plan.experiments.values():
-        rows = spec.stored_rows(experiment.problem)
-        if rows is None or (spec.TABLES / rows.digest).exists():
+    tables = (spec.stored_rows(each.problem).values() for each in plan.experiments.values())
+    for rows in chain.from_iterable(tables):
+        if (spec.TABLES / rows.digest).exists():
             continue
         spec.TABLES.mkdir(parents=True, exist_ok=True)
         scratch = spec.TABLES / f".{uuid.uuid4().hex}.tmp"

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from hookechain import grid
 from hookechain.analysis import sweeps
-from hookechain.analysis.metrics import md_checks
+from hookechain.analysis.metrics import md_checks, md_verdict
 from hookechain.errors import InputError
 from hookechain.model.chain import Chain
 from hookechain.model.problem import History
@@ -60,7 +60,8 @@ class Case(NamedTuple):
 def _case(values: Values, table: pd.DataFrame, problem: dict[str, Any]) -> Case:
     """With the views that its rows hold, which may be a user's selection."""
     history = History(**problem["history"]) if problem.get("history") else None
-    snapshots, history = panels.views_held(table, problem["snapshots"], history)
+    times = [float(time) for time in problem["snapshots"]]  # the steady state's is stored as text
+    snapshots, history = panels.views_held(table, times, history)
     chain = Chain(**problem["chain"]) if "chain" in problem else None
     values = {key: None if pd.isna(value) else value for key, value in values.items()}
     return Case(values, table, snapshots, history.model_dump() if history else None, chain)
@@ -245,6 +246,17 @@ def _summary(name: str, cases: int, methods: list[str]) -> str:
     return _GAP.join(filter(None, [name, f"{cases} cases", labels]))
 
 
+def _of_checks(verdicts: list[str]) -> str:
+    """The worst verdict, and in how many cases."""
+    texts = {
+        "disagrees": "MD DISAGREES with the discrete solution",
+        "inconclusive": "the check of MD is inconclusive",
+        "agrees": "MD agrees with the discrete solution",
+    }
+    worst = next(verdict for verdict in texts if verdict in verdicts)
+    return f"{texts[worst]} in {verdicts.count(worst)} of {len(verdicts)}"
+
+
 def of_sweep(name: str, tables: Tables) -> Figure:
     """By the best method that all cases have, or else by each one's best."""
     parts = {method: _cases_of_sweep(tables[method]) for method in _BEST_FIRST if method in tables}
@@ -256,8 +268,6 @@ def of_sweep(name: str, tables: Tables) -> Figure:
     summary = [_summary(name, len(cases), methods)]
     if len(tables.get("metrics", ())):
         checks = (md_checks(rows) for _, rows in sweeps.split(tables["metrics"]).values())
-        if agree := [check["agrees"].all() for check in checks if len(check)]:
-            verdict = "agrees" if all(agree) else "DISAGREES"
-            count = len(agree) if all(agree) else agree.count(False)
-            summary.append(f"MD {verdict} with the discrete solution in {count} of {len(agree)}")
+        if verdicts := [md_verdict(check) for check in checks if len(check)]:
+            summary.append(_of_checks(verdicts))
     return draw(cases, [_GAP.join(summary), *panels.warning_lines(tables, 110)])

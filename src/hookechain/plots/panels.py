@@ -26,7 +26,7 @@ def snapshot(tables: Tables, time: float, sites: range) -> Tables:
 
 def history(tables: Tables, problem: Problem, site: int) -> Tables:
     """Each method's rows for one particle."""
-    times = grid.history_times(problem.history) if problem.history else np.empty(0)
+    times = grid.instants(problem)
     return {
         method: table[(table["site"] == site) & table["time"].isin(times)]
         for method in style.METHODS
