@@ -1,4 +1,4 @@
-# An isotopic defect is a segment of one particle. The exact solution is by normal modes.
+# An isotopic defect is a segment of one particle.
 only: [isotope]
 experiments:
   isotope:

@@ -1,9 +1,7 @@
-from hookechain import grid
 from hookechain.jobs.job import Job
-from hookechain.solutions import exact
+from hookechain.solutions.space_time import smoothed_map
 
 
 def main(job: Job) -> None:
-    problem = job.problem.model_copy(update={"observables": None})
-    points = grid.map_points(problem)
-    job.write(points._asdict() | {"temperature": exact.solve(problem, points)["temperature"]})
+    points, temperature = smoothed_map(job.problem)
+    job.write(points._asdict() | {"temperature": temperature})

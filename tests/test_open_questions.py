@@ -25,8 +25,8 @@ def tables(folder):
 
 
 def test_the_findings(folder, tables):
-    assert (folder / "report.html").read_text().count("<img") == 7
-    assert tables["findings"].verdict.tolist() == ["holds"] * 7
+    assert (folder / "report.html").read_text().count("<img") == 8
+    assert tables["findings"].verdict.tolist() == ["holds"] * 8
     assert tables["findings"].value[2] == pytest.approx(1, abs=0.05)  # the Kapitza limit is linear
 
 
@@ -58,9 +58,11 @@ def test_the_released_streams_are_kept(folder):
         (6, "standing_wave", {"eq16": lambda t: t.corrected}, "fails"),
         (7, "junction", {"formula": lambda t: 1.1 * t.formula}, "fails"),
         (7, "junction", {"first_order": lambda t: 1.1 * t.first_order}, "fails"),
+        (8, "survival", {"corrected": lambda t: t.eq16}, "fails"),
+        (8, "survival", {"eq16": lambda t: t.corrected}, "fails"),
     ],
 )
 def test_a_finding_follows_its_data(tables, number, table, wrong, verdict):
     tables[table] = tables[table].assign(**wrong)
-    expected = [verdict if other == number else "holds" for other in range(1, 8)]
+    expected = [verdict if other == number else "holds" for other in range(1, 9)]
     assert FINDINGS.judge(Data(tables, {})).verdict.tolist() == expected

@@ -54,30 +54,35 @@ experiments:
     stream: study-kapitza-{chain.segments.0.stiffness:g}
     sweep: {chain.segments.0.stiffness: [1, 0.1, 0.01, 0.001, 0.0001]}
 
-  # Does nonlinearity erase the jump of a wider pulse? Errors come from the spread of 20 shards.
+  # Does nonlinearity erase the jump of a wider pulse? The streams are those of earlier releases.
   width-anharmonic:
     chain: {beta: 2}
     profile: {shape: rectangle}
-    history: &plateau {sites: [0, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14], every: 0.5}
+    average: {every: 0.5}
     methods: [md]
     time_step: 0.05
     engine: direct
     sweep:
-      - {chain.particles: 550, profile.start: 25, profile.width: 50, history.since: 190, history.until: 210, realizations: 7680, shard_size: 384}
-      - {chain.particles: 1100, profile.start: 50, profile.width: 100, history.since: 380, history.until: 420, realizations: 3840, shard_size: 192}
-      - {chain.particles: 2200, profile.start: 100, profile.width: 200, history.since: 760, history.until: 840, realizations: 1920, shard_size: 96}
-      - {chain.particles: 4400, profile.start: 200, profile.width: 400, history.since: 1520, history.until: 1680, realizations: 960, shard_size: 48}
-      - {chain.particles: 8800, profile.start: 400, profile.width: 800, history.since: 3040, history.until: 3360, realizations: 480, shard_size: 24}
+      - {chain.particles: 550, profile.start: 25, profile.width: 50, snapshots: [210], average.over: 20, realizations: 7680, shard_size: 1536,
+         stream: study-width-anharmonic/cases/particles-550_since-190_until-210_start-25_width_840da5a8}
+      - {chain.particles: 1100, profile.start: 50, profile.width: 100, snapshots: [420], average.over: 40, realizations: 3840, shard_size: 768,
+         stream: study-width-anharmonic/cases/particles-1100_since-380_until-420_start-50_widt_1afe274c}
+      - {chain.particles: 2200, profile.start: 100, profile.width: 200, snapshots: [840], average.over: 80, realizations: 1920, shard_size: 384,
+         stream: study-width-anharmonic/cases/particles-2200_since-760_until-840_start-100_wid_b2c7a36d}
+      - {chain.particles: 4400, profile.start: 200, profile.width: 400, snapshots: [1680], average.over: 160, realizations: 960, shard_size: 192,
+         stream: study-width-anharmonic/cases/particles-4400_since-1520_until-1680_start-200_w_f4d9af13}
+      - {chain.particles: 8800, profile.start: 400, profile.width: 800, snapshots: [3360], average.over: 320, realizations: 480, shard_size: 96,
+         stream: study-width-anharmonic/cases/particles-8800_since-3040_until-3360_start-400_w_63c8e998}
   width-harmonic:
     profile: {shape: rectangle}
-    history: *plateau
+    average: {every: 0.5}
     methods: [exact]
     sweep:
-      - {chain.particles: 550, profile.start: 25, profile.width: 50, history.since: 190, history.until: 210}
-      - {chain.particles: 1100, profile.start: 50, profile.width: 100, history.since: 380, history.until: 420}
-      - {chain.particles: 2200, profile.start: 100, profile.width: 200, history.since: 760, history.until: 840}
-      - {chain.particles: 4400, profile.start: 200, profile.width: 400, history.since: 1520, history.until: 1680}
-      - {chain.particles: 8800, profile.start: 400, profile.width: 800, history.since: 3040, history.until: 3360}
+      - {chain.particles: 550, profile.start: 25, profile.width: 50, snapshots: [210], average.over: 20}
+      - {chain.particles: 1100, profile.start: 50, profile.width: 100, snapshots: [420], average.over: 40}
+      - {chain.particles: 2200, profile.start: 100, profile.width: 200, snapshots: [840], average.over: 80}
+      - {chain.particles: 4400, profile.start: 200, profile.width: 400, snapshots: [1680], average.over: 160}
+      - {chain.particles: 8800, profile.start: 400, profile.width: 800, snapshots: [3360], average.over: 320}
 
   # At the paper's width, does it fade with time?
   nonlinearity-time:
@@ -122,3 +127,38 @@ experiments:
     observables: [flux]
     methods: [exact]
     sweep: *ratios
+
+  # Does the jump survive a foundation, friction and a sustained source? Stretching divides the
+  # friction. On this foundation heat moves at 0.62 of the speed, so it gets more time.
+  survival-foundation:
+    chain: {foundation: 1}
+    profile: {shape: rectangle}
+    average: &fast_periods {over: 10, every: 0.25}
+    methods: &methods [exact, continuum, corrected]
+    sweep:
+      - {chain.particles: 250, profile.start: 25, profile.width: 50, snapshots: [160]}
+      - {chain.particles: 500, profile.start: 50, profile.width: 100, snapshots: [320]}
+      - {chain.particles: 1000, profile.start: 100, profile.width: 200, snapshots: [640]}
+  survival-friction:
+    profile: {shape: rectangle}
+    average: *fast_periods
+    methods: *methods
+    sweep:
+      - {chain.particles: 250, profile.start: 25, profile.width: 50, snapshots: [100], chain.friction: 0.02}
+      - {chain.particles: 500, profile.start: 50, profile.width: 100, snapshots: [200], chain.friction: 0.01}
+      - {chain.particles: 1000, profile.start: 100, profile.width: 200, snapshots: [400], chain.friction: 0.005}
+  survival-source:
+    source: {shape: rectangle}
+    methods: *methods
+    sweep:
+      - {chain.particles: 250, source.start: 25, source.width: 50, snapshots: [100]}
+      - {chain.particles: 500, source.start: 50, source.width: 100, snapshots: [200]}
+      - {chain.particles: 1000, source.start: 100, source.width: 200, snapshots: [400]}
+  survival-all:
+    chain: {foundation: 1}
+    source: {shape: rectangle}
+    methods: *methods
+    sweep:
+      - {chain.particles: 250, source.start: 25, source.width: 50, snapshots: [160], chain.friction: 0.02}
+      - {chain.particles: 500, source.start: 50, source.width: 100, snapshots: [320], chain.friction: 0.01}
+      - {chain.particles: 1000, source.start: 100, source.width: 200, snapshots: [640], chain.friction: 0.005}

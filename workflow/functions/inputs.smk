@@ -41,13 +41,9 @@ def response_if_superposed(wildcards):
     return tables_of(wildcards.name, ["response"])
 
 
-def shard_files(experiment):
-    folder = f"results/experiments/{experiment.name}/shards"
-    return [f"{folder}/{index:05d}.parquet" for index in range(experiment.shards)]
-
-
 def shards_of_experiment(wildcards):
-    return shard_files(md_experiment_of(wildcards))
+    folder = f"results/experiments/{wildcards.name}/shards"
+    return [f"{folder}/{index:05d}.parquet" for index in range(md_experiment_of(wildcards).shards)]
 
 
 def tables_of_methods(wildcards):
@@ -146,13 +142,3 @@ def report_to_verify(wildcards):
 
 def methods_of_study(wildcards):
     return methods_of_experiments(this_run.plan.study(wildcards.study))
-
-
-def shards_of_study(wildcards):
-    """The study of the width takes its errors from the spread between shards."""
-    files = {}
-    if wildcards.study == "width":
-        for name in this_run.plan.study("width"):
-            if this_run.plan[name].shards:
-                files[f"{name}/shards"] = shard_files(this_run.plan[name])
-    return files

@@ -5,7 +5,6 @@ rule study:
     """The table that answers one open question."""
     input:
         unpack(methods_of_study),
-        unpack(shards_of_study),
         check=checked(),
     output:
         "results/open_questions/{study}.parquet",

@@ -218,3 +218,24 @@ def junction(data: Data) -> Outcome:
     )
     passed = bool((stretched < plain / 2).all()) and heat <= 0.05 and slip <= 0.05
     return outcome(passed, softest["first_order"], text)
+
+
+@FINDINGS.add(
+    8,
+    title="The jump survives a foundation, friction and a sustained source.",
+    place="Sect. 7",
+    statement="On a foundation, under friction, under a sustained source, and with all three, the "
+    "free end keeps a jump that no stretching removes, and it is still the standing wave.",
+    criterion="In each of the four cases, the error on particles 0…9 over their mean temperature "
+    f"falls at each stretch with the standing wave, with an exponent below {STAYS:g}. Without it, "
+    "the exponent is above that.",
+    reason="A true continuum limit converges as the problem is stretched: with an exponent of −½ "
+    "or less, where what stays has 0. A pulse is averaged over ten units of time, since it rings. "
+    "This is one time and one profile, and says nothing of the jump's sign.",
+)
+def survival(data: Data) -> Outcome:
+    t = data.table("survival")
+    passed, text = _convergence(t, "case")
+    last = t[t["stretch"] == t["stretch"].max()]
+    ratios = ", ".join(f"{row.case} {row.at_end:.2f}" for row in last.itertuples())
+    return outcome(passed, last["eq16"].min(), f"{text}; T₀ over the continuum's: {ratios}")

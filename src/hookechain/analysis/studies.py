@@ -29,7 +29,13 @@ def _gaps(data: Data, name: str) -> dict[str, Floats]:
 
 
 def _stretch_of_rectangle(problem: Problem) -> int:
-    return round(len(problem.heated) / paper.RECTANGLE.width)
+    heated = problem.heated or problem.shapes["source"].heated()
+    return round(len(heated) / paper.RECTANGLE.width)
+
+
+def _part_of(case: str) -> str:
+    """Of study-<study>-<part>/cases/…"""
+    return case.partition("/")[0].rpartition("-")[2]
 
 
 def corrected(data: Data) -> pd.DataFrame:
@@ -138,27 +144,20 @@ def nonlinearity(data: Data) -> pd.DataFrame:
 
 
 def width(data: Data) -> pd.DataFrame:
-    """The depth of the jump, averaged over a history, as the pulse and the time are stretched.
-
-    Samples along a history are correlated, so its error is the jackknife's over the shards.
-    """
+    """The depth of the jump in an averaged snapshot, as the pulse and the time are stretched."""
     rows: dict[int, dict[str, float]] = {}
     for name, problem in data.problems.items():
         row = rows.setdefault(_stretch_of_rectangle(problem), {})
         if not problem.chain.beta:
-            mean = data.table(f"{name}/exact").groupby("site")["temperature"].mean()
-            row["harmonic_depth"] = 1 - mean[0] / mean[PLATEAU].mean()
+            row["harmonic_depth"] = _depth(data.table(f"{name}/exact"))[0]
             continue
         md = data.table(f"{name}/md")
-        shards = [table for key, table in data.tables.items() if key.startswith(f"{name}/shards/")]
-        sums = pd.DataFrame(shard[: len(md)].groupby("site")["sum2"].sum() for shard in shards)
-        end, plateau = sums[0].to_numpy(), sums[PLATEAU].mean(axis=1).to_numpy()
-        without_each = 1 - (end.sum() - end) / (plateau.sum() - plateau)
+        depth, stderr = _depth(md)
         row |= {
             "beta": problem.chain.beta,
             "realizations": md.attrs["settings"]["realizations"],
-            "depth": 1 - end.sum() / plateau.sum(),
-            "stderr": np.sqrt((len(shards) - 1) * without_each.var()),
+            "depth": depth,
+            "stderr": stderr,
             "energy_drift": md.attrs["energy_drift"],
         }
     return pd.DataFrame({"stretch": stretch} | row for stretch, row in sorted(rows.items()))
@@ -168,7 +167,7 @@ def standing_wave(data: Data) -> pd.DataFrame:
     """The largest error on particles 0…9 over two fast periods, without and with that wave."""
     rows = [
         {
-            "end": name.partition("/")[0].rpartition("-")[2],
+            "end": _part_of(name),
             "stretch": _stretch_of_rectangle(problem),
         }
         | {column: largest(gap) for column, gap in _gaps(data, name).items()}
@@ -217,3 +216,20 @@ def junction(data: Data) -> pd.DataFrame:
     `at` is that particle or that time. `coefficient` is the distance from a free end, over k.
     """
     return pd.concat(_junction(p, data.table(f"{name}/exact")) for name, p in data.problems.items())
+
+
+def survival(data: Data) -> pd.DataFrame:
+    """The largest error on particles 0…9, without and with the standing wave, over their mean T.
+
+    `at_end` is the exact T₀ over that of the continuum solution.
+    """
+    rows = []
+    for name, problem in data.problems.items():
+        exact, smooth = (data.table(f"{name}/{m}")["temperature"] for m in ("exact", "continuum"))
+        level = exact[:BOUNDARY].mean()
+        gaps = {
+            column: largest(gap[:BOUNDARY]) / level for column, gap in _gaps(data, name).items()
+        }
+        case = {"case": _part_of(name), "stretch": _stretch_of_rectangle(problem)}
+        rows.append(case | {"at_end": exact.iloc[0] / smooth.iloc[0]} | gaps)
+    return pd.DataFrame(rows)

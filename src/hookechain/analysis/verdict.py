@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from hookechain.analysis.agreement import RESOLUTION, Check
-from hookechain.analysis.metrics import md_checks
+from hookechain.analysis.metrics import md_checks, md_verdict
 from hookechain.model.problem import Problem
 
 HOLDS = "holds"
@@ -83,12 +83,10 @@ def outcome(
     return Outcome(HOLDS, value, measured, plot)
 
 
-def md_verdict(metrics: pd.DataFrame) -> str:
+def of_md_checks(metrics: pd.DataFrame) -> str:
     """What an experiment's checks of MD come to. Too coarse a time step leaves them blind."""
-    checks = md_checks(metrics)
-    if np.any(checks.get("inconclusive", False)):
-        return INCONCLUSIVE
-    return HOLDS if checks["agrees"].all() else FAILS
+    verdicts = {"agrees": HOLDS, "disagrees": FAILS, "inconclusive": INCONCLUSIVE}
+    return verdicts[md_verdict(md_checks(metrics))]
 
 
 Test = Callable[[Data], Outcome]

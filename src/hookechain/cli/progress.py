@@ -24,8 +24,7 @@ _STAGES = {
     "Analysis": (),  # and any other rule
     "Figures": ("figure", "claim_figure", "overview", "sweep_overview", "study_figure"),
 }
-# Requests are cautious by about this factor, and a job takes this long whatever it does.
-_CAUTION, _OVERHEAD = 8, 0.25
+_OVERHEAD = 0.25  # seconds that a job takes, whatever it does
 
 
 def duration(seconds: float) -> str:
@@ -100,5 +99,5 @@ def stages_of(jobs: Iterable[Work]) -> dict[str, Stage]:
     for work in jobs:
         stage = stages[stage_name(work)]
         stage.total += stage.size(work)
-        stage.seconds += work.seconds / _CAUTION + _OVERHEAD
+        stage.seconds += work.seconds + _OVERHEAD
     return {name: stage for name, stage in stages.items() if stage.total}

@@ -16,7 +16,7 @@ class Work(NamedTuple):
     """A job that will run."""
 
     rule: str
-    seconds: float  # as requested
+    seconds: float  # as estimated
     realizations: int
     log: str
 

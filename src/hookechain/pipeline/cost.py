@@ -1,4 +1,4 @@
-"""What jobs are expected to need. The rates are several times slower than those measured."""
+"""What jobs are expected to need, on one core of a Zen 3. `make bench` compares with the truth."""
 
 import math
 from collections.abc import Iterable
@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 from hookechain.md.ensemble import PRODUCT_COST
 from hookechain.model.problem import Problem
-from hookechain.model.profile import Gaussian, Table
+from hookechain.model.profile import Gaussian, Sine, Table
 from hookechain.pipeline.experiment import Experiment
+from hookechain.solutions import choice
 
-_PARTICLE_STEPS_PER_SECOND = 2e8
+# An estimate may be three times too short, and a cluster's node three times slower.
+_SAFETY = 10
+_PARTICLE_STEPS_PER_SECOND = 1.3e9
 _BASE_MINUTES = 5
 _BASE_MEGABYTES = 1000
-_MAP_POINTS = 40_000
+_MAP_SITES = 400
 _BYTES_PER_ROW = 400
 
 
@@ -24,8 +27,8 @@ class Cost(NamedTuple):
     per_thread: float = 0.0  # megabytes; only MD has threads
 
     def runtime(self, attempt: int) -> int:
-        """In minutes. Like the memory, it doubles with each retry."""
-        return math.ceil(_BASE_MINUTES + self.seconds / 60) << (attempt - 1)
+        """The minutes to ask a cluster for. Like the memory, they double with each retry."""
+        return math.ceil(_BASE_MINUTES + _SAFETY * self.seconds / 60) << (attempt - 1)
 
     def mem_mb(self, attempt: int, threads: int = 1) -> int:
         megabytes = _BASE_MEGABYTES + self.megabytes + threads * self.per_thread
@@ -34,17 +37,23 @@ class Cost(NamedTuple):
     @property
     def trivial(self) -> bool:
         """Small enough for a cluster's submit node. MD never is."""
-        return self.seconds < 30 and self.megabytes < 500 and not self.per_thread
+        return self.seconds < 8 and self.megabytes < 500 and not self.per_thread
 
 
 def tables(rows: float) -> Cost:
     """Reading, comparing or drawing this many rows."""
-    return Cost(rows / 2e5, rows * _BYTES_PER_ROW / 1e6)
+    return Cost(rows / 2e6, rows * _BYTES_PER_ROW / 1e6)
 
 
 def _rows(problem: Problem) -> int:
-    table = len(problem.profile.rows) if isinstance(problem.profile, Table) else 0
+    table = sum(len(shape.rows) for shape in problem.shapes.values() if isinstance(shape, Table))
     return problem.chain.size + problem.points * len(problem.quantities) + table
+
+
+def _samples(problem: Problem) -> int:
+    """The times at which the whole chain is wanted."""
+    each = problem.average.count if problem.average else 1
+    return len(problem.finite_snapshots) * each + problem.steady
 
 
 def initial(experiment: Experiment) -> Cost:
@@ -56,11 +65,28 @@ def reading(experiments: Iterable[Experiment]) -> Cost:
     return tables(sum(len(each.methods) * _rows(each.problem) for each in experiments))
 
 
+def _work_of_a_step(problem: Problem) -> float:
+    """In particle-steps of a plain chain."""
+    chain = problem.chain
+    moving = float(chain.size)
+    if not (chain.foundation or chain.friction or problem.driven):  # only the waves are stepped
+        halfway = len(problem.reach(problem.duration / 2)) + 12 * problem.duration ** (1 / 3)
+        moving = min(moving, halfway)
+    each = 2.3 if chain.foundation else 1.6 if chain.beta else 1.0
+    each += 1.0 if chain.friction else 0.0
+    noisy = sum(len(supply.pulse.heated) for supply in problem.supplies)
+    return each * (moving + 15) + 6 * noisy
+
+
 def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     """Stepping some trajectories, and getting others from the response matrix."""
     ensemble, problem = experiment.md, experiment.problem
     response = ensemble.responses if multiplied else 0
-    work: float = stepped * (ensemble.particle_steps + 10 * problem.records)
+    points = problem.points + (_samples(problem) - len(problem.snapshots)) * problem.chain.size
+    if experiment.map == "md_map":
+        points += 100 * min(_MAP_SITES, problem.chain.size)
+    records = points * problem.records / problem.points
+    work = stepped * (ensemble.steps * _work_of_a_step(problem) + 10 * records + 3e4)
     work += multiplied * (PRODUCT_COST * response + 4 * problem.records + 10 * ensemble.kicks)
     shared = initial(experiment)
     # A thread holds a batch: the state, the random numbers and the records, with their copies.
@@ -88,53 +114,56 @@ def audit(experiment: Experiment) -> Cost:
 
 def merge(experiment: Experiment) -> Cost:
     one = initial(experiment)
-    return one._replace(seconds=experiment.shards * (0.02 + one.seconds / 50))
+    return one._replace(seconds=experiment.shards * (0.003 + one.seconds / 10))
 
 
-def _exact(problem: Problem, points: int, times: int) -> Cost:
-    chain, heated, size = problem.chain, len(problem.heated), problem.chain.size
-    terms = points * heated * (8 if problem.observables else 1)
-    if chain.plain:  # a table for each time, and a sum for each point
-        waves = chain.sound_speed * min(problem.duration, size)
-        return Cost(terms / 5e7 + times * (5e-4 + 2e-7 * size), waves / 1e3)
-    if problem.by_modes:
-        work = size**3 * (20 if problem.stiff else 1) + terms * size
-        return Cost(work / 2e9 + times * 5e-4, (96 if problem.stiff else 64) * size**2 / 1e6)
-    state = 2 * problem.extent * heated
-    if problem.dense:
-        work = 2 * problem.extent * (times * state + 240 * problem.extent**2 * min(times, 99))
-        return Cost(work / 5e9, 400 * problem.extent**2 / 1e6)
-    products = 9 * problem.rate * problem.duration + 15 * times
-    return Cost(products * (2e-5 + 5e-9 * state), 64 * state / 1e6)
-
-
-def _continuum(problem: Problem, method: str, times: int) -> Cost:
+def _continuum_of_pulse(problem: Problem, method: str) -> Cost:
     """A history takes each piece at each point; a snapshot is a convolution if that is quicker."""
-    profile, size, snapshots = problem.profile, problem.chain.size, len(problem.snapshots)
+    profile, size, snapshots = problem.profile, problem.chain.size, _samples(problem)
     pieces = len(profile.rows) if isinstance(profile, Table) else 1
-    if isinstance(profile, Gaussian | Table) and method == "corrected":
+    if isinstance(profile, Gaussian | Sine | Table) and method == "corrected":
         pieces = len(problem.heated)
     elif isinstance(profile, Gaussian):
-        pieces = 50
-    span = size + len(problem.heated) + pieces
-    pairs = (problem.points - snapshots * size) * pieces + snapshots * min(
-        size * pieces, 100 * span
+        pieces = 20
+    elif isinstance(profile, Sine):
+        run = problem.chain.sound_speed * problem.duration
+        pieces = math.ceil(40 * (1 + run / min(4 * profile.wavelength, size / 2)))
+    span, history = size + len(problem.heated) + pieces, problem.history
+    per_snapshot = size * pieces if isinstance(profile, Sine) else min(size * pieces, 12 * span)
+    pairs = snapshots * per_snapshot + (
+        history.count * len(history.sites) * pieces if history else 0
     )
-    weighted = problem.observables or not problem.chain.walls[0].free
-    seconds = pairs * (4e-6 if weighted else 4e-7)
+    weighted = problem.observables or problem.chain.foundation or not problem.chain.walls[0].free
+    seconds = pairs * (6e-7 if weighted else 1e-7)
     if method == "corrected":
         nodes = 16 * (pieces + size / 3 + problem.duration) if weighted else pieces
-        seconds += times * 1e-3 + (snapshots * 3e-6 + (times - snapshots) * 2e-7) * nodes
+        seconds += snapshots * (5e-4 + 4e-7 * nodes)
+        seconds += (
+            history.count * (2e-4 if weighted else 5e-5) * (1 + pieces / 200) if history else 0
+        )
     return Cost(seconds, 500 * span / 1e6)
+
+
+def _continuum(problem: Problem, method: str) -> Cost:
+    """With the rays of sources and baths, and the comparison with `exact` if that is quick."""
+    pulse = _continuum_of_pulse(problem, method) if problem.profile else Cost()
+    points = problem.points + (_samples(problem) - len(problem.snapshots)) * problem.chain.size
+    passes = 2 if problem.source and problem.source.until else int(problem.driven)
+    rays = passes * points * (2e-4 if "flux" in problem.quantities else 1e-4)
+    comparison = choice.estimate(problem, [choice.Workload(_samples(problem), problem.chain.size)])
+    seconds = pulse.seconds + rays + (comparison.seconds if comparison.seconds < 1 else 0)
+    return Cost(seconds, pulse.megabytes + 200 * problem.driven)
 
 
 def solution(experiment: Experiment, method: str, on_map: bool = False) -> Cost:
     problem, base = experiment.solvable(method), initial(experiment)
-    times = len(problem.snapshots) + (problem.history.count if problem.history else 0)
     if method == "exact":
-        own = _exact(problem, *((_MAP_POINTS, 100) if on_map else (problem.points, times)))
+        whole = choice.Workload(
+            900 if problem.profile else 100, min(_MAP_SITES, problem.chain.size)
+        )
+        own = Cost(*choice.estimate(problem, [whole] if on_map else None))
     else:
-        own = _continuum(problem, method, times)
+        own = _continuum(problem, method)
     return Cost(base.seconds + own.seconds, base.megabytes + own.megabytes)
 
 

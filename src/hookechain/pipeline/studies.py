@@ -38,9 +38,9 @@ def study_entries(config: Config) -> dict[str, ExperimentConfig | Sweep]:
         | {"chain": {"particles": particles}, "sweep": {"chain.beta": [0, *sizes.betas]}}
     )
     cases = []
-    for case in entries["width-anharmonic"]["sweep"]:  # each keeps its number of shards
-        size = max(round(scale * case["shard_size"]), 1)
-        cases.append(case | _sampled(size * case["realizations"] // case["shard_size"], size))
+    for case in entries["width-anharmonic"]["sweep"]:
+        realizations = max(round(scale * case["realizations"]), 20)
+        cases.append(case | _sampled(realizations, case["shard_size"]))
     entries["width-anharmonic"] = entries["width-anharmonic"] | {"sweep": cases}
     found = validated(Config, {"experiments": entries}, "open_questions").experiments
     return {STUDY_PREFIX + name: entry for name, entry in found.items()}

@@ -198,6 +198,8 @@ def draw(cases: list[Case], caption: list[str]) -> Figure:
             if not values.items() <= group.items():
                 continue
             title, rows = case.rows(view, units)
+            if quantity == "flux" and view is not None and case.chain and not case.chain.ring:
+                rows = rows[rows["site"] < case.chain.size - 1]  # the last particle has no bond
             if len(rows) and quantity in rows:
                 titles.add(title)
                 undrawn.pop(case.source, None)

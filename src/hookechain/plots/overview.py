@@ -12,6 +12,10 @@ from hookechain.plots import panels, style
 from hookechain.plots.panels import Tables
 
 _MOST_SNAPSHOTS, _MOST_HISTORIES = 4, 3
+_MAP_TITLES = {
+    "exact": "space-time map (discrete, mean around each time)",
+    "md": "space-time map (MD, at single instants)",
+}
 
 
 def _with_residuals(
@@ -35,10 +39,11 @@ def _with_residuals(
     }
     thin = {"lw": 0.8 if along == "site" else 0.5, "zorder": 0.5}
     panels.curves(bottom, residuals, along, md={"ms": 2}, continuum=thin, corrected=thin)
-    if "md" in shown and len(residuals) > 1 and (scale := shown["md"]["stderr"].max()):
+    if "md" in shown and (scale := shown["md"]["stderr"].max()):
         # Linear within the sampling error and logarithmic beyond, so that both can be read.
         linear = 10 ** np.ceil(np.log10(2 * scale))
-        bottom.set_yscale("symlog", linthresh=linear)
+        if max(np.abs(bottom.get_ylim())) > 2 * linear:
+            bottom.set_yscale("symlog", linthresh=linear)
     bottom.axhline(0, color=style.GREY, lw=0.4)
     bottom.set(xlabel=units.time if along == "time" else style.POSITION)
     if residuals:
@@ -57,7 +62,7 @@ def _map(figure: Figure, cell: SubplotSpec, tables: Tables, units: style.Units) 
     field = tables[f"{source}_map"].pivot(index="time", columns="site", values="temperature")
     panel = figure.add_subplot(cell)
     # The first instants are twice as hot as the rest, and would wash out the reflection.
-    top = np.quantile(field.max(axis=1), 0.9)
+    top = np.quantile(field.max(axis=1), 0.9) or 1.0
     image = panel.pcolormesh(
         field.columns,
         field.index,
@@ -69,7 +74,27 @@ def _map(figure: Figure, cell: SubplotSpec, tables: Tables, units: style.Units) 
     bar = panel.inset_axes((1.02, 0, 0.03, 1))
     figure.colorbar(image, cax=bar, label=units.quantities["temperature"], extend="max")
     panel.set(xlabel=style.POSITION, ylabel=units.time)
-    panel.set_title(f"space-time map ({style.METHODS[source]['label']})")
+    panel.set_title(_MAP_TITLES[source])
+
+
+def _title(problem: Problem, along: str, at: float, units: style.Units) -> str:
+    if along == "site" and problem.average and at < np.inf:
+        return f"mean from {panels.time_title(at - problem.average.over, units)} to {at:g}"
+    return panels.title(along, at, units)
+
+
+def _mark_heat(panel: Axes, problem: Problem, quantity: str, tables: Tables) -> None:
+    """Where the heat comes from."""
+    if "initial" in tables and problem.profile and problem.profile.shape != "sine":
+        panels.mark_heated(panel, tables["initial"])
+    if "initial" in tables and problem.source:
+        panels.mark_source(panel, tables["initial"])
+    if quantity == "temperature":
+        panels.mark_baths(panel, problem.chain)
+    elif quantity == "flux" and problem.chain.has_bath:  # a steady flux is level: show its size
+        panel.axhline(0, color=style.GREY, lw=0.4)
+        panel.update_datalim([(0, 1.15 * panel.dataLim.y1)])
+        panel.autoscale_view()
 
 
 def _summary(name: str, tables: Tables) -> str:
@@ -112,10 +137,13 @@ def draw(name: str, problem: Problem, tables: Tables) -> Figure:
     drawn: list[Axes] = []
     for index, (quantity, along, at) in enumerate(shown):
         rows = panels.view(tables, problem, along, at)
+        if quantity == "flux" and along == "site" and not problem.chain.ring:
+            last = problem.chain.size - 1  # it has no bond, and so by definition no flux
+            rows = {method: table[table["site"] < last] for method, table in rows.items()}
         drawn += _with_residuals(figure, cells[index], rows, along, quantity, units)
-        drawn[-2].set_title(panels.title(along, at, units))
-        if along == "site" and "initial" in tables:
-            panels.mark_heated(drawn[-2], tables["initial"])
+        drawn[-2].set_title(_title(problem, along, at, units))
+        if along == "site":
+            _mark_heat(drawn[-2], problem, quantity, tables)
     if mapped:
         _map(figure, cells[count - 1] if count % 2 == 0 else cells[-1, :], tables, units)
     style.legend_above(figure, *drawn[1::2], *drawn[::2], columns=3 * columns)

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from hookechain import grid
+from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem
 from hookechain.plots import style
 
@@ -37,7 +38,7 @@ def history(tables: Tables, problem: Problem, site: int) -> Tables:
 def warm_sites(problem: Problem, time: float) -> range:
     """The particles worth drawing at this time."""
     reach, sites = problem.reach(time), problem.chain.sites
-    if problem.chain.ring and problem.particles_needed(time) > len(sites):
+    if problem.chain.ring and (reach.start < sites.start or reach.stop > sites.stop):
         return sites
     return range(max(reach.start - 2, sites.start), min(reach.stop + 2, sites.stop))
 
@@ -61,6 +62,21 @@ def mark_heated(panel: Axes, initial: pd.DataFrame) -> None:
         panel.axvline(edge, color=style.GREY, ls="-.", lw=0.7, label="heated region", zorder=1)
 
 
+def mark_source(panel: Axes, initial: pd.DataFrame) -> None:
+    """Its shape, along the foot of the panel."""
+    limits, shape = panel.get_xlim(), initial["power"] / initial["power"].max()
+    look: dict[str, Any] = {"color": style.ORANGE, "alpha": 0.3, "lw": 0, "label": "source's shape"}
+    panel.fill_between(initial["site"], shape / 5, transform=panel.get_xaxis_transform(), **look)
+    panel.set_xlim(limits)
+
+
+def mark_baths(panel: Axes, chain: Chain) -> None:
+    """Each at its temperature, just beyond its end."""
+    for site, wall in zip((-1, chain.size), chain.walls, strict=True):
+        if wall.temperature:
+            panel.plot(site, wall.temperature, "s", color=style.PURPLE, ms=6, label="bath")
+
+
 def inset(panel: Axes, tables: Tables, along: str, left: float = 0.52) -> Axes:
     """Empty axes in the panel's upper right, with the y range raised until they cover no data."""
     bottom, (x0, x1) = 0.6, panel.get_xlim()
@@ -76,6 +92,8 @@ def inset(panel: Axes, tables: Tables, along: str, left: float = 0.52) -> Axes:
 
 
 def time_title(time: float, units: style.Units = style.PAPER_UNITS) -> str:
+    if time == np.inf:
+        return "steady state"
     return f"{units.time.removesuffix('$')} = {time:g}$"
 
 

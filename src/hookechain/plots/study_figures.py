@@ -159,25 +159,31 @@ def width(tables: Tables, problems: Problems) -> Figure:
     return figure
 
 
-def standing_wave(tables: Tables, problems: Problems) -> Figure:
+def _ends_and_convergence(tables: Tables, problems: Problems, by: str) -> tuple[Figure, Axes]:
+    """The first particles in four parts of a study, at its largest stretch, and the errors."""
     table, figure = tables["table"], Figure((style.WIDE + 1.5, 4.6))
-    cells, last = (
-        figure.add_gridspec(2, 3, width_ratios=(1, 1, 1.45)),
-        max(p.duration for p in problems.values()),
-    )
-    for index, end in enumerate(table["end"].unique()):
-        case = _case(tables, problems, end, lambda problem: problem.duration == last)
+    cells = figure.add_gridspec(2, 3, width_ratios=(1, 1, 1.45))
+    longest = max(problem.chain.size for problem in problems.values())
+    for index, part in enumerate(table[by].unique()):
+        case = _case(tables, problems, part, lambda problem: problem.chain.size == longest)
+        rows = panels.snapshot(case, case["exact"]["time"].max(), range(10))
         panel = figure.add_subplot(cells[divmod(index, 2)])
-        panels.curves(
-            panel, panels.snapshot(case, last, range(10)), "site", exact={"marker": "o", "ms": 2.5}
-        )
-        panel.set(
-            title=f"{end}, ×{table['stretch'].max()}", xlabel=style.POSITION, xticks=range(0, 10, 3)
-        )
-        panel.set(ylabel=style.TEMPERATURE if index % 2 == 0 else "")
+        panels.curves(panel, rows, "site", exact={"marker": "o", "ms": 2.5})
+        panel.set(title=f"{part}, ×{table['stretch'].max()}", xlabel=style.POSITION)
+        panel.set(ylabel=style.TEMPERATURE if index % 2 == 0 else "", xticks=range(0, 10, 3))
     style.legend_above(figure, panel)
-    _convergence(convergence := figure.add_subplot(cells[:, 2]), table, "end")
+    _convergence(convergence := figure.add_subplot(cells[:, 2]), table, by)
     convergence.legend(loc="center", ncols=2, fontsize=8.5)
+    return figure, convergence
+
+
+def standing_wave(tables: Tables, problems: Problems) -> Figure:
+    return _ends_and_convergence(tables, problems, "end")[0]
+
+
+def survival(tables: Tables, problems: Problems) -> Figure:
+    figure, convergence = _ends_and_convergence(tables, problems, "case")
+    convergence.set(title="largest error on particles 0…9", ylabel="over their mean temperature")
     return figure
 
 

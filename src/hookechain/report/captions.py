@@ -84,4 +84,10 @@ STUDY_FIGURES = {
         "are normal modes, and lines the formula: for the gap, its first order in k.",
         (7,),
     ),
+    "survival": Caption(
+        "The rectangle at a free end: as a pulse on a foundation d = 1, as a pulse under the "
+        "friction η = 0.02, as a sustained source, and as a source with both. Stretching divides "
+        "η. The errors are over the mean temperature of particles 0…9.",
+        (8,),
+    ),
 }

@@ -15,7 +15,7 @@ from markupsafe import Markup
 from PIL import Image
 
 from hookechain import paper
-from hookechain.analysis.verdict import md_verdict
+from hookechain.analysis.verdict import of_md_checks
 from hookechain.jobs.spec import Settings
 from hookechain.report.captions import FIGURES, STUDY_FIGURES
 from hookechain.report.provenance import departures, provenance, swept_values
@@ -84,7 +84,7 @@ def _experiment(
         "name": name,
         "metrics": wide.head(_MOST_ROWS),
         "hidden": max(len(wide) - _MOST_ROWS, 0),
-        "md": md_verdict(metrics),
+        "md": of_md_checks(metrics),
         "drift": metrics["value"][metrics["metric"] == "energy_drift"].max(),
         "overview": files[f"{name}/overview"],
     }
@@ -141,6 +141,10 @@ def paper_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[
         distances=distances[list(reference["method"].unique())].reset_index(),
         experiments=[_experiment(name, tables, files) for name in names],
         sweeps=settings["sweeps"],
+        md_of_sweeps={
+            name: of_md_checks(tables[f"{name}/metrics"]) if f"{name}/metrics" in tables else None
+            for name in settings["sweeps"]
+        },
         swept={name: swept_values(sweep) for name, sweep in described.items()},
         audits=pd.DataFrame(audits),
         departures=pd.DataFrame(

@@ -15,7 +15,7 @@ from hookechain.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Gaussian, Piece, Point, Profile, Rectangle, Sine, Step, Table
 from hookechain.solutions import rays
-from hookechain.solutions.dispersion import Dispersion
+from hookechain.solutions.dispersion import FADED, Dispersion
 from hookechain.solutions.reflection import Reflection
 from hookechain.solutions.travelling import (
     Linear,
@@ -141,12 +141,13 @@ def with_all_heat(
     """The profile's pulse under friction, with the sources and baths, and averaged if asked."""
 
     def evaluate(points: Points) -> Floats:
-        total, finite = np.zeros((len(names), len(points.time))), points.time < np.inf
-        if problem.profile and finite.any():
-            rows = slice(None) if finite.all() else finite
+        total, friction = np.zeros((len(names), len(points.time))), problem.chain.friction
+        alive = points.time < (FADED / friction if friction else np.inf)
+        if problem.profile and alive.any():
+            rows = slice(None) if alive.all() else alive
             found = of_pulse(problem, problem.profile, Points(points.time[rows], points.site[rows]))
             total[:, rows] = [found[name] for name in names]
-            if friction := problem.chain.friction:
+            if friction:
                 total *= np.exp(-friction * points.time)
         if problem.driven:
             found = rays.solve(problem, points, standing)

@@ -10,6 +10,8 @@ from hookechain.grid import Floats
 from hookechain.model.chain import Chain
 from hookechain.model.problem import top_speed
 
+FADED = 50.0  # the ηt by which friction has left 2e-22 of the heat
+
 
 class Dispersion(NamedTuple):
     """ω² = d + 4·sin²(θ/2), on a foundation d."""
@@ -57,7 +59,7 @@ class Dispersion(NamedTuple):
         low, high = friction**2 + 4 * self.foundation, friction**2 + 4 * self.foundation + 16
         sums = np.full(len(times), friction / math.sqrt(low * high) if low else 0.25)
         for k, time in enumerate(times):
-            if time < math.inf and friction * time < 40:
+            if time < math.inf and friction * time < FADED:
                 rate = friction - 2j * self._frequencies(time)
                 sums[k] = np.mean(-np.expm1(-rate * time) / rate).real
         return sums[index]

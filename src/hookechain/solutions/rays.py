@@ -12,7 +12,7 @@ import numpy as np
 from hookechain import grid
 from hookechain.grid import Floats, Points
 from hookechain.model.problem import Problem
-from hookechain.solutions.dispersion import Dispersion
+from hookechain.solutions.dispersion import FADED, Dispersion
 from hookechain.solutions.reflection import Reflection
 
 _RAYS = 1024
@@ -156,8 +156,10 @@ def _supplied(
 ) -> Floats:
     """A row for each quantity, by supplies that have run for the points' times."""
     chain, names = problem.chain, problem.quantities
-    n = (points.site - chain.sites.start).astype(float)
-    t = np.minimum(chain.sound_speed * points.time, _FOREVER)
+    # Under friction the late times are all alike, and are found once.
+    times = np.minimum(points.time, FADED / chain.friction if chain.friction else _FOREVER)
+    pairs, index = np.unique(times + 1j * (points.site - chain.sites.start), return_inverse=True)
+    t, n = chain.sound_speed * pairs.real, pairs.imag
     # The nodes crowd towards 0 and π, where slow waves linger near a source.
     u = np.pi / _RAYS * (np.arange(_RAYS) + 0.5)
     theta, weights = np.pi / 2 * (1 - np.cos(u)), np.pi / (8 * _RAYS) * np.sin(u)
@@ -169,7 +171,7 @@ def _supplied(
         for start in range(0, len(n), _AT_ONCE // count):
             part = slice(start, start + _AT_ONCE // count)
             total[:, part] += weights[some] @ rays.at(n[part], t[part], names, standing)
-    return total
+    return total[:, index]
 
 
 def _fast_term(problem: Problem, points: Points, power: Floats) -> Floats:

@@ -52,14 +52,21 @@ def weighted_point_wave(distance: Floats, t: Floats | float, weight: Weight | No
 def _by_quadrature(
     height: Callable[[Ints, Floats], Floats], low: Floats, high: Floats, weight: Weight, nodes: int
 ) -> Floats:
-    """For each pair of limits. `height` is T⁰ for some of the pairs, at an angle for each."""
+    """For each pair of limits. `height` is T⁰ for some pairs, at one angle or at one for each."""
     total = np.zeros(len(low))
     for left, right in pairwise(weight.panels):
-        rows = np.flatnonzero((low < right) & (high > left) & (low < high))
-        start, stop = np.maximum(low[rows], left), np.minimum(high[rows], right)
-        for node, share in zip(*_RULES[nodes], strict=True) if len(rows) else ():
-            angle = (start + stop) / 2 + (stop - start) / 2 * node
-            total[rows] += share * (stop - start) * weight.function(angle) * height(rows, angle)
+        whole = (low <= left) & (high >= right)
+        partly = np.flatnonzero((low < right) & (high > left) & (low < high) & ~whole)
+        # Pairs that span the whole panel share its angles, and so the costly weights.
+        for rows, start, stop in (
+            (np.flatnonzero(whole), np.array([left]), np.array([right])),
+            (partly, np.maximum(low[partly], left), np.minimum(high[partly], right)),
+        ):
+            found = np.zeros(len(rows))
+            for node, share in zip(*_RULES[nodes], strict=True) if len(rows) else ():
+                angle = (start + stop) / 2 + (stop - start) / 2 * node
+                found += share * weight.function(angle) * height(rows, angle)
+            total[rows] += (stop - start) * found
     return total / (4 * np.pi)
 
 

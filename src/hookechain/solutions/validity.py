@@ -31,13 +31,12 @@ def width(initial: Floats) -> float:
 
 
 def _affordable(problem: Problem, times: list[float]) -> Problem | None:
-    """With snapshots at all these times, or at a few with the first and the last, or not at all."""
-    few = np.unique(np.linspace(0, len(times) - 1, _FEW_TIMES).round().astype(int))
-    for chosen in times, [times[index] for index in few]:
-        average = problem.average if chosen[0] < np.inf else None
-        sample = problem.model_copy(
-            update={"snapshots": chosen, "history": None, "average": average}
-        )
+    """With snapshots at all these times, or at a few of them, or at those with no average."""
+    spread = np.unique(np.linspace(0, len(times) - 1, _FEW_TIMES).round().astype(int))
+    few, average = [times[index] for index in spread], problem.average
+    for chosen, mean in (times, average), (few, average), (few, None):
+        views = {"snapshots": chosen, "history": None, "average": mean if few[0] < np.inf else None}
+        sample = problem.model_copy(update=views)
         if not sample.obstacle("exact") and choice.estimate(sample).seconds <= _MOST_SECONDS:
             return sample
     return None
@@ -79,13 +78,17 @@ def _by_comparison(problem: Problem, snapshot_at: Callable[[float], Found]) -> I
 def rule_of_thumb(problem: Problem) -> Iterator[str]:
     """For a problem that is too large to compare."""
     chain, run = problem.chain, problem.chain.sound_speed * problem.duration
-    for shape in problem.shapes.values():
-        size = width(grid.initial_temperature(problem.with_pulse(shape)))
-        if (run or problem.steady) and (size < LEAST_WIDTH or run > size**2):
-            yield (
-                f"holds for profiles of width L ≥ {LEAST_WIDTH}, until sound has run L². "
-                f"Here L = {size:.3g} and it runs {run:g}: trust exact or MD instead"
-            )
+    sizes = [
+        width(grid.initial_temperature(problem.with_pulse(s))) for s in problem.shapes.values()
+    ]
+    size = min(sizes, default=np.inf)
+    # Only a pulse grows old: a source renews its heat.
+    late = run > size**2 and not problem.driven
+    if (run or problem.steady) and (size < LEAST_WIDTH or late):
+        yield (
+            f"holds for profiles of width L ≥ {LEAST_WIDTH}, until sound has run L². "
+            f"Here L = {size:.3g} and it runs {run:g}: trust exact or MD instead"
+        )
     # Waves with ω < η/2 are overdamped, and linger.
     if friction := chain.friction:
         lingers = friction**2 / 4 > (chain.foundation or 0) / chain.parts[0].mass
@@ -164,7 +167,7 @@ def check(
     sample = _affordable(problem, times) if times else None
 
     def snapshot_at(time: float) -> Found:
-        if solve and sample and time not in whole:
+        if solve and sample and (time not in whole or sample.average != problem.average):
             return solve(sample, Points.product(np.array([time]), sites))
         return {name: values[whole[time]] for name, values in found.items()}
 

@@ -16,7 +16,7 @@ from hookechain.analysis.verdict import (
     Plot,
     Series,
     guide,
-    md_verdict,
+    of_md_checks,
     outcome,
 )
 
@@ -28,7 +28,7 @@ def _obstacle(data: Data, name: str) -> str | None:
     if not {f"{name}/md", f"{name}/exact"} <= data.tables.keys():
         return "the config lacks md or exact"
     metrics = data.tables.get(f"{name}/metrics")
-    if metrics is not None and md_verdict(metrics) == INCONCLUSIVE:
+    if metrics is not None and of_md_checks(metrics) == INCONCLUSIVE:
         return "the time step is too coarse to check MD"
     return None
 

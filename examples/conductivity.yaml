@@ -1,0 +1,18 @@
+# The steady flux between two baths, by length and nonlinearity. About two minutes on two cores.
+# The harmonic flux does not depend on N, and the anharmonic one falls more slowly than 1/N.
+only: [conductivity]
+experiments:
+  conductivity:
+    chain:
+      ends:
+        left: {spring: 1, damping: 1, temperature: 2}
+        right: {spring: 1, damping: 1, temperature: 1}
+    snapshots: [50000]
+    average: {over: 40000, every: 5}
+    methods: [md]
+    realizations: 32
+    shard_size: 16
+    time_step: 0.02
+    sweep:
+      chain.particles: [16, 32, 64, 128, 256]
+      chain.beta: [0, 0.2, 1]

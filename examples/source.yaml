@@ -1,0 +1,11 @@
+# A source that heats for a while, on a chain with friction.
+only: [source]
+experiments:
+  source:
+    chain: {particles: 200, friction: 0.02}
+    source: {shape: rectangle, start: 25, width: 50, power: 0.02, until: 100}
+    snapshots: [100, 150]
+    history: {sites: [0], until: 150, every: 0.5}
+    realizations: 2000
+    shard_size: 1000
+    time_step: 0.05

@@ -1,0 +1,39 @@
+"""The exact temperature for a space-time map, whose rows lie too far apart to show its ringing."""
+
+import numpy as np
+
+from hookechain import grid
+from hookechain.grid import Floats, Points
+from hookechain.model.problem import Problem
+from hookechain.solutions import exact
+
+_MOST_SAMPLES = 9  # for each row
+
+
+def _smoothed_pulse(problem: Problem, points: Points) -> Floats:
+    """Each row is a mean over the time around it, with Hann's window.
+
+    A pulse rings at up to twice the top frequency. Single instants would catch that at arbitrary
+    phases, and draw slow stripes that are not there.
+    """
+    times, sites = np.unique(points.time), np.unique(points.site)
+    spacing = np.pi / (2 * problem.chain.top_frequency)
+    half = min(int(problem.duration / (grid.MAP_TIMES - 1) / spacing), _MOST_SAMPLES // 2)
+    offsets = np.arange(-half, half + 1)
+    weights = 1 + np.cos(np.pi * offsets / (half + 1))
+    samples, index = np.unique(np.abs(np.add.outer(times, spacing * offsets)), return_inverse=True)
+    found = exact.solve(problem, Points.product(samples, sites))["temperature"]
+    return np.asarray((weights @ found.reshape(len(samples), -1)[index]).ravel() / weights.sum())
+
+
+def smoothed_map(problem: Problem) -> tuple[Points, Floats]:
+    """The heat of sources and baths has all phases at once, and needs no smoothing."""
+    points = grid.map_points(problem)
+    views = {"observables": None, "average": None, "history": None, "snapshots": problem.duration}
+    problem, total = problem.model_copy(update=views), np.zeros(len(points.time))
+    if problem.profile:
+        pulse = problem.with_pulse(problem.profile).model_copy(update=views)
+        total += _smoothed_pulse(pulse, points)
+    if problem.driven:
+        total += exact.solve(problem.model_copy(update={"profile": None}), points)["temperature"]
+    return points, total
