@@ -94,4 +94,6 @@ docs: .venv/.installed
 bench: .venv/.installed
 	$(VENV) benchmarks/workflow.py
 	$(VENV) benchmarks/speed.py
+	$(VENV) benchmarks/solver.py
+	$(VENV) benchmarks/estimates.py
 	$(VENV) benchmarks/growth.py

@@ -1,21 +1,29 @@
-"""The second table of docs/performance.md: growth with size, and use against what is requested."""
+"""How time grows with a chain's length, and jobs' memory against what they request.
+
+With a file's name as its argument, it also draws the times there.
+"""
 
 import json
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from common import at_most, best, pipeline, show
+from common import at_most, pipeline, seconds, show
 
 # isort: split
 import numpy as np
+from matplotlib.figure import Figure
+from rates import BATHS
+from solver_cases import chain_of
 
 from hookechain import grid
 from hookechain.model.value import validated
 from hookechain.pipeline import cost
 from hookechain.pipeline.config import Config
 from hookechain.pipeline.plan import Plan
+from hookechain.plots import style
 from hookechain.solutions import continuum, corrected, exact
 
 SOLVERS = {"exact": exact.solve, "continuum": continuum.solve, "corrected": corrected.solve}
@@ -25,9 +33,9 @@ def experiment_of(entry: dict[str, Any]) -> Any:
     return Plan(validated(Config, {"experiments": {"a": entry}}))["a"]
 
 
-def table(size: int, offset: float = 0.0, **chain: Any) -> dict[str, Any]:
+def table(size: int, **chain: Any) -> dict[str, Any]:
     """A row for each particle of the first half, and a time at which the heat fills the chain."""
-    x = np.arange(size // 2) + offset * np.random.default_rng(1).random(size // 2)
+    x = np.arange(size // 2)
     rows = np.c_[x, 1 + np.sin(x / 50) ** 2].tolist()
     profile = {"shape": "table", "rows": rows}
     return {"chain": {"particles": size} | chain, "profile": profile, "snapshots": 0.4 * size}
@@ -46,28 +54,50 @@ def diatomic(size: int) -> dict[str, Any]:
     )
 
 
-def growth() -> None:
-    both = "continuum", "corrected"
-    for text, entry, size, methods, limit in (
-        ("a table", table, 20_000, both, 15),
-        ("a table off the lattice", partial(table, offset=0.9), 20_000, both, 15),
-        ("a table, absorbing end", partial(table, ends="absorbing"), 20_000, both, 15),
-        ("a table", table, 5000, ["exact"], None),
-        ("a rectangle", rectangle, 5000, SOLVERS, None),
-        ("a rectangle, absorbing end", partial(rectangle, ends="absorbing"), 250, SOLVERS, None),
-        ("a rectangle, diatomic", diatomic, 500, ["exact"], None),
-    ):
-        cases = [experiment_of(entry(n) | {"methods": list(methods)}) for n in (size, 10 * size)]
-        for method in methods:
-            solve = SOLVERS[method]
-            few, many = (
-                best(partial(solve, c.problem, grid.wanted_points(c.problem)), 2) for c in cases
-            )
-            estimate = cost.solution(cases[1], method).seconds
-            measured = f"{many / few:.1f} × the time; {many:.2g} s of {estimate:.2g} s estimated"
-            met = many <= estimate and many <= (limit or np.inf) * few
-            target = f"≤ {limit}; in the estimate" if limit else "in the estimate"
-            show(f"`{method}` of {text}, N = {size:,} → {10 * size:,}", measured, target, met)
+def random_masses(size: int) -> dict[str, Any]:
+    return rectangle(size) | {"chain": chain_of("random", size)}
+
+
+def steady(size: int) -> dict[str, Any]:
+    return {"chain": {"particles": size, "ends": BATHS}, "snapshots": "inf"}
+
+
+LONG = 250, 800, 2500, 8000, 25_000
+GROWING = {
+    "exact, plain": (rectangle, "exact", LONG),
+    "exact, absorbing ends": (partial(rectangle, ends="absorbing"), "exact", LONG),
+    "exact, diatomic": (diatomic, "exact", LONG),
+    "exact, random masses": (random_masses, "exact", (250, 800, 2500, 5000)),
+    "exact, steady state": (steady, "exact", (50, 100, 250, 500, 1000)),
+    "corrected, a table": (table, "corrected", (800, 2500, 8000, 25_000, 80_000, 250_000)),
+}
+
+
+def growth() -> dict[str, dict[int, float]]:
+    """The seconds of each line at each size."""
+    found: dict[str, dict[int, float]] = {}
+    for work, (entry, method, sizes) in GROWING.items():
+        for size in sizes[0], *sizes:  # the first run imports what the others need
+            problem = experiment_of(entry(size) | {"methods": method}).problem
+            if problem.steady and size in found.get(work, {}):
+                continue  # the solver remembers its last steady state
+            solve = partial(SOLVERS[method], problem, grid.wanted_points(problem))
+            found.setdefault(work, {})[size] = seconds(solve)
+        show(work, "; ".join(f"N = {n:,}: {spent:.2g} s" for n, spent in found[work].items()))
+    return found
+
+
+def draw(times: dict[str, dict[int, float]], file: str) -> None:
+    with style.applied():
+        figure = Figure((style.WIDE, 3.8))
+        panel = figure.subplots()
+        for (work, line), (colour, marker) in zip(
+            times.items(), [*style.SERIES, ("black", "x")], strict=True
+        ):
+            panel.loglog(line.keys(), line.values(), c=colour, marker=marker, ms=4, label=work)
+        panel.set(xlabel="particles", ylabel="seconds on one core")
+        style.legend_above(figure, panel, columns=3)
+        Path(file).write_bytes(style.rendered(figure, dpi=110))
 
 
 def peak(entry: dict[str, Any], file: str, threads: int = 1) -> float:
@@ -120,6 +150,8 @@ def memory(folder: Path) -> None:
 
 if __name__ == "__main__":
     print("| work | measured | target | |\n|---|---|---|---|")
-    growth()
+    measured = growth()
+    if sys.argv[1:]:
+        draw(measured, sys.argv[1])
     with tempfile.TemporaryDirectory() as scratch:
         memory(Path(scratch))

@@ -1,6 +1,6 @@
 """For each case named on a line of input, print the direct engine's particle-steps a second.
 
-`speed.py` runs it with this release and with the first, so it uses only what both have.
+`speed.py` runs it with this release and with earlier ones, so it uses only what all of them have.
 """
 
 import sys
@@ -12,23 +12,30 @@ from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble
 from hookechain.model.problem import Problem
 
-HOT = Step(width=500)
+HOT, PLAIN = Step(width=500), {"particles": 500}
+BATHS = {
+    "left": {"spring": 1, "damping": 1, "temperature": 2},
+    "right": {"spring": 1, "damping": 1, "temperature": 1},
+}
+DIATOMIC = {"segments": [{"particles": 1}, {"particles": 1, "mass": 3}] * 250}
 CASES = {
-    "hot": ({"particles": 500}, HOT),
-    "beta": ({"particles": 500, "beta": 1}, HOT),
-    "rectangle": ({"particles": 500}, Rectangle(start=25, width=50)),
-    "ends": ({"particles": 500, "ends": {"spring": 0.5, "damping": 0.5}}, HOT),
-    "segments": ({"segments": [{"particles": 1}, {"particles": 1, "mass": 3}] * 250}, HOT),
+    "hot": {"chain": PLAIN, "profile": HOT},
+    "beta": {"chain": PLAIN | {"beta": 1}, "profile": HOT},
+    "rectangle": {"chain": PLAIN, "profile": Rectangle(start=25, width=50)},
+    "diatomic": {"chain": DIATOMIC, "profile": HOT},
+    "dashpots": {"chain": PLAIN | {"ends": {"spring": 0.5, "damping": 0.5}}, "profile": HOT},
+    "foundation": {"chain": PLAIN | {"foundation": 1}, "profile": HOT},
+    "baths": {"chain": PLAIN | {"ends": BATHS}},
+    "noise": {"chain": PLAIN | {"friction": 0.1}, "source": HOT},
 }
 
 
 def ensemble_of(case: str) -> Ensemble:
-    chain, profile = CASES[case]
-    problem = Problem(chain=chain, profile=profile, snapshots=(100,))
+    problem = Problem(**CASES[case], snapshots=(100,))
     return Ensemble(problem=problem, name="bench", seed=1, time_step=0.01)
 
 
-def rate(ensemble: Ensemble, realizations: int = 32) -> float:
+def rate(ensemble: Ensemble, realizations: int = 16) -> float:
     """Skipped particles count, and so do the random numbers and the moments."""
     engine = Direct(ensemble, grid.wanted_points(ensemble.problem))
     started = time.perf_counter()

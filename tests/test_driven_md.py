@@ -4,6 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import with_lammps
 from cases import driven_problems, masses, mean_by_covariance, mean_of_scheme, ode_state, quantities
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -163,6 +164,20 @@ def test_an_anharmonic_chain_between_equal_baths_takes_their_temperature():
     assert (np.abs(md.temperature - 1.5) < 4 * md.stderr).all()
     assert (np.abs(md.flux) <= 4 * md.flux_stderr).all()
     assert md.stderr.max() < 0.02
+
+
+@pytest.mark.studies
+@pytest.mark.skipif(not with_lammps.PROGRAM, reason="LAMMPS is not installed")
+def test_lammps_has_the_same_steady_profile_and_flux():
+    chains, chain = 40, between_baths(10, beta=1)
+    temperature, flux, _ = with_lammps.between_baths(chains, 10, 1, 0.005, 60_000, 400_000, 400)
+    average = hc.Average(over=4000, every=2)
+    md = hc.molecular_dynamics(chain, snapshots=4300, average=average, realizations=200)
+    for name, theirs in ("temperature", temperature), ("flux", flux):
+        ours = md[: theirs.shape[1]]
+        error = np.hypot(theirs.std(axis=0, ddof=1) / chains**0.5, ours[agreement.stderr_of(name)])
+        assert (np.abs(theirs.mean(axis=0) - ours[name]) < 4 * error).all()
+        assert (error < 0.05 * ours[name]).all()
 
 
 def test_the_guard_on_energy_holds_under_noise():

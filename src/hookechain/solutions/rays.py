@@ -18,7 +18,7 @@ from hookechain.solutions.reflection import Reflection
 _RAYS = 1024
 _STANDING_REACH = _RAYS // 4  # particles from an end, as far as so many rays resolve its wave
 _FOREVER = 1e30
-_AT_ONCE = 2**15  # pairs of a ray and a point
+_AT_ONCE = 2**13  # pairs of a ray and a point, to stay in cache
 _MOST_STORED = 2**22  # pairs of a ray and a heated particle
 
 
@@ -33,6 +33,7 @@ class _Leg:
         self._power = np.append(power[self._first : self._stop], 0.0)
         # What has been gathered at each cell's start: a running sum that fades, by doubling.
         self._at_cells = np.pad(self._crossing(1.0) * self._power[:-1], ((0, 0), (1, 0)))
+        self._rows = len(self._power) * np.arange(len(speed))[:, None]
         span = 1
         while span < len(self._power):
             self._at_cells[:, span:] += self.fading(span) * self._at_cells[:, :-span]
@@ -51,11 +52,12 @@ class _Leg:
         """From the leg's start to this far along it."""
         if self._first == self._stop:
             return np.zeros(1)
-        y = np.broadcast_to(np.maximum(y - self._first, 0), (len(self._speed), y.shape[-1]))
+        y = np.maximum(y - self._first, 0)
         cell = np.minimum(y, len(self._power) - 1).astype(np.int64)
-        before = np.take_along_axis(self._at_cells, cell, axis=1)
-        in_cell = self._power[cell] * self._crossing(y - cell)
-        return np.asarray(before * self.fading(y - cell) + in_cell)
+        before = self._at_cells.take(self._rows + cell)
+        # On the way friction takes η/2 of `_crossing` for each unit that the ray had before.
+        rise = self._power[cell] - self._friction / 2 * before
+        return np.asarray(before + rise * self._crossing(y - cell))
 
 
 class _Wall(NamedTuple):
@@ -92,7 +94,9 @@ class _Direction:
         )
         # That counts whole legs, so take off the part that lies before the ray's start.
         start = np.clip(y - run + crossed * size, 0, size)
-        before = np.where(odd > even, other.gathered(start), own.gathered(start))
+        before = own.gathered(start)
+        if crossed.any():
+            before = np.where(odd > even, other.gathered(start), before)
         kept = np.exp(odd * last.log_returned + even * first.log_returned - self._friction * t)
         return np.asarray(own.gathered(y) + own.fading(y) * entering - kept * before)
 
@@ -163,7 +167,7 @@ def _supplied(
     # The nodes crowd towards 0 and π, where slow waves linger near a source.
     u = np.pi / _RAYS * (np.arange(_RAYS) + 0.5)
     theta, weights = np.pi / 2 * (1 - np.cos(u)), np.pi / (8 * _RAYS) * np.sin(u)
-    count = int(np.clip(_MOST_STORED // chain.size, 1, 256))
+    count = int(np.clip(_MOST_STORED // chain.size, 1, 128))
     total = np.zeros((len(names), len(n)))
     for first in range(0, _RAYS, count):
         some = slice(first, first + count)
