@@ -36,6 +36,7 @@ experiments:
   #   profile: {shape: gaussian, center: 50, sigma: 15} # or {shape: table, file: my.csv}
   #   snapshots: [20, 100]
   #   observables: [flux, energy]
+  #   source: {shape: point, site: 20, power: 0.1} # docs/sources.md has baths and friction too
   #   sweep: {profile.sigma: [10, 20]} # a case for each value
 
 # The studies of nonlinearity, in the target `open_questions`. Raise these on a cluster.

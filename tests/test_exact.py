@@ -9,6 +9,7 @@ from hookechain import grid, paper
 from hookechain.model.problem import Problem
 from hookechain.solutions import exact, formulas
 from hookechain.solutions.modes import ModeSum
+from hookechain.solutions.space_time import smoothed_map
 
 FREE = hc.Chain(particles=500)
 # By quadrature of Eqs. 11 and 17, and closed forms of the continuum integrals.
@@ -122,3 +123,13 @@ def test_the_warning_names_a_size_that_behaves_as_infinite(ends, words):
         field(30)
     enough = field(int(str(caught[0].message).split("With ")[1].split()[0])).temperature
     assert enough.to_numpy() == pytest.approx(field(400).temperature[enough.index], abs=1e-9)
+
+
+def test_the_map_has_no_false_stripes():
+    """Inside a wide step the temperature is ½ + ½·J₀(4t), which rings between the map's rows."""
+    problem = Problem(chain=hc.Chain(particles=1500), profile=hc.Step(width=1000), snapshots=300)
+    points, smoothed = smoothed_map(problem)
+    inside = (points.site > 400) & (points.site < 600) & (points.time > 20)
+    instants = exact.solve(problem, points)["temperature"]
+    assert np.abs(instants[inside] - 0.5).max() > 0.03
+    assert np.abs(smoothed[inside] - 0.5).max() < 0.001

@@ -2,10 +2,15 @@
 
 import numpy as np
 import pytest
+import yaml
+from conductivity import fluxes
 from pages import blocks
 from project import ROOT, TINY
 
 import hookechain as hc
+from hookechain.model.value import validated
+from hookechain.pipeline.config import Config
+from hookechain.pipeline.plan import Plan
 
 EVERY = {"md", "exact", "continuum", "corrected"}
 EXPECTED = {
@@ -16,13 +21,17 @@ EXPECTED = {
     "diatomic": {"diatomic": {"md", "exact"}},
     "isotope": {"isotope": {"md", "exact"}},
     "anharmonic": {"anharmonic": {"md"}},
+    "source": {"source": EVERY},
+    "baths": {"steady": EVERY - {"md"}, "averaged": EVERY},
+    "grating": {"grating": EVERY - {"corrected"}},
 }
 
 
 @pytest.mark.studies
-@pytest.mark.parametrize("example", sorted(file.stem for file in ROOT.glob("examples/*.yaml")))
+@pytest.mark.parametrize("example", EXPECTED)
 def test_an_example_runs(project, example):
-    project.run("--cores", "2", "--configfile", f"examples/{example}.yaml")
+    output = project.run("--cores", "2", "--configfile", f"examples/{example}.yaml")
+    assert "time_step" not in output.partition("Job stats")[0]
     assert not (project.path / "results" / "figures").exists()
     for name, methods in EXPECTED[example].items():
         tables = hc.load(name, project.path / "results")
@@ -31,9 +40,34 @@ def test_an_example_runs(project, example):
         assert project.file(name, "overview.png").stat().st_size > 20_000
         run = tables["metrics"].query("view == 'run'").set_index("metric").value
         if {"md", "exact"} <= methods:
-            assert run["score"] <= run["score_limit"]
+            assert hc.compare(tables).attrs["verdict"] == "agrees"
         if "md" in methods:
             assert run["energy_drift"] < 1e-4
+
+
+def test_every_example_is_tested():
+    assert {file.stem for file in ROOT.glob("examples/*.yaml")} == {*EXPECTED, "conductivity"}
+
+
+@pytest.mark.studies
+def test_the_harmonic_flux_is_level_and_the_anharmonic_one_falls_slowly(project):
+    """The example's three shortest chains, for a quarter of its time."""
+    smaller = "snapshots: [14000], average: {over: 10000}, sweep: {chain.particles: [16, 32, 64]}"
+    options = "--configfile", "examples/conductivity.yaml", "--cores", "2", "--config"
+    project.run(*options, f"experiments={{conductivity: {{{smaller}}}}}")
+    found = fluxes(hc.load("conductivity", project.path / "results")["md"])
+    harmonic, anharmonic = (found[found["chain.beta"] == beta] for beta in (0, 1))
+    assert (abs(harmonic.flux - (3 - 5**0.5) / 4) < 4 * harmonic.flux_stderr).all()
+    (short, _, long), margin = anharmonic.flux, 4 * np.hypot(*anharmonic.flux_stderr.iloc[[0, 2]])
+    assert short / 4 + margin < long < short - margin
+
+
+def test_the_page_on_sources(capsys):
+    exec(blocks("docs/sources.md", "python")[0], {})
+    assert capsys.readouterr().out.startswith("0.190983")
+    for page in "docs/sources.md", "docs/config.md":
+        found = Plan(validated(Config, yaml.safe_load(blocks(page, "yaml")[0])))
+        assert (found.notes(), set(found["mine"].methods)) == ([], EVERY)
 
 
 def test_editing_a_table_reruns_its_experiment(project):

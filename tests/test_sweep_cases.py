@@ -209,6 +209,10 @@ EXPERIMENTS = [
         "profile: {shape: gaussian, center: 20, sigma: 2}, "
         "history: {sites: [9, 4], until: 30, every: 1}"
     ),
+    entry(
+        "chain: {particles: 60, ends: {damping: 1, temperature: 2}}, snapshots: [50, 60], "
+        "source: {shape: step, width: 5, power: 2, until: 9}, average: {over: 3, every: 1}"
+    ),
 ]
 NUMBERS = (0, 0.05, 1, 3, 25, 40)
 
@@ -230,7 +234,9 @@ def choices(annotation, path):
     elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
         for model in annotation, *annotation.__subclasses__():
             for key, field in model.model_fields.items():
-                yield from choices(field.annotation, f"{path}.{key}".lstrip("."))
+                # A source's shape has its keys beside the source's own.
+                inner = path if (model, key) == (hc.Source, "shape") else f"{path}.{key}"
+                yield from choices(field.annotation, inner.lstrip("."))
 
 
 CHOICES = list(dict.fromkeys(choices(ExperimentConfig, "")))
@@ -256,7 +262,12 @@ def assigned(data, path, value):
 
 def by_hand(data, values):
     """What a user would write for one case, with no merging that could drop a key."""
-    for path in sorted(values, key=lambda path: (path.startswith("chain.ends"), path.count("."))):
+
+    def order(path):
+        """The ends come last, and a bath's temperature after its dashpot."""
+        return path.startswith("chain.ends"), path.endswith("temperature"), path.count(".")
+
+    for path in sorted(values, key=order):
         paths = [path]
         if path.startswith("chain.ends."):
             data = spelt_out(data)
@@ -291,7 +302,10 @@ def test_each_key_changes_itself_alone():
         ran |= {path for path, value in CHOICES if runs_as_asked(experiment, {path: value})}
     # A new key that is listed here needs an entry of EXPERIMENTS in which it can be swept.
     never = {path for path, _ in CHOICES} - ran
-    assert {path for path in never if not path.startswith("profile.")} == {"observables.1"}
+    assert {path for path in never if not path.startswith(("profile.", "source."))} == {
+        "observables.1"
+    }
+    assert ran >= {"source.power", "source.until", "source.width"}
 
 
 @given(st.sampled_from(EXPERIMENTS), st.lists(st.sampled_from(CHOICES), min_size=2, max_size=12))

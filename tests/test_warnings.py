@@ -9,6 +9,9 @@ from hookechain import grid, paper
 from hookechain.analysis.metrics import md_checks, md_verdict, metrics
 from hookechain.md import accuracy
 from hookechain.model.problem import Problem
+from hookechain.model.value import validated
+from hookechain.pipeline.config import Config
+from hookechain.pipeline.plan import Plan
 from hookechain.solutions import continuum, corrected, exact, validity
 
 BOTH = {"observables": ["flux", "energy"]}
@@ -123,3 +126,24 @@ def test_the_split_names_its_definition():
     assert definitions(190) == {"infinite chain": [20], "normal modes": [100]}
     assert definitions(191, ends="fixed") == {"normal modes": [20, 100]}
     assert definitions(191, ends="absorbing") == {}
+
+
+def test_the_step_is_warned_of_before_any_job_and_in_python():
+    chain, profile = {"particles": 120}, {"shape": "step", "width": 20}
+    entry = {"chain": chain, "profile": profile, "snapshots": 60, "time_step": 1.5}
+    (note,) = Plan(validated(Config, {"experiments": {"a": entry}})).notes()
+    assert note.startswith("Warning: a: md with time_step = 1.5 can be off by any amount")
+    with pytest.warns(hc.InputWarning, match="would do"):
+        md = hc.molecular_dynamics(chain, profile, 60, time_step=1.5)
+    truth = hc.exact(chain, profile, 60)
+    found = hc.compare(md, truth)
+    assert (found.attrs["verdict"], found.attrs["agrees"]) == ("inconclusive", None)
+    assert found.set_index("metric").value["inconclusive"] == 1
+    caption = hc.plot(md, truth, found.pipe(as_metrics, md)).get_supxlabel()
+    assert "inconclusive" in caption
+    assert "agrees" not in caption
+
+
+def as_metrics(table, md):
+    table.attrs = md.attrs | {"method": "metrics"}
+    return table

@@ -157,7 +157,8 @@ class Chain(Value):
     @property
     def has_bath(self) -> bool:
         """Whether an end's dashpot is warmer than zero."""
-        return any(wall.temperature for wall in self.walls)
+        ends = (self.ends.left, self.ends.right) if isinstance(self.ends, Ends) else (self.ends,)
+        return any(isinstance(end, End) and end.temperature for end in ends)
 
     def without_baths(self) -> "Chain":
         """With the same dashpots, but no noise."""

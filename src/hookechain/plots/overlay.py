@@ -37,6 +37,7 @@ class Case(NamedTuple):
     history: dict[str, Any] | None
     chain: Chain | None = None  # for the units
     source: str = ""  # the name of the frame that it came from, if several are drawn
+    averaged: bool = False  # then its snapshots' rows are no part of its history
 
     def rows(
         self, view: int | None, units: style.Units = style.PAPER_UNITS
@@ -47,6 +48,8 @@ class Case(NamedTuple):
             history = History(**self.history)
             at = min(history.sites, key=abs)
             chosen = (site == at) & time.isin(grid.history_times(history))
+            if self.averaged:
+                chosen &= ~time.isin(self.snapshots)
             return panels.title("time", at), self.table[chosen]
         if view is None or not self.snapshots:
             return "", self.table[:0]
@@ -64,7 +67,8 @@ def _case(values: Values, table: pd.DataFrame, problem: dict[str, Any]) -> Case:
     snapshots, history = panels.views_held(table, times, history)
     chain = Chain(**problem["chain"]) if "chain" in problem else None
     values = {key: None if pd.isna(value) else value for key, value in values.items()}
-    return Case(values, table, snapshots, history.model_dump() if history else None, chain)
+    recorded = history.model_dump() if history else None
+    return Case(values, table, snapshots, recorded, chain, averaged="average" in problem)
 
 
 def _cases_of_sweep(table: pd.DataFrame) -> dict[str, Case]:
