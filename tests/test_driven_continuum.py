@@ -8,7 +8,7 @@ from test_driven import between_baths
 
 import hookechain as hc
 from hookechain import paper
-from hookechain.model.problem import top_speed
+from hookechain.model.reach import top_speed
 
 BOTH = {"observables": ["flux", "energy"]}
 GAUSSIAN = hc.Gaussian(center=150, sigma=10)

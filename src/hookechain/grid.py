@@ -1,7 +1,6 @@
 """A problem as arrays: its masses and springs, its heat, and the points to evaluate."""
 
-import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,6 @@ from numpy.typing import NDArray
 from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem, Supply
 from hookechain.model.profile import Gaussian, Sine, Table
-from hookechain.model.times import Average
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -38,14 +36,6 @@ class Points(NamedTuple):
         starts = np.flatnonzero(self.time != np.append(-1.0, self.time[:-1]))
         for start, stop in zip(starts, np.append(starts, len(self.time))[1:], strict=True):
             yield float(self.time[start]), slice(start, stop)
-
-
-class Visit(NamedTuple):
-    """The values at this time count towards these rows of a table, with this weight."""
-
-    time: float
-    rows: slice
-    weight: float
 
 
 class Sources(NamedTuple):
@@ -105,65 +95,6 @@ def instants(problem: Problem) -> Floats:
     """The history's times, but for those whose row holds an averaged snapshot."""
     times = history_times(problem.history) if problem.history else np.empty(0)
     return np.setdiff1d(times, problem.snapshots) if problem.average else times
-
-
-def visits(problem: Problem, points: Points) -> Iterator[Visit]:
-    """The times at which the points must be evaluated, ascending and one by one.
-
-    A snapshot is visited at each time of its average, and any other point once.
-    """
-    average = problem.average
-    to_average = set(problem.finite_snapshots if average else ())
-    single, samples = [], []
-    for time, rows in points.by_time():
-        if average and time in to_average:
-            to_average.remove(time)  # a map that follows may have this time too
-            samples.append(_samples(average, time, rows))
-        else:
-            single.append(Visit(time, rows, 1.0))
-    return heapq.merge(sorted(single, key=_time_of), *samples, key=_time_of)
-
-
-def _samples(average: Average, snapshot: float, rows: slice) -> Iterator[Visit]:
-    return (Visit(time, rows, 1 / average.count) for time in average.times(snapshot))
-
-
-def _time_of(visit: Visit) -> float:
-    return visit.time
-
-
-def averaged(
-    problem: Problem, points: Points, evaluate: Callable[[Points], Floats], most: int = 2**16
-) -> Floats:
-    """The snapshots as their averages. `evaluate` gives values along its last axis.
-
-    It gets ascending times, and about `most` points at once, so memory does not grow with them.
-    """
-    if problem.average is None:
-        return evaluate(points)
-    total = np.empty(0)
-    for chunk in _chunks(visits(problem, points), most):
-        sites = [points.site[visit.rows] for visit in chunk]
-        times = np.repeat([visit.time for visit in chunk], [len(part) for part in sites])
-        values, done = evaluate(Points(times, np.concatenate(sites))), 0
-        if not total.size:
-            total = np.zeros((*values.shape[:-1], len(points.time)))
-        for visit, part in zip(chunk, sites, strict=True):
-            total[..., visit.rows] += visit.weight * values[..., done : done + len(part)]
-            done += len(part)
-    return total
-
-
-def _chunks(waiting: Iterator[Visit], most: int) -> Iterator[list[Visit]]:
-    chunk, size = [], 0
-    for visit in waiting:
-        chunk.append(visit)
-        size += visit.rows.stop - visit.rows.start
-        if size >= most:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
 
 
 def map_points(problem: Problem, time_step: float | None = None) -> Points:

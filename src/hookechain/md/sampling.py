@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
-from hookechain import grid
+from hookechain import averages, grid
 from hookechain.grid import Floats, Points, Sources
 from hookechain.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.md.superposition import Propagate, Superposition
@@ -163,7 +163,7 @@ def _stepped_samples(
     def evaluate(points: Points) -> Floats:
         return _samples(problem, batch.record(points), _gauge(problem, points))
 
-    return grid.averaged(problem, direct.points, evaluate, _POINTS_AT_ONCE), batch.drift
+    return averages.averaged(problem, direct.points, evaluate, _POINTS_AT_ONCE), batch.drift
 
 
 def sample(

@@ -1,12 +1,12 @@
 """A chain, how it is heated, and where and when its temperature is wanted."""
 
 import math
-from collections.abc import Iterator
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from hookechain.errors import InputError
+from hookechain.model import reach
 from hookechain.model.chain import Chain
 from hookechain.model.profile import AnyProfile, Gaussian, Point, Profile, Sine
 from hookechain.model.source import Source
@@ -29,11 +29,6 @@ _FLUX_FIRST = AfterValidator(lambda names: tuple(sorted(set(names), reverse=True
 def horizon(time: float) -> int:
     """The distance d beyond which |J_2d(2t)| < 1e-19: no wave is felt there."""
     return math.ceil(time + 8 * math.cbrt(time) + 12)
-
-
-def top_speed(foundation: float) -> float:
-    """The fastest group velocity on a foundation d/c, over the speed of sound without one."""
-    return 2 / (math.sqrt(foundation + 4) + math.sqrt(foundation))
 
 
 class Velocities(Value):
@@ -92,7 +87,7 @@ class Problem(Value):
     def _check_heat(self, shape: Profile, key: str) -> None:
         if shape.mirrored and not self.chain.ring:
             raise InputError(f"a mirrored {key} needs ends: periodic", f"{key}.mirrored")
-        room, heated = self._room_of(shape), self._heated_by(shape)
+        room, heated = self.room_of(shape), self.heated_by(shape)
         place = "half of the ring that is mirrored" if shape.mirrored else "chain"
         outside = f"outside the {place} (particles {room.start} to {room.stop - 1})"
         if isinstance(shape, Gaussian):
@@ -134,22 +129,22 @@ class Problem(Value):
                 f"{self.points:,} (time, site) points; the limit is {MAX_POINTS:,}", key
             )
 
-    def _room_of(self, shape: Profile | None) -> range:
+    def room_of(self, shape: Profile | None) -> range:
+        """The particles that a shape, without its mirror image, may heat."""
         return range(self.chain.size // 2) if shape and shape.mirrored else self.chain.sites
 
-    def _heated_by(self, shape: Profile | None) -> range:
-        hot, room = shape.heated() if shape else range(0), self._room_of(shape)
+    def heated_by(self, shape: Profile | None) -> range:
+        """From the shape's first heated particle to its last, without the mirror image."""
+        hot, room = shape.heated() if shape else range(0), self.room_of(shape)
         return range(max(hot.start, room.start), min(hot.stop, room.stop))
 
     @property
     def room(self) -> range:
-        """The particles that the profile, without its mirror image, may heat."""
-        return self._room_of(self.profile)
+        return self.room_of(self.profile)
 
     @property
     def heated(self) -> range:
-        """From the profile's first heated particle to its last, without the mirror image."""
-        return self._heated_by(self.profile)
+        return self.heated_by(self.profile)
 
     @property
     def shapes(self) -> dict[str, Profile]:
@@ -192,7 +187,7 @@ class Problem(Value):
             time = min(time, 1 / chain.friction) if chain.friction else time
             # Heat stays while sound crosses the source, and comes back if the ends keep it.
             kept = 1 / chain.sound_speed if chain.damping_rate else time / chain.size
-            stay = len(self._heated_by(source.shape)) * (2 / chain.sound_speed + kept)
+            stay = len(self.heated_by(source.shape)) * (2 / chain.sound_speed + kept)
             peak += source.power * source.shape.peak * min(time, stay)
         return peak
 
@@ -231,39 +226,9 @@ class Problem(Value):
         """6βT: a bond that takes a fast particle's energy, 3T/2, stiffens to sqrt(c² + 6βT)."""
         return 6 * self.chain.beta * self.peak if self.chain.beta > 0 else 0.0
 
-    def _cores(self) -> Iterator[range]:
-        """Where each source of heat is felt at once."""
-        for shape in self.shapes.values():
-            hot = self._heated_by(shape)
-            if isinstance(shape, Gaussian):
-                core = shape.heated(sigmas=5.5) or hot  # 3e-7 of the height
-                hot = range(max(hot.start, core.start), min(hot.stop, core.stop))
-            yield range(-hot.stop if shape.mirrored else hot.start, hot.stop)
-        for site, wall in zip((0, self.chain.size - 1), self.chain.walls, strict=True):
-            if wall.temperature:
-                yield range(site, site + 1)
-
-    def _run(self, time: float) -> int:
-        """How many particles ahead of its start heat is felt by this time."""
-        chain = self.chain
-        run = time * max(
-            math.sqrt(math.sqrt(part.stiffness**2 + self.stiffening) / part.mass)
-            for part in chain.parts
-        )
-        # The front has an Airy tail, in which the temperature is near 1e-10 this far ahead.
-        ahead = run + 3 * run ** (1 / 3) + 2
-        if chain.foundation and chain.uniform and not chain.beta:
-            run *= top_speed(chain.foundation / chain.parts[0].stiffness)
-            ahead = min(ahead, run + 5 * run ** (1 / 3) + 4)
-        return math.ceil(ahead) if run else 0
-
     def reach(self, time: float) -> range:
         """The particles that heat would reach by this time, were there no far end."""
-        if time == math.inf:
-            return self.chain.sites
-        cores, ahead = list(self._cores()), self._run(time)
-        first, stop = min(hot.start for hot in cores), max(hot.stop for hot in cores)
-        return range(first - ahead if self.chain.ring else max(first - ahead, 0), stop + ahead)
+        return reach.of_heat(self, time)
 
     @property
     def extent(self) -> int:
@@ -307,38 +272,12 @@ class Problem(Value):
 
     def warnings(self) -> list[str]:
         """Where the chain is not what the user may take it for."""
-        cuts = [self._cut_warning(shape) for shape in self.shapes.values()]
+        cuts = [reach.cut_warning(self, shape) for shape in self.shapes.values()]
         return list(filter(None, (*cuts, self.far_end_warning())))
-
-    def _cut_warning(self, profile: Profile) -> str | None:
-        """A Gaussian may be meant to lean on x = 0, but hardly on any other edge."""
-        if not isinstance(profile, Gaussian):
-            return None
-        room = self._room_of(profile)
-        gaps = [room.stop - 0.5 - profile.center]
-        gaps += [profile.center - room.start + 0.5] if room.start else []
-        lost = sum(math.erfc(gap / profile.sigma / math.sqrt(2)) / 2 for gap in gaps)
-        if lost < 1e-3:
-            return None
-        edge = "where the ring's numbering closes" if self.chain.ring else "at the far end"
-        return f"the Gaussian is cut {edge}, and loses {lost:.1%} of its heat; move its center"
 
     def far_end_warning(self) -> str | None:
         """What to tell a user whose chain is too short to stand for an infinite one."""
-        chain, needed = self.chain, self.particles_needed(self.duration)
-        # These chains are meant to be finite.
-        grating = chain.ring and any(isinstance(shape, Sine) for shape in self.shapes.values())
-        drained = self.driven and (chain.friction or chain.walls[1].damping)
-        if needed <= chain.size or grating or drained or self.steady:
-            return None
-        event = "goes round the ring" if self.chain.ring else "reaches the far end"
-        if self.chain.ring and len(self.reach(self.duration)) <= self.chain.size:
-            event = "crosses the point where the ring's numbering closes"
-        included = "The exact solution and MD include that; the continuum solutions do not. "
-        return (
-            f"heat {event} by t = {self.duration:g}. {included if self.profile else ''}"
-            f"With {needed:,} particles the chain behaves as infinite"
-        )
+        return reach.far_end_warning(self)
 
     def obstacle(self, method: str) -> str | None:
         """Why a method does not apply, or None if it does."""

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from hookechain import grid
+from hookechain import averages, grid
 from hookechain.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Gaussian, Piece, Point, Profile, Rectangle, Sine, Step, Table
@@ -154,7 +154,7 @@ def with_all_heat(
             total += [found[name] for name in names]
         return total
 
-    return dict(zip(names, grid.averaged(problem, points, evaluate), strict=True))
+    return dict(zip(names, averages.averaged(problem, points, evaluate), strict=True))
 
 
 def solve(problem: Problem, points: Points) -> Found:

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hookechain import grid
-from hookechain.grid import Floats, Points, Visit
+from hookechain import averages
+from hookechain.averages import Visit
+from hookechain.grid import Floats, Points
 from hookechain.model.problem import Supply
 
 _LONGEST_PHASE = 80.0  # of one panel, which then needs 41 nodes
@@ -66,10 +67,10 @@ class Quadrature:
 
 def _limits(supply: Supply, points: Points) -> Iterator[_Limit]:
     def lower() -> Iterator[_Limit]:
-        for visit in grid.visits(supply.pulse, points):
+        for visit in averages.visits(supply.pulse, points):
             yield _Limit(max(visit.time - supply.until, 0.0), -1, visit)
 
-    upper = (_Limit(visit.time, 1, visit) for visit in grid.visits(supply.pulse, points))
+    upper = (_Limit(visit.time, 1, visit) for visit in averages.visits(supply.pulse, points))
     return heapq.merge(lower(), upper, key=lambda limit: (limit.age, limit.sign))
 
 

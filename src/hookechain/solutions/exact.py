@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from hookechain import grid
+from hookechain import averages, grid
 from hookechain.grid import Floats, Ints, Points
 from hookechain.model.problem import Problem, Supply
 from hookechain.observables import Around, Gauge
@@ -90,7 +90,7 @@ def _of_pulse(problem: Problem, points: Points, names: Names, work: Workload) ->
     name, _ = choice.quickest(problem, work)
     sums = route_named(name, problem, np.unique(points.site), problem.extent_by(points.time.max()))
     read, total = _Reader(problem, names, points.site), np.zeros((len(names), len(points.time)))
-    for time, rows, weight in grid.visits(problem, points):
+    for time, rows, weight in averages.visits(problem, points):
         total[:, rows] += weight * read(sums, time, rows)
     return total
 
@@ -111,7 +111,7 @@ def _integral(supply: Supply, points: Points, names: Names, work: Workload) -> d
 
 
 def _at_finite_times(problem: Problem, points: Points, names: Names) -> Floats:
-    times = sum(1 for _ in grid.visits(problem, points))
+    times = sum(1 for _ in averages.visits(problem, points))
     work = Workload(times, len(np.unique(points.site)), times if "sine" in names else 0)
     total = np.zeros((len(names), len(points.time)))
     if problem.profile:
