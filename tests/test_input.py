@@ -80,7 +80,7 @@ def test_a_bad_config_names_its_place(read, content, message):
 @pytest.mark.filterwarnings("ignore")
 def test_a_mangled_config_is_planned_or_refused(read, content):
     with suppress(hc.InputError):
-        assert Plan(read(content)).selected
+        assert Plan(read(content)).own_experiments
 
 
 def test_each_layer_may_change_the_shape():
