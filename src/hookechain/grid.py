@@ -50,12 +50,14 @@ class Sources(NamedTuple):
         return int(self.draw.max(initial=-1)) + 1
 
     def in_pairs(self) -> tuple[Ints, Floats]:
-        """The two sites that each random number kicks, and their amplitudes, as [2, draws].
+        """The sites that each random number kicks, and their amplitudes, as [1 or 2, draws].
 
-        The second amplitude is zero unless a mirror gives the particle a twin.
+        There is a second row if a mirror gives any particle a twin.
         """
         first = np.unique(self.draw, return_index=True)[1]
         last = len(self.draw) - 1 - np.unique(self.draw[::-1], return_index=True)[1]
+        if np.array_equal(first, last):
+            return self.site[None, first], self.amplitude[None, first]
         amplitudes = self.amplitude[first], self.amplitude[last] * (first != last)
         return self.site[np.stack([first, last])], np.stack(amplitudes)
 

@@ -34,6 +34,7 @@ class ImageSum(Route):
             self._ring = 2 * problem.chain.size
             self._origins = np.stack([sources.site, -1 - sources.site])
             self._amplitudes = np.stack([sources.amplitude, sources.amplitude])
+        self._lowest, self._highest = self._origins.min(), self._origins.max()
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
         table = self._table(kind, time, sites)
@@ -41,7 +42,7 @@ class ImageSum(Route):
 
     def _table(self, kind: Kind, time: float, sites: Ints) -> Floats:
         phase = self._speed * time
-        reach = int(max(sites.max() - self._origins.min(), self._origins.max() - sites.min()))
+        reach = int(max(sites.max() - self._lowest, self._highest - sites.min()))
         if kind == "velocity":
             return propagators.ring_cosine(self._ring, phase, reach)
         if kind == "stretch":

@@ -5,6 +5,7 @@ the sum of that over all images, which is also the sum over the ring's modes: on
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,18 +18,29 @@ def _fft_size(least: int) -> int:
     return 1 << (least - 1).bit_length()
 
 
+@lru_cache(maxsize=2)  # a history asks for the same ring at time after time
+def _modes(ring: int) -> tuple[Floats, Floats]:
+    """Their wave numbers up to π, and their frequencies."""
+    theta = 2 * np.pi / ring * np.arange(ring // 2 + 1, dtype=np.float64)
+    return theta, 2 * np.sin(theta / 2)
+
+
 def _mode_sum(wave: Callable[[Floats, Floats], Any], ring: int, time: float, reach: int) -> Floats:
     """The mean of wave(ωt, θ)·exp(idθ) over a ring's modes, for d = -reach … reach."""
-    theta = 2 * np.pi / ring * np.arange(ring // 2 + 1, dtype=np.float64)
-    values = np.fft.irfft(wave(2 * np.sin(theta / 2) * time, theta), ring)
-    return values[np.arange(-reach, reach + 1) % ring]
+    theta, frequency = _modes(ring)
+    values = np.fft.irfft(wave(frequency * time, theta), ring)
+    return values.take(np.arange(-reach, reach + 1), mode="wrap")
 
 
 def _local(wave: Callable[[Floats, Floats], Any], ring: int, time: float, reach: int) -> Floats:
     """The same for a wave with a front. A smaller ring does as well while no image can be felt."""
+    front = horizon(time) if time else 0
     values = _mode_sum(wave, min(ring, _fft_size(reach + horizon(time))), time, reach)
-    distance = np.arange(-reach, reach + 1) % ring
-    values[np.minimum(distance, ring - distance) > (horizon(time) if time else 0)] = 0.0
+    if ring > 2 * reach:  # no distance is shorter the other way round
+        values[: max(reach - front, 0)] = values[reach + front + 1 :] = 0.0
+    else:
+        distance = np.arange(-reach, reach + 1) % ring
+        values[np.minimum(distance, ring - distance) > front] = 0.0
     return values
 
 

@@ -49,9 +49,7 @@ def sums_of_windows(
     table: Floats, starts: Ints, amplitudes: Floats, offsets: Ints
 ) -> Iterator[Floats]:
     """Σ_i amplitudes[i, j]·table[starts[i, j] + offsets[n]] as [j, n], in blocks of rows."""
-    used = amplitudes.any(axis=1)
-    starts, amplitudes = starts[used] + offsets[0], amplitudes[used]
-    offsets = offsets - offsets[0]
+    starts, offsets = starts + offsets[0], offsets - offsets[0]
     # For consecutive sites, whole rows are copied many times faster than single entries.
     consecutive = np.array_equal(offsets, np.arange(len(offsets)))
     windows = sliding_window_view(table, len(offsets)) if consecutive else table
