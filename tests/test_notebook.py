@@ -81,7 +81,9 @@ def test_a_long_run_shows_a_bar(progress, capsys, monkeypatch):
     assert ("/77 " in capsys.readouterr().err) == progress
 
 
-def test_an_interrupt_ends_a_run_in_the_middle_of_a_trajectory():
+def test_an_interrupt_ends_a_run_in_the_middle_of_a_trajectory(monkeypatch):
+    # Otherwise the long run would compile a second width first, and LLVM can swallow an interrupt.
+    monkeypatch.setenv("HOOKECHAIN_LANES", "4")
     long = hc.Chain(particles=9000, beta=1)
 
     def run(until):
