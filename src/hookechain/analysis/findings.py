@@ -90,7 +90,7 @@ def decay(data: Data) -> Outcome:
     statement="For the rectangle at t = 100, the stiff side of a junction with an ever softer "
     "chain tends to the free end's solution, jump and all.",
     criterion="At t = 100 the stiff side nears the free-end solution at each step of the stiffness "
-    "ratio, to within 0.001, and MD agrees with the normal modes.",
+    "ratio, to within 0.001, and MD agrees with the exact solution.",
     reason="0.001 is a hundredth of the jump.",
 )
 def kapitza(data: Data) -> Outcome:
@@ -214,7 +214,7 @@ def junction(data: Data) -> Outcome:
     text = (
         f"error at most {largest(plain):.4f}, and {largest(stretched):.4f} stretched; heat that "
         f"crosses within {heat:.1%}; distance from a free end {softest['coefficient']:.3f}·k by "
-        f"normal modes, {softest['first_order']:.3f}·k by the formula"
+        f"the exact solution, {softest['first_order']:.3f}·k by the formula"
     )
     passed = bool((stretched < plain / 2).all()) and heat <= 0.05 and slip <= 0.05
     return outcome(passed, softest["first_order"], text)

@@ -211,7 +211,7 @@ def _junction(problem: Problem, exact: pd.DataFrame) -> pd.DataFrame:
 
 
 def junction(data: Data) -> pd.DataFrame:
-    """The formula beside normal modes: the stiff side's first particles, and the flux over time.
+    """The formula beside the truth: the stiff side's first particles, and the flux over time.
 
     `at` is that particle or that time. `coefficient` is the distance from a free end, over k.
     """

@@ -57,7 +57,9 @@ class Case(NamedTuple):
         warm = rows["site"][rows["temperature"] > 1e-5 * rows["temperature"].max()]
         if len(warm):
             rows = rows[rows["site"].between(warm.min() - 2, warm.max() + 2)]
-        return panels.title("site", self.snapshots[view], units), rows
+        title = panels.title("site", self.snapshots[view], units)
+        averaged = self.averaged and self.snapshots[view] < np.inf
+        return f"mean up to {title}" if averaged else title, rows
 
 
 def _case(values: Values, table: pd.DataFrame, problem: dict[str, Any]) -> Case:

@@ -108,7 +108,7 @@ def kapitza(tables: Tables, problems: Problems) -> Figure:
             label=f"$k = {ratio:g}$",
         )
     profile.set(xlabel=f"{style.POSITION} from the junction", ylabel=style.TEMPERATURE)
-    profile.set_title(f"normal modes (lines) and MD, {panels.time_title(100)}")
+    profile.set_title(f"exact (lines) and MD, {panels.time_title(100)}")
     approach.loglog(table["ratio"], table["distance"], "k-o", ms=4, lw=0.9)
     approach.set(xlabel="stiffness ratio $k$", ylabel=style.TEMPERATURE)
     approach.set_title("largest gap to the free end")
@@ -184,6 +184,7 @@ def standing_wave(tables: Tables, problems: Problems) -> Figure:
 def survival(tables: Tables, problems: Problems) -> Figure:
     figure, convergence = _ends_and_convergence(tables, problems, "case")
     convergence.set(title="largest error on particles 0…9", ylabel="over their mean temperature")
+    convergence.legend(loc="center", bbox_to_anchor=(0.5, 0.73), ncols=2, fontsize=8.5)
     return figure
 
 
@@ -210,9 +211,7 @@ def junction(tables: Tables, problems: Problems) -> Figure:
     sides.set(title="soft side and stiff side")
     flux.set(xlabel=style.TIME, ylabel=style.QUANTITIES["flux"], title="flux into the soft chain")
     cases = table.drop_duplicates("ratio")
-    approach.semilogx(
-        cases["ratio"], cases["coefficient"], "ko", ms=3.5, mfc="none", label="normal modes"
-    )
+    approach.semilogx(cases["ratio"], cases["coefficient"], "ko", ms=3.5, mfc="none", label="exact")
     approach.axhline(cases["first_order"].iloc[-1], color="black", lw=0.9, label="formula")
     approach.set(
         xlabel="stiffness ratio $k$", title="gap to the free end, over $k$", ylim=(0, None)

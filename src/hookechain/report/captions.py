@@ -81,7 +81,7 @@ STUDY_FIGURES = {
     "junction": Caption(
         "A junction with a soft chain of stiffness k, for the rectangle stretched fourfold. "
         "Symbols "
-        "are normal modes, and lines the formula: for the gap, its first order in k.",
+        "are the exact solution, and lines the formula: for the gap, its first order in k.",
         (7,),
     ),
     "survival": Caption(
