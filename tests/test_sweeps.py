@@ -132,6 +132,6 @@ def test_a_method_has_the_cases_that_it_applies_to_and_their_warnings(project):
         **{name: {0} for name in ("exact", "continuum", "corrected", "audit")},
         **{name: {0, 1} for name in ("md", "metrics")},
     }
-    assert "Warning: a: corrected holds for profiles of width L ≥ 10" in output
+    assert re.search(r"Warning: a: continuum is \d+% off the exact", output)
     assert hc.compare(tables).attrs["agrees"]
     assert hc.plot(tables).axes

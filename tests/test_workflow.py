@@ -89,8 +89,10 @@ def test_a_printed_command_can_be_pasted(solved, tmp_path):
 def test_flags_override_the_default_profile(solved, tmp_path):
     project = solved.copy(tmp_path)
     common = project.path / "workflow/rules/common.smk"
-    edited = common.read_text().replace("printf", "true; printf")
-    common.write_text(f'{edited}\nprint("scheduler:", workflow.scheduling_settings.scheduler)\n')
+    common.write_text(common.read_text().replace("printf", "true; printf"))
+    hooks, shown = common.with_name("hooks.smk"), "workflow.scheduling_settings.scheduler"
+    printing = f'onstart:\n    print("scheduler:", {shown})\n'
+    hooks.write_text(hooks.read_text().replace("onstart:\n", printing))
     assert project.planned(EXACT) == {}
     flags = "--rerun-triggers", "code", "--scheduler", "ilp"
     output = project.run(EXACT, "--cores", "1", *flags)

@@ -149,7 +149,7 @@ def _continuum(problem: Problem, method: str) -> Cost:
     pulse = _continuum_of_pulse(problem, method) if problem.profile else Cost()
     points = problem.points + (_samples(problem) - len(problem.snapshots)) * problem.chain.size
     passes = 2 if problem.source and problem.source.until else int(problem.driven)
-    rays = passes * points * (2e-4 if "flux" in problem.quantities else 1e-4)
+    rays = passes * points * (3e-4 if "flux" in problem.quantities else 1.5e-4)
     comparison = choice.estimate(problem, [choice.Workload(_samples(problem), problem.chain.size)])
     seconds = pulse.seconds + rays + (comparison.seconds if comparison.seconds < 1 else 0)
     return Cost(seconds, pulse.megabytes + 200 * problem.driven)

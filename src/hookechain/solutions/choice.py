@@ -20,6 +20,7 @@ class Workload(NamedTuple):
     times: int
     sites: int
     sines: int = 0  # how many of those times need Eq. 17's terms
+    until: float | None = None  # the last of them, if it is not the problem's
 
 
 class Estimate(NamedTuple):
@@ -76,12 +77,14 @@ def _by_modes(problem: Problem, work: Workload) -> Estimate:
 def _by_series(problem: Problem, work: Workload, columns: int, read: int) -> Estimate:
     """Following so many columns, and reading so many particles of each at each time."""
     series = Series.of(problem.chain)
-    span = series.short_span if work.times * series.span > problem.duration else series.span
-    count = series.terms(min(span, problem.duration))
-    terms = count * (problem.duration / span + 1)
+    count = series.terms(min(series.span, problem.duration))
+    # It takes long steps between the times, and a short one around each.
+    short = min(work.times, problem.duration / series.short_span) * series.terms(series.short_span)
+    long_time = max(problem.duration - work.times * series.short_span, 0)
+    terms = short + count * math.ceil(long_time / series.span)
     run = 2 * horizon(problem.chain.sound_speed * problem.duration / 2) + count
     rows = _state_rows(problem) * min(1, (len(problem.heated) + run) / problem.extent)
-    term = 1e-5 + rows * (6e-9 + 2e-9 * columns)
+    term = 1e-5 + rows * (4e-9 + 1.5e-9 * columns)
     reading = 1e-4 + 2 * read * columns * series.terms(series.short_span) * 3e-10
     sine = 60 * problem.chain.size * (1e-8 + 1.2e-8 * columns)
     seconds = terms * term + work.times * reading + work.sines * sine
@@ -124,7 +127,15 @@ def _routes(problem: Problem, work: Workload) -> dict[RouteName, Estimate]:
     return found
 
 
+def _cut_short(problem: Problem, work: Workload) -> Problem:
+    """With the workload's last time as its own."""
+    if work.until in (None, problem.duration):
+        return problem
+    return problem.model_copy(update={"snapshots": work.until, "history": None, "average": None})
+
+
 def quickest(problem: Problem, work: Workload) -> tuple[RouteName, Estimate]:
+    problem = _cut_short(problem, work)
     routes = _routes(problem, work)
     name = min(routes, key=routes.__getitem__)
     seconds, megabytes = routes[name]
@@ -134,14 +145,14 @@ def quickest(problem: Problem, work: Workload) -> tuple[RouteName, Estimate]:
 def _by_covariance(pulse: Problem, work: Workload) -> Estimate:
     rows, spans = _state_rows(pulse), min(work.times, 1 + 2 * len(pulse.snapshots))
     products = spans * (8 + 3 * math.log2(1 + 2 * pulse.rate * pulse.duration)) + 3 * work.times
-    return Estimate(products * (5e-5 + 5e-9 * rows**2 + 5e-11 * rows**3), 150 * rows**2 / 1e6)
+    return Estimate(products * (1.5e-4 + 5e-9 * rows**2 + 5e-11 * rows**3), 150 * rows**2 / 1e6)
 
 
 def quickest_for_supply(
     supply: Supply, work: Workload
 ) -> tuple[RouteName | Literal["covariance"], Estimate]:
     """Duhamel's integral takes its pulse at each age, by any route. The covariance needs none."""
-    pulse = supply.pulse
+    pulse = _cut_short(supply.pulse, work)
     ages = min(pulse.duration, work.times * supply.until)
     nodes = math.ceil(1.1 * pulse.rate * ages) + 5 * work.times
     name, by_pulses = quickest(pulse, Workload(nodes, work.sites))
@@ -164,9 +175,11 @@ def estimate(problem: Problem, works: list[Workload] | None = None) -> Estimate:
     if works is None:
         times = len(problem.finite_snapshots) * (problem.average.count if problem.average else 1)
         sines = times if has_sine(problem.chain) and not problem.driven else 0
-        works = [Workload(times, problem.chain.size, sines)] if times else []
-        if problem.history:
-            works.append(Workload(problem.history.count, len(problem.history.sites)))
+        works = []
+        if times:
+            works.append(Workload(times, problem.chain.size, sines, problem.finite_snapshots[-1]))
+        if history := problem.history:
+            works.append(Workload(history.count, len(history.sites), until=history.last))
         if problem.steady:
             found.append(_of_steady_state(problem.chain))
     for work in works:

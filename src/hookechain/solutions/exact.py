@@ -10,7 +10,7 @@ import numpy as np
 
 from hookechain import averages, grid
 from hookechain.grid import Floats, Ints, Points
-from hookechain.model.problem import Problem, Supply
+from hookechain.model.problem import MAX_TIME, Problem, Supply
 from hookechain.observables import Around, Gauge
 from hookechain.solutions import choice, duhamel
 from hookechain.solutions.choice import RouteName, Workload
@@ -112,7 +112,8 @@ def _integral(supply: Supply, points: Points, names: Names, work: Workload) -> d
 
 def _at_finite_times(problem: Problem, points: Points, names: Names) -> Floats:
     times = sum(1 for _ in averages.visits(problem, points))
-    work = Workload(times, len(np.unique(points.site)), times if "sine" in names else 0)
+    sines = times if "sine" in names else 0
+    work = Workload(times, len(np.unique(points.site)), sines, min(points.time.max(), MAX_TIME))
     total = np.zeros((len(names), len(points.time)))
     if problem.profile:
         total += _of_pulse(problem, points, names, work)
