@@ -126,9 +126,10 @@ def test_a_group_runs_several_shards_in_one_submission(project, tmp_path):
     project.configure(realizations=24, shard_size=4, engine="direct", experiments={"g": TINY})
     target, twin = "results/experiments/g/md.parquet", project.copy(tmp_path)
     twin.run(target, "--cores", "2")
+    earlier = len(queue("--states=all"))
     project.run(target, *PROFILE, *grouping())
     assert project.results() == twin.results()
-    assert sum(job[1].startswith("group_shards") for job in queue("--states=all")) == 2
+    assert len(queue("--states=all")) == earlier + 2  # for six shards
 
 
 def grouping():
