@@ -46,6 +46,7 @@ def test_the_released_streams_are_kept(folder):
         (2, "decay", {"deviation": 0.05}, "fails"),
         (3, "kapitza", {"distance": 0.01}, "fails"),
         (3, "kapitza", {"md_score": 9.0}, "fails"),
+        (3, "kapitza", {"md_blinded": True}, "inconclusive"),
         (4, "width", {"depth": lambda t: t.harmonic_depth}, "fails"),
         (4, "width", {"depth": lambda t: t.stretch / 100, "stderr": 0.001}, "fails"),
         (4, "width", {"harmonic_depth": lambda t: 16 / t.stretch}, "fails"),

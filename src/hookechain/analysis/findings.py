@@ -102,7 +102,7 @@ def kapitza(data: Data) -> Outcome:
         f"distance {distance[-1]:.1e} at ratio {t['ratio'].iloc[-1]:g}, falling as "
         f"ratio^{rate:.2f}; MD within {score:.2f}σ (limit {limit:.2f}σ)"
     )
-    check = Check(score, limit, 0, resolution)
+    check = Check(score, limit, 0, resolution, bool(np.any(t.get("md_blinded", False))))
     return outcome(falling(distance) and distance[-1] <= 1e-3, rate, text, md=check)
 
 
