@@ -18,7 +18,7 @@ ifneq ($(VENV_STATE),ready)
 endif
 
 .PHONY: paper verify reference open-questions resume install install-test test
-.PHONY: test-studies test-faults test-browser test-slurm test-wheel lint bench docs
+.PHONY: test-pipeline test-studies test-faults test-browser test-slurm test-wheel lint bench docs
 
 paper: .venv/.installed
 	@$(VENV) -m hookechain run --cores $(CORES) $(ARGS)
@@ -63,11 +63,14 @@ install-test: .venv/.installed-test
 test: install-test
 	$(VENV) -m pytest --numprocesses 2 --dist loadgroup
 
+test-pipeline: install-test
+	$(VENV) -m pytest -m pipeline --numprocesses 2 --dist loadgroup
+
 test-studies: install-test
 	$(VENV) -m pytest -m studies --numprocesses 2 --dist loadgroup
 
 test-faults: install-test
-	HOOKECHAIN_TEST_SEEDS=20 $(VENV) -m pytest -m studies -k edits_copies --numprocesses 2
+	HOOKECHAIN_TEST_SEEDS=20 $(VENV) -m pytest -m pipeline -k edits_copies --numprocesses 2
 
 test-browser: install-test
 	$(PIP) -r envs/requirements-browser.txt

@@ -14,6 +14,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+OWN_TARGETS = {"browser", "slurm", "studies", "wheel"}
 
 
 @pytest.fixture
@@ -35,3 +36,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "paper_run" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("paper"))
+        # A test that starts Snakemake in a project of its own is too slow for `make test`.
+        if "project" in item.fixturenames and not OWN_TARGETS & {
+            m.name for m in item.iter_markers()
+        }:
+            item.add_marker(pytest.mark.pipeline)

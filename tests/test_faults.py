@@ -10,7 +10,7 @@ from project import TINY, Project, jobs_in, wait_for
 import hookechain as hc
 from hookechain.jobs import store
 
-pytestmark = pytest.mark.xdist_group("faults")
+pytestmark = [pytest.mark.pipeline, pytest.mark.xdist_group("faults")]
 MD = "results/experiments/a/md.parquet"
 CONFIG = {"realizations": 1100, "shard_size": 300, "experiments": {"a": TINY, "b": TINY}}
 

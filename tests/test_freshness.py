@@ -11,7 +11,7 @@ from project import TINY, Project, jobs_in, wait_for
 
 from hookechain.jobs import code, seal
 
-pytestmark = pytest.mark.xdist_group("freshness")
+pytestmark = [pytest.mark.pipeline, pytest.mark.xdist_group("freshness")]
 ONLY_A = {"only": "a", "realizations": 900, "shard_size": 300, "audit_realizations": 8}
 VARIANTS = [
     ONLY_A | {"experiments": {"a": TINY}},
@@ -111,7 +111,6 @@ def test_a_wrong_file_is_replaced_with_what_follows(fresh, copy):
     assert copy.results() == fresh[0].results()
 
 
-@pytest.mark.studies
 @pytest.mark.parametrize("seed", range(1, 1 + int(os.environ.get("HOOKECHAIN_TEST_SEEDS", "1"))))
 def test_edits_copies_touches_deletions_and_kills_end_as_a_fresh_run(fresh, copy, seed):
     rng, variants = random.Random(seed), range(len(VARIANTS))

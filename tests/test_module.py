@@ -8,7 +8,7 @@ from project import ROOT, TINY, Project, jobs_in
 
 from hookechain.jobs import store
 
-pytestmark = pytest.mark.studies
+pytestmark = pytest.mark.pipeline
 CONFIG = {"only": "a", "realizations": 8, "shard_size": 4, "experiments": {"a": TINY}}
 EXACT = "results/experiments/a/exact.parquet"
 

@@ -13,7 +13,7 @@ import pytest
 import rule_graph
 from project import ROOT, TINY, Project, jobs_in, wait_for
 
-pytestmark = pytest.mark.xdist_group("workflow")
+pytestmark = [pytest.mark.pipeline, pytest.mark.xdist_group("workflow")]
 CONFIG = {"only": "a", "realizations": 8, "shard_size": 4, "experiments": {"a": TINY}}
 ENDLESS = CONFIG | {"engine": "direct", "realizations": 4e8, "shard_size": 1e8}
 EXACT, MD = (f"results/experiments/a/{method}.parquet" for method in ("exact", "md"))
@@ -91,8 +91,8 @@ def test_flags_override_the_default_profile(solved, tmp_path):
     common = project.path / "workflow/rules/common.smk"
     common.write_text(common.read_text().replace("printf", "true; printf"))
     hooks, shown = common.with_name("hooks.smk"), "workflow.scheduling_settings.scheduler"
-    printing = f'onstart:\n    print("scheduler:", {shown})\n'
-    hooks.write_text(hooks.read_text().replace("onstart:\n", printing))
+    printing = f'print("scheduler:", {shown}); workers.start()'
+    hooks.write_text(hooks.read_text().replace("workers.start()", printing))
     assert project.planned(EXACT) == {}
     flags = "--rerun-triggers", "code", "--scheduler", "ilp"
     output = project.run(EXACT, "--cores", "1", *flags)
@@ -133,7 +133,6 @@ def test_a_target_that_the_config_lacks_is_named(solved):
     assert "Traceback" not in output
 
 
-@pytest.mark.studies
 def test_the_scheduler_finishes_more_jobs_than_it_is_shown_at_once(project):
     project.configure(**CONFIG | {"realizations": 120, "shard_size": 1, "engine": "direct"})
     output = project.run(MD, "--cores", "2")
