@@ -84,7 +84,7 @@ def _by_series(problem: Problem, work: Workload, columns: int, read: int) -> Est
     terms = short + count * math.ceil(long_time / series.span)
     run = 2 * horizon(problem.chain.sound_speed * problem.duration / 2) + count
     rows = _state_rows(problem) * min(1, (len(problem.heated) + run) / problem.extent)
-    term = 1e-5 + rows * (4e-9 + 1.5e-9 * columns)
+    term = 1e-5 + rows * (1e-9 + 1.5e-9 * columns)
     reading = 1e-4 + 2 * read * columns * series.terms(series.short_span) * 3e-10
     sine = 60 * problem.chain.size * (1e-8 + 1.2e-8 * columns)
     seconds = terms * term + work.times * reading + work.sines * sine

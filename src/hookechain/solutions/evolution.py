@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from scipy.linalg import expm
 from scipy.linalg.blas import daxpy
-from scipy.sparse import eye_array
+from scipy.sparse import dia_array, eye_array
 
 from hookechain.grid import Floats, Ints
 from hookechain.solutions.motion import Motion, values_at
@@ -18,6 +18,7 @@ _NOTHING = 1e-100
 # Rows ahead of the waves are left out while they are below this share of a column's largest value.
 _QUIET = 1e-22
 _MOST_KEPT = 2**23  # numbers, in the terms of one step
+_FEW_COLUMNS = 16
 
 Kept = TypeVar("Kept")
 
@@ -33,6 +34,7 @@ class Evolution:
         self._motion, self._series = motion, Series.of(motion.chain)
         shifted = motion.matrix + self._series.shift * eye_array(motion.length)
         self._doubled = (2 / self._series.rate * shifted).tocsr()
+        self._diagonals = self._doubled.todia()
         moving = start.nonzero()[0]
         self._start = moving.min(), start[moving.min() : moving.max() + 1].toarray()
         self._nothing = _NOTHING * np.abs(self._start[1]).max(axis=0)
@@ -82,17 +84,27 @@ class Evolution:
         weights: Floats = np.fft.hfft(np.exp(span * exponent))[:terms] * scale
         return weights
 
+    def _doubled_on(self, window: range) -> Callable[[Floats], Floats]:
+        """The product of 2·B with a state on these rows."""
+        rows, columns = slice(window.start, window.stop), self._state.shape[1]
+        if columns > _FEW_COLUMNS:
+            return self._doubled[rows, rows].dot  # type: ignore[no-any-return]
+        # A sparse product is slow on short rows, so treat the state as one long vector.
+        diagonals = np.repeat(self._diagonals.data[:, rows], columns, axis=1)
+        size, offsets = columns * len(window), columns * self._diagonals.offsets
+        matrix = dia_array((diagonals, offsets), shape=(size, size))
+        return lambda state: (matrix @ state.ravel()).reshape(-1, columns)
+
     def _terms(self, count: int) -> Iterator[Floats]:
-        window, matrix = self._window(count), self._doubled
-        if len(window) < self._motion.length:
-            matrix = matrix[window.start : window.stop, window.start : window.stop]
+        window = self._window(count)
+        doubled = self._doubled_on(window)
         before = np.zeros((len(window), self._state.shape[1]))
         before[self._first - window.start :][: len(self._state)] = self._state
-        term = matrix @ before / 2
+        term = doubled(before) / 2
         yield before
         for _ in range(count - 1):
             yield term
-            after = matrix @ term
+            after = doubled(term)
             after += before
             before, term = term, after
 
