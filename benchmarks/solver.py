@@ -6,6 +6,12 @@ from typing import NamedTuple
 
 from common import LAST_RELEASE, at_least, at_most, call, python_of, show
 
+# isort: split
+from solver_cases import chain_of
+
+from hookechain import Chain
+from hookechain.solutions.series import Series
+
 CASES = Path(__file__).with_name("solver_cases.py")
 
 
@@ -38,6 +44,9 @@ def faster() -> None:
         ours, theirs = both(case)
         text = f"{case}: {ours.warm:.2f} s, against {LAST_RELEASE}"
         at_least(text, theirs.warm / ours.warm, target)
+    series = Series.of(Chain(**chain_of("dashpot", 2500)))
+    terms = round(500 / series.span * series.terms(series.span))
+    show("profile of the first: terms of the series, each some calls of SciPy", f"{terms:,}")
 
 
 def longest() -> None:

@@ -121,3 +121,11 @@ def test_only_a_long_irregular_chain_with_much_heat_is_beyond_reach():
     assert obstacle({"segments": DIATOMIC, "repeat": 10**5, "ends": "absorbing"}, 10**5) is None
     assert obstacle(junction, 1000) is None
     assert "limited to 64,000,000" in obstacle(junction, 10**4)
+
+
+def test_a_dashpot_costs_no_digits_over_many_steps():
+    chain = hc.Chain(particles=120, ends={"left": {"spring": 0.5, "damping": 0.5}})
+    problem = Problem(chain=chain, profile=hc.Step(width=100), snapshots=5000, **BOTH)
+    expected = mean_quantities(problem, grid.initial_temperature(problem), 5000)
+    route = exact.route_named("cells", problem, np.arange(120))
+    assert np.abs(quantities_by(route, problem, 5000) - expected).max() < 1e-12

@@ -14,7 +14,7 @@ from hookechain.model.chain import Chain
 
 _LONGEST_PHASE = 400.0  # longer steps need hardly fewer terms for the same time
 _KEPT_PHASE = 40.0  # of a step whose terms are kept in memory
-_MOST_CANCELLATION = 2.0  # the terms of a step may be e² times its result
+_MOST_CANCELLATION = 3.0  # the terms of a step may be e³ times its result
 
 
 class Series(NamedTuple):
@@ -26,9 +26,11 @@ class Series(NamedTuple):
 
     @classmethod
     def of(cls, chain: Chain) -> "Series":
-        rate, shift = chain.top_frequency + chain.fastest_damping, chain.fastest_damping / 2
+        top, damping = chain.top_frequency, chain.fastest_damping
+        # Some room beyond the top frequency flattens the ellipse below, which allows longer steps.
+        rate, shift = top + damping + min(damping, top / 4), damping / 2
         # The ellipse with its foci at ±1 that goes through the rectangle's corner.
-        corner = complex(chain.top_frequency, shift) / rate
+        corner = complex(top, shift) / rate
         major = max((abs(corner - 1) + abs(corner + 1)) / 2, 1.0)
         minor = math.sqrt(major**2 - 1)
         span = _LONGEST_PHASE / rate
