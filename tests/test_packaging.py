@@ -35,7 +35,13 @@ def test_the_launcher_passes_arguments_through(tmp_path, monkeypatch):
 
 def make(folder, *arguments, **variables):
     env = os.environ | variables
-    done = subprocess.run(["make", *arguments], cwd=folder, env=env, capture_output=True, text=True)
+    done = subprocess.run(
+        ["make", "--no-print-directory", *arguments],
+        cwd=folder,
+        env=env,
+        capture_output=True,
+        text=True,
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
