@@ -134,7 +134,8 @@ def test_edits_copies_touches_deletions_and_kills_end_as_a_fresh_run(fresh, copy
                 os.killpg(process.pid, signal.SIGKILL)
                 break
         process.communicate()
-        shutil.rmtree(copy.path / ".snakemake/locks")
+        # A run that had nothing to do has made no lock.
+        shutil.rmtree(copy.path / ".snakemake/locks", ignore_errors=True)
 
     def mark_another_config_as_done():
         copy.configure(**rng.choice(VARIANTS))
