@@ -1,0 +1,53 @@
+"""The temperature of a semi-infinite chain, as the evidence tables need it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hookechain import paper
+from hookechain.analysis.trends import WINDOW, period_mean
+from hookechain.grid import Floats, Points
+from hookechain.model.chain import Chain
+from hookechain.model.problem import Problem, horizon
+from hookechain.model.profile import Profile
+from hookechain.solutions import continuum
+
+PROFILES = {"rectangle": paper.RECTANGLE, "step": paper.STEP}
+
+Solver = Callable[[Problem, Points], dict[str, Floats]]
+
+
+def field(solve: Solver, profile: Profile, times: Any, sites: Any) -> Floats:
+    """The temperature on a chain long enough to be semi-infinite, a row per time."""
+    size = int(max(*sites, profile.heated().stop)) + horizon(max(times))
+    problem = Problem(chain=Chain(particles=size), profile=profile, snapshots=(0.0,))
+    points = Points.product(np.asarray(times, dtype=float), np.asarray(sites))
+    return solve(problem, points)["temperature"].reshape(len(times), len(sites))
+
+
+def mean_at_end(solve: Solver, profile: Profile, times: Floats) -> list[float]:
+    windows = [time + WINDOW for time in times]
+    return [period_mean(w, field(solve, profile, w, [0])[:, 0], w.mean()) for w in windows]
+
+
+def both_solutions(profile: Profile, times: Any, sites: Any, discrete: Solver) -> pd.DataFrame:
+    """The discrete and the continuum solution at each time and site."""
+    points = Points.product(np.asarray(times, dtype=float), np.asarray(sites))
+    fields = {
+        "discrete": field(discrete, profile, times, sites).ravel(),
+        "continuum": field(continuum.solve, profile, times, sites).ravel(),
+    }
+    return pd.DataFrame({"profile": profile.shape} | points._asdict() | fields)
+
+
+def stretched(profile: Profile, factor: float) -> Profile:
+    lengths = profile.model_dump(include={"start", "width"})
+    return profile.model_copy(update={key: factor * x for key, x in lengths.items()})
+
+
+def snapshot(profile: Profile, time: float, factor: int, discrete: Solver) -> pd.DataFrame:
+    """Both solutions wherever there is heat, with all lengths and the time stretched."""
+    sites = range(int(profile.heated().stop + time + 20) * factor)
+    return both_solutions(stretched(profile, factor), [time * factor], sites, discrete)

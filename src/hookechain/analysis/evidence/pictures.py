@@ -1,0 +1,35 @@
+"""Tables that are only there to be looked at: no verdict rests on them."""
+
+import numpy as np
+import pandas as pd
+
+from hookechain import paper
+from hookechain.analysis.evidence.fields import PROFILES, both_solutions, snapshot
+from hookechain.grid import Floats, Ints
+from hookechain.solutions import exact
+
+
+def sketch() -> pd.DataFrame:
+    """Fig. 1: a slowly varying profile, and its value in the middle of each interval."""
+    site, half = np.arange(1, 97), 6
+    middle = (site - 1) // (2 * half) * 2 * half + half
+
+    def profile(x: Ints) -> Floats:
+        return 0.2 + 0.75 * np.exp(-(((x - 36) / 30) ** 2))
+
+    return pd.DataFrame(
+        {"site": site, "temperature": profile(site), "middle": middle, "level": profile(middle)}
+    )
+
+
+def early() -> pd.DataFrame:
+    """Both solutions for the rectangle, before reflection."""
+    return snapshot(paper.RECTANGLE, paper.BEFORE_REFLECTION, 1, exact.solve)
+
+
+def wave() -> pd.DataFrame:
+    """Both solutions everywhere, for the report's moving picture."""
+    times, sites = range(1, 151), range(226)
+    return pd.concat(
+        both_solutions(profile, times, sites, exact.solve) for profile in PROFILES.values()
+    )
