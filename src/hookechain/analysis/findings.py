@@ -11,9 +11,9 @@ FINDINGS = Claims()
 _SIGMAS = 4
 _CONVERGES = (
     "A true continuum limit converges as the problem is stretched: with an exponent of −½ or less, "
-    "where what stays has 0. The error oscillates in time, so its envelope is the largest over two "
-    "fast periods."
+    "where what stays has 0."
 )
+_ENVELOPE = "The error oscillates in time, so its envelope is the largest over two fast periods."
 
 
 def _convergence(table: pd.DataFrame, by: str) -> tuple[bool, str]:
@@ -43,7 +43,7 @@ def _convergence(table: pd.DataFrame, by: str) -> tuple[bool, str]:
     criterion="For three profiles, the error's envelope on particles 0…9 at t = 100 falls at each "
     f"stretch, with an exponent below {STAYS:g}, and Eq. 16's is above that. The error on the "
     "step's ripple falls too.",
-    reason=_CONVERGES,
+    reason=f"{_CONVERGES} {_ENVELOPE}",
 )
 def corrected(data: Data) -> Outcome:
     cases = dict(iter(data.table("corrected").groupby("case")))
@@ -174,9 +174,8 @@ def nonlinearity(data: Data) -> Outcome:
     statement="The jump is the standing wave of the incident and the reflected heat. With it the "
     "continuum solution converges at four kinds of end, and without it at none.",
     criterion="For the rectangle, the error's envelope on particles 0…9 falls at each stretch, "
-    "with "
-    f"an exponent below {STAYS:g}. That of Eq. 16, given the end's loss, is above it.",
-    reason=_CONVERGES,
+    f"with an exponent below {STAYS:g}. That of Eq. 16, given the end's loss, is above it.",
+    reason=f"{_CONVERGES} {_ENVELOPE}",
 )
 def standing_wave(data: Data) -> Outcome:
     t = data.table("standing_wave")
@@ -195,8 +194,7 @@ def standing_wave(data: Data) -> Outcome:
     "particles 0…9. Stretched, the heat that crosses is right within 5% at each ratio, and so is "
     "the coefficient at the smallest.",
     reason="An error with an exponent of −½ is halved by that stretch. Lattice effects are of "
-    "order "
-    "1/L, or 1% when stretched.",
+    "order 1/L, or 1% when stretched.",
 )
 def junction(data: Data) -> Outcome:
     t = data.table("junction")
@@ -229,8 +227,7 @@ def junction(data: Data) -> Outcome:
     criterion="In each of the four cases, the error on particles 0…9 over their mean temperature "
     f"falls at each stretch with the standing wave, with an exponent below {STAYS:g}. Without it, "
     "the exponent is above that.",
-    reason="A true continuum limit converges as the problem is stretched: with an exponent of −½ "
-    "or less, where what stays has 0. A pulse is averaged over ten units of time, since it rings. "
+    reason=f"{_CONVERGES} A pulse is averaged over ten units of time, since it rings. "
     "This is one time and one profile, and says nothing of the jump's sign.",
 )
 def survival(data: Data) -> Outcome:
