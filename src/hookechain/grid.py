@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem, Supply
 from hookechain.model.profile import Gaussian, Sine, Table
+from hookechain.model.times import MAP_SITES, MAP_TIMES
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-
-MAP_TIMES = 101
-MAP_SITES = 400
 
 
 class Points(NamedTuple):

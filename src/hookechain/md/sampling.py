@@ -4,21 +4,19 @@ import hashlib
 import logging
 import time
 from collections.abc import Callable, Iterator
-from functools import reduce
-from typing import TYPE_CHECKING, NamedTuple, cast
+from functools import partial, reduce
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
 from hookechain import averages, grid
+from hookechain.errors import InputError
 from hookechain.grid import Floats, Points, Sources
 from hookechain.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.md.threads import in_order
 from hookechain.model.problem import Problem
 from hookechain.observables import Around, Gauge
-
-if TYPE_CHECKING:
-    from hookechain.md.direct import Direct
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +27,15 @@ _WIDEST = 8  # a batch fills whole vectors on any CPU, so that its sums do not d
 _BATCH_PARTICLE_STEPS = 4 * 10**9
 _POINTS_AT_ONCE = 2**11  # of an average, to stay in cache
 _LOG_EVERY_SECONDS = 2.0
+
+
+@runtime_checkable
+class _Stepping(Protocol):
+    """What noise and averages need of `direct.Direct`. Importing that would import numba."""
+
+    points: Points
+
+    def started(self, initial: Floats, first: int) -> Any: ...
 
 
 class Moments(NamedTuple):
@@ -141,7 +148,7 @@ def _samples(problem: Problem, records: Floats, gauge: Gauge | None) -> Floats:
     """m·v² and then each observable, as [realization, quantity, point]."""
     if gauge is None:
         return np.square(records, out=records)[:, None]
-    parts = np.split(records, 5 if problem.chain.foundation else 4, axis=1)
+    parts = np.split(records, problem.records_per_point, axis=1)
     state = Around(*parts[:4])
     gauge = gauge.of(slice(state.here.shape[1]))
     found = {name: gauge.read(name, state) for name in problem.observables or ()}
@@ -155,7 +162,7 @@ def _gauge(problem: Problem, points: Points) -> Gauge | None:
 
 
 def _stepped_samples(
-    problem: Problem, direct: "Direct", initial: Floats, first: int
+    problem: Problem, direct: _Stepping, initial: Floats, first: int
 ) -> tuple[Floats, float]:
     """Those of the realizations from `first` on, with their own noise and their own averages."""
     batch = direct.started(initial, first)
@@ -164,6 +171,24 @@ def _stepped_samples(
         return _samples(problem, batch.record(points), _gauge(problem, points))
 
     return averages.averaged(problem, direct.points, evaluate, _POINTS_AT_ONCE), batch.drift
+
+
+def _sampler(
+    ensemble: Ensemble, engine: Propagate
+) -> Callable[[Floats, int], tuple[Floats, float]]:
+    """From initial velocities and their first realization's number, the samples and the drift."""
+    problem = ensemble.problem
+    if problem.driven or problem.average:
+        if not isinstance(engine, _Stepping):
+            raise InputError("noise and averages need the direct engine", "engine")
+        return partial(_stepped_samples, problem, engine)
+    gauge = _gauge(problem, recorded_points(ensemble)) if problem.observables else None
+
+    def in_one_go(initial: Floats, first: int) -> tuple[Floats, float]:
+        records, drift = engine(initial)
+        return _samples(problem, records, gauge), drift
+
+    return in_one_go
 
 
 def sample(
@@ -178,17 +203,11 @@ def sample(
     For flux or energy the engine must record `recorded_points`, or the first of them. `report` is
     told the size of each batch that is done.
     """
-    problem, report = ensemble.problem, report or _logger(len(realizations))
-    sources = grid.sources(problem)
-    gauge = _gauge(problem, recorded_points(ensemble)) if problem.observables else None
+    report = report or _logger(len(realizations))
+    sources, sampler = grid.sources(ensemble.problem), _sampler(ensemble, engine)
 
     def moments(batch: range) -> Moments:
-        initial = initial_velocities(ensemble, sources, batch)
-        if problem.driven or problem.average:  # only the direct engine can do these
-            samples, drift = _stepped_samples(problem, cast("Direct", engine), initial, batch.start)
-        else:
-            records, drift = engine(initial)
-            samples = _samples(problem, records, gauge)
+        samples, drift = sampler(initial_velocities(ensemble, sources, batch), batch.start)
         asked = slice(max(realizations.start - batch.start, 0), realizations.stop - batch.start)
         kept = samples.reshape(len(batch), -1)[asked]
         return Moments(len(kept), kept.sum(axis=0), np.einsum("rp,rp->p", kept, kept), drift)
@@ -214,7 +233,7 @@ def audit(
         velocity = max(velocity, float(np.abs(stepped - product).max()))
         excess += (stepped**2 - product**2).sum(axis=0)
         drift = max(drift, batch_drift)
-    excess = excess[: len(excess) * ensemble.problem.points // ensemble.problem.records]
+    excess = excess[: len(excess) // ensemble.problem.records_per_point]
     return {
         "realizations": realizations,
         "velocity_difference": velocity,

@@ -207,14 +207,25 @@ class Problem(Value):
         return len(self.snapshots) * self.chain.size + history
 
     @property
+    def sampled_times(self) -> int:
+        """At how many finite times the whole chain is wanted, with all those of an average."""
+        return len(self.finite_snapshots) * (self.average.count if self.average else 1)
+
+    @property
     def quantities(self) -> tuple[str, ...]:
         return "temperature", *(self.observables or ())
 
     @property
+    def records_per_point(self) -> int:
+        """Flux or energy need two velocities and two springs, and the foundation's if any."""
+        if not self.observables:
+            return 1
+        return 5 if self.chain.foundation else 4
+
+    @property
     def records(self) -> int:
-        """How many numbers MD takes from a trajectory. Flux or energy need those around a point."""
-        around = 5 if self.chain.foundation else 4
-        return self.points * (around if self.observables else 1)
+        """How many numbers MD takes from a trajectory."""
+        return self.points * self.records_per_point
 
     @property
     def duration(self) -> float:

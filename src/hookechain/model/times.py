@@ -12,6 +12,8 @@ from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole
 
 MAX_TIME = 1e7
 MAX_SAMPLES = 10_000_000
+# The space-time map has so many rows and columns, and a row is a mean of so many instants at most.
+MAP_TIMES, MAP_SITES, MAP_INSTANTS = 101, 400, 9
 
 Time = Annotated[Real, Field(ge=0, le=MAX_TIME)]
 AS_SET = AfterValidator(lambda values: tuple(sorted(set(values))))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from hookechain.md.ensemble import PRODUCT_COST
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Gaussian, Sine, Table
+from hookechain.model.times import MAP_INSTANTS, MAP_SITES, MAP_TIMES
 from hookechain.pipeline.experiment import Experiment
 from hookechain.solutions import choice
 
@@ -15,7 +16,6 @@ _SAFETY = 10
 _PARTICLE_STEPS_PER_SECOND = 1.3e9
 _BASE_MINUTES = 5
 _BASE_MEGABYTES = 1000
-_MAP_SITES = 400
 _BYTES_PER_ROW = 400
 
 
@@ -50,10 +50,14 @@ def _rows(problem: Problem) -> int:
     return problem.chain.size + problem.points * len(problem.quantities) + table
 
 
-def _samples(problem: Problem) -> int:
-    """The times at which the whole chain is wanted."""
-    each = problem.average.count if problem.average else 1
-    return len(problem.finite_snapshots) * each + problem.steady
+def _snapshots(problem: Problem) -> int:
+    """The times at which the whole chain is computed."""
+    return problem.sampled_times + problem.steady
+
+
+def _computed_points(problem: Problem) -> int:
+    """The stored ones, and those that only enter an average."""
+    return problem.points + (_snapshots(problem) - len(problem.snapshots)) * problem.chain.size
 
 
 def initial(experiment: Experiment) -> Cost:
@@ -73,19 +77,19 @@ def _work_of_a_step(problem: Problem) -> float:
         halfway = len(problem.reach(problem.duration / 2)) + 12 * problem.duration ** (1 / 3)
         moving = min(moving, halfway)
     each = 2.3 if chain.foundation else 1.6 if chain.beta else 1.0
-    each += 1.0 if chain.friction else 0.0
+    each += 0.7 if chain.friction else 0.0
     noisy = sum(len(supply.pulse.heated) for supply in problem.supplies)
-    return each * (moving + 15) + 6 * noisy
+    return each * (moving + 15) + 4 * noisy
 
 
 def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     """Stepping some trajectories, and getting others from the response matrix."""
     ensemble, problem = experiment.md, experiment.problem
     response = ensemble.responses if multiplied else 0
-    points = problem.points + (_samples(problem) - len(problem.snapshots)) * problem.chain.size
+    points = _computed_points(problem)
     if experiment.map == "md_map":
-        points += 100 * min(_MAP_SITES, problem.chain.size)
-    records = points * problem.records / problem.points
+        points += MAP_TIMES * min(MAP_SITES, problem.chain.size)
+    records = points * problem.records_per_point
     work = stepped * (ensemble.steps * _work_of_a_step(problem) + 10 * records + 3e4)
     work += multiplied * (PRODUCT_COST * response + 4 * problem.records + 10 * ensemble.kicks)
     shared = initial(experiment)
@@ -119,7 +123,7 @@ def merge(experiment: Experiment) -> Cost:
 
 def _continuum_of_pulse(problem: Problem, method: str) -> Cost:
     """A history takes each piece at each point; a snapshot is a convolution if that is quicker."""
-    profile, size, snapshots = problem.profile, problem.chain.size, _samples(problem)
+    profile, size, snapshots = problem.profile, problem.chain.size, _snapshots(problem)
     pieces = len(profile.rows) if isinstance(profile, Table) else 1
     if isinstance(profile, Gaussian | Sine | Table) and method == "corrected":
         pieces = len(problem.heated)
@@ -147,10 +151,12 @@ def _continuum_of_pulse(problem: Problem, method: str) -> Cost:
 def _continuum(problem: Problem, method: str) -> Cost:
     """With the rays of sources and baths, and the comparison with `exact` if that is quick."""
     pulse = _continuum_of_pulse(problem, method) if problem.profile else Cost()
-    points = problem.points + (_samples(problem) - len(problem.snapshots)) * problem.chain.size
+    points = _computed_points(problem)
     passes = 2 if problem.source and problem.source.until else int(problem.driven)
     rays = passes * points * (3e-4 if "flux" in problem.quantities else 1.5e-4)
-    comparison = choice.estimate(problem, [choice.Workload(_samples(problem), problem.chain.size)])
+    comparison = choice.estimate(
+        problem, [choice.Workload(_snapshots(problem), problem.chain.size)]
+    )
     seconds = pulse.seconds + rays + (comparison.seconds if comparison.seconds < 1 else 0)
     return Cost(seconds, pulse.megabytes + 200 * problem.driven)
 
@@ -158,9 +164,8 @@ def _continuum(problem: Problem, method: str) -> Cost:
 def solution(experiment: Experiment, method: str, on_map: bool = False) -> Cost:
     problem, base = experiment.solvable(method), initial(experiment)
     if method == "exact":
-        whole = choice.Workload(
-            900 if problem.profile else 100, min(_MAP_SITES, problem.chain.size)
-        )
+        instants = MAP_TIMES * (MAP_INSTANTS if problem.profile else 1)
+        whole = choice.Workload(instants, min(MAP_SITES, problem.chain.size))
         own = Cost(*choice.estimate(problem, [whole] if on_map else None))
     else:
         own = _continuum(problem, method)

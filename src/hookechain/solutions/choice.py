@@ -173,7 +173,7 @@ def estimate(problem: Problem, works: list[Workload] | None = None) -> Estimate:
     """Of all that `exact` does for these workloads, or else for the problem's own points."""
     found = [Estimate(0.0, 0.0)]
     if works is None:
-        times = len(problem.finite_snapshots) * (problem.average.count if problem.average else 1)
+        times = problem.sampled_times
         sines = times if has_sine(problem.chain) and not problem.driven else 0
         works = []
         if times:

@@ -17,7 +17,15 @@ from hookechain.solutions.choice import RouteName, Workload
 from hookechain.solutions.images import ImageSum, splits_as_infinite
 from hookechain.solutions.route import AROUND, Route
 
-__all__ = ["ImageSum", "flux_factors", "route", "solve", "split_definitions", "warnings"]
+__all__ = [
+    "ImageSum",
+    "flux_factors",
+    "route",
+    "route_named",
+    "solve",
+    "split_definitions",
+    "warnings",
+]
 
 # What to find at each point: any of temperature, sine, flux, energy, force and speed. The last two
 # are mean squares, of the flux's factors.

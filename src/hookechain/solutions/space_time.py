@@ -5,9 +5,8 @@ import numpy as np
 from hookechain import grid
 from hookechain.grid import Floats, Points
 from hookechain.model.problem import Problem
+from hookechain.model.times import MAP_INSTANTS, MAP_TIMES
 from hookechain.solutions import exact
-
-_MOST_SAMPLES = 9  # for each row
 
 
 def _smoothed_pulse(problem: Problem, points: Points) -> Floats:
@@ -18,7 +17,7 @@ def _smoothed_pulse(problem: Problem, points: Points) -> Floats:
     """
     times, sites = np.unique(points.time), np.unique(points.site)
     spacing = np.pi / (2 * problem.chain.top_frequency)
-    half = min(int(problem.duration / (grid.MAP_TIMES - 1) / spacing), _MOST_SAMPLES // 2)
+    half = min(int(problem.duration / (MAP_TIMES - 1) / spacing), MAP_INSTANTS // 2)
     offsets = np.arange(-half, half + 1)
     weights = 1 + np.cos(np.pi * offsets / (half + 1))
     samples, index = np.unique(np.abs(np.add.outer(times, spacing * offsets)), return_inverse=True)
