@@ -58,7 +58,7 @@ def kernel(rate: Rates) -> None:
             at_least(f"{case}, against {release}", rate["today", case] / rate[release, case], 1)
     for case, target in ("diatomic", 0.8), ("dashpots", 0.8), ("baths", 0.8), ("noise", 0.15):
         at_least(f"{case}, against hot", rate["today", case] / rate["today", "hot"], target)
-    made = noise.Noise(noise.key_of(1, "bench"), np.arange(500), np.arange(4), 8)
+    made = noise.Noise(noise.key_of(1, "bench"), np.arange(500), np.arange(4), 32)
     each = best(partial(made.at, 0), 500) / made.at(0).size
     show("profile of noise: making its numbers takes", f"{2 * each * rate['today', 'noise']:.0%}")
 

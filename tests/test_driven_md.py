@@ -15,6 +15,7 @@ from test_md import engine_of, ensemble_of, on_whole_chain, starts
 import hookechain as hc
 from hookechain.analysis import agreement
 from hookechain.md import noise, sampling, trajectories
+from hookechain.md.superposition import Superposition
 from hookechain.md.trajectories import Variant
 from hookechain.model.problem import Problem
 
@@ -57,8 +58,8 @@ def test_philox_gives_random123s_known_answers(counter, key, words):
 def test_box_muller_against_double_precision():
     words = np.random.default_rng(1).integers(-(2**31), 2**31, (2, 10_000)).astype(np.int32)
     words[:, :3] = [[0, 2**31 - 1, -(2**31)]]
-    found = np.empty(words.shape)
-    noise.box_muller(words, np.empty((3, 10_000), np.float32), found)
+    found = np.empty(words.shape, np.float32)
+    noise.box_muller(words, np.empty(10_000, np.float32), *found)
     radius = np.sqrt(-2 * np.log(((words[0] & 0x7FFFFFFF) + 0.5) / 2**31))
     expected = radius * np.exp(2j * np.pi * words[1] / 2**32)
     assert np.abs(found[0] + 1j * found[1] - expected).max() < 3e-5
@@ -141,17 +142,22 @@ def test_shards_threads_variants_and_buffers_change_no_bit_of_a_chaotic_chain(mo
         chain=chain, source=source, snapshots=200, average=average, time_step=0.05
     )
 
-    def sums(realizations, threads=1, variant=None):
+    def moments(realizations, threads=1, variant=None):
         engine = engine_of(ensemble)
         engine.variant = variant or engine.variant
-        return sampling.sample(ensemble, engine, realizations, threads).sum2
+        return sampling.sample(ensemble, engine, realizations, threads)
+
+    def sums(realizations, threads=1):
+        return moments(realizations, threads).sum2
 
     whole, one = sums(range(80)), sums(range(13, 14))
     assert np.array_equal(sums(range(80), threads=3), whole)
     assert sums(range(13)) + one + sums(range(14, 80)) == pytest.approx(whole, rel=1e-12)
     for variant in Variant(4, False), Variant(4, True), Variant(8, False), Variant(8, True):
-        assert np.array_equal(sums(range(13, 14), variant=variant), one)
-    monkeypatch.setattr(trajectories, "_COUNTERS", 40)
+        found = moments(range(13, 14), variant=variant)
+        assert np.array_equal(found.sum2, one)
+        assert found.energy_drift == moments(range(13, 14)).energy_drift
+    monkeypatch.setattr(trajectories, "_NOISE_AT_ONCE", 10)
     assert np.array_equal(sums(range(13, 14)), one)
 
 
@@ -235,3 +241,9 @@ def test_superposition_holds_with_friction_and_a_foundation_but_not_with_noise()
         hc.molecular_dynamics(**DRIVEN["baths"], snapshots=5, engine="superposition")
     with pytest.raises(hc.InputError, match="`average`"):
         hc.molecular_dynamics(**DRIVEN["baths"], snapshots=np.inf)
+
+
+def test_sampling_noise_with_a_response_matrix_is_refused():
+    ensemble = ensemble_of(Problem(**DRIVEN["baths"], snapshots=5), 0.05)
+    with pytest.raises(hc.InputError, match="need the direct engine"):
+        sampling.sample(ensemble, Superposition(np.zeros((0, 40)), 0.0), range(8))

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from hookechain.grid import Floats, Ints
+from hookechain.grid import Floats, Ints, Singles
 from hookechain.md.lanes import LANES, load, store, vectors
-from hookechain.md.stages import half_step_of_heat, inlined, one_stage, stage_at_wall, two_stages
+from hookechain.md.stages import half_steps_of_heat, inlined, one_stage, stage_at_wall, two_stages
 
 # Steps taken on a tile before moving on. A tile's v and s are 26 kB, to stay in the L1 cache.
 BLOCK = 2
@@ -39,11 +39,11 @@ GLIDE = 1e-50
 
 
 class Heat(NamedTuple):
-    """Friction and noise, for the steps that `noise` covers. See `stages.half_step_of_heat`."""
+    """Friction and noise, for the steps that `noise` covers. See `stages.half_steps_of_heat`."""
 
     rows: Ints
     factors: Floats
-    noise: Floats  # [2·(step % 2) + half, step // 2 - first_pair, noisy row, lane]
+    noise: Singles  # [2·(step % 2) + half, step // 2 - first_pair, noisy row, lane]
     first_pair: int
     stop: int  # the first step that this is not good for
     gained: Floats
@@ -140,11 +140,19 @@ def _narrow_windows(windows: Ints, v: Floats, s: Floats, scales: Floats) -> None
 
 
 @inlined
-def _half_step(v: Any, heat: Heat, step: int, half: int, lanes: Any) -> None:
+def _noise_row(heat: Heat, half: int) -> int:
+    """Where this half step's numbers start. Half steps are counted from t = 0."""
     _, pairs, noisy, _ = heat.noise.shape
-    first = ((2 * (step % 2) + half) * pairs + step // 2 - heat.first_pair) * noisy
-    noise, gained = vectors(heat.noise, lanes), vectors(heat.gained, lanes)
-    half_step_of_heat(v, heat.rows, heat.factors, noisy, noise, first, gained)
+    return int((half % 4 * pairs + half // 4 - heat.first_pair) * noisy)
+
+
+@inlined
+def _half_steps(v: Any, heat: Heat, half: int, twice: bool, lanes: Any) -> None:
+    firsts, gained = (
+        (_noise_row(heat, half), _noise_row(heat, half + 1)),
+        vectors(heat.gained, lanes),
+    )
+    half_steps_of_heat(v, heat.rows, heat.factors, heat.noise, firsts, twice, gained)
 
 
 @njit(nogil=True, _nrt=False, no_cfunc_wrapper=True)
@@ -180,6 +188,7 @@ def advance(
     first, end, width = PAD, state.shape[1] - PAD, state.shape[2]
     parts = vectors(state[0], lanes), vectors(state[1], lanes), vectors(state[-1], lanes)
     scheme = kicks, drifts, (first, end - 1), 2 * _TILE_VALUES // (width * len(state)), fused
+    begun = False
     while k < len(records) and work > 0:
         if step == records[k, 0]:
             part, row = records[k, 1], records[k, 2]
@@ -193,7 +202,8 @@ def advance(
             if step == heat.stop:
                 break
             stages = 4
-            _half_step(parts[0], heat, step, 0, lanes)
+            if not begun:
+                _half_steps(parts[0], heat, 2 * step, False, lanes)
         low, high = _widen_windows(windows, stages, first, end, ring)
         if walls is None and (low < first + 2 or high > end - 2):
             _continue_chain(parts, first, end, ring, ground)
@@ -203,10 +213,11 @@ def advance(
         _block(parts, low, high, stages, scheme, cubic, ground, walls, vectors(lost, lanes))
 
         _narrow_windows(windows, state[0], state[1], scales)
-        if heat is not None:
-            _half_step(parts[0], heat, step, 1, lanes)
         step += stages // 4
         work -= high - low
+        if heat is not None:  # one sweep ends this step and begins the next, unless we stop between
+            begun = work > 0 and step < min(records[k, 0], heat.stop)
+            _half_steps(parts[0], heat, 2 * step - 1, begun, lanes)
     return step, k
 
 

@@ -113,6 +113,19 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
 
 @intrinsic
+def load_singles(_: Any, array: Any, row: Any, like: Any) -> Any:
+    """Read a row of a C-contiguous float32 array as doubles. Rows are as wide as `like`'s."""
+    width = _width(like)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(array)(context, builder, args[0]).data
+        first = builder.bitcast(data, ir.VectorType(ir.FloatType(), width).as_pointer())
+        return builder.fpext(builder.load(builder.gep(first, [args[1]]), align=4), _vector(width))
+
+    return _Lanes(width)(array, types.intp, like), emit
+
+
+@intrinsic
 def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     """Write array[row] of `vectors`, or of a (rows, LANES) array, with no bounds check."""
 

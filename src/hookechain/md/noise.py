@@ -10,18 +10,20 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
+from numba import njit, types
+from numba.extending import intrinsic
 
-from hookechain.grid import Floats, Ints
+from hookechain.grid import Ints, Singles
 
 _LOW, _HALF = np.uint64(0xFFFFFFFF), np.uint64(32)
 _MULTIPLIERS = np.uint64(0xD2511F53), np.uint64(0xCD9E8D57)
 _KEY_STEPS = np.uint64(0x9E3779B9), np.uint64(0xBB67AE85)
 _ROOT_OF_HALF = np.float32(0.5**0.5).view(np.int32)
-# The series of ln((1 + z)/(1 - z))/z, sin(z)/z and cos(z), in powers of z².
-_LOG = tuple(np.float32(2 / (2 * k + 1)) for k in range(6))
+# The series of ln((1 + z)/(1 - z))/z, sin(z)/z and cos(z), in powers of z², to single precision.
+_LOG = tuple(np.float32(2 / (2 * k + 1)) for k in range(4))
 _SINE = tuple(np.float32((-1) ** k / math.factorial(2 * k + 1)) for k in range(6))
 _COSINE = tuple(np.float32((-1) ** k / math.factorial(2 * k)) for k in range(6))
+_BLOCK = 1024  # counters that are worked on at once, to stay in cache
 
 _inlined = njit(_nrt=False, error_model="numpy", forceinline=True)
 
@@ -38,12 +40,23 @@ def philox(counter: tuple[Any, ...], key: tuple[Any, Any]) -> tuple[Any, ...]:
     return a & _LOW, b & _LOW, c & _LOW, d & _LOW
 
 
+@intrinsic
+def _fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c in single precision. It is rounded once, and so alike on every CPU."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.fma(*args)
+
+    return types.float32(types.float32, types.float32, types.float32), emit
+
+
 @_inlined
 def _series(coefficients: tuple[Any, ...], square: Any) -> Any:
-    """Six terms, in pairs that the processor can work on side by side."""
-    a, b, c, d, e, f = coefficients
-    fourth = square * square
-    return (a + b * square) + fourth * (c + d * square) + (fourth * fourth) * (e + f * square)
+    """By Horner's rule."""
+    total = coefficients[-1]
+    for k in range(len(coefficients) - 2, -1, -1):
+        total = _fma(total, square, coefficients[k])
+    return total
 
 
 @_inlined
@@ -53,41 +66,41 @@ def _logarithm(word: Any) -> Any:
     exponent = np.int32(np.int32(bits - _ROOT_OF_HALF) >> 23)
     fraction = np.int32(bits - (exponent << 23)).view(np.float32)
     z = (fraction - np.float32(1)) / (fraction + np.float32(1))
-    return z * _series(_LOG, z * z) + np.float32(np.int32(exponent - 31)) * np.float32(math.log(2))
+    of_exponent = np.float32(np.int32(exponent - 31)) * np.float32(math.log(2))
+    return _fma(z, _series(_LOG, z * z), of_exponent)
 
 
 @njit(nogil=True, _nrt=False, error_model="numpy")
-def box_muller(words: Any, scratch: Any, out: Floats) -> None:
-    """Two rows of normal numbers from two rows of int32, in single precision. None exceeds 6.7.
+def box_muller(words: Any, radius: Singles, first: Singles, second: Singles) -> None:
+    """Two rows of normal numbers from two rows of int32. None exceeds 6.7. `radius` is scratch.
 
-    Short loops are quicker than a long one, whose operations would wait for each other.
+    Two short loops are quicker than a long one, whose operations would wait for each other.
     """
-    logarithm, cosine, sine = scratch[0], scratch[1], scratch[2]
-    for i in range(len(logarithm)):
-        logarithm[i] = _logarithm(words[0, i])
-    for i in range(len(logarithm)):
+    for i in range(len(radius)):
+        radius[i] = np.sqrt(np.float32(-2) * _logarithm(words[0, i]))
+    for i in range(len(radius)):
         half_angle = np.float32(words[1, i]) * np.float32(math.pi / 2**32)
-        sine[i] = half_angle * _series(_SINE, half_angle * half_angle)
-        cosine[i] = _series(_COSINE, half_angle * half_angle)
-    for i in range(len(logarithm)):
-        radius = np.sqrt(np.float32(-2) * logarithm[i])
-        out[0, i] = radius * (cosine[i] * cosine[i] - sine[i] * sine[i])
-        out[1, i] = radius * (np.float32(2) * sine[i] * cosine[i])
+        sine = half_angle * _series(_SINE, half_angle * half_angle)
+        cosine = _series(_COSINE, half_angle * half_angle)
+        first[i] = radius[i] * _fma(cosine, cosine, -sine * sine)
+        second[i] = radius[i] * (np.float32(2) * sine * cosine)
 
 
 @njit(nogil=True, _nrt=False)
 def _fill(
-    out: Floats, counters: Any, first_pair: int, key: tuple[int, int], words: Any, scratch: Any
+    out: Singles, counters: Any, first_pair: int, key: tuple[int, int], words: Any, radius: Singles
 ) -> None:
-    """All the arrays have a column for each counter."""
-    unsigned_key = np.uint64(key[0]), np.uint64(key[1])
-    for i in range(words.shape[1]):
-        pair = np.uint64(first_pair) + counters[0, i]
-        # The rare high bits of the pair of steps share a word with the realization's.
-        counter = pair, counters[1, i], counters[2, i], counters[3, i] | (pair >> _HALF)
-        words[0, i], words[1, i], words[2, i], words[3, i] = philox(counter, unsigned_key)
-    box_muller(words[:2], scratch, out[:2])
-    box_muller(words[2:], scratch, out[2:])
+    """`out` is [half step, block, counter]. Each block has the same counters, at later steps."""
+    unsigned_key, pairs = (np.uint64(key[0]), np.uint64(key[1])), counters[0, -1] + 1
+    for block in range(out.shape[1]):
+        start = np.uint64(first_pair + block * pairs)
+        for i in range(words.shape[1]):
+            pair = start + counters[0, i]
+            # The rare high bits of the pair of steps share a word with the realization's.
+            counter = pair, counters[1, i], counters[2, i], counters[3, i] | (pair >> _HALF)
+            words[0, i], words[1, i], words[2, i], words[3, i] = philox(counter, unsigned_key)
+        box_muller(words[:2], radius, out[0, block], out[1, block])
+        box_muller(words[2:], radius, out[2, block], out[3, block])
 
 
 def key_of(seed: int, name: str) -> tuple[int, int]:
@@ -95,23 +108,33 @@ def key_of(seed: int, name: str) -> tuple[int, int]:
     return int.from_bytes(digest[:4], "little"), int.from_bytes(digest[4:8], "little")
 
 
+def _pairs_in_block(pairs: int, counters_in_pair: int) -> int:
+    """The most that fit a block and divide `pairs`, or else one."""
+    fitting = range(1, _BLOCK // max(counters_in_pair, 1) + 1)
+    return max((count for count in fitting if pairs % count == 0), default=1)
+
+
 class Noise:
     """For some particles of some realizations, so many pairs of steps at a time."""
 
     def __init__(self, key: tuple[int, int], index: Ints, realizations: Ints, pairs: int) -> None:
         """`index` counts the particles from the chain's first."""
-        pair, site, realization = np.meshgrid(np.arange(pairs), index, realizations, indexing="ij")
+        together = _pairs_in_block(pairs, len(index) * len(realizations))
+        pair, site, realization = np.meshgrid(
+            np.arange(together), index, realizations, indexing="ij"
+        )
         counters = [pair, realization & 0xFFFFFFFF, site, (realization >> 32) << 16]
         self._key, self._counters = key, np.array(counters, dtype=np.uint32).reshape(4, -1)
         self._words = np.empty(self._counters.shape, np.int32)
-        self._scratch = np.empty((3, pair.size), np.float32)
-        self._numbers = np.empty((4, *pair.shape))
+        self._radius = np.empty(pair.size, np.float32)
+        self._numbers = np.empty((4, pairs, len(index), len(realizations)), np.float32)
+        self._blocks = self._numbers.reshape(4, pairs // together, pair.size)
 
-    def at(self, first_pair: int) -> Floats:
+    def at(self, first_pair: int) -> Singles:
         """[2·(step % 2) + half, step // 2 - first_pair, particle, realization].
 
         The next call overwrites it.
         """
-        out = self._numbers.reshape(4, -1)
-        _fill(out, self._counters, first_pair, self._key, self._words, self._scratch)
+        if self._numbers.size:
+            _fill(self._blocks, self._counters, first_pair, self._key, self._words, self._radius)
         return self._numbers

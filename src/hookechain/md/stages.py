@@ -12,8 +12,8 @@ from typing import Any
 
 from numba import njit
 
-from hookechain.grid import Floats, Ints
-from hookechain.md.lanes import at, fma, load, store
+from hookechain.grid import Floats, Ints, Singles
+from hookechain.md.lanes import at, fma, load, load_singles, store
 
 # Nothing here allocates, and counting references or wrapping for Python would only cost time.
 inlined = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
@@ -120,21 +120,25 @@ def stage_at_wall(
 
 
 @inlined
-def half_step_of_heat(
-    v: Any, rows: Ints, factors: Floats, noisy: int, noise: Any, first: int, gained: Any
+def half_steps_of_heat(
+    v: Any, rows: Ints, factors: Floats, noise: Singles, firsts: Any, twice: bool, gained: Any
 ) -> None:
-    """v ← decay·v + spread·ρ on these rows, which is exact for friction and noise alone.
+    """v ← decay·v + spread·ρ on these rows, once or twice: exact for friction and noise alone.
 
-    `factors` has their decays, spreads and masses. The first `noisy` rows take their ρ from
-    `noise`, from its row `first` on. `gained` gathers the rise of m·v².
+    `factors` has their decays, spreads and masses. The first rows are noisy, and take their ρ from
+    `noise`, from the row that `firsts` gives for each half step. `gained` gathers the rise of m·v².
     """
     decays, spreads, masses = factors[0], factors[1], factors[2]
-    total = load(gained, 0)
+    total, noisy = load(gained, 0), noise.shape[2]
     for i in range(len(rows)):
         before = load(v, rows[i])
         after = before * at(decays, i)
         if i < noisy:
-            after = fma(load(noise, first + i), at(spreads, i), after)
+            after = fma(load_singles(noise, firsts[0] + i, v), at(spreads, i), after)
+        if twice:
+            after = after * at(decays, i)
+            if i < noisy:
+                after = fma(load_singles(noise, firsts[1] + i, v), at(spreads, i), after)
         store(v, rows[i], after)
         total = total + (after - before) * at(masses, i) * (after + before)
     store(gained, 0, total)

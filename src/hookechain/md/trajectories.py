@@ -14,7 +14,9 @@ from hookechain.md.scheme import HalfSteps, Scheme
 
 # Rows × blocks between two chances to be interrupted: some hundredths of a second.
 _WORK = 5_000_000
-_COUNTERS = 2**14  # for which noise is made at once: about 1 MB in all
+# Noise is made for so many particles × pairs of steps at once, and for so many pairs at most. That
+# must not depend on the lanes: where the kernel stops decides how it rounds the energy balance.
+_NOISE_AT_ONCE, _MOST_PAIRS = 2**14, 2**10
 
 
 class Variant(NamedTuple):
@@ -64,7 +66,7 @@ class Trajectories:
     def _next_heat(self, half_steps: HalfSteps) -> kernel.Heat:
         step, lanes = self._step, self._variant.lanes
         rows, factors, noisy = half_steps.at(step)
-        pairs = max(_COUNTERS // max(len(noisy) * lanes, 1), 1)
+        pairs = int(np.clip(_NOISE_AT_ONCE // max(len(noisy), 1), 1, _MOST_PAIRS))
         if self._noise is None or step == half_steps.switch:
             self._noise = Noise(half_steps.key, noisy, self._first + np.arange(lanes), pairs)
         stop = 2 * (step // 2 + pairs)
