@@ -43,7 +43,7 @@ class Series(NamedTuple):
     label: str
     x: ArrayLike
     y: ArrayLike
-    look: Literal["line", "dashes", "dots", "joined", "cloud", "guide"] = "line"
+    look: Literal["line", "dashes", "dots", "crosses", "joined", "cloud", "guide"] = "line"
 
 
 class Plot(NamedTuple):

@@ -13,6 +13,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "line": {"lw": 1.1, "marker": ""},
     "dashes": {"lw": 1.3, "ls": (0, (4, 1.5)), "marker": ""},
     "dots": {"ls": "", "ms": 4, "mfc": "none", "mew": 0.7},
+    "crosses": {"ls": "", "marker": "+", "ms": 6, "mew": 0.7},
     "joined": {"lw": 1.0, "ms": 4},
     "cloud": {"ls": "", "ms": 1.6, "mew": 0},
     "guide": {"lw": 0.8, "ls": ":", "marker": "", "color": style.GREY},

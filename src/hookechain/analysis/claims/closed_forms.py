@@ -67,8 +67,10 @@ def boundary_formulas(data: Data) -> Outcome:
     for (name, rows), number in zip(
         data.evidence("boundary", "profile").items(), (35, 37), strict=True
     ):
-        series.append(Series(f"Eq. {number}", rows["time"], rows["closed_form"]))
-        series.append(Series(f"Eq. 16, {name}", rows["time"][::3], rows["quadrature"][::3], "dots"))
+        # A line through samples this far apart would draw an oscillation that is not there.
+        some = rows[::3]
+        series.append(Series(f"Eq. {number}", some["time"], some["closed_form"], "dots"))
+        series.append(Series(f"Eq. 16, {name}", some["time"], some["quadrature"], "crosses"))
     plot = Plot(TIME, "temperature at x = 0", series)
     return outcome(gap <= EQUAL, gap, f"largest difference {gap:.1e}", plot)
 

@@ -114,7 +114,8 @@ def decay(data: Data) -> Outcome:
     for name, rows in data.evidence("decay", "profile").items():
         fits[name] = [exponent(rows["time"], rows[c]) for c in ("continuum", "discrete")]
         series.append(Series(f"{name}, discrete", rows["time"], rows["discrete"], "joined"))
-        series.append(Series(f"{name}, continuum", rows["time"], rows["continuum"], "dashes"))
+        curve = Series(f"{name}, continuum", rows["time"], rows["continuum"])
+        series.append(curve._replace(look="dashes") if name == "step" else curve)  # they coincide
     passed = all(abs(slow + 1) <= 0.05 and fast < -1.5 for slow, fast in fits.values())
     text = "; ".join(f"{n}: continuum {a:.3f}, discrete {b:.3f}" for n, (a, b) in fits.items())
     plot = Plot(TIME, "mean temperature at x = 0", series, "xy")
