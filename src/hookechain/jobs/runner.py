@@ -5,6 +5,7 @@ need not be installed, and a failing import reaches the log too.
 """
 
 import ast
+import gc
 import importlib.util
 import json
 import logging
@@ -20,6 +21,7 @@ from pathlib import Path
 
 def _prepare() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    gc.set_threshold(50_000)  # by default, looking for garbage takes a tenth of a short job's time
     os.environ["MPLBACKEND"] = "agg"  # a notebook's backend may not exist here
     for library in "OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM":
         os.environ[f"{library}_THREADS"] = "1"  # BLAS's sums depend on the thread count

@@ -3,6 +3,8 @@
 a = ω_e = 1. `js` is the paper's j_s and `half` its ΔN; θ₁ and θ₂ are `a` and `b`.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import jv, roots_legendre, sici
 
@@ -27,6 +29,7 @@ def _sinc(x: Floats) -> Floats:
     return np.sinc(x / np.pi)
 
 
+@lru_cache(maxsize=4)
 def _half_zone(count: int) -> tuple[Floats, Floats]:
     nodes, weights = roots_legendre(count)
     return np.pi * (nodes + 1) / 2, np.pi * weights / 2
@@ -142,15 +145,22 @@ def eq21(xi: Floats, half: float) -> Floats:
     return box
 
 
-def _packet_centres(n: int, js: float, t: float) -> tuple[Floats, Floats]:
-    """Many θ in 0…π, for integrands with jumps, and Ξ of the four packets at each."""
-    theta = np.pi * (np.arange(20_000) + 0.5) / 20_000
-    run = group_velocity(theta) * t
+@lru_cache(maxsize=2)
+def _midpoints(count: int) -> tuple[Floats, Floats]:
+    """Evenly spaced θ in 0…π, and their group velocities."""
+    theta = np.pi * (np.arange(count) + 0.5) / count
+    return theta, group_velocity(theta)
+
+
+def _packet_centres(n: int, js: float, t: float, count: int = 20_000) -> tuple[Floats, Floats]:
+    """θ, and Ξ of the four packets at each. An integrand with jumps needs this many."""
+    theta, velocity = _midpoints(count)
+    run = velocity * t
     return theta, np.array([n + js + run, n + js - run, n - js + run, n - js - run])
 
 
 def eq20(n: int, js: int, half: int, t: float) -> float:
-    theta, xi = _packet_centres(n, js, t)
+    theta, xi = _packet_centres(n, js, t, 2000 + 4 * round(n + js + half + t))  # ψ has no jumps
     first, second = (psi.sum(axis=0) for psi in wave_packets(xi, theta, half))
     turn = (2 * n + 1) * theta
     return float(np.mean(np.cos(turn / 2) ** 2 * first + np.sin(turn) / 2 * second) / 4)
