@@ -1,6 +1,7 @@
 """The `hookechain` command: Snakemake, pointed at the workflow that comes with the package."""
 
 import argparse
+import gc
 import io
 import json
 import os
@@ -114,6 +115,7 @@ def _unlock(arguments: list[str]) -> None:
 
 
 def _run(arguments: list[str], resume: bool) -> None:
+    gc.set_threshold(50_000)  # planning makes many objects and little garbage
     # These are slow to import, and `init` does without them.
     from snakemake import cli as snakemake
     from snakemake.exceptions import print_exception
