@@ -50,9 +50,9 @@ STUDY_FIGURES = {
     "corrected": Caption(
         "The corrected solution follows the jump and the ripple, and converges under stretching "
         "while Eq. 16 does not. It misses the precursor and the ringing of a sharp front. The "
-        "table gives largest errors: on particles 0…9, at set times, as an envelope, at the worst "
-        "time and where its ratio to Eq. 16's has three quantiles; and on the ripple, within a "
-        "tenth of x = vₛt.",
+        "table lists the largest error on particles 0…9: at set times, as an envelope, and at the "
+        "worst time. It also has three quantiles of that error over Eq. 16's, and the error on the "
+        "ripple, within a tenth of x = vₛt.",
         (1,),
     ),
     "decay": Caption(
@@ -90,4 +90,14 @@ STUDY_FIGURES = {
         "η. The errors are over the mean temperature of particles 0…9.",
         (8,),
     ),
+}
+STUDY_QUESTIONS = {
+    "corrected": "Can a continuum solution be right at the free end?",
+    "decay": "How fast does the free end cool?",
+    "kapitza": "Is the free end the limit of a junction?",
+    "width": "Does nonlinearity remove the jump of a wide pulse?",
+    "nonlinearity": "Does nonlinearity remove the jump in time?",
+    "standing_wave": "What is the jump, and do other ends have it?",
+    "junction": "Does the same formula describe a junction?",
+    "survival": "Does the jump survive a foundation, friction and a source?",
 }

@@ -17,7 +17,7 @@ from PIL import Image
 from hookechain import paper
 from hookechain.analysis.verdict import of_md_checks
 from hookechain.jobs.spec import Settings
-from hookechain.report.captions import FIGURES, STUDY_FIGURES
+from hookechain.report.captions import FIGURES, STUDY_FIGURES, STUDY_QUESTIONS
 from hookechain.report.provenance import departures, provenance, swept_values
 
 _METRICS = {
@@ -160,6 +160,5 @@ def studies_page(
         (name, caption, files[f"{name}/figure"], tables[name])
         for name, caption in STUDY_FIGURES.items()
     ]
-    return _render(
-        "studies.html.j2", settings, tables["findings"], studies=studies, most=2 * _MOST_ROWS
-    )
+    content = {"studies": studies, "questions": STUDY_QUESTIONS, "most": 2 * _MOST_ROWS}
+    return _render("studies.html.j2", settings, tables["findings"], **content)
