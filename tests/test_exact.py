@@ -125,9 +125,10 @@ def test_the_warning_names_a_size_that_behaves_as_infinite(ends, words):
     assert enough.to_numpy() == pytest.approx(field(400).temperature[enough.index], abs=1e-9)
 
 
-def test_the_map_has_no_false_stripes():
+@pytest.mark.parametrize("until", [60, 300])
+def test_the_map_has_no_false_stripes(until):
     """Inside a wide step the temperature is ½ + ½·J₀(4t), which rings between the map's rows."""
-    problem = Problem(chain=hc.Chain(particles=1500), profile=hc.Step(width=1000), snapshots=300)
+    problem = Problem(chain=hc.Chain(particles=1500), profile=hc.Step(width=1000), snapshots=until)
     points, smoothed = smoothed_map(problem)
     inside = (points.site > 400) & (points.site < 600) & (points.time > 20)
     instants = exact.solve(problem, points)["temperature"]

@@ -13,7 +13,7 @@ from hookechain.plots.panels import Tables
 
 _MOST_SNAPSHOTS, _MOST_HISTORIES = 4, 3
 _MAP_TITLES = {
-    "exact": "space-time map (discrete, mean around each time)",
+    "exact": "space-time map (discrete; ringing too fast to draw is averaged out)",
     "md": "space-time map (MD, at single instants)",
 }
 
@@ -46,6 +46,7 @@ def _with_residuals(
             bottom.set_yscale("symlog", linthresh=linear)
     bottom.axhline(0, color=style.GREY, lw=0.4)
     bottom.set(xlabel=units.time if along == "time" else style.POSITION)
+    bottom.locator_params("x", integer=along == "site")
     if residuals:
         bottom.set(ylabel=f"minus {style.METHODS[against]['label'].split()[0]}")
     elif "md" in shown:

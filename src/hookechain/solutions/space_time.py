@@ -13,11 +13,13 @@ def _smoothed_pulse(problem: Problem, points: Points) -> Floats:
     """Each row is a mean over the time around it, with Hann's window.
 
     A pulse rings at up to twice the top frequency. Single instants would catch that at arbitrary
-    phases, and draw slow stripes that are not there.
+    phases, and draw slow stripes that are not there. A window of two rows either way removes all
+    that the rows cannot resolve.
     """
     times, sites = np.unique(points.time), np.unique(points.site)
     spacing = np.pi / (2 * problem.chain.top_frequency)
-    half = min(int(problem.duration / (MAP_TIMES - 1) / spacing), MAP_INSTANTS // 2)
+    two_rows = 2 * problem.duration / (MAP_TIMES - 1)
+    half = min(int(two_rows / spacing), MAP_INSTANTS // 2)
     offsets = np.arange(-half, half + 1)
     weights = 1 + np.cos(np.pi * offsets / (half + 1))
     samples, index = np.unique(np.abs(np.add.outer(times, spacing * offsets)), return_inverse=True)
