@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.linalg import expm
@@ -23,15 +23,20 @@ _FEW_COLUMNS = 16
 Kept = TypeVar("Kept")
 
 
+class _KeptTerms(NamedTuple):
+    reached: Ints  # which of the rows that are read can move in this step
+    terms: Floats  # those rows alone, as one long vector for each term
+
+
 class Evolution:
     """By Chebyshev's series, on the rows that the waves have reached.
 
     If they are few, a step's terms are kept: any time within that step is then a sum of them.
     """
 
-    def __init__(self, motion: Motion, start: Any) -> None:
-        """`start` is a sparse matrix with a column for each state."""
-        self._motion, self._series = motion, Series.of(motion.chain)
+    def __init__(self, motion: Motion, start: Any, rows: Ints) -> None:
+        """`start` is a sparse matrix with a column for each state. Only `rows` will be read."""
+        self._motion, self._series, self._rows = motion, Series.of(motion.chain), rows
         shifted = motion.matrix + self._series.shift * eye_array(motion.length)
         self._doubled = (2 / self._series.rate * shifted).tocsr()
         self._diagonals = self._doubled.todia()
@@ -39,11 +44,11 @@ class Evolution:
         self._start = moving.min(), start[moving.min() : moving.max() + 1].toarray()
         self._nothing = _NOTHING * np.abs(self._start[1]).max(axis=0)
         self._short_terms = self._series.terms(self._series.short_span)
-        self._kept: Floats | None = None
+        self._kept: _KeptTerms | None = None
         self._restart()
 
-    def at(self, time: float, rows: Ints) -> Floats:
-        """These rows, with a column for each starting state."""
+    def at(self, time: float) -> Floats:
+        """The rows that are read, with a column for each starting state."""
         if time < self._time:
             self._restart()
         short = self._series.short_span
@@ -52,14 +57,20 @@ class Evolution:
         window = self._window(self._short_terms)
         if self._short_terms * len(window) * self._state.shape[1] > _MOST_KEPT:
             self._step(time - self._time)
-            return values_at(rows, self._first, self._state)
-        if self._kept is None:
-            self._kept = np.array(list(self._terms(self._short_terms)))
-        first = max(int(rows.min()), window.start)
-        stop = max(int(rows.max()) + 1, first)
-        terms = self._kept[:, first - window.start : stop - window.start]
-        total = self._weights(time - self._time, len(terms)) @ terms.reshape(len(terms), -1)
-        return values_at(rows, first, total.reshape(terms.shape[1:]))
+            return values_at(self._rows, self._first, self._state)
+        self._kept = self._kept or self._keep(window)
+        values = np.zeros((len(self._rows), self._state.shape[1]))
+        total = self._weights(time - self._time, self._short_terms) @ self._kept.terms
+        values[self._kept.reached] = total.reshape(-1, values.shape[1])
+        return values
+
+    def _keep(self, window: range) -> _KeptTerms:
+        reached = np.flatnonzero((self._rows >= window.start) & (self._rows < window.stop))
+        rows = self._rows[reached] - window.start
+        terms = np.empty((self._short_terms, len(rows), self._state.shape[1]))
+        for order, term in enumerate(self._terms(self._short_terms)):
+            terms[order] = term.take(rows, axis=0)
+        return _KeptTerms(reached, terms.reshape(self._short_terms, -1))
 
     def _restart(self) -> None:
         self._time, (self._first, self._state) = 0.0, self._start
@@ -109,14 +120,10 @@ class Evolution:
             before, term = term, after
 
     def _step(self, span: float) -> None:
-        if self._kept is not None and span <= self._series.short_span:
-            count, terms = len(self._kept), iter(self._kept)
-        else:
-            count = self._series.terms(span)
-            terms = self._terms(count)
+        count = self._series.terms(span)
         window = self._window(count)
         total = np.zeros(len(window) * self._state.shape[1])
-        for weight, term in zip(self._weights(span, count), terms, strict=True):
+        for weight, term in zip(self._weights(span, count), self._terms(count), strict=True):
             total = daxpy(term.ravel(), total, a=weight)
         state = total.reshape(len(window), -1)
         size = np.abs(state)
@@ -156,15 +163,15 @@ class BySpan(Generic[Kept]):
 class DenseEvolution:
     """By the full exponential, for a short chain whose fastest rate would make the series long."""
 
-    def __init__(self, motion: Motion, start: Any) -> None:
-        self._matrix, self._start = motion.matrix.toarray(), start.toarray()
+    def __init__(self, motion: Motion, start: Any, rows: Ints) -> None:
+        self._matrix, self._start, self._rows = motion.matrix.toarray(), start.toarray(), rows
         self._time, self._state = 0.0, self._start
         self._exponential = BySpan(lambda span: expm(span * self._matrix))
 
-    def at(self, time: float, rows: Ints) -> Floats:
+    def at(self, time: float) -> Floats:
         if time < self._time:
             self._time, self._state = 0.0, self._start
         if time > self._time:
             self._state = self._exponential(time - self._time, time) @ self._state
             self._time = time
-        return values_at(rows, 0, self._state)
+        return values_at(self._rows, 0, self._state)

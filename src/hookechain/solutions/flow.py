@@ -30,14 +30,14 @@ class Columns:
     def __init__(self, motion: Motion, start: Any, rows: Ints | None, dense: bool = False) -> None:
         """Only `rows` will be read; None is all of them."""
         self._motion = motion
-        self._evolution = (DenseEvolution if dense else Evolution)(motion, start)
         # One more row, which is always zero, stands for the particles that no wave reaches.
-        self._rows = np.arange(motion.length + 1) if rows is None else rows
+        rows = np.arange(motion.length + 1) if rows is None else rows
+        self._evolution = (DenseEvolution if dense else Evolution)(motion, start, rows)
         self._time, self._state = -1.0, np.empty((0, 0))
 
     def at(self, time: float) -> Floats:
         if time != self._time:
-            self._time, self._state = time, self._evolution.at(time, self._rows)
+            self._time, self._state = time, self._evolution.at(time)
         return self._state
 
     def field(self, kind: Kind, time: float, sites: Ints) -> Floats:
