@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from cases import as_function, mean_quantities, profiles, small_problems
@@ -134,3 +137,12 @@ def test_the_map_has_no_false_stripes(until):
     instants = exact.solve(problem, points)["temperature"]
     assert np.abs(instants[inside] - 0.5).max() > 0.03
     assert np.abs(smoothed[inside] - 0.5).max() < 0.001
+
+
+def test_a_plain_chain_is_solved_without_importing_scipy():
+    program = """
+import sys, hookechain as hc
+hc.exact(hc.Chain(particles=50), hc.Rectangle(start=5, width=10), 10)
+sys.exit("scipy" in sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

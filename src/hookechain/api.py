@@ -29,10 +29,7 @@ from hookechain.model.times import Average
 from hookechain.model.value import Value, is_longer, validated
 from hookechain.python_profile import AnyProfile, read_profile
 from hookechain.results import ROWS_IN_ATTRS
-from hookechain.solutions import continuum as _continuum
-from hookechain.solutions import corrected as _corrected
 from hookechain.solutions import exact as _exact
-from hookechain.solutions import validity
 from hookechain.stored import load as load
 from hookechain.stored import load_claims as load_claims
 
@@ -95,7 +92,11 @@ def _warn(texts: list[str], depth: int) -> list[str]:
     return texts
 
 
-def _approximated(method: str, problem: Problem, solve: validity.Solver) -> pd.DataFrame:
+def _approximated(method: str, problem: Problem) -> pd.DataFrame:
+    # These need parts of SciPy that are slow to import, and that `exact` can do without.
+    from hookechain.solutions import continuum, corrected, validity
+
+    solve = continuum.solve if method == "continuum" else corrected.solve
     points = grid.wanted_points(problem)
     found = solve(problem, points)
     frame = _frame(method, problem, points._asdict() | found)
@@ -138,7 +139,7 @@ def continuum(
     """The paper's continuum solution (Eq. 16, or Eq. 40 on a ring) and its two terms."""
     more = {"history": history, "observables": observables, "source": source, "average": average}
     problem = _problem("continuum", chain, profile, snapshots, **more)
-    return _approximated("continuum", problem, _continuum.solve)
+    return _approximated("continuum", problem)
 
 
 def corrected(
@@ -154,7 +155,7 @@ def corrected(
     """The continuum solution with the terms that make it right at the left end."""
     more = {"history": history, "observables": observables, "source": source, "average": average}
     problem = _problem("corrected", chain, profile, snapshots, **more)
-    return _approximated("corrected", problem, _corrected.solve)
+    return _approximated("corrected", problem)
 
 
 def _cores() -> int:
