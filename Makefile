@@ -94,7 +94,8 @@ lint: install-test
 docs: .venv/.installed
 	$(VENV) docs/rule_graph.py | dot -Tsvg > docs/rules.svg
 
-bench: .venv/.installed
+# The releases that it compares with have their libraries compiled, so ours must too.
+bench: install
 	$(VENV) benchmarks/workflow.py
 	$(VENV) benchmarks/speed.py
 	$(VENV) benchmarks/solver.py

@@ -25,7 +25,7 @@ def timed(python: str | Path, case: str) -> Timing:
     return Timing(*map(float, call(python, CASES, *case.split()).split()))
 
 
-def both(case: str, rounds: int = 1) -> tuple[Timing, Timing]:
+def both(case: str, rounds: int = 3) -> tuple[Timing, Timing]:
     """Ours and the last release's, each the best of some processes that take turns."""
     runs = [
         (timed(sys.executable, case), timed(python_of(LAST_RELEASE), case)) for _ in range(rounds)
@@ -70,7 +70,7 @@ def no_slower() -> None:
         "dashpot 200 snapshot",
         "diatomic 500 history",
     ):
-        ours, theirs = both(case, rounds=3)
+        ours, theirs = both(case, rounds=5)
         at_most(f"{case}, from a cold start", 1000 * ours.cold, 1000 * theirs.cold, 1.05, "ms")
 
 
