@@ -23,7 +23,7 @@ def test_the_pins_the_conda_environment_and_the_package_are_in_step():
     needed = [Requirement(line) for line in project["dependencies"]]
     assert all(pins[need.name] in need.specifier for need in needed)
     conda = yaml.safe_load((ROOT / "envs" / "environment.yaml").read_text())["dependencies"]
-    assert conda[1:] == [f"{need.name}={pins[need.name]}" for need in needed]
+    assert conda[-1]["pip"] == [f"{need.name}=={pins[need.name]}" for need in needed]
 
 
 def test_the_launcher_passes_arguments_through(tmp_path, monkeypatch):

@@ -61,7 +61,7 @@ def _refuse_files_out_of_reach(storage: Any) -> None:
 
 
 def _pinned(library: str) -> str:
-    return str(re.findall(rf"- {library}=(\S+)", ENVIRONMENT.read_text())[0])
+    return str(re.findall(rf"- {library}==(\S+)", ENVIRONMENT.read_text())[0])
 
 
 class Run:
