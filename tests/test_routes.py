@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from cases import materials, mean_quantities, walls
+from cases import covariance_terms, materials, mean_quantities, quantities, walls
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse import csr_array
 
 import hookechain as hc
 from hookechain import grid
@@ -123,9 +124,24 @@ def test_only_a_long_irregular_chain_with_much_heat_is_beyond_reach():
     assert "limited to 64,000,000" in obstacle(junction, 10**4)
 
 
+def long_double_exponential(matrix, time):
+    """Taylor's series over a short step, raised to a power."""
+    steps = 2 ** int(np.ceil(np.log2(time)))
+    step = csr_array(matrix.astype(np.longdouble) * time / steps)
+    total = term = np.eye(len(matrix), dtype=np.longdouble)
+    for order in range(1, 30):
+        term = step @ term / order
+        total = total + term
+    return np.linalg.matrix_power(total, steps)
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="long double is a double here")
 def test_a_dashpot_costs_no_digits_over_many_steps():
     chain = hc.Chain(particles=120, ends={"left": {"spring": 0.5, "damping": 0.5}})
     problem = Problem(chain=chain, profile=hc.Step(width=100), snapshots=5000, **BOTH)
-    expected = mean_quantities(problem, grid.initial_temperature(problem), 5000)
+    # At so late a time, SciPy's exponential is itself off by about 1e-12.
+    kicked = long_double_exponential(covariance_terms(problem)[0], 5000)[:, 120:].T
+    each = [quantities(chain, *state.reshape(2, -1)) for state in kicked]
+    expected = np.tensordot(grid.initial_temperature(problem), each, axes=1)
     route = exact.route_named("cells", problem, np.arange(120))
     assert np.abs(quantities_by(route, problem, 5000) - expected).max() < 1e-12
