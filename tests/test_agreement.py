@@ -77,6 +77,7 @@ def test_md_matches_the_normal_modes_of_segments(engine, ends):
 
 
 @pytest.mark.parametrize(("realizations", "step"), [(2, 0.01), (100, 0.01), (20_000, 1.0)])
+@pytest.mark.filterwarnings("ignore:md with time_step")
 def test_a_blunt_run_is_not_a_failure(realizations, step):
     found = check(FREE, md_of(FREE, realizations, step))
     assert found.agrees

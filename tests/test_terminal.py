@@ -20,7 +20,9 @@ MD = "results/experiments/a/md.parquet"
 
 def test_the_whole_paper_takes_a_few_plain_lines(paper_run):
     lines = paper_run.output.splitlines()
-    assert len(lines) <= 70
+    # A slow machine adds lines of progress once a minute.
+    progress_line = re.compile(r"[\w -]+: [\d,]+ of [\d,]+ (jobs|realizations), ")
+    assert sum(not progress_line.match(line) for line in lines) <= 70
     assert lines[0].startswith("To compute:")  # and no note comes before it
     assert re.search(r"MD +400,000 realizations", paper_run.output)
     assert "This run matches the reference run." in paper_run.output
