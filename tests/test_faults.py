@@ -9,6 +9,7 @@ from project import TINY, Project, jobs_in, wait_for
 
 import hookechain as hc
 from hookechain.jobs import store
+from hookechain.jobs.atomic import atomic
 
 pytestmark = [pytest.mark.pipeline, pytest.mark.xdist_group("faults")]
 MD = "results/experiments/a/md.parquet"
@@ -85,7 +86,7 @@ def test_resume_after_kill(finished, project, kill):
 
 def test_an_interrupted_write_leaves_the_old_file(tmp_path):
     def interrupted():
-        with store.atomic(tmp_path / "file") as scratch:
+        with atomic(tmp_path / "file") as scratch:
             scratch.write_text("half")
             raise KeyboardInterrupt
 

@@ -9,10 +9,9 @@ from hookechain import grid
 from hookechain.analysis import metrics, sameness, sweeps
 from hookechain.analysis.agreement import stderr_of
 from hookechain.errors import InputError
-from hookechain.model.problem import METHODS, Problem
+from hookechain.model.problem import BEST_FIRST, METHODS, Problem
 from hookechain.results import Tables, cases_of, method_of, of_methods, problem_of
 
-_BEST_FIRST = ("exact", "md", "corrected", "continuum")
 _EXPECTED = "expected results with the same chain, profile and points"
 
 
@@ -78,7 +77,7 @@ def _of_one_problem(results: Tables, given: list[pd.DataFrame]) -> pd.DataFrame:
         raise InputError(f"{_EXPECTED}, but they have no snapshot or history in common")
     names = sorted(results, key=lambda name: METHODS.index(method_of(results[name])))
     tables = {name: _at_shared_points(results[name], problems[name], shared) for name in names}
-    best = min(names, key=lambda name: _BEST_FIRST.index(method_of(tables[name])))
+    best = min(names, key=lambda name: BEST_FIRST.index(method_of(tables[name])))
     found = []
     for name in names:
         if name != best or len(names) == 1:  # MD alone still has its energy drift

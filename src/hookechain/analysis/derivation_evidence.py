@@ -17,7 +17,7 @@ from hookechain.grid import Floats, Points
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem, horizon
 from hookechain.model.profile import Gaussian, Profile, Rectangle
-from hookechain.solutions import derivation, exact, formulas
+from hookechain.solutions import corrected, derivation, exact, formulas
 
 _TIME = paper.AFTER_REFLECTION
 _HALF = paper.RECTANGLE.width / 2
@@ -168,7 +168,7 @@ def fast(until: int = 20, distance: float = 5.0, discrete: _Splitter = exact.sol
             for factor in (derivation.eq27(times), eq28)
         ]
         at_end = _eq17(discrete, "fast", Gaussian(center=0, sigma=sigma), times, [0])[:, 0]
-        less_ripple = at_end - derivation.heated_end_ripple(0, times)
+        less_ripple = at_end - corrected.ripple_term(1.0, np.zeros(len(times), int), times)
         rows.append(
             {
                 "sigma": sigma,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 from hookechain import __version__
 from hookechain.errors import RunError
 from hookechain.jobs import recipe, seal, spec, store
+from hookechain.jobs.atomic import atomic
 from hookechain.model.problem import Problem
 from hookechain.model.table_file import read_table
 
@@ -74,7 +75,7 @@ class Job:
         self._check_unchanged()
         path = self._output(name)
         data = content.encode() if isinstance(content, str) else content
-        with store.atomic(path) as scratch:
+        with atomic(path) as scratch:
             scratch.write_bytes(seal.added(data, path.suffix, self._fingerprint))
 
     def _output(self, name: str) -> Path:

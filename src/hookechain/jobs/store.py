@@ -1,10 +1,7 @@
 """Result files: written whole or not at all, with checksums and their provenance inside."""
 
 import json
-import os
-import uuid
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,26 +11,13 @@ import pyarrow.parquet as pq
 
 from hookechain.errors import RunError
 from hookechain.jobs import seal
+from hookechain.jobs.atomic import atomic
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
 _KEY, _SEAL_KEY = b"hookechain", b"hookechain.seal"
-
-
-@contextmanager
-def atomic(path: Path) -> Iterator[Path]:
-    """A scratch file that takes the place of `path` once it is complete and on the disk."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
-    try:
-        yield scratch
-        with scratch.open("rb+") as stream:
-            os.fsync(stream.fileno())
-        scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
 
 
 def _column(values: Any) -> pa.Array:

@@ -195,3 +195,8 @@ class Chain(Value):
     def fastest_damping(self) -> float:
         """The rate at which friction and a dashpot together can slow a particle."""
         return self.damping_rate + (self.friction or 0.0)
+
+    @property
+    def rate(self) -> float:
+        """A bound on how fast a harmonic chain's state changes."""
+        return self.top_frequency + self.fastest_damping

@@ -3,10 +3,10 @@
 from typing import Any
 
 from hookechain.model.profile import SHAPES
+from hookechain.model.source import SOURCE_KEYS
 from hookechain.model.value import inheritable
 
 _PROFILE_KEYS = {key for shape in SHAPES.values() for key in shape.model_fields}
-_OF_SOURCE = ("power", "until")  # they go with any shape
 
 
 def merged(base: Any, override: Any) -> Any:
@@ -19,7 +19,7 @@ def merged(base: Any, override: Any) -> Any:
         old = {
             key: value
             for key, value in old.items()
-            if key in shape.model_fields or key in _OF_SOURCE
+            if key in shape.model_fields or key in SOURCE_KEYS
         }
         unset = _PROFILE_KEYS - shape.model_fields.keys()
         new = {key: value for key, value in new.items() if value is not None or key not in unset}

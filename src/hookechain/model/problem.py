@@ -19,6 +19,7 @@ MAX_POINTS = 20_000_000
 MAX_MODES = 8_000  # normal modes take 8·N² bytes
 MAX_STEADY = 2_000  # the steady state takes time as N³
 METHODS = ("md", "exact", "continuum", "corrected")
+BEST_FIRST = ("exact", "md", "corrected", "continuum")
 
 Method = Literal["md", "exact", "continuum", "corrected"]
 
@@ -257,8 +258,7 @@ class Problem(Value):
 
     @property
     def rate(self) -> float:
-        """A bound on how fast a harmonic chain's state changes."""
-        return self.chain.top_frequency + self.chain.fastest_damping
+        return self.chain.rate
 
     @property
     def by_modes(self) -> bool:

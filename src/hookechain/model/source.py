@@ -9,7 +9,7 @@ from hookechain.model.profile import SHAPES, AnyProfile, Profile
 from hookechain.model.times import MAX_TIME
 from hookechain.model.value import Real, Value, suggestion
 
-_OWN_KEYS = ("power", "until")
+SOURCE_KEYS = ("power", "until")  # they go with any shape
 
 
 class Source(Value):
@@ -33,7 +33,7 @@ class Source(Value):
             data = {"shape": data}
         if not isinstance(data, dict):
             return data
-        own = {key: data[key] for key in _OWN_KEYS if key in data}
+        own = {key: data[key] for key in SOURCE_KEYS if key in data}
         keys = {key: value for key, value in data.items() if key not in own and value is not None}
         shape = keys.get("shape")
         if "temperature" in keys or (isinstance(shape, Profile) and shape.temperature != 1):
@@ -43,7 +43,7 @@ class Source(Value):
         if not isinstance(shape, str) or shape not in SHAPES:
             fault = "missing" if shape is None else f"unknown shape {shape!r:.60}"
             raise InputError(f"{fault}; {suggestion(shape, SHAPES)}", "shape")
-        known = [*_without(SHAPES[shape].model_fields, "temperature"), *_OWN_KEYS]
+        known = [*_without(SHAPES[shape].model_fields, "temperature"), *SOURCE_KEYS]
         for key in keys:
             if key not in known:
                 raise InputError(f"unknown key; {suggestion(key, known)}", str(key))

@@ -14,6 +14,7 @@ from itertools import chain
 
 from hookechain.errors import RunError
 from hookechain.jobs import spec
+from hookechain.jobs.atomic import atomic
 from hookechain.jobs.locations import STATE
 from hookechain.jobs.recipe import Script
 from hookechain.pipeline.plan import Plan
@@ -40,15 +41,10 @@ def _store_tables(plan: Plan) -> None:
     """Their rows are too many for a command line, so a job's settings name them by their digest."""
     tables = (spec.stored_rows(each.problem).values() for each in plan.experiments.values())
     for rows in chain.from_iterable(tables):
-        if (spec.TABLES / rows.digest).exists():
-            continue
-        spec.TABLES.mkdir(parents=True, exist_ok=True)
-        scratch = spec.TABLES / f".{uuid.uuid4().hex}.tmp"
-        with scratch.open("wb") as stream:
-            stream.write(rows.packed)
-            stream.flush()
-            os.fsync(stream.fileno())
-        scratch.replace(spec.TABLES / rows.digest)
+        file = spec.TABLES / rows.digest
+        if not file.exists():
+            with atomic(file) as scratch:
+                scratch.write_bytes(rows.packed)
 
 
 def freeze(submission: Submission, variable: str) -> None:

@@ -16,12 +16,11 @@ from hookechain.analysis import sweeps
 from hookechain.analysis.metrics import md_checks, md_verdict
 from hookechain.errors import InputError
 from hookechain.model.chain import Chain
-from hookechain.model.problem import History
+from hookechain.model.problem import BEST_FIRST, History
 from hookechain.plots import panels, style
 from hookechain.plots.panels import Tables
 
 _MOST_PANELS = 12
-_BEST_FIRST = ("exact", "md", "corrected", "continuum")
 _DASHES = ("-", "--", "-.", ":")
 _GAP = "   |   "
 _APART = ("black", style.VERMILION, style.PURPLE, style.ORANGE, style.GREY)
@@ -267,7 +266,7 @@ def _of_checks(verdicts: list[str]) -> str:
 
 def of_sweep(name: str, tables: Tables) -> Figure:
     """By the best method that all cases have, or else by each one's best."""
-    parts = {method: _cases_of_sweep(tables[method]) for method in _BEST_FIRST if method in tables}
+    parts = {method: _cases_of_sweep(tables[method]) for method in BEST_FIRST if method in tables}
     names = list(dict.fromkeys(case for cases in parts.values() for case in cases))
     common = [method for method, cases in parts.items() if len(cases) == len(names)][:1]
     methods = [next(m for m in common or parts if case in parts[m]) for case in names]

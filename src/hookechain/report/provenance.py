@@ -2,7 +2,6 @@
 
 import platform
 import subprocess
-from collections.abc import Iterator
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any
 from hookechain import __version__, paper
 from hookechain.jobs.job import LIBRARIES
 from hookechain.jobs.spec import Settings, encode_problem
+from hookechain.model.sweep import flattened
 
 _CLONE = Path(__file__).resolve().parents[3]
 _MOST_VALUES = 12
@@ -57,14 +57,6 @@ def swept_values(sweep: Settings) -> str:
     return "; ".join(parts)
 
 
-def _flat(data: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in data.items():
-        if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value
-
-
 def departures(experiments: dict[str, Settings]) -> list[tuple[str, Any, Any]]:
     """(key, this run's value, the paper's) for each setting that differs."""
     found: list[tuple[str, Any, Any]] = []
@@ -74,8 +66,8 @@ def departures(experiments: dict[str, Settings]) -> list[tuple[str, Any, Any]]:
             found.append((name, "not run, or swept", "run"))
             continue
         run = experiments[name]
-        ours = dict(_flat(run["problem"])) | {key: run.get(key, "no MD") for key in sampling}
-        theirs = dict(_flat(encode_problem(problem))) | sampling
+        ours = dict(flattened(run["problem"])) | {key: run.get(key, "no MD") for key in sampling}
+        theirs = dict(flattened(encode_problem(problem))) | sampling
         found += [
             (f"{name}.{key}", ours.get(key, "not set"), theirs.get(key, "not set"))
             for key in theirs | ours

@@ -48,6 +48,11 @@ def has_sine(chain: Chain) -> bool:
     return chain.plain or (not chain.fastest_damping and chain.size <= MAX_MODES)
 
 
+def has_split(problem: Problem) -> bool:
+    """Whether its snapshots get those terms, which only a pulse has."""
+    return has_sine(problem.chain) and not problem.driven
+
+
 def _responses(problem: Problem, work: Workload) -> Estimate:
     """Squaring and adding up the responses, which every route must do."""
     draws, kinds = len(problem.heated), 8 if problem.observables else 1
@@ -174,7 +179,7 @@ def estimate(problem: Problem, works: list[Workload] | None = None) -> Estimate:
     found = [Estimate(0.0, 0.0)]
     if works is None:
         times = problem.sampled_times
-        sines = times if has_sine(problem.chain) and not problem.driven else 0
+        sines = times if has_split(problem) else 0
         works = []
         if times:
             works.append(Workload(times, problem.chain.size, sines, problem.finite_snapshots[-1]))

@@ -51,8 +51,7 @@ class Filling:
 
     def _step(self, span: float) -> tuple[Floats, Floats]:
         """exp(A·span), and what the noise adds in that time: by a short step that is doubled."""
-        matrix, chain = self._motion.matrix, self._motion.chain
-        rate = chain.top_frequency + chain.fastest_damping
+        matrix, rate = self._motion.matrix, self._motion.chain.rate
         doublings = max(math.ceil(math.log2(2 * rate * span)), 0)
         short = span / 2**doublings
         flow, gain = expm(short * matrix.toarray()), short * self._noise

@@ -6,7 +6,7 @@ a = ω_e = 1. `js` is the paper's j_s and `half` its ΔN; θ₁ and θ₂ are `a
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import jv, roots_legendre, sici
+from scipy.special import roots_legendre, sici
 
 from hookechain.grid import Floats, Ints
 from hookechain.solutions.formulas import free_end_integral
@@ -181,15 +181,6 @@ def eq27(t: Floats) -> Floats:
     theta, weights = _half_zone(int(2 * t.max()) + 30)
     factor: Floats = np.cos(2 * np.outer(t, omega(theta))) @ weights / (2 * np.pi)
     return factor
-
-
-def heated_end_ripple(n: int, t: Floats) -> Floats:
-    """What Eq. 28 lacks for each unit of T⁰(0). It is not in the paper.
-
-    For a uniform profile, Eq. 17's fast term is exactly (J₀(4t) + J₄ₙ₊₂(4t))/2.
-    """
-    ripple: Floats = jv(4 * n + 2, 4 * t) / 2
-    return ripple
 
 
 def phonons(start: float, stop: float, t: float, count: int, seed: int = 1) -> Floats:

@@ -156,13 +156,11 @@ def _found(
     return found
 
 
-def _has_split(problem: Problem) -> bool:
-    return choice.has_sine(problem.chain) and not problem.driven
-
-
 def solve(problem: Problem, points: Points, split_at: tuple[float, ...] = ()) -> dict[str, Floats]:
     """T_n and the observables. At the times `split_at`, Eq. 17's two terms too (else NaN)."""
-    found = _found(problem, points, problem.quantities, split_at if _has_split(problem) else ())
+    found = _found(
+        problem, points, problem.quantities, split_at if choice.has_split(problem) else ()
+    )
     # What a source that has stopped leaves is a difference, which rounding can take below zero.
     cosine, sine = np.maximum(found.pop("temperature"), 0.0), found.pop("sine")
     return {"temperature": cosine, "slow": (cosine + sine) / 2, "fast": (cosine - sine) / 2} | found
@@ -177,7 +175,7 @@ def flux_factors(problem: Problem, points: Points) -> Floats:
 def split_definitions(problem: Problem) -> dict[str, list[float]]:
     """The snapshots whose `slow` and `fast` follow each definition, for a table's metadata."""
     found: dict[str, list[float]] = {}
-    for time in problem.snapshots if _has_split(problem) else ():
+    for time in problem.snapshots if choice.has_split(problem) else ():
         name = "infinite chain" if splits_as_infinite(problem, time) else "normal modes"
         found.setdefault(name, []).append(time)
     return found

@@ -68,8 +68,7 @@ def _solved(chain: Chain, power: bytes) -> Steady:
     noise, basis = noise_matrix(motion, np.frombuffer(power)), _reachable_states(motion)
     form, rotation = schur(basis.T @ (motion.matrix @ basis), overwrite_a=True)
     basis = basis @ rotation
-    rate = chain.top_frequency + chain.fastest_damping
-    unresolved = int(np.sum(np.diag(form) > -_LEAST_DAMPING * rate))
+    unresolved = int(np.sum(np.diag(form) > -_LEAST_DAMPING * chain.rate))
 
     precise = motion.matrix.astype(np.longdouble)
     covariance, error = np.zeros(noise.shape, np.longdouble), np.inf
