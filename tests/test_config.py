@@ -5,10 +5,10 @@ import yaml
 from project import ROOT
 
 from hookechain import InputError, Rectangle, paper
+from hookechain.inputs.rows import Rows
 from hookechain.model.chain import Chain, End, Ends, Segment
 from hookechain.model.problem import History, Velocities
 from hookechain.model.profile import SHAPES
-from hookechain.model.rows import Rows
 from hookechain.pipeline import cost
 from hookechain.pipeline.config import Config, ExperimentConfig, OpenQuestions
 from hookechain.pipeline.config_files import load_config

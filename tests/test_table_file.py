@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hookechain import InputError, InputWarning, Table
-from hookechain.model.yaml_file import parse_yaml
+from hookechain.inputs.yaml_file import parse_yaml
 
 ROWS = ((10.0, 0.0), (12.5, 1.25), (40.0, 0.5))
 CLEAN = "position,temperature\n10,0\n12.5,1.25\n40,0.5\n"

@@ -3,6 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from hookechain import old_paths
+
+old_paths.install()
+
 __version__ = "0.2.0"
 __all__ = [
     "Average",

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from hookechain.errors import InputError, InputWarning
 from hookechain.grid import Floats
+from hookechain.inputs.rows import ROUNDING, Rows
+from hookechain.inputs.table_file import rows_of
+from hookechain.inputs.table_layout import find_layout, plain_name
+from hookechain.inputs.table_lines import Line, lines_of_columns
 from hookechain.model.chain import Chain
 from hookechain.model.profile import Profile, Table
-from hookechain.model.rows import ROUNDING, Rows
-from hookechain.model.table_file import rows_of
-from hookechain.model.table_layout import find_layout, plain_name
-from hookechain.model.table_lines import Line, lines_of_columns
 
 AnyProfile: TypeAlias = Profile | ArrayLike | Callable[[Any], Any] | pd.DataFrame | pd.Series
 _POSITIONS = ("position", "site", "x")

@@ -8,9 +8,9 @@ import pandas as pd
 
 from hookechain.analysis import sweeps
 from hookechain.errors import InputError
+from hookechain.inputs.rows import Rows
 from hookechain.jobs import spec
 from hookechain.model.problem import METHODS, Problem
-from hookechain.model.rows import Rows
 
 Results: TypeAlias = pd.DataFrame | Mapping[str, pd.DataFrame]
 Tables = dict[str, pd.DataFrame]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hookechain.errors import InputError
-from hookechain.model.yaml_file import parse_yaml
+from hookechain.inputs.yaml_file import parse_yaml
 
 # The options of Snakemake that list something, or that choose its output.
 _OWN_OUTPUT = re.compile(

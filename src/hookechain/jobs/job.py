@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 from hookechain import __version__
 from hookechain.errors import RunError
+from hookechain.inputs.table_file import read_table
 from hookechain.jobs import recipe, seal, spec, store
 from hookechain.jobs.atomic import atomic
 from hookechain.model.problem import Problem
-from hookechain.model.table_file import read_table
 
 if TYPE_CHECKING:
     import pandas as pd

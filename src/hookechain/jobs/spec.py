@@ -4,10 +4,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from hookechain.inputs.rows import Rows
 from hookechain.jobs.locations import STATE
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Table
-from hookechain.model.rows import Rows
 from hookechain.model.value import validated
 
 Settings = dict[str, Any]

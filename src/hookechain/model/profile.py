@@ -14,9 +14,9 @@ from pydantic import (
 )
 
 from hookechain.errors import InputError
-from hookechain.model.rows import Rows
-from hookechain.model.table_file import read_table
-from hookechain.model.table_layout import Columns
+from hookechain.inputs.rows import Rows
+from hookechain.inputs.table_file import read_table
+from hookechain.inputs.table_layout import Columns
 from hookechain.model.value import Real, Value, Whole, suggestion
 
 # A Gaussian is zero beyond this many sigmas, where it has fallen to 3e-18 of its height.

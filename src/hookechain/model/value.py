@@ -126,6 +126,15 @@ def inheritable(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any
     return {key: value for key, value in old.items() if key not in replaced}
 
 
+def flattened(keys: dict[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value under its path: `chain: {beta: 1}` is another spelling of `chain.beta: 1`."""
+    for key, value in keys.items():
+        if isinstance(value, dict):
+            yield from flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
 class InvalidValueError(InputError, ValidationError):
     """The short message, in an error that is pydantic's too."""
 

@@ -12,10 +12,10 @@ from typing import Any
 from hookechain.errors import InputError
 from hookechain.jobs.code import digest
 from hookechain.jobs.spec import encode_problem
-from hookechain.model.sweep import value_at
 from hookechain.model.value import suggestion
 from hookechain.pipeline.config import Case, Config, Sweep, in_case
 from hookechain.pipeline.experiment import Experiment, resolve
+from hookechain.pipeline.sweep import value_at
 
 # {chain.beta} in a stream stands for that value, and {chain.beta:g} for its short form.
 _PLACEHOLDER = re.compile(r"{(?P<path>[\w.]+)(?P<short>:g)?}")

@@ -12,8 +12,8 @@ from pydantic import Field, PlainValidator, ValidationInfo, field_validator
 from hookechain.errors import InputError
 from hookechain.md.ensemble import Engine, Realizations, Seed, TimeStep
 from hookechain.model.problem import AS_SET, Method, Problem
-from hookechain.model.sweep import cases_of, entry_of_case
 from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole, validated
+from hookechain.pipeline.sweep import cases_of, entry_of_case
 
 MAX_SHARDS = 50_000
 STUDY_PREFIX = "study-"

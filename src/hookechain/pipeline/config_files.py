@@ -11,11 +11,10 @@ from typing import Any
 
 from hookechain import paper
 from hookechain.errors import InputError, InputWarning
-from hookechain.model.layers import merged
-from hookechain.model.sweep import flattened
-from hookechain.model.value import suggestion, validated
-from hookechain.model.yaml_file import read_yaml
+from hookechain.inputs.yaml_file import read_yaml
+from hookechain.model.value import flattened, suggestion, validated
 from hookechain.pipeline.config import Config, Sweep
+from hookechain.pipeline.layers import merged
 
 # `hookechain run` hands its config files to the Snakefile in this variable, unparsed.
 CONFIGFILES = "HOOKECHAIN_CONFIGFILES"

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from hookechain.errors import InputError, InputWarning, RunError
+from hookechain.inputs.yaml_file import read_yaml
 from hookechain.jobs import client, recipe
 from hookechain.jobs.locations import ROOT
-from hookechain.model.yaml_file import read_yaml
 from hookechain.pipeline import freshness, submission
 from hookechain.pipeline.config_files import CONFIGFILES, layered
 from hookechain.pipeline.plan import Plan

@@ -4,9 +4,9 @@ import math
 from functools import cache
 from typing import Any
 
+from hookechain.inputs.yaml_file import read_yaml
 from hookechain.jobs.locations import ROOT
 from hookechain.model.value import validated
-from hookechain.model.yaml_file import read_yaml
 from hookechain.pipeline.config import MAX_SHARDS, STUDY_PREFIX, Config, ExperimentConfig, Sweep
 
 

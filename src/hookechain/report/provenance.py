@@ -10,7 +10,7 @@ from typing import Any
 from hookechain import __version__, paper
 from hookechain.jobs.job import LIBRARIES
 from hookechain.jobs.spec import Settings, encode_problem
-from hookechain.model.sweep import flattened
+from hookechain.model.value import flattened
 
 _CLONE = Path(__file__).resolve().parents[3]
 _MOST_VALUES = 12

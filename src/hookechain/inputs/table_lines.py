@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from hookechain.errors import InputError
-from hookechain.model.text import decoded
+from hookechain.inputs.text import decoded
 
 MAX_ROWS = 5_000_000
 SEPARATORS = ("\t", ";", ",", " ")

@@ -9,7 +9,7 @@ import re
 from typing import NamedTuple
 
 from hookechain.errors import InputError
-from hookechain.model.table_lines import NUMBER, SEPARATORS, Line
+from hookechain.inputs.table_lines import NUMBER, SEPARATORS, Line
 
 Columns = tuple[str | int, str | int]
 _KNOWN: tuple[Columns, ...] = (("position", "temperature"), ("site", "temperature"))

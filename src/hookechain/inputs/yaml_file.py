@@ -9,7 +9,7 @@ from ruamel.yaml.error import YAMLError
 from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
 
 from hookechain.errors import InputError
-from hookechain.model.text import decoded, read_bytes
+from hookechain.inputs.text import decoded, read_bytes
 
 _TAG = "tag:yaml.org,2002:"
 _MOST_NODES = 2_000_000  # aliases can multiply without end

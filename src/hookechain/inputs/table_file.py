@@ -8,10 +8,10 @@ import warnings
 from functools import lru_cache
 
 from hookechain.errors import InputError, InputWarning
-from hookechain.model.rows import Rows
-from hookechain.model.table_layout import Columns, Layout, find_layout
-from hookechain.model.table_lines import NUMBER, Line, lines_of
-from hookechain.model.text import read_bytes
+from hookechain.inputs.rows import Rows
+from hookechain.inputs.table_layout import Columns, Layout, find_layout
+from hookechain.inputs.table_lines import NUMBER, Line, lines_of
+from hookechain.inputs.text import read_bytes
 
 COLUMNS = ("position", "temperature")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")

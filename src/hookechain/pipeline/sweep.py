@@ -4,26 +4,16 @@ A case differs from its experiment in the swept keys alone. Whatever would chang
 """
 
 import math
-from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
 from hookechain.errors import InputError
 from hookechain.model.chain import Chain
-from hookechain.model.layers import merged
-from hookechain.model.value import validated
+from hookechain.model.value import flattened, validated
+from hookechain.pipeline.layers import merged
 
 MAX_CASES = 5000
 _SIDES = ("left", "right")
-
-
-def flattened(keys: dict[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Each value under its path: `chain: {beta: 1}` is another spelling of `chain.beta: 1`."""
-    for key, value in keys.items():
-        if isinstance(value, dict):
-            yield from flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
 
 
 def _axes(sweep: dict[Any, Any]) -> dict[str, list[Any]]:

@@ -1,0 +1,97 @@
+"""Keep the import paths of earlier releases working, wherever their names live today.
+
+Nothing in this package may import an old path, because a fingerprint would not follow it.
+"""
+
+import sys
+from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+# An old module, with the modules that hold its names today. A name that was changed, or that left
+# a module on its own, has a line of the form "module:Name". All paths start below `hookechain`.
+MOVED: dict[str, list[str]] = {
+    "model.table_file": ["inputs.table_file"],
+    "model.table_layout": ["inputs.table_layout"],
+    "model.table_lines": ["inputs.table_lines"],
+    "model.rows": ["inputs.rows"],
+    "model.text": ["inputs.text"],
+    "model.yaml_file": ["inputs.yaml_file"],
+    "model.sweep": ["pipeline.sweep"],
+    "model.layers": ["pipeline.layers"],
+    # end
+}
+_OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in MOVED}
+
+
+def _find(old_module: str, name: str) -> Any:
+    """What `name` of an old module is today."""
+    if f"{old_module}:{name}" in MOVED:
+        home, _, new_name = MOVED[f"{old_module}:{name}"][0].partition(":")
+        return getattr(import_module(f"hookechain.{home}"), new_name)
+    homes = MOVED.get(old_module, [])
+    if name == "__all__" and homes:
+        return _public_names(old_module)
+    if not name.startswith("_") and not _is_submodule(old_module, name):
+        for home in homes:
+            if hasattr(module := import_module(f"hookechain.{home}"), name):
+                return getattr(module, name)
+    raise AttributeError(f"module 'hookechain.{old_module}' has no attribute {name!r}")
+
+
+def _is_submodule(old_module: str, name: str) -> bool:
+    """`from package import submodule` asks for an attribute first, and must not get another."""
+    path = f"hookechain.{old_module}.{name}"
+    folders = getattr(sys.modules[f"hookechain.{old_module}"], "__path__", [])
+    return path in _OLD_MODULES or PathFinder.find_spec(path, folders) is not None
+
+
+def _public_names(old_module: str) -> list[str]:
+    """For `from old_module import *`."""
+    names = [path.partition(":")[2] for path in MOVED if path.startswith(f"{old_module}:")]
+    for home in MOVED[old_module]:
+        names += [name for name in vars(import_module(f"hookechain.{home}")) if name[0] != "_"]
+    return names
+
+
+def _serve_old_names(module: ModuleType) -> None:
+    vars(module)["__getattr__"] = partial(_find, module.__name__.removeprefix("hookechain."))
+
+
+class _ModuleThatStayed(SourceFileLoader):
+    """Loads a file as usual, and then adds the names that have left it."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        _serve_old_names(module)
+
+
+class _ModuleThatLeft:
+    """Loads a module that has no file any more."""
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        _serve_old_names(module)
+
+
+class _Finder:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name not in _OLD_MODULES:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        # After `git pull`, a removed folder lingers with only its __pycache__. It has no origin.
+        if spec is None or spec.origin is None:
+            return ModuleSpec(name, _ModuleThatLeft(), is_package=True)  # type: ignore[arg-type]
+        spec.loader = _ModuleThatStayed(name, spec.origin)
+        return spec
+
+
+def install() -> None:
+    sys.meta_path.insert(0, _Finder())
