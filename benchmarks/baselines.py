@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from hookechain.grid import Floats
+from hookechain.lattice.grid import Floats
 from hookechain.md.integrator import DRIFTS, KICKS
 
 

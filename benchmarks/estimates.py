@@ -10,7 +10,7 @@ import rates
 from growth import SOLVERS, diatomic, experiment_of, rectangle, table
 from solver_cases import chain_of
 
-from hookechain import grid
+from hookechain.lattice import grid
 from hookechain.md import sampling
 from hookechain.md.direct import Direct
 from hookechain.md.superposition import Propagate, Superposition

@@ -8,9 +8,10 @@ from collections import Counter
 
 import pandas as pd
 
-from hookechain import grid, paper
+from hookechain import paper
 from hookechain.analysis import pooled
 from hookechain.analysis.agreement import Check, compare, critical_score
+from hookechain.lattice import grid
 from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.sampling import sample

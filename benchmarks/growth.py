@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 from rates import BATHS
 from solver_cases import chain_of
 
-from hookechain import grid
+from hookechain.lattice import grid
 from hookechain.model.value import validated
 from hookechain.pipeline import cost
 from hookechain.pipeline.config import Config

@@ -16,7 +16,8 @@ import rates
 import with_lammps
 from numba.core.codegen import get_host_cpu_features
 
-from hookechain import grid, paper
+from hookechain import paper
+from hookechain.lattice import grid
 from hookechain.md import noise, sampling
 from hookechain.md.direct import Direct
 from hookechain.md.superposition import Superposition

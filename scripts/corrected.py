@@ -1,5 +1,5 @@
-from hookechain import grid
 from hookechain.jobs.job import Job
+from hookechain.lattice import grid
 from hookechain.solutions import corrected, validity
 
 

@@ -1,6 +1,6 @@
-from hookechain import grid
 from hookechain.jobs import shards
 from hookechain.jobs.job import Job
+from hookechain.lattice import grid
 from hookechain.md.direct import Direct
 from hookechain.md.sampling import recorded_points
 from hookechain.md.superposition import Superposition

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 import hookechain as hc
-from hookechain import grid, paper
+from hookechain import paper
 from hookechain.analysis import pooled
 from hookechain.analysis.agreement import Check, compare, critical_score
 from hookechain.analysis.metrics import metrics
+from hookechain.lattice import grid
 from hookechain.md import sampling
 from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble

@@ -11,10 +11,11 @@ import pandas as pd
 import pytest
 
 import hookechain as hc
-from hookechain import grid, paper
+from hookechain import paper
 from hookechain.analysis import agreement, derivation_evidence, evidence, metrics, trends
 from hookechain.analysis.claims import CLAIMS, closed_forms, comparisons
 from hookechain.analysis.verdict import Data
+from hookechain.lattice import grid
 from hookechain.model.problem import Velocities
 from hookechain.solutions import derivation, exact, formulas
 

@@ -7,7 +7,7 @@ from cases import driven_problems, mean_by_covariance
 from hypothesis import given, settings
 
 import hookechain as hc
-from hookechain import grid
+from hookechain.lattice import grid
 from hookechain.model.problem import Problem
 from hookechain.solutions import choice, exact
 

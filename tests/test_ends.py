@@ -18,9 +18,10 @@ from scipy.integrate import quad
 from test_md import engine_of, ensemble_of, on_whole_chain, starts
 
 import hookechain as hc
-from hookechain import grid, paper
+from hookechain import paper
 from hookechain.analysis import agreement
 from hookechain.analysis.metrics import md_checks, metrics
+from hookechain.lattice import grid
 from hookechain.md import integrator, sampling
 from hookechain.model.problem import Problem
 from hookechain.solutions import exact, formulas

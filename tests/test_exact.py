@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hookechain as hc
-from hookechain import grid, paper
+from hookechain import paper
+from hookechain.lattice import grid
 from hookechain.model.problem import Problem
 from hookechain.solutions import exact, formulas
 from hookechain.solutions.modes import ModeSum

@@ -12,7 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hookechain as hc
-from hookechain import grid, paper
+from hookechain import paper
+from hookechain.lattice import grid
 from hookechain.md import integrator, kernel, sampling
 from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import hookechain as hc
-from hookechain import grid
+from hookechain.lattice import grid
+from hookechain.lattice.observables import Gauge
 from hookechain.model.problem import Problem
-from hookechain.observables import Gauge
 from hookechain.solutions import choice, evolution, exact
 from hookechain.solutions.modes import ModeSum
 

@@ -5,8 +5,9 @@ import pytest
 from cases import mean_quantities
 
 import hookechain as hc
-from hookechain import grid, paper
+from hookechain import paper
 from hookechain.analysis.metrics import md_checks, md_verdict, metrics
+from hookechain.lattice import grid
 from hookechain.md import accuracy
 from hookechain.model.problem import Problem
 from hookechain.model.value import validated

@@ -14,9 +14,9 @@ import psutil
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from hookechain import grid
 from hookechain.errors import InputError, InputWarning
 from hookechain.jobs import spec
+from hookechain.lattice import grid
 from hookechain.md import sampling
 from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Engine, Ensemble, Realizations

@@ -22,6 +22,9 @@ MOVED: dict[str, list[str]] = {
     "model.yaml_file": ["inputs.yaml_file"],
     "model.sweep": ["pipeline.sweep"],
     "model.layers": ["pipeline.layers"],
+    "grid": ["lattice.grid"],
+    "observables": ["lattice.observables"],
+    "averages": ["lattice.averages"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in MOVED}

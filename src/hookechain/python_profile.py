@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from hookechain.errors import InputError, InputWarning
-from hookechain.grid import Floats
 from hookechain.inputs.rows import ROUNDING, Rows
 from hookechain.inputs.table_file import rows_of
 from hookechain.inputs.table_layout import find_layout, plain_name
 from hookechain.inputs.table_lines import Line, lines_of_columns
+from hookechain.lattice.grid import Floats
 from hookechain.model.chain import Chain
 from hookechain.model.profile import Profile, Table
 

@@ -7,11 +7,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtr, chdtrc, ndtri, stdtr
 
-from hookechain import grid
-from hookechain.grid import Floats, Mask, Points
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Mask, Points
+from hookechain.lattice.observables import Gauge
 from hookechain.md.accuracy import noise_error, splitting_error, wave_error
 from hookechain.model.problem import Problem
-from hookechain.observables import Gauge
 from hookechain.solutions import exact
 
 # The chance that correct MD fails the check anywhere, at most.

@@ -13,7 +13,7 @@ from scipy.special import j0
 
 from hookechain import paper
 from hookechain.analysis.metrics import BOUNDARY, errors
-from hookechain.grid import Floats, Points
+from hookechain.lattice.grid import Floats, Points
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem, horizon
 from hookechain.model.profile import Gaussian, Profile, Rectangle

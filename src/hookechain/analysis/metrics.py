@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from hookechain import grid
 from hookechain.analysis import agreement, pooled
-from hookechain.grid import Floats, Ints, Mask
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Ints, Mask
 from hookechain.model.problem import Problem
 
 BOUNDARY = 10  # particles 0…9, and on a ring their mirror images too

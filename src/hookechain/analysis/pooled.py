@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammainc, gammaincc, ndtri
 
-from hookechain import grid
 from hookechain.analysis.agreement import allowance, critical_score
+from hookechain.lattice import grid
 from hookechain.model.problem import Problem
 from hookechain.solutions import exact
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hookechain import grid
-from hookechain.grid import Floats, Ints, Points
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.model.problem import History, Problem
 
 # Keys that `same_physics` compares as arrays, or that only say what is recorded and how it is

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from hookechain import grid, paper
+from hookechain import paper
 from hookechain.analysis.agreement import Check, compare
 from hookechain.analysis.metrics import BOUNDARY
 from hookechain.analysis.trends import largest, period_mean
 from hookechain.analysis.verdict import Data
-from hookechain.grid import Floats, Points
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Points
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.solutions.continuum import with_image

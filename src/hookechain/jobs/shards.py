@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from hookechain.errors import RunError
-from hookechain.grid import wanted_points
 from hookechain.jobs import store
 from hookechain.jobs.job import Job
+from hookechain.lattice.grid import wanted_points
 from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.sampling import Moments, recorded_points

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hookechain import grid
 from hookechain.errors import RunError
-from hookechain.grid import Floats, Points
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Points
 from hookechain.md import tuning
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.kernel import PAD

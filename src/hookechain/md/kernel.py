@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from hookechain.grid import Floats, Ints, Singles
+from hookechain.lattice.grid import Floats, Ints, Singles
 from hookechain.md.lanes import LANES, load, store, vectors
 from hookechain.md.stages import half_steps_of_heat, inlined, one_stage, stage_at_wall, two_stages
 

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from hookechain import averages, grid
 from hookechain.errors import InputError
-from hookechain.grid import Floats, Points, Sources
+from hookechain.lattice import averages, grid
+from hookechain.lattice.grid import Floats, Points, Sources
+from hookechain.lattice.observables import Around, Gauge
 from hookechain.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.md.threads import in_order
 from hookechain.model.problem import Problem
-from hookechain.observables import Around, Gauge
 
 log = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hookechain import grid
-from hookechain.grid import Floats, Ints
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.md import kernel, noise
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.integrator import DRIFTS, KICKS

@@ -12,7 +12,7 @@ from typing import Any
 
 from numba import njit
 
-from hookechain.grid import Floats, Ints, Singles
+from hookechain.lattice.grid import Floats, Ints, Singles
 from hookechain.md.lanes import at, fma, load, load_singles, store
 
 # Nothing here allocates, and counting references or wrapping for Python would only cost time.

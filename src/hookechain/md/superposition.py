@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hookechain.grid import Floats
+from hookechain.lattice.grid import Floats
 from hookechain.md.threads import in_order
 
 # Maps initial velocities, a row per realization, to velocities at the points and an energy drift.

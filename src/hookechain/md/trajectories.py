@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hookechain.grid import Floats, Ints
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.md import kernel
 from hookechain.md.kernel import GROUP, PAD
 from hookechain.md.lanes import lanes_of

@@ -11,10 +11,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
-from hookechain import grid
 from hookechain.analysis import sweeps
 from hookechain.analysis.metrics import md_checks, md_verdict
 from hookechain.errors import InputError
+from hookechain.lattice import grid
 from hookechain.model.chain import Chain
 from hookechain.model.problem import BEST_FIRST, History
 from hookechain.plots import panels, style

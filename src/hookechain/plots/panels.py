@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from hookechain import grid
+from hookechain.lattice import grid
 from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem
 from hookechain.plots import style

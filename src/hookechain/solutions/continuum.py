@@ -10,8 +10,8 @@ from functools import partial
 
 import numpy as np
 
-from hookechain import averages, grid
-from hookechain.grid import Floats, Points
+from hookechain.lattice import averages, grid
+from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Gaussian, Piece, Point, Profile, Rectangle, Sine, Step, Table
 from hookechain.solutions import rays

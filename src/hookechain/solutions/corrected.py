@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import jv
 
-from hookechain import grid
-from hookechain.grid import Floats, Ints, Points
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
 from hookechain.solutions.continuum import Found, fast_term, with_all_heat, with_image

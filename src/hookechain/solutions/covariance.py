@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import expm
 from scipy.linalg.lapack import dpstrf
 
-from hookechain.grid import Floats, Ints
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.solutions.evolution import BySpan
 from hookechain.solutions.motion import Motion, values_at
 from hookechain.solutions.route import Kind, Route

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import j0
 
-from hookechain.grid import Floats
+from hookechain.lattice.grid import Floats
 from hookechain.model.chain import Chain
 from hookechain.model.reach import top_speed
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hookechain import averages
-from hookechain.averages import Visit
-from hookechain.grid import Floats, Points
+from hookechain.lattice import averages
+from hookechain.lattice.averages import Visit
+from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Supply
 
 _LONGEST_PHASE = 80.0  # of one panel, which then needs 41 nodes

@@ -9,7 +9,7 @@ from scipy.linalg import expm
 from scipy.linalg.blas import daxpy
 from scipy.sparse import dia_array, eye_array
 
-from hookechain.grid import Floats, Ints
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.solutions.motion import Motion, values_at
 from hookechain.solutions.series import Series
 

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from hookechain import averages, grid
-from hookechain.grid import Floats, Ints, Points
+from hookechain.lattice import averages, grid
+from hookechain.lattice.grid import Floats, Ints, Points
+from hookechain.lattice.observables import Around, Gauge
 from hookechain.model.problem import MAX_TIME, Problem, Supply
-from hookechain.observables import Around, Gauge
 from hookechain.solutions import choice, duhamel
 from hookechain.solutions.choice import RouteName, Workload
 from hookechain.solutions.images import ImageSum, splits_as_infinite

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from hookechain import grid
-from hookechain.grid import Floats, Ints
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.problem import Problem
 from hookechain.solutions import choice
 from hookechain.solutions.evolution import DenseEvolution, Evolution

@@ -11,7 +11,7 @@ from scipy.integrate import quad, solve_ivp
 from scipy.linalg import expm, hadamard
 from scipy.special import j0, jv, roots_legendre
 
-from hookechain.grid import Floats, Ints
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.chain import Chain
 from hookechain.solutions.travelling import point_wave
 

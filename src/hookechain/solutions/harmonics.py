@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.fft import ifft, next_fast_len
 
-from hookechain.grid import Floats, Ints
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.solutions.reflection import NODES, WEIGHTS, Complexes
 
 _FEW = 24

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hookechain import grid
-from hookechain.grid import Floats, Ints
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.problem import Problem
 from hookechain.solutions import propagators
 from hookechain.solutions.route import Kind, Route, sums_of_windows

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import eigh, eigh_tridiagonal, svd
 
-from hookechain import grid
-from hookechain.grid import Floats, Ints
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.solutions.route import Kind, Route

@@ -8,8 +8,8 @@ for the damping on its diagonal.
 import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array
 
-from hookechain import grid
-from hookechain.grid import Floats, Ints
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.chain import Chain
 from hookechain.solutions.route import Kind
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hookechain.grid import Floats
+from hookechain.lattice.grid import Floats
 from hookechain.model.problem import horizon
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hookechain import grid
-from hookechain.grid import Floats, Points
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.solutions.dispersion import FADED, Dispersion
 from hookechain.solutions.reflection import Reflection

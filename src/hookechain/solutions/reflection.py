@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hookechain.grid import Floats
+from hookechain.lattice.grid import Floats
 from hookechain.model.chain import Chain
 from hookechain.solutions.dispersion import Dispersion
 

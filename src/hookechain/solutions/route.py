@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hookechain.grid import Floats, Ints
-from hookechain.observables import Around
+from hookechain.lattice.grid import Floats, Ints
+from hookechain.lattice.observables import Around
 
 # sqrt(m)·v; its partner in Eq. 17, with the sine; sqrt(c)·r of the bond to the right; or sqrt(d)·u.
 Kind = Literal["velocity", "sine", "stretch", "foundation"]

@@ -7,7 +7,7 @@ With K the mass-weighted stiffness matrix, a kick's acceleration is -√K·sin(�
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from hookechain.grid import Floats
+from hookechain.lattice.grid import Floats
 from hookechain.solutions.choice import lowest_frequency
 from hookechain.solutions.motion import Motion
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hookechain import grid
-from hookechain.grid import Floats, Points
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.model.times import MAP_INSTANTS, MAP_TIMES
 from hookechain.solutions import exact

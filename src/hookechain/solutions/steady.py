@@ -11,8 +11,8 @@ import numpy as np
 from scipy.linalg import orth, schur
 from scipy.linalg.lapack import dtrsyl
 
-from hookechain import grid
-from hookechain.grid import Floats
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.solutions.covariance import Covariance, noise_matrix

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
-from hookechain.grid import Floats, Ints
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.profile import GAUSSIAN_CUT, Gaussian, Piece, Sine
 
 _PAIRS_AT_ONCE = 2**16

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hookechain import grid, paper
+from hookechain import paper
 from hookechain.analysis import pooled
 from hookechain.analysis.agreement import LEVEL, RESOLUTION, Check, allowance, compare
 from hookechain.analysis.claims.shared import EQUAL, POSITION, TEMPERATURE, after_reflection
@@ -19,6 +19,7 @@ from hookechain.analysis.verdict import (
     of_md_checks,
     outcome,
 )
+from hookechain.lattice import grid
 
 CLAIMS = Claims()
 

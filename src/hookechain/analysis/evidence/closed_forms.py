@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hookechain import grid, paper
+from hookechain import paper
 from hookechain.analysis.evidence.fields import PROFILES, Solver, field, mean_at_end
-from hookechain.grid import Ints, Points
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Ints, Points
 from hookechain.model.chain import Chain, End
 from hookechain.model.problem import Problem, Velocities
 from hookechain.model.profile import Gaussian, Point, Rectangle, Step

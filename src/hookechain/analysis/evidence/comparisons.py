@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import jv
 
-from hookechain import grid, paper
+from hookechain import paper
 from hookechain.analysis.evidence.fields import (
     PROFILES,
     Solver,
@@ -15,7 +15,8 @@ from hookechain.analysis.evidence.fields import (
     stretched,
 )
 from hookechain.analysis.metrics import BOUNDARY, errors
-from hookechain.grid import Floats
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats
 from hookechain.model.profile import Rectangle
 from hookechain.solutions import continuum, exact
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hookechain import paper
 from hookechain.analysis.trends import WINDOW, period_mean
-from hookechain.grid import Floats, Points
+from hookechain.lattice.grid import Floats, Points
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem, horizon
 from hookechain.model.profile import Profile

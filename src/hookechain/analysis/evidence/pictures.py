@@ -5,7 +5,7 @@ import pandas as pd
 
 from hookechain import paper
 from hookechain.analysis.evidence.fields import PROFILES, both_solutions, snapshot
-from hookechain.grid import Floats, Ints
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.solutions import exact
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hookechain import grid
-from hookechain.grid import Floats, Ints
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.chain import Chain
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hookechain.grid import Floats, Points
+from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.model.times import Average
 

@@ -1,0 +1,1 @@
+"""A problem as arrays, what can be observed on it, and averages over time."""
