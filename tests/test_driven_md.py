@@ -14,9 +14,10 @@ from test_md import engine_of, ensemble_of, on_whole_chain, starts
 
 import hookechain as hc
 from hookechain.analysis import agreement
-from hookechain.md import noise, sampling, trajectories
+from hookechain.md import noise, sampling
 from hookechain.md.superposition import Superposition
-from hookechain.md.trajectories import Variant
+from hookechain.md.tuned import trajectories
+from hookechain.md.tuned.trajectories import Variant
 from hookechain.model.problem import Problem
 
 BOTH = {"observables": ["flux", "energy"]}

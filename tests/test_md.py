@@ -14,11 +14,12 @@ from hypothesis import strategies as st
 import hookechain as hc
 from hookechain import paper
 from hookechain.lattice import grid
-from hookechain.md import integrator, kernel, sampling
+from hookechain.md import integrator, sampling
 from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.superposition import Superposition
 from hookechain.md.threads import in_order
+from hookechain.md.tuned import kernel
 from hookechain.model.problem import Problem
 from hookechain.solutions import formulas
 
@@ -179,7 +180,7 @@ def test_shards_and_threads_do_not_change_even_a_chaotic_chain(cut):
 
 WIDTHS = """
 import hashlib, hookechain as hc
-from hookechain.md.lanes import LANES
+from hookechain.md.tuned.lanes import LANES
 digest = hashlib.sha256()
 for ends in "free", "periodic", {"spring": 0.5, "damping": 0.5}:
     case = hc.Chain(particles=300, beta=5, ends=ends), hc.Rectangle(start=20, width=9), 90

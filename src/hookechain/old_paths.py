@@ -25,6 +25,12 @@ MOVED: dict[str, list[str]] = {
     "grid": ["lattice.grid"],
     "observables": ["lattice.observables"],
     "averages": ["lattice.averages"],
+    "md.kernel": ["md.tuned.kernel"],
+    "md.lanes": ["md.tuned.lanes"],
+    "md.stages": ["md.tuned.stages"],
+    "md.scheme": ["md.tuned.scheme"],
+    "md.trajectories": ["md.tuned.trajectories"],
+    "md.tuning": ["md.tuned.tuning"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in MOVED}

@@ -5,11 +5,11 @@ import numpy as np
 from hookechain.errors import RunError
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Points
-from hookechain.md import tuning
 from hookechain.md.ensemble import Ensemble
-from hookechain.md.kernel import PAD
-from hookechain.md.scheme import Scheme
-from hookechain.md.trajectories import Trajectories
+from hookechain.md.tuned import tuning
+from hookechain.md.tuned.kernel import PAD
+from hookechain.md.tuned.scheme import Scheme
+from hookechain.md.tuned.trajectories import Trajectories
 
 # Beyond this the step no longer resolves the hardest bonds of an anharmonic chain.
 MAX_ENERGY_DRIFT = 1e-3

@@ -13,7 +13,7 @@ from typing import Any
 from numba import njit
 
 from hookechain.lattice.grid import Floats, Ints, Singles
-from hookechain.md.lanes import at, fma, load, load_singles, store
+from hookechain.md.tuned.lanes import at, fma, load, load_singles, store
 
 # Nothing here allocates, and counting references or wrapping for Python would only cost time.
 inlined = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.md import kernel
-from hookechain.md.kernel import GROUP, PAD
-from hookechain.md.lanes import lanes_of
 from hookechain.md.noise import Noise
-from hookechain.md.scheme import HalfSteps, Scheme
+from hookechain.md.tuned import kernel
+from hookechain.md.tuned.kernel import GROUP, PAD
+from hookechain.md.tuned.lanes import lanes_of
+from hookechain.md.tuned.scheme import HalfSteps, Scheme
 
 # Rows × blocks between two chances to be interrupted: some hundredths of a second.
 _WORK = 5_000_000

@@ -17,8 +17,14 @@ import numpy as np
 from numba import njit
 
 from hookechain.lattice.grid import Floats, Ints, Singles
-from hookechain.md.lanes import LANES, load, store, vectors
-from hookechain.md.stages import half_steps_of_heat, inlined, one_stage, stage_at_wall, two_stages
+from hookechain.md.tuned.lanes import LANES, load, store, vectors
+from hookechain.md.tuned.stages import (
+    half_steps_of_heat,
+    inlined,
+    one_stage,
+    stage_at_wall,
+    two_stages,
+)
 
 # Steps taken on a tile before moving on. A tile's v and s are 26 kB, to stay in the L1 cache.
 BLOCK = 2

@@ -7,9 +7,10 @@ import numpy as np
 
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.md import kernel, noise
+from hookechain.md import noise
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.integrator import DRIFTS, KICKS
+from hookechain.md.tuned import kernel
 from hookechain.model.chain import Chain
 
 

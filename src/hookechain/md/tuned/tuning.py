@@ -9,10 +9,10 @@ import time
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
-from hookechain.md.kernel import PAD
-from hookechain.md.lanes import LANES, chosen_width
-from hookechain.md.scheme import Scheme
-from hookechain.md.trajectories import Trajectories, Variant
+from hookechain.md.tuned.kernel import PAD
+from hookechain.md.tuned.lanes import LANES, chosen_width
+from hookechain.md.tuned.scheme import Scheme
+from hookechain.md.tuned.trajectories import Trajectories, Variant
 
 # In particle-steps. Timing takes some milliseconds, but a second width must be compiled first.
 _WORTH_TIMING, _WORTH_COMPILING = 1e6, 3e10
