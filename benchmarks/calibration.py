@@ -15,7 +15,7 @@ import pandas as pd
 
 import hookechain as hc
 from hookechain.model.problem import Problem
-from hookechain.solutions import validity
+from hookechain.solutions.continuum import validity
 
 PROBLEMS = 600
 BAD, GOOD = 0.25, 0.05

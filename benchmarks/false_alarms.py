@@ -16,7 +16,7 @@ from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.sampling import sample
 from hookechain.md.superposition import Superposition
-from hookechain.solutions import exact
+from hookechain.solutions.exact import exact
 
 SEEDS = range(1, 201)
 LOOSE = 0.5  # a level at which 200 seeds can show whether a check is calibrated

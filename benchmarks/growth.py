@@ -24,7 +24,8 @@ from hookechain.pipeline import cost
 from hookechain.pipeline.config import Config
 from hookechain.pipeline.plan import Plan
 from hookechain.plots import style
-from hookechain.solutions import continuum, corrected, exact
+from hookechain.solutions.continuum import continuum, corrected
+from hookechain.solutions.exact import exact
 
 SOLVERS = {"exact": exact.solve, "continuum": continuum.solve, "corrected": corrected.solve}
 

@@ -1,6 +1,6 @@
 from hookechain.jobs.job import Job
 from hookechain.lattice import grid
-from hookechain.solutions import continuum, validity
+from hookechain.solutions.continuum import continuum, validity
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 from hookechain.jobs.job import Job
 from hookechain.lattice import grid
-from hookechain.solutions import corrected, validity
+from hookechain.solutions.continuum import corrected, validity
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 from hookechain.jobs.job import Job
 from hookechain.lattice import grid
-from hookechain.solutions import exact
+from hookechain.solutions.exact import exact
 
 
 def main(job: Job) -> None:

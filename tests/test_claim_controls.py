@@ -17,7 +17,8 @@ from hookechain.analysis.claims import CLAIMS, closed_forms, comparisons
 from hookechain.analysis.verdict import Data
 from hookechain.lattice import grid
 from hookechain.model.problem import Velocities
-from hookechain.solutions import derivation, exact, formulas
+from hookechain.solutions import derivation, formulas
+from hookechain.solutions.exact import exact
 
 EVIDENCE = {
     name: function

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 import hookechain as hc
 from hookechain.lattice import grid
 from hookechain.model.problem import Problem
-from hookechain.solutions import choice, exact
+from hookechain.solutions.exact import choice, exact
 
 BOTH = {"observables": ["flux", "energy"]}
 pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")

@@ -24,8 +24,9 @@ from hookechain.analysis.metrics import md_checks, metrics
 from hookechain.lattice import grid
 from hookechain.md import integrator, sampling
 from hookechain.model.problem import Problem
-from hookechain.solutions import exact, formulas
-from hookechain.solutions.flow import Flow
+from hookechain.solutions import formulas
+from hookechain.solutions.exact import exact
+from hookechain.solutions.exact.flow import Flow
 
 BOTH = {"observables": ["flux", "energy"]}
 pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")

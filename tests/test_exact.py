@@ -11,9 +11,10 @@ import hookechain as hc
 from hookechain import paper
 from hookechain.lattice import grid
 from hookechain.model.problem import Problem
-from hookechain.solutions import exact, formulas
-from hookechain.solutions.modes import ModeSum
-from hookechain.solutions.space_time import smoothed_map
+from hookechain.solutions import formulas
+from hookechain.solutions.exact import exact
+from hookechain.solutions.exact.modes import ModeSum
+from hookechain.solutions.exact.space_time import smoothed_map
 
 FREE = hc.Chain(particles=500)
 # By quadrature of Eqs. 11 and 17, and closed forms of the continuum integrals.

@@ -135,7 +135,7 @@ def test_a_config_change_reruns_what_it_touches(paper_run, change):
     [
         ("plots/style.py", each("overview") + figures(8) + CLAIM_FIGURES + once("report")),
         ("report/templates/base.html.j2", once("report")),
-        ("md/kernel.py", ALL_MD),
+        ("md/tuned/kernel.py", ALL_MD),
         ("md/integrator.py", ALL_MD + once("evidence", "derivation") + figures(2)),
     ],
 )

@@ -11,8 +11,8 @@ import hookechain as hc
 from hookechain.lattice import grid
 from hookechain.lattice.observables import Gauge
 from hookechain.model.problem import Problem
-from hookechain.solutions import choice, evolution, exact
-from hookechain.solutions.modes import ModeSum
+from hookechain.solutions.exact import choice, evolution, exact
+from hookechain.solutions.exact.modes import ModeSum
 
 BOTH = {"observables": ["flux", "energy"]}
 DIATOMIC = [{"particles": 1}, {"particles": 1, "mass": 3}]

@@ -13,7 +13,8 @@ from hookechain.model.problem import Problem
 from hookechain.model.value import validated
 from hookechain.pipeline.config import Config
 from hookechain.pipeline.plan import Plan
-from hookechain.solutions import continuum, corrected, exact, validity
+from hookechain.solutions.continuum import continuum, corrected, validity
+from hookechain.solutions.exact import exact
 
 BOTH = {"observables": ["flux", "energy"]}
 STIFF_WALL = hc.Chain(particles=300, ends={"left": {"spring": 1e4}}), hc.Step(width=50), 100

@@ -29,7 +29,7 @@ from hookechain.model.times import Average
 from hookechain.model.value import Value, is_longer, validated
 from hookechain.python_profile import AnyProfile, read_profile
 from hookechain.results import ROWS_IN_ATTRS
-from hookechain.solutions import exact as _exact
+from hookechain.solutions.exact import exact as _exact
 from hookechain.stored import load as load
 from hookechain.stored import load_claims as load_claims
 
@@ -94,7 +94,7 @@ def _warn(texts: list[str], depth: int) -> list[str]:
 
 def _approximated(method: str, problem: Problem) -> pd.DataFrame:
     # These need parts of SciPy that are slow to import, and that `exact` can do without.
-    from hookechain.solutions import continuum, corrected, validity
+    from hookechain.solutions.continuum import continuum, corrected, validity
 
     solve = continuum.solve if method == "continuum" else corrected.solve
     points = grid.wanted_points(problem)

@@ -12,7 +12,7 @@ from hookechain.lattice.grid import Floats, Mask, Points
 from hookechain.lattice.observables import Gauge
 from hookechain.md.accuracy import noise_error, splitting_error, wave_error
 from hookechain.model.problem import Problem
-from hookechain.solutions import exact
+from hookechain.solutions.exact import exact
 
 # The chance that correct MD fails the check anywhere, at most.
 LEVEL = 1e-3

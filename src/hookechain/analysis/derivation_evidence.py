@@ -17,7 +17,9 @@ from hookechain.lattice.grid import Floats, Points
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem, horizon
 from hookechain.model.profile import Gaussian, Profile, Rectangle
-from hookechain.solutions import corrected, derivation, exact, formulas
+from hookechain.solutions import derivation, formulas
+from hookechain.solutions.continuum import corrected
+from hookechain.solutions.exact import exact
 
 _TIME = paper.AFTER_REFLECTION
 _HALF = paper.RECTANGLE.width / 2

@@ -10,7 +10,7 @@ from scipy.special import gammainc, gammaincc, ndtri
 from hookechain.analysis.agreement import allowance, critical_score
 from hookechain.lattice import grid
 from hookechain.model.problem import Problem
-from hookechain.solutions import exact
+from hookechain.solutions.exact import exact
 
 # ⟨ρ⁴⟩ - 3.
 _KURTOSIS = {"uniform": -6 / 5, "normal": 0.0}

@@ -12,11 +12,11 @@ from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
-from hookechain.solutions.continuum import with_image
-from hookechain.solutions.corrected import Stairs, at_any_end
-from hookechain.solutions.exact import solve
+from hookechain.solutions.continuum.continuum import with_image
+from hookechain.solutions.continuum.corrected import Stairs, at_any_end
+from hookechain.solutions.continuum.reflection import Reflection
+from hookechain.solutions.exact.exact import solve
 from hookechain.solutions.formulas import decay_law
-from hookechain.solutions.reflection import Reflection
 
 PLATEAU = range(5, 15)  # the particles whose mean the free end is held against
 

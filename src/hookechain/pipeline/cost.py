@@ -9,7 +9,7 @@ from hookechain.model.problem import Problem
 from hookechain.model.profile import Gaussian, Sine, Table
 from hookechain.model.times import MAP_INSTANTS, MAP_SITES, MAP_TIMES
 from hookechain.pipeline.experiment import Experiment
-from hookechain.solutions import choice
+from hookechain.solutions.exact import choice
 
 # An estimate may be three times too short, and a cluster's node three times slower.
 _SAFETY = 10

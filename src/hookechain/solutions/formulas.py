@@ -13,7 +13,7 @@ from scipy.special import j0, jv, roots_legendre
 
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.chain import Chain
-from hookechain.solutions.travelling import point_wave
+from hookechain.solutions.continuum.travelling import point_wave
 
 
 def free_end_integral(n: Ints, j: Ints, t: float, wave: np.ufunc = np.cos) -> Floats:

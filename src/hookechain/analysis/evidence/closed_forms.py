@@ -12,8 +12,10 @@ from hookechain.lattice.grid import Ints, Points
 from hookechain.model.chain import Chain, End
 from hookechain.model.problem import Problem, Velocities
 from hookechain.model.profile import Gaussian, Point, Rectangle, Step
-from hookechain.solutions import continuum, exact, formulas
-from hookechain.solutions.modes import ModeSum, normal_modes
+from hookechain.solutions import formulas
+from hookechain.solutions.continuum import continuum
+from hookechain.solutions.exact import exact
+from hookechain.solutions.exact.modes import ModeSum, normal_modes
 
 _OTHER_ENDS: dict[str, Any] = {
     "fixed": "fixed",

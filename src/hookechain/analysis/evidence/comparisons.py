@@ -18,7 +18,8 @@ from hookechain.analysis.metrics import BOUNDARY, errors
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats
 from hookechain.model.profile import Rectangle
-from hookechain.solutions import continuum, exact
+from hookechain.solutions.continuum import continuum
+from hookechain.solutions.exact import exact
 
 FAR_FIELD = 25  # where the far field starts, before stretching: the rectangle's near edge
 

@@ -12,7 +12,7 @@ from hookechain.lattice.grid import Floats, Points
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem, horizon
 from hookechain.model.profile import Profile
-from hookechain.solutions import continuum
+from hookechain.solutions.continuum import continuum
 
 PROFILES = {"rectangle": paper.RECTANGLE, "step": paper.STEP}
 

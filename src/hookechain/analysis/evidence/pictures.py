@@ -6,7 +6,7 @@ import pandas as pd
 from hookechain import paper
 from hookechain.analysis.evidence.fields import PROFILES, both_solutions, snapshot
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.solutions import exact
+from hookechain.solutions.exact import exact
 
 
 def sketch() -> pd.DataFrame:

@@ -10,11 +10,11 @@ from scipy.sparse import csr_array
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.problem import Problem
-from hookechain.solutions import choice
-from hookechain.solutions.evolution import DenseEvolution, Evolution
-from hookechain.solutions.motion import Motion
-from hookechain.solutions.route import Kind, Route
-from hookechain.solutions.sine import sine_of
+from hookechain.solutions.exact import choice
+from hookechain.solutions.exact.equations import Motion
+from hookechain.solutions.exact.evolution import DenseEvolution, Evolution
+from hookechain.solutions.exact.interface import Kind, Route
+from hookechain.solutions.exact.undamped import sine_of
 
 
 def kicks_of_draws(problem: Problem, motion: Motion) -> csr_array:

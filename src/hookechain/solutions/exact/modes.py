@@ -9,7 +9,7 @@ from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
-from hookechain.solutions.route import Kind, Route
+from hookechain.solutions.exact.interface import Kind, Route
 
 
 def normal_modes(chain: Chain) -> tuple[Floats, Floats]:

@@ -12,8 +12,8 @@ import numpy as np
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
-from hookechain.solutions import choice, exact
-from hookechain.solutions.dispersion import Dispersion
+from hookechain.solutions.continuum.dispersion import Dispersion
+from hookechain.solutions.exact import choice, exact
 
 NOTICEABLE = 0.005  # of the highest initial temperature
 LEAST_WIDTH = 10

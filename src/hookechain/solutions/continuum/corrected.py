@@ -13,11 +13,11 @@ from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
-from hookechain.solutions.continuum import Found, fast_term, with_all_heat, with_image
-from hookechain.solutions.dispersion import Dispersion
-from hookechain.solutions.harmonics import wave_integral, wave_sums
-from hookechain.solutions.reflection import Complexes, Reflection
-from hookechain.solutions.travelling import Linear, front_angle
+from hookechain.solutions.continuum.continuum import Found, fast_term, with_all_heat, with_image
+from hookechain.solutions.continuum.dispersion import Dispersion
+from hookechain.solutions.continuum.harmonics import wave_integral, wave_sums
+from hookechain.solutions.continuum.reflection import Complexes, Reflection
+from hookechain.solutions.continuum.travelling import Linear, front_angle
 
 
 class Stairs:

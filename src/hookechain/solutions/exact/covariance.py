@@ -11,9 +11,9 @@ from scipy.linalg import expm
 from scipy.linalg.lapack import dpstrf
 
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.solutions.evolution import BySpan
-from hookechain.solutions.motion import Motion, values_at
-from hookechain.solutions.route import Kind, Route
+from hookechain.solutions.exact.equations import Motion, values_at
+from hookechain.solutions.exact.evolution import BySpan
+from hookechain.solutions.exact.interface import Kind, Route
 
 _TERMS = 20  # of Taylor's series over a step of 1/(2·|A|)
 

@@ -10,8 +10,8 @@ from scipy.linalg.blas import daxpy
 from scipy.sparse import dia_array, eye_array
 
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.solutions.motion import Motion, values_at
-from hookechain.solutions.series import Series
+from hookechain.solutions.exact.chebyshev import Series
+from hookechain.solutions.exact.equations import Motion, values_at
 
 # Values below this share of a column's start are put to zero, before they turn subnormal and slow.
 _NOTHING = 1e-100

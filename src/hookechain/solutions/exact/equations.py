@@ -11,7 +11,7 @@ from scipy.sparse import coo_array, csr_array, diags_array
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.chain import Chain
-from hookechain.solutions.route import Kind
+from hookechain.solutions.exact.interface import Kind
 
 _PLACE = {"velocity": 1, "sine": 1, "stretch": 2, "foundation": 3}
 

@@ -6,7 +6,7 @@ from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.model.times import MAP_INSTANTS, MAP_TIMES
-from hookechain.solutions import exact
+from hookechain.solutions.exact import exact
 
 
 def _smoothed_pulse(problem: Problem, points: Points) -> Floats:

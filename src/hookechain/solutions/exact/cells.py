@@ -12,9 +12,9 @@ import numpy as np
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.problem import Problem
-from hookechain.solutions.flow import Columns, ObservedFlow
-from hookechain.solutions.motion import Motion
-from hookechain.solutions.route import Kind, Route, sums_of_windows
+from hookechain.solutions.exact.equations import Motion
+from hookechain.solutions.exact.flow import Columns, ObservedFlow
+from hookechain.solutions.exact.interface import Kind, Route, sums_of_windows
 
 
 def _direct_and_reflected(kicked: Floats, gap: int) -> tuple[Floats, Floats]:

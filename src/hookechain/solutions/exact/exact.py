@@ -12,10 +12,10 @@ from hookechain.lattice import averages, grid
 from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.lattice.observables import Around, Gauge
 from hookechain.model.problem import MAX_TIME, Problem, Supply
-from hookechain.solutions import choice, duhamel
-from hookechain.solutions.choice import RouteName, Workload
-from hookechain.solutions.images import ImageSum, splits_as_infinite
-from hookechain.solutions.route import AROUND, Route
+from hookechain.solutions.exact import choice, duhamel
+from hookechain.solutions.exact.choice import RouteName, Workload
+from hookechain.solutions.exact.images import ImageSum, splits_as_infinite
+from hookechain.solutions.exact.interface import AROUND, Route
 
 __all__ = [
     "ImageSum",
@@ -37,11 +37,11 @@ def route_named(name: RouteName, problem: Problem, sites: Ints, size: int | None
     if name == "images":
         return ImageSum(problem)
     if name == "modes":
-        from hookechain.solutions.modes import ModeSum
+        from hookechain.solutions.exact.modes import ModeSum
 
         return ModeSum(problem)
-    from hookechain.solutions.cells import CellSum
-    from hookechain.solutions.flow import Flow, ObservedFlow
+    from hookechain.solutions.exact.cells import CellSum
+    from hookechain.solutions.exact.flow import Flow, ObservedFlow
 
     size = size or problem.chain.size
     if name == "cells":
@@ -109,8 +109,8 @@ def _integral(supply: Supply, points: Points, names: Names, work: Workload) -> d
     name, _ = choice.quickest_for_supply(supply, work)
     read, size = _Reader(pulse, names, sites), pulse.extent_by(points.time.max())
     if name == "covariance":
-        from hookechain.solutions.covariance import Filling
-        from hookechain.solutions.motion import Motion
+        from hookechain.solutions.exact.covariance import Filling
+        from hookechain.solutions.exact.equations import Motion
 
         filling = Filling(Motion(pulse.chain, size), grid.initial_temperature(pulse) / 2)
         return lambda age, _: read(filling.at(age), age)
@@ -131,7 +131,7 @@ def _at_finite_times(problem: Problem, points: Points, names: Names) -> Floats:
 
 
 def _when_steady(problem: Problem, points: Points, names: Names) -> Floats:
-    from hookechain.solutions.steady import steady_state
+    from hookechain.solutions.exact.steady import steady_state
 
     return _Reader(problem, names, points.site)(steady_state(problem).route, np.inf)
 
@@ -188,7 +188,7 @@ def warnings(problem: Problem) -> list[str]:
     if error > 1e-9 and not problem.chain.plain:
         found.append(f"exact may be off by {error:.0e} of the heat: rounding, on so stiff a chain")
     if problem.steady:
-        from hookechain.solutions import steady
+        from hookechain.solutions.exact import steady
 
         found += steady.warnings(problem)
     return found

@@ -7,8 +7,8 @@ import numpy as np
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.problem import Problem
-from hookechain.solutions import propagators
-from hookechain.solutions.route import Kind, Route, sums_of_windows
+from hookechain.solutions.exact import propagators
+from hookechain.solutions.exact.interface import Kind, Route, sums_of_windows
 
 
 def splits_as_infinite(problem: Problem, time: float) -> bool:

@@ -15,8 +15,8 @@ from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
-from hookechain.solutions.covariance import Covariance, noise_matrix
-from hookechain.solutions.motion import Motion
+from hookechain.solutions.exact.covariance import Covariance, noise_matrix
+from hookechain.solutions.exact.equations import Motion
 
 _BLOCK = 64
 _REFINEMENTS = 6

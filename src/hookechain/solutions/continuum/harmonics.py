@@ -6,7 +6,7 @@ import numpy as np
 from scipy.fft import ifft, next_fast_len
 
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.solutions.reflection import NODES, WEIGHTS, Complexes
+from hookechain.solutions.continuum.reflection import NODES, WEIGHTS, Complexes
 
 _FEW = 24
 _TERMS = 18  # of the Taylor series of exp(iε), for |ε| ≤ π/4

@@ -14,10 +14,10 @@ from hookechain.lattice import averages, grid
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Gaussian, Piece, Point, Profile, Rectangle, Sine, Step, Table
-from hookechain.solutions import rays
-from hookechain.solutions.dispersion import FADED, Dispersion
-from hookechain.solutions.reflection import Reflection
-from hookechain.solutions.travelling import (
+from hookechain.solutions.continuum import rays
+from hookechain.solutions.continuum.dispersion import FADED, Dispersion
+from hookechain.solutions.continuum.reflection import Reflection
+from hookechain.solutions.continuum.travelling import (
     Linear,
     Weight,
     front_angle,

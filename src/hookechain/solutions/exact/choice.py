@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from hookechain.model.chain import Chain
 from hookechain.model.problem import MAX_MODES, Problem, Supply, horizon
-from hookechain.solutions.series import Series
+from hookechain.solutions.exact.chebyshev import Series
 
 RouteName = Literal["images", "modes", "cells", "heated", "observed", "dense"]
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from hookechain.lattice.grid import Floats
 from hookechain.model.chain import Chain
-from hookechain.solutions.dispersion import Dispersion
+from hookechain.solutions.continuum.dispersion import Dispersion
 
 Complexes = NDArray[np.complex128]
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(16)

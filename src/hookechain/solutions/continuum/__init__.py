@@ -1,0 +1,1 @@
+"""The paper's continuum solution, and ours that keeps the jump. Start at continuum.py."""

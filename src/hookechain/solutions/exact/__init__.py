@@ -1,0 +1,1 @@
+"""The discrete solution of a harmonic chain. Start at exact.py."""
