@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import hookechain as hc
-from hookechain.python_profile import read_profile
+from hookechain.api.python_profile import read_profile
 
 CHAIN, RAMP = hc.Chain(particles=80), hc.Table(rows=[(10, 0), (30, 1), (50, 0)])
 VALUES = np.interp(np.arange(80), [10, 30, 50], [0, 1, 0])

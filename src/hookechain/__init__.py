@@ -37,17 +37,31 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from hookechain.api import continuum, corrected, exact, load, load_claims, molecular_dynamics
+    from hookechain.api.notebook import compare, plot
+    from hookechain.api.solving import (
+        continuum,
+        corrected,
+        exact,
+        load,
+        load_claims,
+        molecular_dynamics,
+    )
     from hookechain.errors import InputError, InputWarning, RunError
     from hookechain.model.chain import Chain, End, Ends, Segment
     from hookechain.model.problem import History, Velocities
     from hookechain.model.profile import Gaussian, Point, Rectangle, Sine, Step, Table
     from hookechain.model.source import Source
     from hookechain.model.times import Average
-    from hookechain.notebook import compare, plot
 else:
     # Loaded on first use, lightest first: the Snakefile and every job need little of them.
-    _HOMES = "errors", "model.chain", "model.profile", "model.problem", "api", "notebook"
+    _HOMES = (
+        "errors",
+        "model.chain",
+        "model.profile",
+        "model.problem",
+        "api.solving",
+        "api.notebook",
+    )
 
     def __getattr__(name: str) -> object:
         for home in _HOMES if name in __all__ else ():

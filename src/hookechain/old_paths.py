@@ -55,6 +55,12 @@ MOVED: dict[str, list[str]] = {
     "solutions.reflection": ["solutions.continuum.reflection"],
     "solutions.travelling": ["solutions.continuum.travelling"],
     "solutions.validity": ["solutions.continuum.validity"],
+    "api": ["api.solving"],
+    "notebook": ["api.notebook"],
+    "results": ["api.results"],
+    "stored": ["api.stored"],
+    "comparison": ["api.comparison"],
+    "python_profile": ["api.python_profile"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in MOVED}

@@ -14,6 +14,10 @@ import psutil
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from hookechain.api.python_profile import AnyProfile, read_profile
+from hookechain.api.results import ROWS_IN_ATTRS
+from hookechain.api.stored import load as load
+from hookechain.api.stored import load_claims as load_claims
 from hookechain.errors import InputError, InputWarning
 from hookechain.jobs import spec
 from hookechain.lattice import grid
@@ -27,11 +31,7 @@ from hookechain.model.profile import Profile
 from hookechain.model.source import Source
 from hookechain.model.times import Average
 from hookechain.model.value import Value, is_longer, validated
-from hookechain.python_profile import AnyProfile, read_profile
-from hookechain.results import ROWS_IN_ATTRS
 from hookechain.solutions.exact import exact as _exact
-from hookechain.stored import load as load
-from hookechain.stored import load_claims as load_claims
 
 Times = float | Iterable[float]
 Observables = str | Iterable[str]

@@ -7,10 +7,10 @@ import pandas as pd
 
 from hookechain.analysis import metrics, sameness, sweeps
 from hookechain.analysis.agreement import stderr_of
+from hookechain.api.results import Tables, cases_of, method_of, of_methods, problem_of
 from hookechain.errors import InputError
 from hookechain.lattice import grid
 from hookechain.model.problem import BEST_FIRST, METHODS, Problem
-from hookechain.results import Tables, cases_of, method_of, of_methods, problem_of
 
 _EXPECTED = "expected results with the same chain, profile and points"
 

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from hookechain import comparison
 from hookechain.analysis import metrics, sameness, sweeps
 from hookechain.analysis.agreement import stderr_of
+from hookechain.api import comparison
+from hookechain.api.results import Results, Tables, gathered, method_of, of_methods, problem_of
 from hookechain.errors import InputError
 from hookechain.lattice import grid
 from hookechain.model.problem import METHODS, Problem
-from hookechain.results import Results, Tables, gathered, method_of, of_methods, problem_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
