@@ -30,7 +30,7 @@ verify: .venv/.installed
 	@$(VENV) -m hookechain run verify --cores $(CORES) $(ARGS)
 
 reference: paper
-	$(VENV) -m hookechain.write_reference
+	$(VENV) -m hookechain.paper.write_reference
 
 resume: .venv/.installed
 	@$(VENV) -m hookechain resume --cores $(CORES) $(ARGS)

@@ -8,7 +8,6 @@ from collections import Counter
 
 import pandas as pd
 
-from hookechain import paper
 from hookechain.analysis import pooled
 from hookechain.analysis.agreement import Check, compare, critical_score
 from hookechain.lattice import grid
@@ -16,6 +15,7 @@ from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.sampling import sample
 from hookechain.md.superposition import Superposition
+from hookechain.paper import settings as paper
 from hookechain.solutions.exact import exact
 
 SEEDS = range(1, 201)

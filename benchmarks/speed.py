@@ -16,11 +16,11 @@ import rates
 import with_lammps
 from numba.core.codegen import get_host_cpu_features
 
-from hookechain import paper
 from hookechain.lattice import grid
 from hookechain.md import noise, sampling
 from hookechain.md.direct import Direct
 from hookechain.md.superposition import Superposition
+from hookechain.paper import settings as paper
 from hookechain.report.provenance import cpu
 
 # The cases that each release can run.

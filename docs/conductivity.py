@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import hookechain as hc
-from hookechain.analysis.trends import exponent
+from hookechain.paper.trends import exponent
 from hookechain.plots import style
 
 SIZE, BETA = "chain.particles", "chain.beta"

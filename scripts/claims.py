@@ -1,6 +1,6 @@
-from hookechain.analysis.claims import CLAIMS, for_terminal, summary
-from hookechain.analysis.verdict import Data
 from hookechain.jobs.job import Job
+from hookechain.paper.claims.register import CLAIMS, for_terminal, summary
+from hookechain.paper.verdict import Data
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
-from hookechain.analysis import derivation_evidence
 from hookechain.jobs.job import Job
+from hookechain.paper.claims import derivation_evidence
 
 
 def main(job: Job) -> None:

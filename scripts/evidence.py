@@ -1,5 +1,5 @@
-from hookechain.analysis import evidence
 from hookechain.jobs.job import Job
+from hookechain.paper.claims import evidence
 
 
 def main(job: Job) -> None:

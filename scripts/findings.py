@@ -1,6 +1,6 @@
-from hookechain.analysis.findings import FINDINGS
-from hookechain.analysis.verdict import Data, as_text
 from hookechain.jobs.job import Job
+from hookechain.paper.studies.findings import FINDINGS
+from hookechain.paper.verdict import Data, as_text
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
-from hookechain import reference
 from hookechain.jobs.job import Job
+from hookechain.paper import reference
 
 
 def main(job: Job) -> None:

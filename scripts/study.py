@@ -1,6 +1,6 @@
-from hookechain.analysis import studies
-from hookechain.analysis.verdict import Data
 from hookechain.jobs.job import Job
+from hookechain.paper.studies import tables as studies
+from hookechain.paper.verdict import Data
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,6 @@
 from hookechain.jobs.job import Job
-from hookechain.plots import study_figures, style
+from hookechain.paper.figures import study_figures
+from hookechain.plots import style
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
-from hookechain.analysis.verdict import FAILS
 from hookechain.errors import RunError
 from hookechain.jobs.job import Job
+from hookechain.paper.verdict import FAILS
 
 
 def main(job: Job) -> None:

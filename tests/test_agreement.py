@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import hookechain as hc
-from hookechain import paper
 from hookechain.analysis import pooled
 from hookechain.analysis.agreement import Check, compare, critical_score
 from hookechain.analysis.metrics import metrics
@@ -11,6 +10,7 @@ from hookechain.md import sampling
 from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble
 from hookechain.model.problem import Problem
+from hookechain.paper import settings as paper
 
 FREE = Problem(chain={"particles": 200}, profile=paper.RECTANGLE, snapshots=[0, 20, 100])
 SEGMENTS = [

@@ -11,13 +11,14 @@ import pandas as pd
 import pytest
 
 import hookechain as hc
-from hookechain import paper
-from hookechain.analysis import agreement, derivation_evidence, evidence, metrics, trends
-from hookechain.analysis.claims import CLAIMS, closed_forms, comparisons
-from hookechain.analysis.verdict import Data
+from hookechain.analysis import agreement, metrics
 from hookechain.lattice import grid
 from hookechain.model.problem import Velocities
-from hookechain.solutions import derivation, formulas
+from hookechain.paper import derivation, formulas, trends
+from hookechain.paper import settings as paper
+from hookechain.paper.claims import closed_forms, comparisons, derivation_evidence, evidence
+from hookechain.paper.claims.register import CLAIMS
+from hookechain.paper.verdict import Data
 from hookechain.solutions.exact import exact
 
 EVIDENCE = {

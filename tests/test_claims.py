@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 from project import ROOT
 
-from hookechain import Chain, Rectangle, paper
-from hookechain.analysis import verdict
-from hookechain.analysis.claims import CLAIMS, for_terminal, summary
+from hookechain import Chain, Rectangle
 from hookechain.analysis.metrics import md_checks
-from hookechain.analysis.verdict import Data
 from hookechain.jobs import store
 from hookechain.jobs.spec import encode_problem
-from hookechain.report.pages import paper_page
+from hookechain.paper import settings as paper
+from hookechain.paper import verdict
+from hookechain.paper.claims.register import CLAIMS, for_terminal, summary
+from hookechain.paper.pages import paper_page
+from hookechain.paper.verdict import Data
 
 
 @pytest.fixture(scope="module")

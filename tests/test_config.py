@@ -4,11 +4,12 @@ import pytest
 import yaml
 from project import ROOT
 
-from hookechain import InputError, Rectangle, paper
+from hookechain import InputError, Rectangle
 from hookechain.inputs.rows import Rows
 from hookechain.model.chain import Chain, End, Ends, Segment
 from hookechain.model.problem import History, Velocities
 from hookechain.model.profile import SHAPES
+from hookechain.paper import settings as paper
 from hookechain.pipeline import cost
 from hookechain.pipeline.config import Config, ExperimentConfig, OpenQuestions
 from hookechain.pipeline.config_files import load_config

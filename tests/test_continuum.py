@@ -7,8 +7,8 @@ from scipy.integrate import quad
 from scipy.special import j0, jv
 
 import hookechain as hc
-from hookechain import paper
-from hookechain.solutions import formulas
+from hookechain.paper import formulas
+from hookechain.paper import settings as paper
 
 FREE, RING = hc.Chain(particles=500), hc.Chain(particles=500, ends="periodic")
 pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")

@@ -7,8 +7,8 @@ from scipy.special import j0, k0
 from test_driven import between_baths
 
 import hookechain as hc
-from hookechain import paper
 from hookechain.model.reach import top_speed
+from hookechain.paper import settings as paper
 
 BOTH = {"observables": ["flux", "energy"]}
 GAUSSIAN = hc.Gaussian(center=150, sigma=10)

@@ -18,13 +18,13 @@ from scipy.integrate import quad
 from test_md import engine_of, ensemble_of, on_whole_chain, starts
 
 import hookechain as hc
-from hookechain import paper
 from hookechain.analysis import agreement
 from hookechain.analysis.metrics import md_checks, metrics
 from hookechain.lattice import grid
 from hookechain.md import integrator, sampling
 from hookechain.model.problem import Problem
-from hookechain.solutions import formulas
+from hookechain.paper import formulas
+from hookechain.paper import settings as paper
 from hookechain.solutions.exact import exact
 from hookechain.solutions.exact.flow import Flow
 

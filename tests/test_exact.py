@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hookechain as hc
-from hookechain import paper
 from hookechain.lattice import grid
 from hookechain.model.problem import Problem
-from hookechain.solutions import formulas
+from hookechain.paper import formulas
+from hookechain.paper import settings as paper
 from hookechain.solutions.exact import exact
 from hookechain.solutions.exact.modes import ModeSum
 from hookechain.solutions.exact.space_time import smoothed_map

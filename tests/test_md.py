@@ -12,7 +12,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hookechain as hc
-from hookechain import paper
 from hookechain.lattice import grid
 from hookechain.md import integrator, sampling
 from hookechain.md.direct import Direct
@@ -21,7 +20,8 @@ from hookechain.md.superposition import Superposition
 from hookechain.md.threads import in_order
 from hookechain.md.tuned import kernel
 from hookechain.model.problem import Problem
-from hookechain.solutions import formulas
+from hookechain.paper import formulas
+from hookechain.paper import settings as paper
 
 
 def ensemble_of(problem=None, time_step=0.01, seed=1, name="test", **fields):

@@ -3,9 +3,9 @@
 import pytest
 from project import Project
 
-from hookechain.analysis.findings import FINDINGS
-from hookechain.analysis.verdict import Data
 from hookechain.jobs import store
+from hookechain.paper.studies.findings import FINDINGS
+from hookechain.paper.verdict import Data
 
 pytestmark = [pytest.mark.studies, pytest.mark.xdist_group("studies")]
 SIZES = "realizations=4000", "open_questions={betas: [8], times: [100, 200], realizations: 2500}"

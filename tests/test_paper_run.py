@@ -11,7 +11,7 @@ from project import TINY, jobs_in
 from test_exact import REFERENCE
 
 import hookechain as hc
-from hookechain import paper
+from hookechain.paper import settings as paper
 
 NAMES = list(paper.EXPERIMENTS)
 
@@ -166,7 +166,7 @@ def test_few_realizations_are_inconclusive_and_leftovers_are_named(copy):
 
 
 def test_a_failed_claim_is_loud_and_the_report_is_still_written(copy):
-    source = copy.path / "src/hookechain/analysis/claims/comparisons.py"
+    source = copy.path / "src/hookechain/paper/claims/comparisons.py"
     source.write_text(source.read_text().replace("abs(speed - 1)", "abs(speed - 2)"))
     output = copy.run("--cores", "2")
     assert "12  *** FAILS ***" in output

@@ -4,9 +4,10 @@ import pandas as pd
 import pytest
 
 import hookechain as hc
-from hookechain import paper, reference
 from hookechain.jobs.locations import REFERENCE
 from hookechain.model.problem import METHODS
+from hookechain.paper import reference
+from hookechain.paper import settings as paper
 
 
 @pytest.fixture

@@ -5,12 +5,12 @@ import pytest
 from cases import mean_quantities
 
 import hookechain as hc
-from hookechain import paper
 from hookechain.analysis.metrics import md_checks, md_verdict, metrics
 from hookechain.lattice import grid
 from hookechain.md import accuracy
 from hookechain.model.problem import Problem
 from hookechain.model.value import validated
+from hookechain.paper import settings as paper
 from hookechain.pipeline.config import Config
 from hookechain.pipeline.plan import Plan
 from hookechain.solutions.continuum import continuum, corrected, validity

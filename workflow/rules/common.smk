@@ -13,11 +13,11 @@
 import re
 from contextlib import contextmanager
 
-from hookechain import paper
+from hookechain.paper import settings as paper
 from hookechain.errors import InputError
 from hookechain.jobs import recipe, spec
 from hookechain.pipeline.run import Run
-from hookechain.report.captions import FIGURES, STUDY_FIGURES
+from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES
 
 this_run = Run(workflow, config)
 script, checked = this_run.script, this_run.checked

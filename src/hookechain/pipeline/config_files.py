@@ -9,10 +9,10 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from hookechain import paper
 from hookechain.errors import InputError, InputWarning
 from hookechain.inputs.yaml_file import read_yaml
 from hookechain.model.value import flattened, suggestion, validated
+from hookechain.paper import settings as paper
 from hookechain.pipeline.config import Config, Sweep
 from hookechain.pipeline.layers import merged
 

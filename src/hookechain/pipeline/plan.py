@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from hookechain import paper
 from hookechain.errors import InputError
 from hookechain.model.value import suggestion
+from hookechain.paper import settings as paper
 from hookechain.pipeline import size
 from hookechain.pipeline.cases import resolve_sweep
 from hookechain.pipeline.config import STUDY_PREFIX, Config, Sweep

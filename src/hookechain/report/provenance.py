@@ -7,10 +7,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from hookechain import __version__, paper
+from hookechain import __version__
 from hookechain.jobs.job import LIBRARIES
 from hookechain.jobs.spec import Settings, encode_problem
 from hookechain.model.value import flattened
+from hookechain.paper import settings as paper
 
 _CLONE = Path(__file__).resolve().parents[3]
 _MOST_VALUES = 12

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hookechain import paper
-from hookechain.analysis.claims.shared import (
+from hookechain.paper import settings as paper
+from hookechain.paper.claims.shared import (
     EQUAL,
     POSITION,
     ROUNDING,
@@ -12,8 +12,8 @@ from hookechain.analysis.claims.shared import (
     after_reflection,
     power_law,
 )
-from hookechain.analysis.trends import exponent, largest, vanishes
-from hookechain.analysis.verdict import Claims, Data, Outcome, Plot, Series, outcome
+from hookechain.paper.trends import exponent, largest, vanishes
+from hookechain.paper.verdict import Claims, Data, Outcome, Plot, Series, outcome
 
 CLAIMS = Claims()
 _SAME_CURVE = 0.05

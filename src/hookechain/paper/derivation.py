@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import roots_legendre, sici
 
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.solutions.formulas import free_end_integral
+from hookechain.paper.formulas import free_end_integral
 
 KEPT, DROPPED = [1, 3, 6, 7], [0, 2, 4, 5]  # φ₂, φ₄, φ₇, φ₈ and φ₁, φ₃, φ₅, φ₆ in Eq. 45
 

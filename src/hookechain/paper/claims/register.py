@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from hookechain import paper
-from hookechain.analysis.claims import closed_forms, comparisons, derivation, simulations
-from hookechain.analysis.verdict import CORRECTED, FAILS, HOLDS, INCONCLUSIVE, Claims, as_text
+from hookechain.paper import settings as paper
+from hookechain.paper.claims import closed_forms, comparisons, derivation, simulations
+from hookechain.paper.verdict import CORRECTED, FAILS, HOLDS, INCONCLUSIVE, Claims, as_text
 
 CLAIMS = Claims(part.CLAIMS for part in (simulations, closed_forms, comparisons, derivation))
 _MAIN_RESULT = (

@@ -3,20 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from hookechain import paper
 from hookechain.analysis.agreement import Check, compare
 from hookechain.analysis.metrics import BOUNDARY
-from hookechain.analysis.trends import largest, period_mean
-from hookechain.analysis.verdict import Data
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
+from hookechain.paper import settings as paper
+from hookechain.paper.formulas import decay_law
+from hookechain.paper.trends import largest, period_mean
+from hookechain.paper.verdict import Data
 from hookechain.solutions.continuum.continuum import with_image
 from hookechain.solutions.continuum.corrected import Stairs, at_any_end
 from hookechain.solutions.continuum.reflection import Reflection
 from hookechain.solutions.exact.exact import solve
-from hookechain.solutions.formulas import decay_law
 
 PLATEAU = range(5, 15)  # the particles whose mean the free end is held against
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from hookechain import paper
 from hookechain.analysis import pooled
 from hookechain.analysis.agreement import LEVEL, RESOLUTION, Check, allowance, compare
-from hookechain.analysis.claims.shared import EQUAL, POSITION, TEMPERATURE, after_reflection
-from hookechain.analysis.trends import largest
-from hookechain.analysis.verdict import (
+from hookechain.lattice import grid
+from hookechain.paper import settings as paper
+from hookechain.paper.claims.shared import EQUAL, POSITION, TEMPERATURE, after_reflection
+from hookechain.paper.trends import largest
+from hookechain.paper.verdict import (
     INCONCLUSIVE,
     Claims,
     Data,
@@ -19,7 +20,6 @@ from hookechain.analysis.verdict import (
     of_md_checks,
     outcome,
 )
-from hookechain.lattice import grid
 
 CLAIMS = Claims()
 

@@ -11,13 +11,13 @@ import pandas as pd
 from scipy.integrate import quad
 from scipy.special import j0
 
-from hookechain import paper
 from hookechain.analysis.metrics import BOUNDARY, errors
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem, horizon
 from hookechain.model.profile import Gaussian, Profile, Rectangle
-from hookechain.solutions import derivation, formulas
+from hookechain.paper import derivation, formulas
+from hookechain.paper import settings as paper
 from hookechain.solutions.continuum import corrected
 from hookechain.solutions.exact import exact
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hookechain import paper
-from hookechain.analysis.evidence.fields import PROFILES, Solver, field, mean_at_end
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Ints, Points
 from hookechain.model.chain import Chain, End
 from hookechain.model.problem import Problem, Velocities
 from hookechain.model.profile import Gaussian, Point, Rectangle, Step
-from hookechain.solutions import formulas
+from hookechain.paper import formulas
+from hookechain.paper import settings as paper
+from hookechain.paper.claims.fields import PROFILES, Solver, field, mean_at_end
 from hookechain.solutions.continuum import continuum
 from hookechain.solutions.exact import exact
 from hookechain.solutions.exact.modes import ModeSum, normal_modes

@@ -6,7 +6,7 @@ from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem, Velocities
 from hookechain.model.profile import Rectangle, Step
 
-CLAIMS = range(1, 25)  # the numbers that analysis/claims gives them
+CLAIMS = range(1, 25)  # the numbers that paper/claims gives them
 REALIZATIONS = 100_000
 TIME_STEP = 0.01
 RECTANGLE = Rectangle(start=25, width=50)

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from hookechain import paper
-from hookechain.analysis.claims.shared import (
+from hookechain.analysis.metrics import near_boundary
+from hookechain.paper import settings as paper
+from hookechain.paper.claims.evidence import FAR_FIELD
+from hookechain.paper.claims.shared import (
     EQUAL,
     POSITION,
     TEMPERATURE,
@@ -13,10 +15,8 @@ from hookechain.analysis.claims.shared import (
     power_law,
     trend,
 )
-from hookechain.analysis.evidence import FAR_FIELD
-from hookechain.analysis.metrics import near_boundary
-from hookechain.analysis.trends import exponent, largest, stays, vanishes
-from hookechain.analysis.verdict import Claims, Data, Outcome, Plot, Series, guide, outcome
+from hookechain.paper.trends import exponent, largest, stays, vanishes
+from hookechain.paper.verdict import Claims, Data, Outcome, Plot, Series, guide, outcome
 
 CLAIMS = Claims()
 VISIBLE = 0.01  # of the initial temperature: about a line's width in the paper's figures

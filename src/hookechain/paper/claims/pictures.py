@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from hookechain import paper
-from hookechain.analysis.evidence.fields import PROFILES, both_solutions, snapshot
 from hookechain.lattice.grid import Floats, Ints
+from hookechain.paper import settings as paper
+from hookechain.paper.claims.fields import PROFILES, both_solutions, snapshot
 from hookechain.solutions.exact import exact
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from hookechain.analysis.agreement import Check
-from hookechain.analysis.trends import STAYS, exponent, falling, largest
-from hookechain.analysis.verdict import INCONCLUSIVE, Claims, Data, Outcome, outcome
+from hookechain.paper.trends import STAYS, exponent, falling, largest
+from hookechain.paper.verdict import INCONCLUSIVE, Claims, Data, Outcome, outcome
 
 FINDINGS = Claims()
 _SIGMAS = 4

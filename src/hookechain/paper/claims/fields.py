@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hookechain import paper
-from hookechain.analysis.trends import WINDOW, period_mean
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem, horizon
 from hookechain.model.profile import Profile
+from hookechain.paper import settings as paper
+from hookechain.paper.trends import WINDOW, period_mean
 from hookechain.solutions.continuum import continuum
 
 PROFILES = {"rectangle": paper.RECTANGLE, "step": paper.STEP}

@@ -4,8 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import jv
 
-from hookechain import paper
-from hookechain.analysis.evidence.fields import (
+from hookechain.analysis.metrics import BOUNDARY, errors
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats
+from hookechain.model.profile import Rectangle
+from hookechain.paper import settings as paper
+from hookechain.paper.claims.fields import (
     PROFILES,
     Solver,
     both_solutions,
@@ -14,10 +18,6 @@ from hookechain.analysis.evidence.fields import (
     snapshot,
     stretched,
 )
-from hookechain.analysis.metrics import BOUNDARY, errors
-from hookechain.lattice import grid
-from hookechain.lattice.grid import Floats
-from hookechain.model.profile import Rectangle
 from hookechain.solutions.continuum import continuum
 from hookechain.solutions.exact import exact
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from hookechain.analysis.agreement import LEVEL, critical_score
-from hookechain.analysis.claims.shared import EQUAL, POSITION, ROUNDING, power_law, trend
 from hookechain.analysis.metrics import errors
-from hookechain.analysis.trends import largest, stays, vanishes
-from hookechain.analysis.verdict import Claims, Data, Outcome, Plot, Series, outcome
+from hookechain.paper.claims.shared import EQUAL, POSITION, ROUNDING, power_law, trend
+from hookechain.paper.trends import largest, stays, vanishes
+from hookechain.paper.verdict import Claims, Data, Outcome, Plot, Series, outcome
 
 CLAIMS = Claims()
 

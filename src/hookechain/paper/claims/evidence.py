@@ -5,7 +5,7 @@ rests on, so that a test can move them. With another solver as `discrete`, a tes
 table for a chain of which the claim is false.
 """
 
-from hookechain.analysis.evidence.closed_forms import (
+from hookechain.paper.claims.closed_forms_evidence import (
     boundary,
     mirrors,
     narrowing,
@@ -15,7 +15,7 @@ from hookechain.analysis.evidence.closed_forms import (
     quadrature,
     scaling,
 )
-from hookechain.analysis.evidence.comparisons import (
+from hookechain.paper.claims.comparisons_evidence import (
     FAR_FIELD,
     decay,
     early_gaps,
@@ -25,8 +25,8 @@ from hookechain.analysis.evidence.comparisons import (
     stretch,
     symmetry,
 )
-from hookechain.analysis.evidence.fields import Solver
-from hookechain.analysis.evidence.pictures import early, sketch, wave
+from hookechain.paper.claims.fields import Solver
+from hookechain.paper.claims.pictures import early, sketch, wave
 
 __all__ = [
     "FAR_FIELD",

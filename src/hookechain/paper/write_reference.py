@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from hookechain import load, paper
+from hookechain import load
 from hookechain.jobs.locations import REFERENCE
 from hookechain.model.problem import METHODS
+from hookechain.paper import settings as paper
 from hookechain.report.provenance import provenance
 
 

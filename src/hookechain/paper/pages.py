@@ -14,10 +14,10 @@ import yaml
 from markupsafe import Markup
 from PIL import Image
 
-from hookechain import paper
-from hookechain.analysis.verdict import of_md_checks
 from hookechain.jobs.spec import Settings
-from hookechain.report.captions import FIGURES, STUDY_FIGURES, STUDY_QUESTIONS
+from hookechain.paper import settings as paper
+from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES, STUDY_QUESTIONS
+from hookechain.paper.verdict import of_md_checks
 from hookechain.report.provenance import departures, provenance, swept_values
 
 _METRICS = {

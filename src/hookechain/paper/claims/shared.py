@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hookechain import paper
-from hookechain.analysis.trends import exponent
-from hookechain.analysis.verdict import Data, OutOfReachError, Series
+from hookechain.paper import settings as paper
+from hookechain.paper.trends import exponent
+from hookechain.paper.verdict import Data, OutOfReachError, Series
 
 EQUAL = 1e-10
 ROUNDING = "Both sides are exact, so only rounding may separate them."

@@ -1,0 +1,1 @@
+"""The paper's eight figures, and those of the claims and studies."""
