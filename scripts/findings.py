@@ -1,5 +1,5 @@
 from hookechain.jobs.job import Job
-from hookechain.paper.studies.findings import FINDINGS
+from hookechain.paper.studies.register import FINDINGS
 from hookechain.paper.verdict import Data, as_text
 
 

@@ -1,7 +1,7 @@
 from hookechain.jobs.job import Job
-from hookechain.paper.studies import tables as studies
+from hookechain.paper.studies.register import STUDIES
 from hookechain.paper.verdict import Data
 
 
 def main(job: Job) -> None:
-    job.write(getattr(studies, job.settings["study"])(Data(job.frames(), job.problems)))
+    job.write(STUDIES[job.settings["study"]].table(Data(job.frames(), job.problems)))

@@ -4,7 +4,7 @@ import pytest
 from project import Project
 
 from hookechain.jobs import store
-from hookechain.paper.studies.findings import FINDINGS
+from hookechain.paper.studies.register import FINDINGS
 from hookechain.paper.verdict import Data
 
 pytestmark = [pytest.mark.studies, pytest.mark.xdist_group("studies")]

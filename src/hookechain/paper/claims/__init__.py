@@ -1,1 +1,1 @@
-"""The paper's claims. A file of claims has the tables that it judges beside it, in *_evidence.py."""
+"""The paper's claims. Beside a file of claims, *_evidence.py makes the tables that it judges."""
