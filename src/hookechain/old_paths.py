@@ -102,6 +102,7 @@ MOVED: dict[str, list[str]] = {
     "analysis.findings:junction": ["paper.studies.junction:finding"],
     "analysis.studies:survival": ["paper.studies.survival:table"],
     "analysis.findings:survival": ["paper.studies.survival:finding"],
+    "report.provenance:departures": ["paper.departures:departures"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in MOVED}

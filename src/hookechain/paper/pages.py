@@ -1,25 +1,22 @@
-"""Fill the report templates."""
+"""The report on the paper, and the one on its open questions."""
 
-import base64
-import io
 import json
-import re
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 import pandas as pd
-import yaml
 from markupsafe import Markup
-from PIL import Image
 
 from hookechain.jobs.spec import Settings
 from hookechain.paper import settings as paper
+from hookechain.paper.departures import departures
 from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES, STUDY_QUESTIONS
 from hookechain.paper.verdict import of_md_checks
-from hookechain.report.provenance import departures, provenance, swept_values
+from hookechain.report.page import render
+from hookechain.report.provenance import swept_values
 
+_TEMPLATES = Path(__file__).parent / "templates"
 _METRICS = {
     "max_abs": "largest",
     "rms": "RMS",
@@ -31,46 +28,8 @@ _MOST_ROWS = 60
 _WAVE_SCALE = 2000  # steps to a unit of temperature, finer than a pixel
 
 
-def _cell(value: Any) -> str:
-    if not isinstance(value, float):
-        return str(value)
-    if pd.isna(value):
-        return ""
-    return f"{value:.0f}" if value.is_integer() and abs(value) < 1e6 else f"{value:.4g}"
-
-
-def _unbroken(text: str) -> str:
-    """A true minus sign, so that no line breaks inside 1e-10."""
-    return re.sub(r"(?<=\de)-|(?<= )-(?=\d)", "−", text)
-
-
-def _image(path: Path) -> str:
-    """A large one gets a palette, which takes a third of the space."""
-    data = path.read_bytes()
-    if len(data) > 100_000:
-        picture = Image.open(path).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
-        colours = np.reshape(picture.getpalette() or [], (-1, 3))
-        colours[colours.sum(axis=1).argmax()] = 255  # the paper, which the palette has averaged
-        picture.putpalette(colours.ravel().tolist())
-        picture.save(stream := io.BytesIO(), "png")
-        data = stream.getvalue()
-    return f"data:image/png;base64,{base64.b64encode(data).decode()}"
-
-
 def _render(template: str, settings: Settings, verdicts: pd.DataFrame, **values: Any) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    environment.filters.update(cell=_cell, image=_image, unbroken=_unbroken)
-    return environment.get_template(template).render(
-        verdicts=verdicts.to_dict("records"),
-        provenance=provenance(),
-        config=yaml.safe_dump(settings, default_flow_style=None, allow_unicode=True),
-        **values,
-    )
+    return render(_TEMPLATES / template, settings, verdicts=verdicts.to_dict("records"), **values)
 
 
 def _experiment(

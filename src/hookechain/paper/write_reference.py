@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hookechain import load
+from hookechain.api.stored import load
 from hookechain.jobs.locations import REFERENCE
 from hookechain.model.problem import METHODS
 from hookechain.paper import settings as paper
