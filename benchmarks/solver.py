@@ -10,7 +10,7 @@ from common import LAST_RELEASE, at_least, at_most, call, python_of, show
 from solver_cases import chain_of
 
 from hookechain import Chain
-from hookechain.solutions.exact.chebyshev import Series
+from hookechain.solutions.exact.chebyshev import ChebyshevSeries
 
 CASES = Path(__file__).with_name("solver_cases.py")
 
@@ -44,7 +44,7 @@ def faster() -> None:
         ours, theirs = both(case)
         text = f"{case}: {ours.warm:.2f} s, against {LAST_RELEASE}"
         at_least(text, theirs.warm / ours.warm, target)
-    series = Series.of(Chain(**chain_of("dashpot", 2500)))
+    series = ChebyshevSeries.of(Chain(**chain_of("dashpot", 2500)))
     terms = round(500 / series.span * series.terms(series.span))
     show("profile of the first: terms of the series, each some calls of SciPy", f"{terms:,}")
 

@@ -66,7 +66,7 @@ def kernel(rate: Rates) -> None:
 
 def start_of(case: str, realizations: int) -> grid.Floats:
     ensemble = rates.ensemble_of(case)
-    sources, initial = grid.sources(ensemble.problem), np.zeros((realizations, 500))
+    sources, initial = grid.heated_particles(ensemble.problem), np.zeros((realizations, 500))
     initial[:, sources.site] = sampling.initial_velocities(ensemble, sources, range(realizations))
     return initial
 

@@ -103,7 +103,7 @@ def test_the_variance_of_the_total_heat_is_that_of_realizations(distribution, mi
         snapshots=[1, 7],
     )
     ensemble = Ensemble(problem=problem, name="total", seed=1, time_step=0.1)
-    initial = sampling.initial_velocities(ensemble, grid.sources(problem), range(20_000))
+    initial = sampling.initial_velocities(ensemble, grid.heated_particles(problem), range(20_000))
     totals = (Direct(ensemble, grid.wanted_points(problem))(initial)[0] ** 2).sum(axis=1)
     mean, variance = pooled.variance(problem)
     for values, expected in (totals, mean), ((totals - mean) ** 2, variance):

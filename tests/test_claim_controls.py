@@ -155,7 +155,7 @@ def test_a_claim_fails_on_an_experiment_of_which_it_is_false(data, claim, table,
 def test_claim_20_fails_where_every_realization_is_symmetric(data):
     problem, sites = paper.EXPERIMENTS["mirrored_velocities"], np.arange(-190, 190)
     responses = np.vstack(list(exact.route(problem).waves("velocity", 100.0, sites)))
-    rho = np.random.default_rng(1).normal(size=grid.sources(problem).draws)
+    rho = np.random.default_rng(1).normal(size=grid.heated_particles(problem).draws)
     columns = {"temperature": (responses**2).sum(axis=0), "realization": (rho @ responses) ** 2}
     control = with_tables(data, {"evidence/symmetry": pd.DataFrame({"site": sites} | columns)})
     assert CLAIMS.outcome_of(20, control).verdict == "fails"

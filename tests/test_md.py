@@ -33,13 +33,15 @@ def engine_of(ensemble):
 
 
 def starts(ensemble, realizations):
-    return sampling.initial_velocities(ensemble, grid.sources(ensemble.problem), realizations)
+    return sampling.initial_velocities(
+        ensemble, grid.heated_particles(ensemble.problem), realizations
+    )
 
 
 def on_whole_chain(ensemble, initial):
     problem = ensemble.problem
     whole = np.zeros((len(initial), problem.chain.size))
-    whole[:, grid.sources(problem).site - problem.chain.sites.start] = initial
+    whole[:, grid.heated_particles(problem).site - problem.chain.sites.start] = initial
     return whole
 
 
@@ -119,7 +121,7 @@ def test_no_subnormal_numbers_between_two_hot_regions():
 def test_the_engines_agree(problem, distribution):
     velocities = problem.velocities.model_copy(update={"distribution": distribution})
     ensemble = ensemble_of(problem.model_copy(update={"velocities": velocities}))
-    direct, heated = engine_of(ensemble), len(grid.sources(problem).site)
+    direct, heated = engine_of(ensemble), len(grid.heated_particles(problem).site)
     short_cut = Superposition.measure(direct, heated, problem.points)
     one, other = (
         sampling.sample(ensemble, e, range(3, 30)).estimate() for e in (direct, short_cut)

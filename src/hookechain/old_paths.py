@@ -103,6 +103,16 @@ MOVED: dict[str, list[str]] = {
     "analysis.studies:survival": ["paper.studies.survival:table"],
     "analysis.findings:survival": ["paper.studies.survival:finding"],
     "report.provenance:departures": ["paper.departures:departures"],
+    "grid:Sources": ["lattice.grid:HeatedParticles"],
+    "grid:sources": ["lattice.grid:heated_particles"],
+    "solutions.series:Series": ["solutions.exact.chebyshev:ChebyshevSeries"],
+    "analysis.verdict:Series": ["paper.verdict:Curve"],
+    "plots.overlay:Case": ["plots.overlay:DrawnResult"],
+    "solutions.flow:Columns": ["solutions.exact.flow:MovingStates"],
+    "solutions.covariance:Filling": ["solutions.exact.covariance:GrowingCovariance"],
+    "solutions.motion:Motion": ["solutions.exact.equations:Equations"],
+    "averages:Visit": ["lattice.averages:WeightedTime"],
+    "averages:visits": ["lattice.averages:weighted_times"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in MOVED}

@@ -43,7 +43,7 @@ def variance(problem: Problem) -> tuple[float, float] | None:
     """
     if problem.driven or problem.average:
         return None
-    sites, draws = np.array(problem.chain.sites), grid.sources(problem).draws
+    sites, draws = np.array(problem.chain.sites), grid.heated_particles(problem).draws
     if not 0 < len(problem.snapshots) * len(sites) * draws * max(draws, 1000) <= _MOST_WORK:
         return None
     route, matrix = exact.route(problem), np.zeros((draws, draws))

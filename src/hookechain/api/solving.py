@@ -210,7 +210,7 @@ def molecular_dynamics(
 
     with threadpool_limits(1, "blas"):  # its sums depend on its own thread count
         if superposed:
-            with bar(heated := len(grid.sources(problem).site), " kicks") as shown:
+            with bar(heated := len(grid.heated_particles(problem).site), " kicks") as shown:
                 propagate = Superposition.measure(
                     direct, heated, direct.records, threads, shown.update
                 )

@@ -11,7 +11,7 @@ from hookechain.model.problem import Problem
 from hookechain.model.times import Average
 
 
-class Visit(NamedTuple):
+class WeightedTime(NamedTuple):
     """The values at this time count towards these rows of a table, with this weight."""
 
     time: float
@@ -19,10 +19,10 @@ class Visit(NamedTuple):
     weight: float
 
 
-def visits(problem: Problem, points: Points) -> Iterator[Visit]:
+def weighted_times(problem: Problem, points: Points) -> Iterator[WeightedTime]:
     """The times at which the points must be evaluated, ascending and one by one.
 
-    A snapshot is visited at each time of its average, and any other point once.
+    A snapshot is evaluated at each time of its average, and any other point once.
     """
     average = problem.average
     to_average = set(problem.finite_snapshots if average else ())
@@ -32,16 +32,16 @@ def visits(problem: Problem, points: Points) -> Iterator[Visit]:
             to_average.remove(time)  # a map that follows may have this time too
             samples.append(_samples(average, time, rows))
         else:
-            single.append(Visit(time, rows, 1.0))
+            single.append(WeightedTime(time, rows, 1.0))
     return heapq.merge(sorted(single, key=_time_of), *samples, key=_time_of)
 
 
-def _samples(average: Average, snapshot: float, rows: slice) -> Iterator[Visit]:
-    return (Visit(time, rows, 1 / average.count) for time in average.times(snapshot))
+def _samples(average: Average, snapshot: float, rows: slice) -> Iterator[WeightedTime]:
+    return (WeightedTime(time, rows, 1 / average.count) for time in average.times(snapshot))
 
 
-def _time_of(visit: Visit) -> float:
-    return visit.time
+def _time_of(each: WeightedTime) -> float:
+    return each.time
 
 
 def averaged(
@@ -54,23 +54,23 @@ def averaged(
     if problem.average is None:
         return evaluate(points)
     total = np.empty(0)
-    for chunk in _chunks(visits(problem, points), most):
-        sites = [points.site[visit.rows] for visit in chunk]
-        times = np.repeat([visit.time for visit in chunk], [len(part) for part in sites])
+    for chunk in _chunks(weighted_times(problem, points), most):
+        sites = [points.site[each.rows] for each in chunk]
+        times = np.repeat([each.time for each in chunk], [len(part) for part in sites])
         values, done = evaluate(Points(times, np.concatenate(sites))), 0
         if not total.size:
             total = np.zeros((*values.shape[:-1], len(points.time)))
-        for visit, part in zip(chunk, sites, strict=True):
-            total[..., visit.rows] += visit.weight * values[..., done : done + len(part)]
+        for each, part in zip(chunk, sites, strict=True):
+            total[..., each.rows] += each.weight * values[..., done : done + len(part)]
             done += len(part)
     return total
 
 
-def _chunks(waiting: Iterator[Visit], most: int) -> Iterator[list[Visit]]:
+def _chunks(waiting: Iterator[WeightedTime], most: int) -> Iterator[list[WeightedTime]]:
     chunk, size = [], 0
-    for visit in waiting:
-        chunk.append(visit)
-        size += visit.rows.stop - visit.rows.start
+    for each in waiting:
+        chunk.append(each)
+        size += each.rows.stop - each.rows.start
         if size >= most:
             yield chunk
             chunk, size = [], 0

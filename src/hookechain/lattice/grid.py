@@ -37,7 +37,7 @@ class Points(NamedTuple):
             yield float(self.time[start]), slice(start, stop)
 
 
-class Sources(NamedTuple):
+class HeatedParticles(NamedTuple):
     """The heated particles: Eq. 3 gives `site` the velocity amplitude·ρ[draw] / sqrt(m)."""
 
     site: Ints
@@ -168,7 +168,7 @@ def source_power(problem: Problem) -> Floats:
     return power(problem.supplies[:1] if problem.source else [], problem.chain.size)
 
 
-def sources(problem: Problem) -> Sources:
+def heated_particles(problem: Problem) -> HeatedParticles:
     """The heated particles. Under Eq. 41 a particle and its image share a random number."""
     temperature = initial_temperature(problem)
     index = np.flatnonzero(temperature)
@@ -176,4 +176,6 @@ def sources(problem: Problem) -> Sources:
     owner = index
     if problem.velocities.mirror != "none":
         owner = np.maximum(index, _mirror_index(problem, sites))
-    return Sources(sites, np.sqrt(temperature[index]), np.unique(owner, return_inverse=True)[1])
+    return HeatedParticles(
+        sites, np.sqrt(temperature[index]), np.unique(owner, return_inverse=True)[1]
+    )

@@ -54,7 +54,7 @@ class Direct:
         self.points, self.scheme, self._cancelled = points, Scheme(ensemble), False
         self.variant = tuning.quickest(self.scheme, realizations)
         self.probes = _Probes(self.scheme, points)
-        self._heated = grid.sources(ensemble.problem).site - self.scheme.chain.sites.start
+        self._heated = grid.heated_particles(ensemble.problem).site - self.scheme.chain.sites.start
 
     @property
     def records(self) -> int:

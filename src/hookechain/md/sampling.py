@@ -11,7 +11,7 @@ import numpy as np
 
 from hookechain.errors import InputError
 from hookechain.lattice import averages, grid
-from hookechain.lattice.grid import Floats, Points, Sources
+from hookechain.lattice.grid import Floats, HeatedParticles, Points
 from hookechain.lattice.observables import Around, Gauge
 from hookechain.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.md.superposition import Propagate, Superposition
@@ -99,7 +99,7 @@ def recorded_points(ensemble: Ensemble) -> Points:
     return points
 
 
-def initial_velocities(ensemble: Ensemble, sources: Sources, realizations: range) -> Floats:
+def initial_velocities(ensemble: Ensemble, sources: HeatedParticles, realizations: range) -> Floats:
     """Eq. 3: sqrt(m)·v of the heated particles, a row per realization.
 
     The seed and the experiment's name pick a stream, and realization i reads its i-th stretch.
@@ -204,7 +204,7 @@ def sample(
     told the size of each batch that is done.
     """
     report = report or _logger(len(realizations))
-    sources, sampler = grid.sources(ensemble.problem), _sampler(ensemble, engine)
+    sources, sampler = grid.heated_particles(ensemble.problem), _sampler(ensemble, engine)
 
     def moments(batch: range) -> Moments:
         samples, drift = sampler(initial_velocities(ensemble, sources, batch), batch.start)
@@ -224,7 +224,7 @@ def audit(
     ensemble: Ensemble, direct: Propagate, short_cut: Superposition, realizations: int
 ) -> dict[str, float]:
     """How far the two engines differ on the first realizations, over all points."""
-    sources = grid.sources(ensemble.problem)
+    sources = grid.heated_particles(ensemble.problem)
     velocity = drift = 0.0
     excess = np.zeros(short_cut.response.shape[1])
     for batch in _batches(ensemble, direct, range(realizations)):

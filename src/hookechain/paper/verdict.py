@@ -39,7 +39,7 @@ class Data(NamedTuple):
         return {str(value): rows for value, rows in groups}
 
 
-class Series(NamedTuple):
+class Curve(NamedTuple):
     label: str
     x: ArrayLike
     y: ArrayLike
@@ -51,14 +51,14 @@ class Plot(NamedTuple):
 
     x_label: str
     y_label: str
-    series: list[Series]
+    series: list[Curve]
     log: Literal["", "x", "y", "xy"] = ""
 
 
-def guide(label: str, x: ArrayLike, *levels: float) -> list[Series]:
+def guide(label: str, x: ArrayLike, *levels: float) -> list[Curve]:
     """Level lines across the range of x."""
     span = np.array([np.min(x), np.max(x)])
-    return [Series(label, span, np.full(2, level), "guide") for level in levels]
+    return [Curve(label, span, np.full(2, level), "guide") for level in levels]
 
 
 class Outcome(NamedTuple):

@@ -53,7 +53,7 @@ def _bring_to_the_present(file: Path) -> None:
         os.utime(file)
 
 
-class Check:
+class FreshnessInput:
     """The input function `check` of one rule."""
 
     def __init__(self, workflow: Any, marker: Marker, prepare: Callable[[], None]) -> None:

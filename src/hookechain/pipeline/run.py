@@ -124,9 +124,9 @@ class Run:
             known[files] = recipe.describe(files, _pinned if self.under_conda else recipe.installed)
         return known[files]
 
-    def checked(self) -> freshness.Check:
+    def checked(self) -> freshness.FreshnessInput:
         """The input `check`, which makes the rule rerun if its output is stale."""
-        return freshness.Check(self._workflow, self._marker, self._prepare_executor)
+        return freshness.FreshnessInput(self._workflow, self._marker, self._prepare_executor)
 
     def restore_checks(self) -> None:
         """`use rule … with: input:` replaces all of a rule's inputs, so give it a check again."""

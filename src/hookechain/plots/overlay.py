@@ -29,7 +29,7 @@ Look = dict[str, Any]
 Values = dict[str, Any]
 
 
-class Case(NamedTuple):
+class DrawnResult(NamedTuple):
     values: Values  # none for a single result that is drawn beside a sweep
     table: pd.DataFrame
     snapshots: list[float]
@@ -61,7 +61,7 @@ class Case(NamedTuple):
         return f"mean up to {title}" if averaged else title, rows
 
 
-def _case(values: Values, table: pd.DataFrame, problem: dict[str, Any]) -> Case:
+def _case(values: Values, table: pd.DataFrame, problem: dict[str, Any]) -> DrawnResult:
     """With the views that its rows hold, which may be a user's selection."""
     history = History(**problem["history"]) if problem.get("history") else None
     times = [float(time) for time in problem["snapshots"]]  # the steady state's is stored as text
@@ -69,10 +69,10 @@ def _case(values: Values, table: pd.DataFrame, problem: dict[str, Any]) -> Case:
     chain = Chain(**problem["chain"]) if "chain" in problem else None
     values = {key: None if pd.isna(value) else value for key, value in values.items()}
     recorded = history.model_dump() if history else None
-    return Case(values, table, snapshots, recorded, chain, averaged="average" in problem)
+    return DrawnResult(values, table, snapshots, recorded, chain, averaged="average" in problem)
 
 
-def _cases_of_sweep(table: pd.DataFrame) -> dict[str, Case]:
+def _cases_of_sweep(table: pd.DataFrame) -> dict[str, DrawnResult]:
     metadata, cases = sweeps.metadata_of_cases(table), {}
     for name, (described, rows) in sweeps.split(table).items():
         problem = metadata[name]["settings"]["problem"] if metadata else described
@@ -87,7 +87,7 @@ def _text(value: Any) -> str:
     return (f"{value:g}" if isinstance(value, float) else str(value)[:48]).replace("$", r"\$")
 
 
-def _views(cases: list[Case]) -> list[tuple[str, int | None]]:
+def _views(cases: list[DrawnResult]) -> list[tuple[str, int | None]]:
     first = [0] if any(len(case.snapshots) > 1 for case in cases) else []
     last = [-1] if any(case.snapshots for case in cases) else []
     history = [None] if any(case.history for case in cases) else []
@@ -116,7 +116,7 @@ def _colours(figure: Figure, axes: list[Axes], key: str, levels: pd.Series) -> l
     return [{"color": colours[n]} for n in rank]
 
 
-def _colour_key(cases: list[Case]) -> str:
+def _colour_key(cases: list[DrawnResult]) -> str:
     """The key with the most values. Numbers come first, since a scale shows them well."""
 
     def merit(key: str) -> tuple[bool, int]:
@@ -127,7 +127,7 @@ def _colour_key(cases: list[Case]) -> str:
     return max(dict.fromkeys(key for case in cases for key in case.values), key=merit)
 
 
-def _looks(figure: Figure, axes: list[Axes], key: str, cases: list[Case]) -> list[Look]:
+def _looks(figure: Figure, axes: list[Axes], key: str, cases: list[DrawnResult]) -> list[Look]:
     """The key gives the colour. If the cases come from several frames, each has its own dashes."""
     levels = pd.Series([case.values[key] for case in cases if key in case.values])
     colours = iter(_colours(figure, axes, key, levels))
@@ -154,7 +154,7 @@ def _looks(figure: Figure, axes: list[Axes], key: str, cases: list[Case]) -> lis
     return looks
 
 
-def _panel_keys(cases: list[Case], colour: str) -> list[str]:
+def _panel_keys(cases: list[DrawnResult], colour: str) -> list[str]:
     """A key that goes in step with the colour needs no panels of its own."""
     keys = []
     for key in dict.fromkeys(key for case in cases for key in case.values):
@@ -183,7 +183,7 @@ def _groups(fixed: list[Values]) -> list[Values]:
     return groups
 
 
-def draw(cases: list[Case], caption: list[str]) -> Figure:
+def draw(cases: list[DrawnResult], caption: list[str]) -> Figure:
     key, units = _colour_key(cases), style.units_of(*(case.chain for case in cases))
     others = _panel_keys(cases, key)
     fixed = [{k: case.values[k] for k in others if k in case.values} for case in cases]
@@ -224,7 +224,7 @@ def draw(cases: list[Case], caption: list[str]) -> Figure:
     return figure
 
 
-def _with_views(name: str, cases: list[Case]) -> list[Case]:
+def _with_views(name: str, cases: list[DrawnResult]) -> list[DrawnResult]:
     if not any(case.snapshots or case.history for case in cases):
         raise InputError(f"{name} has no row of its snapshots or of its history")
     return cases

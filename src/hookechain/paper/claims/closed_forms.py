@@ -13,7 +13,7 @@ from hookechain.paper.claims.shared import (
     power_law,
 )
 from hookechain.paper.trends import exponent, largest, vanishes
-from hookechain.paper.verdict import Claims, Data, Outcome, Plot, Series, outcome
+from hookechain.paper.verdict import Claims, Curve, Data, Outcome, Plot, outcome
 
 CLAIMS = Claims()
 _SAME_CURVE = 0.05
@@ -45,9 +45,9 @@ def closed_form(data: Data) -> Outcome:
     for ends, rows in data.evidence("other_ends", "ends").items():
         gaps.append(largest([rows["eq13"] - rows["eq5"], rows["eq13"] - rows["pipeline"]]))
         parts.append(f"{ends} {gaps[-1]:.0e}")
-        series.append(Series(f"Eq. 13, {ends}", np.arange(len(rows)), rows["eq13"]))
+        series.append(Curve(f"Eq. 13, {ends}", np.arange(len(rows)), rows["eq13"]))
     t = data.table("evidence/other_ends")
-    series.append(Series("Eq. 5", t.groupby("ends").cumcount(), t["eq5"], "dots"))
+    series.append(Curve("Eq. 5", t.groupby("ends").cumcount(), t["eq5"], "dots"))
     plot = Plot(POSITION, TEMPERATURE, series)
     text += f". Eq. 13: {', '.join(parts)}"
     return outcome(largest(gaps) <= EQUAL, largest(gaps), text, plot)
@@ -69,8 +69,8 @@ def boundary_formulas(data: Data) -> Outcome:
     ):
         # A line through samples this far apart would draw an oscillation that is not there.
         some = rows[::3]
-        series.append(Series(f"Eq. {number}", some["time"], some["closed_form"], "dots"))
-        series.append(Series(f"Eq. 16, {name}", some["time"], some["quadrature"], "crosses"))
+        series.append(Curve(f"Eq. {number}", some["time"], some["closed_form"], "dots"))
+        series.append(Curve(f"Eq. 16, {name}", some["time"], some["quadrature"], "crosses"))
     plot = Plot(TIME, "temperature at x = 0", series)
     return outcome(gap <= EQUAL, gap, f"largest difference {gap:.1e}", plot)
 
@@ -93,9 +93,9 @@ def scale_invariance(data: Data) -> Outcome:
     )
     text = f"largest mismatch: {inverted:.2%} inverted, {printed:.0%} as printed"
     series = [
-        Series("L′ = 100", discrete["time"], discrete["wide"]),
-        Series("L = 50, factor inverted", discrete["time"], discrete["inverted"], "dots"),
-        Series("L = 50, as printed", discrete["time"], discrete["as_printed"], "dashes"),
+        Curve("L′ = 100", discrete["time"], discrete["wide"]),
+        Curve("L = 50, factor inverted", discrete["time"], discrete["inverted"], "dots"),
+        Curve("L = 50, as printed", discrete["time"], discrete["as_printed"], "dashes"),
     ]
     plot = Plot(TIME, "discrete temperature at x = 0", series, "y")
     if printed <= _SAME_CURVE:
@@ -124,7 +124,7 @@ def point_pulse(data: Data) -> Outcome:
     passed = vanishes(1 / width, error, order=-2) and before <= EQUAL < after
     text = f"error {error[-1]:.1e}, order {order:.2f}; asymmetry {before:.0e} → {after:.0%}"
     series = [
-        Series("Eq. 26 against Eq. 32", width, error, "dots"),
+        Curve("Eq. 26 against Eq. 32", width, error, "dots"),
         power_law("∝ width²", width, error, 2),
     ]
     return outcome(passed, error[-1], text, Plot("pulse width", "relative error", series, "xy"))
@@ -147,8 +147,8 @@ def continuum_mirror(data: Data) -> Outcome:
         gaps.append(largest(np.subtract(*ours.align(t[column], "inner"))))
     gap = largest(gaps)
     series = [
-        Series("Eq. 16", t.index, t["temperature"]),
-        Series("Eq. 40", t.index[::4], t["infinite"].iloc[::4], "dots"),
+        Curve("Eq. 16", t.index, t["temperature"]),
+        Curve("Eq. 40", t.index[::4], t["infinite"].iloc[::4], "dots"),
     ]
     plot = Plot(POSITION, TEMPERATURE, series)
     return outcome(gap <= EQUAL, gap, f"largest difference {gap:.1e}", plot)

@@ -151,7 +151,7 @@ def mirrors(time: float = paper.AFTER_REFLECTION) -> pd.DataFrame:
     """The free chain by Eq. 11, and the ring under either mirror by its own normal modes."""
     sites = np.arange(200)
     ring = paper.EXPERIMENTS["mirrored_velocities"]
-    heated = grid.sources(paper.EXPERIMENTS["rectangle"]).site
+    heated = grid.heated_particles(paper.EXPERIMENTS["rectangle"]).site
     columns = {"site": sites, "free": (formulas.free_end_bessel(sites, heated, time) ** 2).sum(1)}
     for mirror in ("bond", "site"):
         mirrored = ring.model_copy(update={"velocities": Velocities(mirror=mirror)})

@@ -16,7 +16,7 @@ from hookechain.paper.claims.shared import (
     trend,
 )
 from hookechain.paper.trends import exponent, largest, stays, vanishes
-from hookechain.paper.verdict import Claims, Data, Outcome, Plot, Series, guide, outcome
+from hookechain.paper.verdict import Claims, Curve, Data, Outcome, Plot, guide, outcome
 
 CLAIMS = Claims()
 VISIBLE = 0.01  # of the initial temperature: about a line's width in the paper's figures
@@ -36,11 +36,11 @@ def _gaps(both: pd.DataFrame) -> tuple[float, float]:
     return largest(gap[near_boundary(sites)]), largest(gap[np.abs(sites) >= FAR_FIELD])
 
 
-def _pair(rows: pd.DataFrame, x: object) -> list[Series]:
+def _pair(rows: pd.DataFrame, x: object) -> list[Curve]:
     along = np.asarray(x)
     return [
-        Series("discrete", along, rows["discrete"]),
-        Series("continuum", along, rows["continuum"], "dashes"),
+        Curve("discrete", along, rows["discrete"]),
+        Curve("continuum", along, rows["continuum"], "dashes"),
     ]
 
 
@@ -65,8 +65,8 @@ def far_field(data: Data) -> Outcome:
         parts.append(
             f"{name} at t = 100: {trend(stretch, early)}; at t = 300: {trend(stretch, late)}"
         )
-        series.append(Series(f"{name}, t = 100", stretch, early, "joined"))
-        series.append(Series(f"{name}, t = 300", stretch, late, "dashes"))
+        series.append(Curve(f"{name}, t = 100", stretch, early, "joined"))
+        series.append(Curve(f"{name}, t = 300", stretch, late, "dashes"))
     plot = Plot("stretch", "relative error in the far field", series, "xy")
     return outcome(passed, largest(first), "; ".join(parts), plot)
 
@@ -89,10 +89,8 @@ def jump(data: Data) -> Outcome:
         passed &= near > far and stays(rows["stretch"], rows["boundary_gap"])
         parts.append(f"{name}: {near:.3f} (far field {far:.3f}), stretched {stretched}")
         sizes.append(near)
-        series.append(
-            Series(f"{name}, at the end", rows["stretch"], rows["boundary_gap"], "joined")
-        )
-        series.append(Series(f"{name}, far field", rows["stretch"], rows["far_gap"], "dashes"))
+        series.append(Curve(f"{name}, at the end", rows["stretch"], rows["boundary_gap"], "joined"))
+        series.append(Curve(f"{name}, far field", rows["stretch"], rows["far_gap"], "dashes"))
     plot = Plot("stretch", "largest gap to Eq. 16", series, "xy")
     return outcome(passed, min(sizes), "; ".join(parts), plot)
 
@@ -113,8 +111,8 @@ def decay(data: Data) -> Outcome:
     fits, series = {}, []
     for name, rows in data.evidence("decay", "profile").items():
         fits[name] = [exponent(rows["time"], rows[c]) for c in ("continuum", "discrete")]
-        series.append(Series(f"{name}, discrete", rows["time"], rows["discrete"], "joined"))
-        curve = Series(f"{name}, continuum", rows["time"], rows["continuum"])
+        series.append(Curve(f"{name}, discrete", rows["time"], rows["discrete"], "joined"))
+        curve = Curve(f"{name}, continuum", rows["time"], rows["continuum"])
         series.append(curve._replace(look="dashes") if name == "step" else curve)  # they coincide
     passed = all(abs(slow + 1) <= 0.05 and fast < -1.5 for slow, fast in fits.values())
     text = "; ".join(f"{n}: continuum {a:.3f}, discrete {b:.3f}" for n, (a, b) in fits.items())
@@ -161,8 +159,8 @@ def ripple(data: Data) -> Outcome:
         f"height {height:.3f} at t = 100"
     )
     series = [
-        Series("largest gap", t["time"], t["site"], "dots"),
-        Series("sound", t["time"], t["time"], "guide"),
+        Curve("largest gap", t["time"], t["site"], "dots"),
+        Curve("sound", t["time"], t["time"], "guide"),
     ]
     from_the_end = largest(lag / np.cbrt(t["time"])) <= 1
     passed = abs(speed - 1) <= 0.02 and from_the_end and height > VISIBLE
@@ -189,8 +187,8 @@ def asymmetry(data: Data) -> Outcome:
     uneven, one = largest(mean - mean[::-1]), np.abs(single - single[::-1]).sum() / 2 / single.sum()
     text = f"asymmetry of the temperature {uneven:.0e}, of one realization {one:.0%}"
     series = [
-        Series("one realization", t["site"], single - single[::-1], "cloud"),
-        Series("temperature", t["site"], mean - mean[::-1]),
+        Curve("one realization", t["site"], single - single[::-1], "cloud"),
+        Curve("temperature", t["site"], mean - mean[::-1]),
     ]
     plot = Plot(POSITION, "minus its mirror image", series)
     if uneven > EQUAL:
@@ -220,8 +218,8 @@ def before_reflection(data: Data) -> Outcome:
         f"near them {trend(stretch, near, unit='')}"
     )
     series = [
-        Series("near a front or edge", stretch, near, "joined"),
-        Series("elsewhere", stretch, away, "joined"),
+        Curve("near a front or edge", stretch, near, "joined"),
+        Curve("elsewhere", stretch, away, "joined"),
         power_law("order −1", stretch, away, -1),
     ]
     plot = Plot("stretch", "largest gap to Eq. 16", series, "xy")
@@ -269,7 +267,7 @@ def faster(data: Data) -> Outcome:
             f"{stage} in {plain['discrete']:.1f} against {plain['continuum']:.1f}, "
             f"a lead of {trend(rows['stretch'], lead, unit='')}"
         )
-        series.append(Series(stage, rows["stretch"], lead, "joined"))
+        series.append(Curve(stage, rows["stretch"], lead, "joined"))
     series += guide("no lead", series[0].x, 0)
     plot = Plot("stretch", "lead of the discrete solution / stretch", series, "x")
     first_rise = data.table("evidence/rise_and_fall")["discrete"].iloc[0]

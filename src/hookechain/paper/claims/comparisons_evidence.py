@@ -117,7 +117,10 @@ def rise_and_fall(
 
 def symmetry(time: float = paper.AFTER_REFLECTION, seed: int = 1) -> pd.DataFrame:
     """Eq. 12 for Eq. 38, and the kinetic energy of one of its realizations."""
-    sites, heated = np.arange(-190, 190), grid.sources(paper.EXPERIMENTS["double_rectangle"]).site
+    sites, heated = (
+        np.arange(-190, 190),
+        grid.heated_particles(paper.EXPERIMENTS["double_rectangle"]).site,
+    )
     rho = np.random.default_rng(seed).uniform(-(3**0.5), 3**0.5, len(heated))
     orders = np.arange(-300, 301)
     kicks = jv(2 * orders, 2 * time)[sites[:, None] - heated - orders[0]]

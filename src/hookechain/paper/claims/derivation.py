@@ -7,7 +7,7 @@ from hookechain.analysis.agreement import LEVEL, critical_score
 from hookechain.analysis.metrics import errors
 from hookechain.paper.claims.shared import EQUAL, POSITION, ROUNDING, power_law, trend
 from hookechain.paper.trends import largest, stays, vanishes
-from hookechain.paper.verdict import Claims, Data, Outcome, Plot, Series, outcome
+from hookechain.paper.verdict import Claims, Curve, Data, Outcome, Plot, outcome
 
 CLAIMS = Claims()
 
@@ -33,10 +33,10 @@ def identities(data: Data) -> Outcome:
     t = data.table("evidence/identities")
     gap = (t["printed"] - t["previous"]).groupby(t["equation"]).agg(largest)
     series = [
-        Series(f"Eq. {number}", rows["previous"], rows["printed"], "dots")
+        Curve(f"Eq. {number}", rows["previous"], rows["printed"], "dots")
         for number, rows in data.evidence("identities", "equation").items()
     ]
-    series.append(Series("equal", [-1, 1], [-1, 1], "guide"))
+    series.append(Curve("equal", [-1, 1], [-1, 1], "guide"))
     text = ", ".join(f"Eq. {number}: {value:.0e}" for number, value in gap.items())
     plot = Plot("the equation before", "as printed", series)
     return outcome(largest(gap) <= EQUAL, largest(gap), text, plot)
@@ -55,7 +55,7 @@ def identities(data: Data) -> Outcome:
 def mesoscale(data: Data) -> Outcome:
     t = data.table("evidence/mesoscale")
     sigma, error = t["sigma"], t["error"]
-    series = [Series("Eq. 18", sigma, error, "joined"), power_law("order −1", sigma, error, -1)]
+    series = [Curve("Eq. 18", sigma, error, "joined"), power_law("order −1", sigma, error, -1)]
     plot = Plot("σ of the Gaussian", "relative error", series, "xy")
     text = f"error {trend(sigma, error)}"
     return outcome(vanishes(sigma, error, order=-1), error.iloc[-1], text, plot)
@@ -83,10 +83,10 @@ def factor_of_two(data: Data) -> Outcome:
         f"unstretched, they are {ratios.min():.2f} to {ratios.max():.2f} of Eq. 18, and the "
         f"dropped terms are {(plain['dropped'] / plain['eq18']).mean():.3f} of it"
     )
-    series = [Series("as printed, worst", stretch, np.max(printed, axis=0), "dashes")]
+    series = [Curve("as printed, worst", stretch, np.max(printed, axis=0), "dashes")]
     for number, error in zip(numbers, doubled, strict=True):
         text += f"; twice Eq. {number} is off by {trend(stretch, error)}"
-        series.append(Series(f"2 × Eq. {number}", stretch, error, "joined"))
+        series.append(Curve(f"2 × Eq. {number}", stretch, error, "joined"))
     plot = Plot("stretch", "distance from Eq. 18", series, "xy")
     if all(vanishes(stretch, error) for error in printed):
         return outcome(True, ratios.mean(), text, plot)
@@ -110,8 +110,8 @@ def wave_packets(data: Data) -> Outcome:
     half, error = t["half"], t["error"]
     law, reduced = np.log(half) / half, error / np.log(half)
     series = [
-        Series("Eq. 20's packets", half, error, "joined"),
-        Series("∝ ln ΔN / ΔN", half, law * error.iloc[-1] / law.iloc[-1], "guide"),
+        Curve("Eq. 20's packets", half, error, "joined"),
+        Curve("∝ ln ΔN / ΔN", half, law * error.iloc[-1] / law.iloc[-1], "guide"),
     ]
     text = f"error {trend(half, error)}; divided by ln ΔN, {trend(half, reduced)}"
     plot = Plot("ΔN", "relative error", series, "xy")
@@ -147,10 +147,10 @@ def lost_jump(data: Data) -> Outcome:
         f"{trend(stretch, doubled[1])} in the bulk, and {trend(stretch, doubled[0])} at the end"
     )
     series = [
-        Series("Eq. 24, end", stretch, at_end, "joined"),
-        Series("Eq. 24, bulk", stretch, in_bulk, "dashes"),
-        Series("2 × Eq. 22, end", stretch, doubled[0], "joined"),
-        Series("2 × Eq. 22, bulk", stretch, doubled[1], "dashes"),
+        Curve("Eq. 24, end", stretch, at_end, "joined"),
+        Curve("Eq. 24, bulk", stretch, in_bulk, "dashes"),
+        Curve("2 × Eq. 22, end", stretch, doubled[0], "joined"),
+        Curve("2 × Eq. 22, bulk", stretch, doubled[1], "dashes"),
     ]
     plot = Plot("stretch", "distance from the discrete slow term", series, "xy")
     if all(vanishes(stretch, error) for error in printed):
@@ -171,8 +171,8 @@ def convolution(data: Data) -> Outcome:
     t = data.table("evidence/convolution")
     gap = largest(t["eq25"] - t["eq26"])
     series = [
-        Series("Eq. 26", t["site"], t["eq26"]),
-        Series("Eq. 25", t["site"], t["eq25"], "dots"),
+        Curve("Eq. 26", t["site"], t["eq26"]),
+        Curve("Eq. 25", t["site"], t["eq25"], "dots"),
     ]
     plot = Plot(POSITION, "slow term", series)
     return outcome(gap <= 1e-4, gap, f"largest difference {gap:.1e}", plot)
@@ -200,9 +200,9 @@ def fast_term(data: Data) -> Outcome:
         f"{trend(sigma, at_end)}; there with the ripple {trend(sigma, mended)}"
     )
     series = [
-        Series("away from the end", sigma, inside, "joined"),
-        Series("at a heated end", sigma, at_end, "joined"),
-        Series("there, with the ripple", sigma, mended, "joined"),
+        Curve("away from the end", sigma, inside, "joined"),
+        Curve("at a heated end", sigma, at_end, "joined"),
+        Curve("there, with the ripple", sigma, mended, "joined"),
         power_law("order −2", sigma, inside, -2),
     ]
     plot = Plot("σ of the Gaussian", "relative error of Eq. 28", series, "xy")
@@ -225,6 +225,6 @@ def fast_term(data: Data) -> Outcome:
 def phonons(data: Data) -> Outcome:
     t = data.table("evidence/phonons")
     score, limit = largest((t["traced"] - t["eq26"]) / t["stderr"]), critical_score(len(t))
-    series = [Series("Eq. 26", t["x"], t["eq26"]), Series("phonons", t["x"], t["traced"], "dots")]
+    series = [Curve("Eq. 26", t["x"], t["eq26"]), Curve("phonons", t["x"], t["traced"], "dots")]
     text = f"largest deviation {score:.2f}σ (limit {limit:.2f}σ)"
     return outcome(score <= limit, score, text, Plot("x", "slow term", series))

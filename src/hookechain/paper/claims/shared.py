@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from hookechain.paper import settings as paper
 from hookechain.paper.trends import exponent
-from hookechain.paper.verdict import Data, OutOfReachError, Series
+from hookechain.paper.verdict import Curve, Data, OutOfReachError
 
 EQUAL = 1e-10
 ROUNDING = "Both sides are exact, so only rounding may separate them."
@@ -23,10 +23,10 @@ def trend(scale: ArrayLike, values: ArrayLike, unit: str = "%") -> str:
     return f"{first} → {last} (order {order:.2f})"
 
 
-def power_law(label: str, scale: ArrayLike, values: ArrayLike, order: float) -> Series:
+def power_law(label: str, scale: ArrayLike, values: ArrayLike, order: float) -> Curve:
     """A guide to the eye: the expected order, drawn through the last value."""
     x, y = np.asarray(scale, dtype=float), np.asarray(values, dtype=float)
-    return Series(label, x, y[-1] * (x / x[-1]) ** order, "guide")
+    return Curve(label, x, y[-1] * (x / x[-1]) ** order, "guide")
 
 
 def after_reflection(data: Data, name: str, method: str) -> pd.DataFrame:

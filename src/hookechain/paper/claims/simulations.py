@@ -11,11 +11,11 @@ from hookechain.paper.trends import largest
 from hookechain.paper.verdict import (
     INCONCLUSIVE,
     Claims,
+    Curve,
     Data,
     Outcome,
     OutOfReachError,
     Plot,
-    Series,
     guide,
     of_md_checks,
     outcome,
@@ -37,10 +37,10 @@ def _obstacle(data: Data, name: str) -> str | None:
 def _without_sampling(data: Data, name: str) -> tuple[float, bool]:
     """How far infinitely many realizations would be from exact, and whether Δt explains it."""
     problem, stepped = data.problems[name], data.table(f"{name}/response")
-    exact, sources = data.table(f"{name}/exact"), grid.sources(data.problems[name])
+    exact, heated = data.table(f"{name}/exact"), grid.heated_particles(data.problems[name])
     kicks = stepped["velocity"].to_numpy().reshape(stepped.attrs["shape"])[:, : len(exact)]
-    draws = np.zeros((sources.draws, len(exact)))
-    np.add.at(draws, sources.draw, sources.amplitude[:, None] * kicks)
+    draws = np.zeros((heated.draws, len(exact)))
+    np.add.at(draws, heated.draw, heated.amplitude[:, None] * kicks)
     found, truth = (draws**2).sum(axis=0), exact["temperature"].to_numpy()
     slack = allowance(problem, exact["time"], stepped.attrs["settings"]["time_step"])
     return largest(found - truth), bool((np.abs(np.sqrt(found) - np.sqrt(truth)) <= slack).all())
@@ -88,7 +88,7 @@ def md_agrees(data: Data) -> Outcome:
     series, first = [], 0
     for name, comparison in comparisons.items():
         signed = np.copysign(comparison.score, comparison.z)[comparison.sampled]
-        series.append(Series(name, first + np.arange(len(signed)), signed, "cloud"))
+        series.append(Curve(name, first + np.arange(len(signed)), signed, "cloud"))
         first += len(signed)
     series += guide("limit", [0, first], -check.limit, check.limit)
     plot = Plot("points that heat has reached", "MD − discrete, in σ", series)
@@ -124,8 +124,8 @@ def discrete_mirror(data: Data) -> Outcome:
     )
     near = t["site"][:16]
     series = [
-        Series("free end", near, t["free"][:16]),
-        Series("ring with Eq. 41, MD", near, md["temperature"][near], "dots"),
-        Series("mirror in a particle", near, t["site_mirror"][:16], "dashes"),
+        Curve("free end", near, t["free"][:16]),
+        Curve("ring with Eq. 41, MD", near, md["temperature"][near], "dots"),
+        Curve("mirror in a particle", near, t["site_mirror"][:16], "dashes"),
     ]
     return outcome(gap <= EQUAL, gap, text, Plot(POSITION, TEMPERATURE, series), check)

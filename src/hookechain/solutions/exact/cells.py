@@ -12,8 +12,8 @@ import numpy as np
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.problem import Problem
-from hookechain.solutions.exact.equations import Motion
-from hookechain.solutions.exact.flow import Columns, ObservedFlow
+from hookechain.solutions.exact.equations import Equations
+from hookechain.solutions.exact.flow import MovingStates, ObservedFlow
 from hookechain.solutions.exact.interface import Kind, Route, sums_of_windows
 
 
@@ -39,14 +39,14 @@ class CellSum(Route):
     def __init__(self, problem: Problem, size: int) -> None:
         """Heat must stay on the first `size` particles, which are whole cells."""
         chain, self._cell = problem.chain, problem.chain.cell
-        self._chain, self._motion = chain, Motion(chain, size)
-        sites, self._amplitudes = grid.sources(problem).in_pairs()
+        self._chain, self._motion = chain, Equations(chain, size)
+        sites, self._amplitudes = grid.heated_particles(problem).in_pairs()
         cells, self._places = np.divmod(sites - chain.sites.start, self._cell)
         first = min(cells.min(), size // self._cell - 2)
         self._cells, self._gap = cells - first, max(cells.max() - first, 1)
         kicked = first + np.array([0, 1, self._gap - 1, self._gap])
         sites = chain.sites.start + np.add.outer(self._cell * kicked, np.arange(self._cell))
-        self._columns = Columns(self._motion, self._motion.kicks(sites.ravel()), None)
+        self._columns = MovingStates(self._motion, self._motion.kicks(sites.ravel()), None)
 
         # The springs to the walls break the pattern, and with them the last cell's other springs.
         self._odd_springs = np.r_[-1, np.arange(size - self._cell, size)]

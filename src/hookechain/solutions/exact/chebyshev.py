@@ -17,7 +17,7 @@ _KEPT_PHASE = 40.0  # of a step whose terms are kept in memory
 _MOST_CANCELLATION = 3.0  # the terms of a step may be e³ times its result
 
 
-class Series(NamedTuple):
+class ChebyshevSeries(NamedTuple):
     rate: float
     shift: float  # δ/2
     growth: float
@@ -25,7 +25,7 @@ class Series(NamedTuple):
     short_span: float  # of a step whose terms are kept
 
     @classmethod
-    def of(cls, chain: Chain) -> "Series":
+    def of(cls, chain: Chain) -> "ChebyshevSeries":
         top, damping = chain.top_frequency, chain.fastest_damping
         # Some room beyond the top frequency flattens the ellipse below, which allows longer steps.
         rate, shift = top + damping + min(damping, top / 4), damping / 2

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from hookechain.model.chain import Chain
 from hookechain.model.problem import MAX_MODES, Problem, Supply, horizon
-from hookechain.solutions.exact.chebyshev import Series
+from hookechain.solutions.exact.chebyshev import ChebyshevSeries
 
 RouteName = Literal["images", "modes", "cells", "heated", "observed", "dense"]
 
@@ -81,7 +81,7 @@ def _by_modes(problem: Problem, work: Workload) -> Estimate:
 
 def _by_series(problem: Problem, work: Workload, columns: int, read: int) -> Estimate:
     """Following so many columns, and reading so many particles of each at each time."""
-    series = Series.of(problem.chain)
+    series = ChebyshevSeries.of(problem.chain)
     count = series.terms(min(series.span, problem.duration))
     # It takes long steps between the times, and a short one around each.
     short = min(work.times, problem.duration / series.short_span) * series.terms(series.short_span)

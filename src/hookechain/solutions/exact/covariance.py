@@ -11,14 +11,14 @@ from scipy.linalg import expm
 from scipy.linalg.lapack import dpstrf
 
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.solutions.exact.equations import Motion, values_at
+from hookechain.solutions.exact.equations import Equations, values_at
 from hookechain.solutions.exact.evolution import BySpan
 from hookechain.solutions.exact.interface import Kind, Route
 
 _TERMS = 20  # of Taylor's series over a step of 1/(2·|A|)
 
 
-def noise_matrix(motion: Motion, power: Floats) -> Floats:
+def noise_matrix(motion: Equations, power: Floats) -> Floats:
     diagonal = np.zeros(motion.length)
     diagonal[motion.velocities] = 2 * power[: motion.size]
     return np.diag(diagonal)
@@ -27,7 +27,7 @@ def noise_matrix(motion: Motion, power: Floats) -> Floats:
 class Covariance(Route):
     """A covariance as the responses to as many random numbers as its rank, at any time."""
 
-    def __init__(self, motion: Motion, matrix: Floats) -> None:
+    def __init__(self, motion: Equations, matrix: Floats) -> None:
         factor, order, rank, _ = dpstrf(matrix, lower=True)
         self._motion, self._responses = motion, np.tril(factor)[np.argsort(order), :rank]
 
@@ -35,10 +35,10 @@ class Covariance(Route):
         yield values_at(self._motion.rows(kind, sites), 0, self._responses).T
 
 
-class Filling:
+class GrowingCovariance:
     """The covariance of a chain that is at rest until the noise starts, at ascending times."""
 
-    def __init__(self, motion: Motion, power: Floats) -> None:
+    def __init__(self, motion: Equations, power: Floats) -> None:
         self._motion, self._noise = motion, noise_matrix(motion, power)
         self._time, self._matrix = 0.0, np.zeros_like(self._noise)
         self._steps = BySpan(self._step)

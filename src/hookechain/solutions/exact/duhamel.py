@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hookechain.lattice import averages
-from hookechain.lattice.averages import Visit
+from hookechain.lattice.averages import WeightedTime
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Supply
 
@@ -26,7 +26,7 @@ Integral = Callable[[float, bool], Floats]
 class _Limit(NamedTuple):
     age: float
     sign: int  # -1 at a lower limit, which therefore comes first
-    visit: Visit
+    visit: WeightedTime
 
 
 @cache
@@ -67,10 +67,12 @@ class Quadrature:
 
 def _limits(supply: Supply, points: Points) -> Iterator[_Limit]:
     def lower() -> Iterator[_Limit]:
-        for visit in averages.visits(supply.pulse, points):
+        for visit in averages.weighted_times(supply.pulse, points):
             yield _Limit(max(visit.time - supply.until, 0.0), -1, visit)
 
-    upper = (_Limit(visit.time, 1, visit) for visit in averages.visits(supply.pulse, points))
+    upper = (
+        _Limit(visit.time, 1, visit) for visit in averages.weighted_times(supply.pulse, points)
+    )
     return heapq.merge(lower(), upper, key=lambda limit: (limit.age, limit.sign))
 
 

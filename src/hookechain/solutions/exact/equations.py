@@ -16,7 +16,7 @@ from hookechain.solutions.exact.interface import Kind
 _PLACE = {"velocity": 1, "sine": 1, "stretch": 2, "foundation": 3}
 
 
-class Motion:
+class Equations:
     """Of the first `size` particles, if no wave will get further than that."""
 
     def __init__(self, chain: Chain, size: int | None = None) -> None:

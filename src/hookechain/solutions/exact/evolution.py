@@ -10,8 +10,8 @@ from scipy.linalg.blas import daxpy
 from scipy.sparse import dia_array, eye_array
 
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.solutions.exact.chebyshev import Series
-from hookechain.solutions.exact.equations import Motion, values_at
+from hookechain.solutions.exact.chebyshev import ChebyshevSeries
+from hookechain.solutions.exact.equations import Equations, values_at
 
 # Values below this share of a column's start are put to zero, before they turn subnormal and slow.
 _NOTHING = 1e-100
@@ -34,9 +34,9 @@ class Evolution:
     If they are few, a step's terms are kept: any time within that step is then a sum of them.
     """
 
-    def __init__(self, motion: Motion, start: Any, rows: Ints) -> None:
+    def __init__(self, motion: Equations, start: Any, rows: Ints) -> None:
         """`start` is a sparse matrix with a column for each state. Only `rows` will be read."""
-        self._motion, self._series, self._rows = motion, Series.of(motion.chain), rows
+        self._motion, self._series, self._rows = motion, ChebyshevSeries.of(motion.chain), rows
         shifted = motion.matrix + self._series.shift * eye_array(motion.length)
         self._doubled = (2 / self._series.rate * shifted).tocsr()
         self._diagonals = self._doubled.todia()
@@ -134,7 +134,7 @@ class Evolution:
 
 
 @lru_cache(maxsize=8)
-def _on_circle(series: Series, terms: int) -> tuple[Any, Floats]:
+def _on_circle(series: ChebyshevSeries, terms: int) -> tuple[Any, Floats]:
     """The generating function's exponent for t = 1 on half a circle, and each term's factor."""
     half = 1 << terms.bit_length()
     circle = series.growth * np.exp(1j * np.pi / half * np.arange(half + 1))
@@ -163,7 +163,7 @@ class BySpan(Generic[Kept]):
 class DenseEvolution:
     """By the full exponential, for a short chain whose fastest rate would make the series long."""
 
-    def __init__(self, motion: Motion, start: Any, rows: Ints) -> None:
+    def __init__(self, motion: Equations, start: Any, rows: Ints) -> None:
         self._matrix, self._start, self._rows = motion.matrix.toarray(), start.toarray(), rows
         self._time, self._state = 0.0, self._start
         self._exponential = BySpan(lambda span: expm(span * self._matrix))

@@ -98,7 +98,7 @@ def _of_pulse(problem: Problem, points: Points, names: Names, work: Workload) ->
     name, _ = choice.quickest(problem, work)
     sums = route_named(name, problem, np.unique(points.site), problem.extent_by(points.time.max()))
     read, total = _Reader(problem, names, points.site), np.zeros((len(names), len(points.time)))
-    for time, rows, weight in averages.visits(problem, points):
+    for time, rows, weight in averages.weighted_times(problem, points):
         total[:, rows] += weight * read(sums, time, rows)
     return total
 
@@ -109,17 +109,19 @@ def _integral(supply: Supply, points: Points, names: Names, work: Workload) -> d
     name, _ = choice.quickest_for_supply(supply, work)
     read, size = _Reader(pulse, names, sites), pulse.extent_by(points.time.max())
     if name == "covariance":
-        from hookechain.solutions.exact.covariance import Filling
-        from hookechain.solutions.exact.equations import Motion
+        from hookechain.solutions.exact.covariance import GrowingCovariance
+        from hookechain.solutions.exact.equations import Equations
 
-        filling = Filling(Motion(pulse.chain, size), grid.initial_temperature(pulse) / 2)
-        return lambda age, _: read(filling.at(age), age)
+        growing = GrowingCovariance(
+            Equations(pulse.chain, size), grid.initial_temperature(pulse) / 2
+        )
+        return lambda age, _: read(growing.at(age), age)
     integrand = partial(read, route_named(name, pulse, sites, size))
     return duhamel.Quadrature(integrand, 2 * pulse.rate, np.zeros((len(names), len(sites))))
 
 
 def _at_finite_times(problem: Problem, points: Points, names: Names) -> Floats:
-    times = sum(1 for _ in averages.visits(problem, points))
+    times = sum(1 for _ in averages.weighted_times(problem, points))
     sines = times if "sine" in names else 0
     work = Workload(times, len(np.unique(points.site)), sines, min(points.time.max(), MAX_TIME))
     total = np.zeros((len(names), len(points.time)))

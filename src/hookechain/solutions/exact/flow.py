@@ -11,23 +11,25 @@ from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.problem import Problem
 from hookechain.solutions.exact import choice
-from hookechain.solutions.exact.equations import Motion
+from hookechain.solutions.exact.equations import Equations
 from hookechain.solutions.exact.evolution import DenseEvolution, Evolution
 from hookechain.solutions.exact.interface import Kind, Route
 from hookechain.solutions.exact.undamped import sine_of
 
 
-def kicks_of_draws(problem: Problem, motion: Motion) -> csr_array:
+def kicks_of_draws(problem: Problem, motion: Equations) -> csr_array:
     """The starting state that each random number gives, as a column."""
-    sources = grid.sources(problem)
-    entries = sources.amplitude, (motion.rows("velocity", sources.site), sources.draw)
-    return csr_array(entries, shape=(motion.length, sources.draws))
+    heated = grid.heated_particles(problem)
+    entries = heated.amplitude, (motion.rows("velocity", heated.site), heated.draw)
+    return csr_array(entries, shape=(motion.length, heated.draws))
 
 
-class Columns:
+class MovingStates:
     """Some starting states, and their rows at the time that was last asked for."""
 
-    def __init__(self, motion: Motion, start: Any, rows: Ints | None, dense: bool = False) -> None:
+    def __init__(
+        self, motion: Equations, start: Any, rows: Ints | None, dense: bool = False
+    ) -> None:
         """Only `rows` will be read; None is all of them."""
         self._motion = motion
         # One more row, which is always zero, stands for the particles that no wave reaches.
@@ -48,7 +50,7 @@ class Columns:
         if not choice.has_sine(chain):
             return np.full((len(sites), state.shape[1]), np.nan)
         # The sine has no front, so it needs the whole chain.
-        whole = self._motion if self._motion.size == chain.size else Motion(chain)
+        whole = self._motion if self._motion.size == chain.size else Equations(chain)
         sine = sine_of(whole, np.pad(state[:-1], ((0, whole.length - self._motion.length), (0, 0))))
         return sine[(sites - chain.sites.start) % chain.size]
 
@@ -60,9 +62,9 @@ class Flow(Route):
         self, problem: Problem, dense: bool | None = None, size: int | None = None
     ) -> None:
         """Heat must stay on the first `size` particles."""
-        motion = Motion(problem.chain, size or problem.extent)
+        motion = Equations(problem.chain, size or problem.extent)
         dense = problem.dense if dense is None else dense
-        self._columns = Columns(motion, kicks_of_draws(problem, motion), None, dense)
+        self._columns = MovingStates(motion, kicks_of_draws(problem, motion), None, dense)
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
         yield self._columns.field(kind, time, sites).T
@@ -76,20 +78,20 @@ class ObservedFlow(Route):
     """
 
     def __init__(self, problem: Problem, observed: list[tuple[Kind, Ints]], size: int) -> None:
-        self._motion = motion = Motion(problem.chain, size)
-        self._sources = grid.sources(problem)
+        self._motion = motion = Equations(problem.chain, size)
+        self._heated = grid.heated_particles(problem)
         rows = np.concatenate([motion.rows(kind, sites) for kind, sites in observed])
         self._rows = np.unique(rows[rows < motion.length])
-        self._time, self._responses = -1.0, np.zeros((self._sources.draws, len(self._rows) + 1))
+        self._time, self._responses = -1.0, np.zeros((self._heated.draws, len(self._rows) + 1))
 
     @cached_property
-    def _columns(self) -> Columns:
-        heated = self._motion.rows("velocity", self._sources.site)
-        return Columns(self._motion, self._motion.units(self._rows), heated)
+    def _columns(self) -> MovingStates:
+        kicked = self._motion.rows("velocity", self._heated.site)
+        return MovingStates(self._motion, self._motion.units(self._rows), kicked)
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
         if time != self._time and len(self._rows):
             self._time = time
-            self._responses[:, :-1] = self._sources.by_draw(self._columns.at(time))
+            self._responses[:, :-1] = self._heated.by_draw(self._columns.at(time))
         responses = self._responses[:, np.searchsorted(self._rows, self._motion.rows(kind, sites))]
         yield responses if kind == "velocity" else -responses

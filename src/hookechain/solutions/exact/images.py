@@ -26,14 +26,14 @@ class ImageSum(Route):
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._speed = problem.chain.sound_speed
-        sources = grid.sources(problem)
+        heated = grid.heated_particles(problem)
         if problem.chain.ring:
             self._ring = problem.chain.size
-            self._origins, self._amplitudes = sources.in_pairs()
+            self._origins, self._amplitudes = heated.in_pairs()
         else:
             self._ring = 2 * problem.chain.size
-            self._origins = np.stack([sources.site, -1 - sources.site])
-            self._amplitudes = np.stack([sources.amplitude, sources.amplitude])
+            self._origins = np.stack([heated.site, -1 - heated.site])
+            self._amplitudes = np.stack([heated.amplitude, heated.amplitude])
         self._lowest, self._highest = self._origins.min(), self._origins.max()
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:

@@ -64,8 +64,8 @@ class ModeSum(Route):
             self._frequency, self._shapes, self._bonds = _stiff_modes(chain)
         else:
             self._frequency, self._shapes = normal_modes(chain)
-        sources = grid.sources(problem)
-        self._excitation = sources.by_draw(self._shapes[sources.site - chain.sites.start])
+        heated = grid.heated_particles(problem)
+        self._excitation = heated.by_draw(self._shapes[heated.site - chain.sites.start])
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
         index, phase = sites - self._chain.sites.start, self._frequency * time

@@ -16,7 +16,7 @@ from hookechain.lattice.grid import Floats
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.solutions.exact.covariance import Covariance, noise_matrix
-from hookechain.solutions.exact.equations import Motion
+from hookechain.solutions.exact.equations import Equations
 
 _BLOCK = 64
 _REFINEMENTS = 6
@@ -31,7 +31,7 @@ class Steady(NamedTuple):
     unresolved: int  # modes
 
 
-def _reachable_states(motion: Motion) -> Floats:
+def _reachable_states(motion: Equations) -> Floats:
     """An orthonormal basis. There are more springs than ways to stretch them by moving particles.
 
     The other states never change, and would make the equation singular.
@@ -64,7 +64,7 @@ def _sylvester(left: Floats, right: Floats, known: Floats) -> Floats:
 
 @lru_cache(maxsize=1)  # its warnings and the check of MD ask again
 def _solved(chain: Chain, power: bytes) -> Steady:
-    motion = Motion(chain)
+    motion = Equations(chain)
     noise, basis = noise_matrix(motion, np.frombuffer(power)), _reachable_states(motion)
     form, rotation = schur(basis.T @ (motion.matrix @ basis), overwrite_a=True)
     basis = basis @ rotation

@@ -9,14 +9,14 @@ from scipy.linalg import solveh_banded
 
 from hookechain.lattice.grid import Floats
 from hookechain.solutions.exact.choice import lowest_frequency
-from hookechain.solutions.exact.equations import Motion
+from hookechain.solutions.exact.equations import Equations
 
 # With s = lowest·sinh(u), the midpoint rule in u has an error of exp(-π²/step) for every mode.
 _STEP = 0.3
 _FAR = 2e4  # times the top frequency: beyond that, (K + s²)^-1 is 1/s²
 
 
-def sine_of(motion: Motion, states: Floats) -> Floats:
+def sine_of(motion: Equations, states: Floats) -> Floats:
     """A row for each particle. `states` has a column for each kick, at some time after it."""
     pull = motion.matrix[motion.velocities]
     stiffness = (pull @ pull.T).tocsr()
