@@ -3,8 +3,6 @@
 import os
 from functools import cache
 
-from hookechain.model.profile import Table
-
 
 def tables_of(name, kinds, prefix=""):
     return {prefix + kind: f"results/experiments/{name}/{kind}.parquet" for kind in kinds}
@@ -29,9 +27,9 @@ def made_by_a_rule(file):
 def profile_table_if_made_by_a_rule(wildcards):
     """A table is read when the run is planned. If a rule then rebuilds it, the job must stop."""
     files = {}
-    for key, shape in experiment_of(wildcards).problem.shapes.items():
-        if isinstance(shape, Table) and shape.file and made_by_a_rule(shape.file):
-            files[f"{key}_table"] = local(made_by_a_rule(shape.file))
+    for key, table in experiment_of(wildcards).problem.tables.items():
+        if table.file and made_by_a_rule(table.file):
+            files[f"{key}_table"] = local(made_by_a_rule(table.file))
     return files
 
 

@@ -7,7 +7,6 @@ from typing import Any
 from hookechain.inputs.rows import Rows
 from hookechain.jobs.locations import STATE
 from hookechain.model.problem import Problem
-from hookechain.model.profile import Table
 from hookechain.model.value import validated
 
 Settings = dict[str, Any]
@@ -20,9 +19,9 @@ _MOST_ROWS_INLINE = 1000
 def stored_rows(problem: Problem) -> dict[str, Rows]:
     """The tables that `encode_problem` names by their digest alone, by the key of each."""
     return {
-        key: shape.rows
-        for key, shape in problem.shapes.items()
-        if isinstance(shape, Table) and (shape.file or len(shape.rows) > _MOST_ROWS_INLINE)
+        key: table.rows
+        for key, table in problem.tables.items()
+        if table.file or len(table.rows) > _MOST_ROWS_INLINE
     }
 
 

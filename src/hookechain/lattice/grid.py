@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem, Supply
-from hookechain.model.profile import Gaussian, Sine, Table
+from hookechain.model.profile import Table
 from hookechain.model.times import MAP_SITES, MAP_TIMES
 
 Floats = NDArray[np.float64]
@@ -144,13 +144,7 @@ def initial_temperature(problem: Problem) -> Floats:
     if profile is None:
         return np.zeros(problem.chain.size)
     sites = np.arange(problem.heated.start, problem.heated.stop)
-    shape = np.ones(len(sites))
-    if isinstance(profile, Gaussian):
-        shape = np.exp(-0.5 * ((sites - profile.center) / profile.sigma) ** 2)
-    elif isinstance(profile, Sine):
-        shape = profile.mean + profile.amplitude * np.sin(2 * np.pi * sites / profile.wavelength)
-    elif isinstance(profile, Table):
-        shape = np.maximum(np.interp(sites, *table_columns(profile)), 0.0)
+    shape = profile.at(sites)
     temperature = np.zeros(problem.chain.size)
     temperature[sites - problem.chain.sites.start] = shape
     if profile.mirrored:

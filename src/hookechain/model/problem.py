@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 from hookechain.errors import InputError
 from hookechain.model import reach
 from hookechain.model.chain import Chain
-from hookechain.model.profile import AnyProfile, Gaussian, Point, Profile, Sine
+from hookechain.model.profile import AnyProfile, Point, Profile, Table
 from hookechain.model.source import Source
 from hookechain.model.times import AS_SET, MAX_TIME, Average, History, Snapshots, Time, is_multiple
 from hookechain.model.value import ONE_OR_MANY, Value, validated
@@ -88,15 +88,12 @@ class Problem(Value):
     def _check_heat(self, shape: Profile, key: str) -> None:
         if shape.mirrored and not self.chain.ring:
             raise InputError(f"a mirrored {key} needs ends: periodic", f"{key}.mirrored")
-        room, heated = self.room_of(shape), self.heated_by(shape)
+        room = self.room_of(shape)
         place = "half of the ring that is mirrored" if shape.mirrored else "chain"
         outside = f"outside the {place} (particles {room.start} to {room.stop - 1})"
-        if isinstance(shape, Gaussian):
-            if not room.start <= shape.center <= room.stop - 1:
-                raise InputError(f"{shape.center:g} is {outside}", f"{key}.center")
-        elif not isinstance(shape, Sine) and (hot := shape.heated()) and hot != heated:
-            raise InputError(f"heats particles {hot[0]} to {hot[-1]}, {outside}", key)
-        if not heated:
+        if error := shape.misfit(room, outside):
+            raise InputError(error.message, f"{key}.{error.key}".rstrip("."))
+        if not self.heated_by(shape):
             raise InputError("heats no particle: they sit at whole-number positions", key)
 
     def _check_times(self) -> None:
@@ -152,6 +149,11 @@ class Problem(Value):
         """Those of the profile and of the source, by their keys."""
         shapes = {"profile": self.profile, "source": self.source.shape if self.source else None}
         return {key: shape for key, shape in shapes.items() if shape}
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The shapes that are given as rows, by their keys."""
+        return {key: shape for key, shape in self.shapes.items() if isinstance(shape, Table)}
 
     @property
     def driven(self) -> bool:

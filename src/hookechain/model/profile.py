@@ -1,8 +1,12 @@
-"""Initial temperature profiles T⁰(x). Particle n starts at T⁰(n)."""
+"""The shapes of profiles and sources. Particle n starts at T⁰(n).
+
+A new shape is one class here, and its line in `SHAPES`. It gives its straight `pieces`, or it is
+`Smooth` and gives `at` and `heated`. Planning a run does without NumPy, so `at` imports it.
+"""
 
 import math
 from itertools import pairwise
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import (
     BeforeValidator,
@@ -46,18 +50,57 @@ class Profile(Value):
     temperature: Real = Field(default=1.0, ge=1e-30, le=1e30)
     mirrored: bool = False
 
+    endless: ClassVar[bool] = False  # whether it covers any chain, however long
+
     @property
     def peak(self) -> float:
         return self.temperature
 
     def pieces(self) -> list[Piece]:
-        """The shape at unit height and without its mirror image, if it is piecewise linear."""
+        """The shape at unit height and without its mirror image, as straight lines."""
         raise NotImplementedError
+
+    def at(self, x: Any) -> Any:
+        """The same at an array of positions."""
+        import numpy as np
+
+        values = np.zeros(len(x))
+        for piece in self.pieces():
+            inside = (piece.start <= x) & (x < piece.stop)
+            values[inside] = piece.left if piece.left == piece.right else piece.at(x[inside])
+        return values
 
     def heated(self) -> range:
         """From the first heated particle to the last, without the mirror image."""
-        (piece,) = self.pieces()
-        return range(math.ceil(piece.start), math.ceil(piece.stop))
+        pieces = self.pieces()
+        return range(math.ceil(pieces[0].start), math.ceil(pieces[-1].stop))
+
+    def core(self) -> range:
+        """The particles whose heat is worth following, which leaves out any faint tails."""
+        return self.heated()
+
+    def misfit(self, room: range, outside: str) -> InputError | None:
+        """Why it does not fit on these particles. `outside` says in words where it must not be."""
+        hot = self.heated()
+        if self.endless or not hot or (hot[0] in room and hot[-1] in room):
+            return None
+        return InputError(f"heats particles {hot[0]} to {hot[-1]}, {outside}")
+
+    def surprise(self, room: range, ring: bool) -> str | None:
+        """A warning, if on these particles it is not what the user may take it for."""
+        return None
+
+
+class Smooth(Profile):
+    """A shape that is known by its values. The continuum solution joins those at the particles."""
+
+    def pieces_on(self, particles: range) -> list[Piece]:
+        import numpy as np
+
+        x = np.arange(particles.start, particles.stop, dtype=float)
+        # It ends half a cell beyond the outer particles, so that their heat counts in full.
+        corners = zip(np.r_[x[0] - 0.5, x, x[-1] + 0.5], np.pad(self.at(x), 1, "edge"), strict=True)
+        return [Piece(a, b, left, right) for (a, left), (b, right) in pairwise(corners)]
 
 
 class Rectangle(Profile):
@@ -87,11 +130,11 @@ class Point(Profile):
     shape: Literal["point"] = "point"
     site: Whole
 
-    def heated(self) -> range:
-        return range(self.site, self.site + 1)
+    def pieces(self) -> list[Piece]:
+        return [Piece(self.site - 0.5, self.site + 0.5, 1.0, 1.0)]
 
 
-class Gaussian(Profile):
+class Gaussian(Smooth):
     """exp(-(x - center)² / 2·sigma²). The chain's ends cut its tails."""
 
     shape: Literal["gaussian"] = "gaussian"
@@ -102,14 +145,40 @@ class Gaussian(Profile):
         reach = sigmas * self.sigma
         return range(math.ceil(self.center - reach), math.floor(self.center + reach) + 1)
 
+    def at(self, x: Any) -> Any:
+        import numpy as np
 
-class Sine(Profile):
+        return np.exp(-0.5 * ((x - self.center) / self.sigma) ** 2)
+
+    def core(self) -> range:
+        return self.heated(sigmas=5.5) or self.heated()  # down to 3e-7 of the height
+
+    def misfit(self, room: range, outside: str) -> InputError | None:
+        if room.start <= self.center <= room.stop - 1:
+            return None
+        return InputError(f"{self.center:g} is {outside}", "center")
+
+    def surprise(self, room: range, ring: bool) -> str | None:
+        """It may be meant to lean on x = 0, but hardly on any other edge."""
+        gaps = [room.stop - 0.5 - self.center]
+        if room.start:
+            gaps.append(self.center - room.start + 0.5)
+        lost = sum(math.erfc(gap / self.sigma / math.sqrt(2)) / 2 for gap in gaps)
+        if lost < 1e-3:
+            return None
+        edge = "where the ring's numbering closes" if ring else "at the far end"
+        return f"the Gaussian is cut {edge}, and loses {lost:.1%} of its heat; move its center"
+
+
+class Sine(Smooth):
     """mean + amplitude·sin(2π·x / wavelength), along the whole chain."""
 
     shape: Literal["sine"] = "sine"
     mean: Real = Field(gt=0, le=1e30)
     amplitude: Real
     wavelength: Real = Field(ge=2, le=1e9)
+
+    endless = True
 
     @model_validator(mode="after")
     def _check_sign(self) -> Self:
@@ -124,6 +193,11 @@ class Sine(Profile):
 
     def heated(self) -> range:
         return range(-(10**9), 10**9)
+
+    def at(self, x: Any) -> Any:
+        import numpy as np
+
+        return self.mean + self.amplitude * np.sin(2 * np.pi * x / self.wavelength)
 
 
 class Table(Profile):
@@ -172,6 +246,12 @@ class Table(Profile):
 
     def heated(self) -> range:
         return self.rows.heated
+
+    def at(self, x: Any) -> Any:
+        import numpy as np
+
+        positions, heights = np.frombuffer(self.rows.packed).reshape(-1, 2).T
+        return np.maximum(np.interp(x, positions, heights, left=0.0, right=0.0), 0.0)
 
 
 def _checked_columns(columns: Any, from_file: bool) -> Columns | None:

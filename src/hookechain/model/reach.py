@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from hookechain.model.profile import Gaussian, Profile, Sine
+from hookechain.model.profile import Profile
 
 if TYPE_CHECKING:
     from hookechain.model.problem import Problem
@@ -18,10 +18,8 @@ def top_speed(foundation: float) -> float:
 def _cores(problem: "Problem") -> Iterator[range]:
     """Where each source of heat is felt at once."""
     for shape in problem.shapes.values():
-        hot = problem.heated_by(shape)
-        if isinstance(shape, Gaussian):
-            core = shape.heated(sigmas=5.5) or hot  # 3e-7 of the height
-            hot = range(max(hot.start, core.start), min(hot.stop, core.stop))
+        room, core = problem.room_of(shape), shape.core()
+        hot = range(max(room.start, core.start), min(room.stop, core.stop))
         yield range(-hot.stop if shape.mirrored else hot.start, hot.stop)
     for site, wall in zip((0, problem.chain.size - 1), problem.chain.walls, strict=True):
         if wall.temperature:
@@ -53,24 +51,15 @@ def of_heat(problem: "Problem", time: float) -> range:
 
 
 def cut_warning(problem: "Problem", profile: Profile) -> str | None:
-    """A Gaussian may be meant to lean on x = 0, but hardly on any other edge."""
-    if not isinstance(profile, Gaussian):
-        return None
-    room = problem.room_of(profile)
-    gaps = [room.stop - 0.5 - profile.center]
-    gaps += [profile.center - room.start + 0.5] if room.start else []
-    lost = sum(math.erfc(gap / profile.sigma / math.sqrt(2)) / 2 for gap in gaps)
-    if lost < 1e-3:
-        return None
-    edge = "where the ring's numbering closes" if problem.chain.ring else "at the far end"
-    return f"the Gaussian is cut {edge}, and loses {lost:.1%} of its heat; move its center"
+    """What to tell a user whose shape does not suit the chain."""
+    return profile.surprise(problem.room_of(profile), problem.chain.ring)
 
 
 def far_end_warning(problem: "Problem") -> str | None:
     """What to tell a user whose chain is too short to stand for an infinite one."""
     chain, needed = problem.chain, problem.particles_needed(problem.duration)
     # These chains are meant to be finite.
-    grating = chain.ring and any(isinstance(shape, Sine) for shape in problem.shapes.values())
+    grating = chain.ring and any(shape.endless for shape in problem.shapes.values())
     drained = problem.driven and (chain.friction or chain.walls[1].damping)
     if needed <= chain.size or grating or drained or problem.steady:
         return None

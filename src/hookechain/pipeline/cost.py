@@ -46,7 +46,7 @@ def tables(rows: float) -> Cost:
 
 
 def _rows(problem: Problem) -> int:
-    table = sum(len(shape.rows) for shape in problem.shapes.values() if isinstance(shape, Table))
+    table = sum(len(each.rows) for each in problem.tables.values())
     return problem.chain.size + problem.points * len(problem.quantities) + table
 
 

@@ -9,7 +9,6 @@ from hookechain.jobs.spec import Settings, encode_problem
 from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Engine, Ensemble
 from hookechain.model.problem import METHODS, Problem
-from hookechain.model.profile import Table
 from hookechain.model.value import validated
 from hookechain.pipeline.config import MAX_SHARDS, Config, ExperimentConfig
 
@@ -119,9 +118,9 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
     if not methods:
         reasons = f"md: {problem.obstacle('md')}. exact: {problem.obstacle('exact')}"
         raise InputError(f"no method applies. {reasons}", f"{key}.snapshots")
-    for shape in problem.shapes.values():
-        if isinstance(shape, Table) and shape.file:
-            notes.append(f"read {shape.file}: {shape.summary}.")
+    for table in problem.tables.values():
+        if table.file:
+            notes.append(f"read {table.file}: {table.summary}.")
 
     realizations = entry.realizations or config.realizations
     shard_size, engine = entry.shard_size or config.shard_size, entry.engine or config.engine

@@ -13,7 +13,17 @@ import numpy as np
 from hookechain.lattice import averages, grid
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
-from hookechain.model.profile import Gaussian, Piece, Point, Profile, Rectangle, Sine, Step, Table
+from hookechain.model.profile import (
+    Gaussian,
+    Piece,
+    Point,
+    Profile,
+    Rectangle,
+    Sine,
+    Smooth,
+    Step,
+    Table,
+)
 from hookechain.solutions.continuum import rays
 from hookechain.solutions.continuum.dispersion import FADED, Dispersion
 from hookechain.solutions.continuum.reflection import Reflection
@@ -73,7 +83,7 @@ def _wave_of_point(site: int, x: Floats, t: Floats, weight: Weight | None = None
 
 
 def _wave(problem: Problem, profile: Profile) -> Wave:
-    """Of the profile at unit height, with no image."""
+    """Of the profile at unit height, with no image. Some shapes have a sharper way than pieces."""
     if isinstance(profile, Sine):
         return partial(of_sine, profile, problem.room, problem.chain.ring and not profile.mirrored)
     if isinstance(profile, Point):
@@ -83,6 +93,8 @@ def _wave(problem: Problem, profile: Profile) -> Wave:
     if isinstance(profile, Table):
         x, heights = grid.table_columns(profile)
         pieces = np.array([x[:-1], x[1:], heights[:-1], heights[1:]])
+    elif isinstance(profile, Smooth):
+        pieces = np.array(profile.pieces_on(problem.heated), dtype=float).T
     else:
         pieces = np.array(profile.pieces(), dtype=float).T
     start = -np.inf if problem.chain.ring and not profile.mirrored else 0.0
