@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from cases import covariance_terms, materials, mean_quantities, quantities, walls
+from hookechain.observables import Gauge
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import hookechain as hc
 from hookechain.lattice import grid
-from hookechain.lattice.observables import Gauge
 from hookechain.model.problem import Problem
 from hookechain.solutions.exact import choice, evolution, exact
 from hookechain.solutions.exact.modes import ModeSum

@@ -3,9 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from hookechain import old_paths
+from hookechain.released.paths import serve_old_paths
 
-old_paths.install()
+serve_old_paths()
 
 __version__ = "0.2.0"
 __all__ = [

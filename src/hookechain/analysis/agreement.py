@@ -9,7 +9,7 @@ from scipy.special import chdtr, chdtrc, ndtri, stdtr
 
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Mask, Points
-from hookechain.lattice.observables import Gauge
+from hookechain.lattice.local import LocalChain
 from hookechain.md.accuracy import noise_error, splitting_error, wave_error
 from hookechain.model.problem import Problem
 from hookechain.solutions.exact import exact
@@ -129,11 +129,11 @@ def _flux_tail(
     its generating function is (1 - 2θh - θ²(1 - h²))^-½.
     """
     points = Points(md["time"].to_numpy(), md["site"].to_numpy())
-    gauge, (force, speed) = (
-        Gauge.at(problem.chain, points.site),
+    local, (force, speed) = (
+        LocalChain.at(problem.chain, points.site),
         exact.flux_factors(problem, points),
     )
-    unit = (force + slack * gauge.root_spring) * (speed + slack / gauge.root_mass.min(axis=0))
+    unit = (force + slack * local.root_spring) * (speed + slack / local.root_mass.min(axis=0))
     unit += 1e-300  # the last particle has no bond
     floor, gap = unit - force * speed, md["flux"].to_numpy() - reference
     h = np.clip(reference / unit, -1 + 1e-12, 1 - 1e-12)

@@ -4,32 +4,36 @@ import numpy as np
 
 from hookechain.errors import RunError
 from hookechain.lattice import grid
-from hookechain.lattice.grid import Floats, Points
+from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.tuned import tuning
 from hookechain.md.tuned.kernel import PAD
 from hookechain.md.tuned.scheme import Scheme
 from hookechain.md.tuned.trajectories import Trajectories
+from hookechain.model.observables import Part
 
 # Beyond this the step no longer resolves the hardest bonds of an anharmonic chain.
 MAX_ENERGY_DRIFT = 1e-3
 _VELOCITY, _SPRING, _FOUNDATION = range(3)  # the parts of the kernel's state
 
 
+def _probe(scheme: Scheme, part: Part, here: Ints) -> tuple[int, Ints, Floats]:
+    """A part of the kernel's state, its rows, and what turns its square into twice an energy."""
+    chain, rows = scheme.chain, here + part.shift
+    if part.kind == "velocity":
+        return _VELOCITY, rows % chain.size, scheme.mass[rows % chain.size]
+    if part.kind == "stretch":
+        rows = rows % chain.size if chain.ring else rows
+        return _SPRING, rows, scheme.compliance[rows + 1]
+    return _FOUNDATION, rows, np.full(len(rows), 1 / (chain.foundation or np.inf))
+
+
 class _Probes:
     """What the kernel must record for some points, and how to read it."""
 
     def __init__(self, scheme: Scheme, points: Points) -> None:
-        chain, here = scheme.chain, points.site - scheme.chain.sites.start
-        # Each is a part of the state, its rows, and what turns its square into twice an energy.
-        probes = [(_VELOCITY, here, scheme.mass[here])]
-        if scheme.ensemble.problem.observables:
-            after = (here + 1) % chain.size
-            before = (here - 1) % chain.size if chain.ring else here - 1
-            probes.append((_VELOCITY, after, scheme.mass[after]))
-            probes += [(_SPRING, n, scheme.compliance[n + 1]) for n in (before, here)]
-            if chain.foundation:
-                probes.append((_FOUNDATION, here, np.full(len(here), 1 / chain.foundation)))
+        here = points.site - scheme.chain.sites.start
+        probes = [_probe(scheme, part, here) for part in scheme.ensemble.parts]
         self._units = np.sqrt(np.concatenate([squares for *_, squares in probes])) / scheme.gain
         steps = np.rint(points.time / scheme.ensemble.time_step).astype(np.int64)
         records = np.concatenate([np.c_[steps, 0 * n + part, n + PAD] for part, n, _ in probes])
@@ -45,8 +49,7 @@ class _Probes:
 class Direct:
     """Maps sqrt(m)·v of the heated particles at t = 0 to sqrt(m)·v at the points.
 
-    For flux or energy, the other three parts of `observables.Around` follow, point by point, and
-    then a foundation's sqrt(d)·u.
+    The other parts that the observables read follow, each for all the points.
     """
 
     def __init__(self, ensemble: Ensemble, points: Points, realizations: int = 1) -> None:

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from hookechain.errors import InputError
 from hookechain.md.integrator import DAMPING_LIMIT, STABILITY_LIMIT
+from hookechain.model.observables import Part, parts_read
 from hookechain.model.problem import Problem, is_multiple
 from hookechain.model.value import Real, Value, Whole
 
@@ -77,9 +78,19 @@ class Ensemble(Value):
         return self.problem.chain.size * self.steps
 
     @property
+    def parts(self) -> tuple[Part, ...]:
+        """What is recorded of the state at each point."""
+        return parts_read(self.problem.chain, self.problem.observables)
+
+    @property
+    def records(self) -> int:
+        """How many numbers are taken from a trajectory."""
+        return self.problem.points * len(self.parts)
+
+    @property
     def batch_values(self) -> int:
         """An eighth of the numbers that a batch of realizations draws or records, at most."""
-        return max(self.problem.records, self.kicks, BATCH_VALUES // 8)
+        return max(self.records, self.kicks, BATCH_VALUES // 8)
 
     @property
     def obstacle(self) -> str | None:
@@ -98,7 +109,7 @@ class Ensemble(Value):
 
     @property
     def responses(self) -> int:
-        return self.kicks * self.problem.records
+        return self.kicks * self.records
 
     def engine_for(self, engine: Engine, realizations: int) -> str:
         """Resolve `auto` for this many realizations; refuse superposition where it is invalid."""

@@ -12,10 +12,11 @@ import numpy as np
 from hookechain.errors import InputError
 from hookechain.lattice import averages, grid
 from hookechain.lattice.grid import Floats, HeatedParticles, Points
-from hookechain.lattice.observables import Around, Gauge
+from hookechain.lattice.local import LocalChain, LocalState
 from hookechain.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.md.threads import in_order
+from hookechain.model.observables import OBSERVABLES, VELOCITY, parts_read
 from hookechain.model.problem import Problem
 
 log = logging.getLogger(__name__)
@@ -120,7 +121,7 @@ def initial_velocities(ensemble: Ensemble, sources: HeatedParticles, realization
 
 
 def _batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Iterator[range]:
-    size = min(256, BATCH_VALUES // max(ensemble.problem.records, ensemble.kicks))
+    size = min(256, BATCH_VALUES // max(ensemble.records, ensemble.kicks))
     if not isinstance(engine, Superposition):
         size = min(size, 64, _BATCH_PARTICLE_STEPS // max(ensemble.particle_steps, 1))
     size = max(size // _WIDEST, 1) * _WIDEST
@@ -144,21 +145,19 @@ def _logger(total: int) -> Callable[[int], None]:
     return report
 
 
-def _samples(problem: Problem, records: Floats, gauge: Gauge | None) -> Floats:
+def _samples(problem: Problem, records: Floats, local: LocalChain | None) -> Floats:
     """m·v² and then each observable, as [realization, quantity, point]."""
-    if gauge is None:
+    if local is None:
         return np.square(records, out=records)[:, None]
-    parts = np.split(records, problem.records_per_point, axis=1)
-    state = Around(*parts[:4])
-    gauge = gauge.of(slice(state.here.shape[1]))
-    found = {name: gauge.read(name, state) for name in problem.observables or ()}
-    if "energy" in found and problem.chain.foundation:
-        found["energy"] += parts[4] ** 2 / 2
-    return np.stack([state.here**2, *found.values()], axis=1)
+    read = parts_read(problem.chain, problem.observables)
+    parts = dict(zip(read, np.split(records, len(read), axis=1), strict=True))
+    state = LocalState(local.of(slice(parts[VELOCITY].shape[1])), parts)
+    found = [OBSERVABLES[name].formula(state) for name in problem.observables or ()]
+    return np.stack([parts[VELOCITY] ** 2, *found], axis=1)
 
 
-def _gauge(problem: Problem, points: Points) -> Gauge | None:
-    return Gauge.at(problem.chain, points.site) if problem.observables else None
+def _local_chain(problem: Problem, points: Points) -> LocalChain | None:
+    return LocalChain.at(problem.chain, points.site) if problem.observables else None
 
 
 def _stepped_samples(
@@ -168,7 +167,7 @@ def _stepped_samples(
     batch = direct.started(initial, first)
 
     def evaluate(points: Points) -> Floats:
-        return _samples(problem, batch.record(points), _gauge(problem, points))
+        return _samples(problem, batch.record(points), _local_chain(problem, points))
 
     return averages.averaged(problem, direct.points, evaluate, _POINTS_AT_ONCE), batch.drift
 
@@ -182,11 +181,11 @@ def _sampler(
         if not isinstance(engine, _Stepping):
             raise InputError("noise and averages need the direct engine", "engine")
         return partial(_stepped_samples, problem, engine)
-    gauge = _gauge(problem, recorded_points(ensemble)) if problem.observables else None
+    local = _local_chain(problem, recorded_points(ensemble)) if problem.observables else None
 
     def in_one_go(initial: Floats, first: int) -> tuple[Floats, float]:
         records, drift = engine(initial)
-        return _samples(problem, records, gauge), drift
+        return _samples(problem, records, local), drift
 
     return in_one_go
 
@@ -233,7 +232,7 @@ def audit(
         velocity = max(velocity, float(np.abs(stepped - product).max()))
         excess += (stepped**2 - product**2).sum(axis=0)
         drift = max(drift, batch_drift)
-    excess = excess[: len(excess) // ensemble.problem.records_per_point]
+    excess = excess[: len(excess) // len(ensemble.parts)]
     return {
         "realizations": realizations,
         "velocity_difference": velocity,

@@ -8,10 +8,11 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 from hookechain.errors import InputError
 from hookechain.model import reach
 from hookechain.model.chain import Chain
+from hookechain.model.observables import OBSERVABLES
 from hookechain.model.profile import AnyProfile, Point, Profile, Table
 from hookechain.model.source import Source
 from hookechain.model.times import AS_SET, MAX_TIME, Average, History, Snapshots, Time, is_multiple
-from hookechain.model.value import ONE_OR_MANY, Value, validated
+from hookechain.model.value import ONE_OR_MANY, Value, suggestion, validated
 
 __all__ = ["AS_SET", "MAX_TIME", "History", "Problem", "Time", "Velocities", "is_multiple"]
 
@@ -23,8 +24,16 @@ BEST_FIRST = ("exact", "md", "corrected", "continuum")
 
 Method = Literal["md", "exact", "continuum", "corrected"]
 
-Observable = Literal["flux", "energy"]
-_FLUX_FIRST = AfterValidator(lambda names: tuple(sorted(set(names), reverse=True)) or None)
+
+def _known_observables(names: tuple[str, ...]) -> tuple[str, ...] | None:
+    """Each once, in the order of a table's columns."""
+    for name in names:
+        if name not in OBSERVABLES:
+            raise InputError(f"unknown observable {name!r:.40}; {suggestion(name, OBSERVABLES)}")
+    return tuple(name for name in OBSERVABLES if name in names) or None
+
+
+_Observables = Annotated[tuple[str, ...], ONE_OR_MANY, AfterValidator(_known_observables)]
 
 
 def horizon(time: float) -> int:
@@ -57,9 +66,7 @@ class Problem(Value):
     snapshots: Snapshots = ()
     average: Average | None = None
     history: History | None = None
-    observables: Annotated[tuple[Observable, ...], ONE_OR_MANY, _FLUX_FIRST] | None = Field(
-        default=None, validate_default=True
-    )
+    observables: _Observables | None = Field(default=None, validate_default=True)
 
     @field_validator("observables")
     @classmethod
@@ -217,18 +224,6 @@ class Problem(Value):
     @property
     def quantities(self) -> tuple[str, ...]:
         return "temperature", *(self.observables or ())
-
-    @property
-    def records_per_point(self) -> int:
-        """Flux or energy need two velocities and two springs, and the foundation's if any."""
-        if not self.observables:
-            return 1
-        return 5 if self.chain.foundation else 4
-
-    @property
-    def records(self) -> int:
-        """How many numbers MD takes from a trajectory."""
-        return self.points * self.records_per_point
 
     @property
     def duration(self) -> float:

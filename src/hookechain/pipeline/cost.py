@@ -89,9 +89,9 @@ def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     points = _computed_points(problem)
     if experiment.map == "md_map":
         points += MAP_TIMES * min(MAP_SITES, problem.chain.size)
-    records = points * problem.records_per_point
+    records = points * len(ensemble.parts)
     work = stepped * (ensemble.steps * _work_of_a_step(problem) + 10 * records + 3e4)
-    work += multiplied * (PRODUCT_COST * response + 4 * problem.records + 10 * ensemble.kicks)
+    work += multiplied * (PRODUCT_COST * response + 4 * ensemble.records + 10 * ensemble.kicks)
     shared = initial(experiment)
     # A thread holds a batch: the state, the random numbers and the records, with their copies.
     batch = 8 * (2 * problem.chain.size + 4 * ensemble.batch_values) * 8

@@ -16,6 +16,7 @@ from hookechain.analysis.metrics import md_checks, md_verdict
 from hookechain.errors import InputError
 from hookechain.lattice import grid
 from hookechain.model.chain import Chain
+from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import BEST_FIRST, History
 from hookechain.plots import panels, style
 from hookechain.plots.panels import Tables
@@ -91,7 +92,7 @@ def _views(cases: list[DrawnResult]) -> list[tuple[str, int | None]]:
     first = [0] if any(len(case.snapshots) > 1 for case in cases) else []
     last = [-1] if any(case.snapshots for case in cases) else []
     history = [None] if any(case.history for case in cases) else []
-    more = [name for name in ("flux", "energy") if any(name in case.table for case in cases)]
+    more = [name for name in OBSERVABLES if any(name in case.table for case in cases)]
     return [("temperature", view) for view in (*first, *last, *history)] + [
         (name, (*last, *history)[0]) for name in more
     ]

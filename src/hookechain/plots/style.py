@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hookechain.model.chain import Chain
+from hookechain.model.observables import OBSERVABLES
 
 # Okabe and Ito's palette for colour-blind readers.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
@@ -19,10 +20,8 @@ Item = TypeVar("Item")
 WIDE, NARROW = 7.0, 4.8  # inches
 
 TEMPERATURE = r"$k_\mathrm{B}T\,/\,m v_s^2$"
-QUANTITIES = {
-    "temperature": TEMPERATURE,
-    "flux": r"flux, $h\,/\,m v_s^2 \omega_e$",
-    "energy": r"energy, $e\,/\,m v_s^2$",
+QUANTITIES = {"temperature": TEMPERATURE} | {
+    name: rf"{each.label.removesuffix('$')}\,/\,{each.unit}$" for name, each in OBSERVABLES.items()
 }
 POSITION = r"$x\,/\,a$"
 TIME = r"$\omega_e t$"
@@ -36,9 +35,8 @@ class Units(NamedTuple):
 
 
 PAPER_UNITS = Units(TIME, QUANTITIES)
-PLAIN_UNITS = Units(
-    "$t$", {"temperature": r"$k_\mathrm{B}T$", "flux": "flux, $h$", "energy": "energy, $e$"}
-)
+_PLAIN_LABELS = {name: each.label for name, each in OBSERVABLES.items()}
+PLAIN_UNITS = Units("$t$", {"temperature": r"$k_\mathrm{B}T$"} | _PLAIN_LABELS)
 
 
 def units_of(*chains: Chain | None) -> Units:

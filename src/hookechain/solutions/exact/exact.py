@@ -10,12 +10,13 @@ import numpy as np
 
 from hookechain.lattice import averages, grid
 from hookechain.lattice.grid import Floats, Ints, Points
-from hookechain.lattice.observables import Around, Gauge
+from hookechain.lattice.local import LocalChain, LocalState
+from hookechain.model.observables import OBSERVABLES, parts_read
 from hookechain.model.problem import MAX_TIME, Problem, Supply
 from hookechain.solutions.exact import choice, duhamel
 from hookechain.solutions.exact.choice import RouteName, Workload
 from hookechain.solutions.exact.images import ImageSum, splits_as_infinite
-from hookechain.solutions.exact.interface import AROUND, Route
+from hookechain.solutions.exact.interface import Kind, Route
 
 __all__ = [
     "ImageSum",
@@ -27,8 +28,8 @@ __all__ = [
     "warnings",
 ]
 
-# What to find at each point: any of temperature, sine, flux, energy, force and speed. The last two
-# are mean squares, of the flux's factors.
+# What to find at each point: the temperature, the sine, observables, or force and speed. The last
+# two are mean squares, of the flux's factors.
 Names = tuple[str, ...]
 
 
@@ -47,10 +48,8 @@ def route_named(name: RouteName, problem: Problem, sites: Ints, size: int | None
     if name == "cells":
         return CellSum(problem, size)
     if name == "observed":
-        parts = AROUND if problem.observables else AROUND[:1]
-        observed = [(kind, sites + shift) for kind, shift in parts]
-        if problem.observables and problem.chain.foundation:
-            observed.append(("foundation", sites))
+        parts = parts_read(problem.chain, problem.observables)
+        observed: list[tuple[Kind, Ints]] = [(kind, sites + shift) for kind, shift in parts]
         return ObservedFlow(problem, observed, size)
     return Flow(problem, name == "dense", size)
 
@@ -67,8 +66,8 @@ class _Reader:
 
     def __init__(self, problem: Problem, names: Names, sites: Ints) -> None:
         self._names, self._sites = names, sites
-        self._gauge = Gauge.at(problem.chain, sites if problem.observables else sites[:0])
-        self._has_foundation = bool(problem.chain.foundation)
+        self._local = LocalChain.at(problem.chain, sites if problem.observables else sites[:0])
+        self._parts = parts_read(problem.chain, problem.observables)
 
     def __call__(self, sums: Route, time: float, part: slice = slice(None)) -> Floats:
         """A row for each name, and a column for each of this part of the sites."""
@@ -78,20 +77,20 @@ class _Reader:
             found["temperature"] = sums.cosine(time, sites)
         if "sine" in names:
             found["sine"] = sums.sine(time, sites)
-        if local := [name for name in names if name not in ("temperature", "sine")]:
-            gauge = self._gauge.of(part)
-            for state in sums.around(time, sites):
-                for name in local:
-                    found[name] += _of_state(gauge, name, state).sum(axis=0)
-        if "energy" in names and self._has_foundation:
-            found["energy"] += sums.squares("foundation", time, sites) / 2
+        if others := [name for name in names if name not in ("temperature", "sine")]:
+            local = self._local.of(part)
+            for parts in sums.states(self._parts, time, sites):
+                for name in others:
+                    found[name] += _of_state(name, LocalState(local, parts)).sum(axis=0)
         return np.array(list(found.values()))
 
 
-def _of_state(gauge: Gauge, name: str, state: Around) -> Floats:
+def _of_state(name: str, state: LocalState) -> Floats:
     if name == "force":
-        return gauge.force(state) ** 2
-    return gauge.speed(state) ** 2 if name == "speed" else gauge.read(name, state)
+        return state.force**2
+    if name == "speed":
+        return state.bond_velocity**2
+    return OBSERVABLES[name].formula(state)
 
 
 def _of_pulse(problem: Problem, points: Points, names: Names, work: Workload) -> Floats:

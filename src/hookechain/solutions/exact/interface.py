@@ -7,12 +7,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.lattice.observables import Around
+from hookechain.model.observables import Part
 
 # sqrt(m)·v; its partner in Eq. 17, with the sine; sqrt(c)·r of the bond to the right; or sqrt(d)·u.
 Kind = Literal["velocity", "sine", "stretch", "foundation"]
-# The parts of `Around`, and how far along the chain each lies from its particle.
-AROUND: list[tuple[Kind, int]] = [("velocity", 0), ("velocity", 1), ("stretch", -1), ("stretch", 0)]
 _CHUNK = 2**15  # values held at once, to stay in cache
 
 
@@ -33,10 +31,12 @@ class Route:
     def sine(self, time: float, sites: Ints) -> Floats:
         return self.squares("sine", time, sites)
 
-    def around(self, time: float, sites: Ints) -> Iterator[Around]:
-        """What flux and energy are made of, in the same blocks."""
-        waves = (self.waves(kind, time, sites + shift) for kind, shift in AROUND)
-        return (Around(*blocks) for blocks in zip(*waves, strict=True))
+    def states(
+        self, parts: tuple[Part, ...], time: float, sites: Ints
+    ) -> Iterator[dict[Part, Floats]]:
+        """These parts of the state around each site, in the same blocks."""
+        waves = (self.waves(part.kind, time, sites + part.shift) for part in parts)
+        return (dict(zip(parts, blocks, strict=True)) for blocks in zip(*waves, strict=True))
 
     def squares(self, kind: Kind, time: float, sites: Ints) -> Floats:
         total = np.zeros(len(sites))

@@ -11,6 +11,8 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
+from hookechain.released import members
+
 # An old module, with the modules that hold its names today. A name that was changed, or that left
 # a module on its own, has a line of the form "module:Name". All paths start below `hookechain`.
 MOVED: dict[str, list[str]] = {
@@ -23,7 +25,7 @@ MOVED: dict[str, list[str]] = {
     "model.sweep": ["pipeline.sweep"],
     "model.layers": ["pipeline.layers"],
     "grid": ["lattice.grid"],
-    "observables": ["lattice.observables"],
+    "observables": ["released.wrappers"],
     "averages": ["lattice.averages"],
     "md.kernel": ["md.tuned.kernel"],
     "md.lanes": ["md.tuned.lanes"],
@@ -113,9 +115,10 @@ MOVED: dict[str, list[str]] = {
     "solutions.motion:Motion": ["solutions.exact.equations:Equations"],
     "averages:Visit": ["lattice.averages:WeightedTime"],
     "averages:visits": ["lattice.averages:weighted_times"],
+    "solutions.route:AROUND": ["released.wrappers:AROUND"],
     # end
 }
-_OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in MOVED}
+_OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in (*MOVED, *members.MODULES)}
 
 
 def _find(old_module: str, name: str) -> Any:
@@ -153,10 +156,11 @@ def _serve_old_names(module: ModuleType) -> None:
 
 
 class _ModuleThatStayed(SourceFileLoader):
-    """Loads a file as usual, and then adds the names that have left it."""
+    """Loads a file as usual, and then adds the names and members that have left it."""
 
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
+        members.add_to(module)
         _serve_old_names(module)
 
 
@@ -184,5 +188,5 @@ class _Finder:
         return spec
 
 
-def install() -> None:
+def serve_old_paths() -> None:
     sys.meta_path.insert(0, _Finder())

@@ -1,0 +1,1 @@
+"""What earlier releases offered under names that today's library no longer uses."""
