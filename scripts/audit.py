@@ -1,11 +1,11 @@
 from hookechain.jobs import shards
 from hookechain.jobs.job import Job
 from hookechain.md.direct import Direct
-from hookechain.md.sampling import audit, recorded_points
+from hookechain.md.sampling import audit
 
 
 def main(job: Job) -> None:
     ensemble = shards.ensemble_of(job)
-    direct = Direct(ensemble, recorded_points(ensemble))
+    direct = Direct(ensemble, shards.points_of(job))
     found = audit(ensemble, direct, shards.read_response(job), job.settings["realizations"])
     job.write({name: [value] for name, value in found.items()})

@@ -1,11 +1,7 @@
 from hookechain.jobs.job import Job
-from hookechain.lattice import grid
-from hookechain.solutions.continuum import corrected, validity
+from hookechain.solutions.continuum.corrected_method import CORRECTED
 
 
 def main(job: Job) -> None:
-    problem = job.problem
-    points = grid.wanted_points(problem)
-    found = corrected.solve(problem, points)
-    warnings = validity.check(problem, "corrected", points, found, corrected.solve)
-    job.write(points._asdict() | found, warnings=warnings)
+    columns, facts = CORRECTED.solve(job.problem)
+    job.write(columns, **facts)

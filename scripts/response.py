@@ -2,14 +2,13 @@ from hookechain.jobs import shards
 from hookechain.jobs.job import Job
 from hookechain.lattice import grid
 from hookechain.md.direct import Direct
-from hookechain.md.sampling import recorded_points
 from hookechain.md.superposition import Superposition
 
 
 def main(job: Job) -> None:
     ensemble = shards.ensemble_of(job)
     direct, heated = (
-        Direct(ensemble, recorded_points(ensemble)),
+        Direct(ensemble, shards.points_of(job)),
         grid.heated_particles(job.problem).site,
     )
     engine = Superposition.measure(direct, len(heated), direct.records, job.threads)

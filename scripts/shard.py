@@ -1,12 +1,12 @@
 from hookechain.jobs import shards
 from hookechain.jobs.job import Job
-from hookechain.md.sampling import recorded_points, sample
+from hookechain.md.sampling import sample
 from hookechain.md.superposition import Propagate
 
 
 def main(job: Job) -> None:
     ensemble = shards.ensemble_of(job)
-    points = recorded_points(ensemble)
+    points = shards.points_of(job)
     realizations = range(job.settings["start"], job.settings["stop"])
     engine: Propagate
     if job.settings["engine"] == "direct":

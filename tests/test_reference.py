@@ -5,7 +5,7 @@ import pytest
 
 import hookechain as hc
 from hookechain.jobs.locations import REFERENCE
-from hookechain.model.problem import METHODS
+from hookechain.methods import METHODS
 from hookechain.paper import reference
 from hookechain.paper import settings as paper
 

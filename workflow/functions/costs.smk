@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from hookechain.methods import METHODS
 from hookechain.pipeline import cost
 
 
@@ -97,7 +98,7 @@ TABLES_ARE_SMALL = cost.reading(OWN_EXPERIMENTS).trivial
 @cache
 def is_quick(method):
     """Whether this solution is small in every experiment that it applies to."""
-    solved = [each for each in OWN_EXPERIMENTS if not each.problem.obstacle(method)]
+    solved = [each for each in OWN_EXPERIMENTS if not METHODS[method].obstacle(each.problem)]
     costs = [cost.solution(each, method) for each in solved]
     if method == "exact":
         costs += [cost.solution(each, method, on_map=True) for each in solved]

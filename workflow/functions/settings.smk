@@ -13,11 +13,11 @@ def picked(experiment, *keys):
 
 
 def response_settings(wildcards):
-    return picked(md_experiment_of(wildcards), "problem", "name", "time_step")
+    return picked(md_experiment_of(wildcards), "problem", "name", "time_step", "map")
 
 
 def ensemble_settings(wildcards):
-    return picked(md_experiment_of(wildcards), "problem", "name", "seed", "time_step")
+    return picked(md_experiment_of(wildcards), "problem", "name", "seed", "time_step", "map")
 
 
 def shard_settings(wildcards):

@@ -68,16 +68,21 @@ def compare(
     """
     count, step = md.attrs["settings"]["realizations"], md.attrs["settings"]["time_step"]
     measured, stderr = md[quantity].to_numpy(), md[stderr_of(quantity)].to_numpy()
-    hottest = max(md["temperature"].max() if quantity == "flux" else reference.max(), 0.0)
+    is_square = quantity in ("temperature", "energy")
+    hottest = max(reference.max() if is_square else md["temperature"].max(), 0.0)
     slack = allowance(problem, md["time"], step, hottest)
     integrator_error = float(1 - hottest / (np.sqrt(hottest) + slack.max()) ** 2)
-    if quantity == "flux":
-        tail, floor, size = _flux_tail(problem, md, reference, slack)
-    else:
+    if is_square:
         # The energy is three squares, each with ½ at most, and a fourth on a foundation.
         squares = (2 if problem.chain.foundation else 1.5) if quantity == "energy" else 1
         tail, floor = _square_tail(count, measured, reference, np.sqrt(squares) * slack)
         size = np.minimum(measured, reference)
+    elif quantity == "flux":
+        tail, floor, size = _flux_tail(problem, md, reference, slack)
+    else:  # no law is known for its mean, so its own standard error must do
+        size = np.hypot(measured, np.sqrt(count) * stderr)
+        floor = size.max() * ((1 + 2 * slack / np.sqrt(hottest or 1.0)) ** 2 - 1)
+        tail = _student_tail(count, np.abs(measured - reference) - floor, stderr, size)
     if problem.average:  # each of two tests gets half of the level
         by_spread = _student_tail(count, np.abs(measured - reference) - floor, stderr, size)
         tail = 2 * np.minimum(tail, by_spread)

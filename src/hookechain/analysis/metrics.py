@@ -92,6 +92,8 @@ def metrics(problem: Problem, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     for method, quantity in product(
         [m for m in tables if m != against and against], problem.quantities
     ):
+        if quantity not in tables[method] or quantity not in tables[against]:
+            continue
         reference = tables[against][quantity].to_numpy()
         prefix = "" if quantity == "temperature" else f"{quantity}_"
         for *place, found in _against(problem, quantity, tables[method], reference, method == "md"):

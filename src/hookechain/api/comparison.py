@@ -10,7 +10,8 @@ from hookechain.analysis.agreement import stderr_of
 from hookechain.api.results import Tables, cases_of, method_of, of_methods, problem_of
 from hookechain.errors import InputError
 from hookechain.lattice import grid
-from hookechain.model.problem import BEST_FIRST, METHODS, Problem
+from hookechain.methods import BEST_FIRST, METHODS, NAMES
+from hookechain.model.problem import Problem
 
 _EXPECTED = "expected results with the same chain, profile and points"
 
@@ -57,9 +58,10 @@ def _problems(results: Tables, given: list[pd.DataFrame]) -> dict[str, Problem]:
 
 
 def _at_shared_points(table: pd.DataFrame, own: Problem, shared: Problem) -> pd.DataFrame:
-    columns = list(shared.quantities)
+    left_out = METHODS[method_of(table)].left_out(shared)
+    columns = [quantity for quantity in shared.quantities if quantity not in left_out]
     if method_of(table) == "md":
-        columns += [stderr_of(quantity) for quantity in shared.quantities]
+        columns += [stderr_of(quantity) for quantity in columns]
     if missing := [column for column in columns if column not in table]:
         raise InputError(f"expected whole results, but the column {missing[0]!r} is missing")
     points = grid.wanted_points(shared)
@@ -75,7 +77,7 @@ def _of_one_problem(results: Tables, given: list[pd.DataFrame]) -> pd.DataFrame:
     shared = sameness.shared_problem(list(problems.values()))
     if shared is None:
         raise InputError(f"{_EXPECTED}, but they have no snapshot or history in common")
-    names = sorted(results, key=lambda name: METHODS.index(method_of(results[name])))
+    names = sorted(results, key=lambda name: NAMES.index(method_of(results[name])))
     tables = {name: _at_shared_points(results[name], problems[name], shared) for name in names}
     best = min(names, key=lambda name: BEST_FIRST.index(method_of(tables[name])))
     found = []

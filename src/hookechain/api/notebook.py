@@ -12,7 +12,8 @@ from hookechain.api import comparison
 from hookechain.api.results import Results, Tables, gathered, method_of, of_methods, problem_of
 from hookechain.errors import InputError
 from hookechain.lattice import grid
-from hookechain.model.problem import METHODS, Problem
+from hookechain.methods import METHODS
+from hookechain.model.problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

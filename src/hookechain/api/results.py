@@ -10,7 +10,8 @@ from hookechain.analysis import sweeps
 from hookechain.errors import InputError
 from hookechain.inputs.rows import Rows
 from hookechain.jobs import spec
-from hookechain.model.problem import METHODS, Problem
+from hookechain.methods import METHODS
+from hookechain.model.problem import Problem
 
 Results: TypeAlias = pd.DataFrame | Mapping[str, pd.DataFrame]
 Tables = dict[str, pd.DataFrame]

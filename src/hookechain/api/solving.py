@@ -25,13 +25,14 @@ from hookechain.md import sampling
 from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Engine, Ensemble, Realizations
 from hookechain.md.superposition import Propagate, Superposition
+from hookechain.methods import METHODS, SOLUTIONS
+from hookechain.model import reach
 from hookechain.model.chain import Chain
 from hookechain.model.problem import MAX_POINTS, History, Problem, Velocities
 from hookechain.model.profile import Profile
 from hookechain.model.source import Source
 from hookechain.model.times import Average
 from hookechain.model.value import Value, is_longer, validated
-from hookechain.solutions.exact import exact as _exact
 
 Times = float | Iterable[float]
 Observables = str | Iterable[str]
@@ -66,9 +67,9 @@ def _problem(method: str, chain: Chain, profile: Any, snapshots: Times, **more: 
     if not isinstance(source := more.get("source"), Source | Profile | dict | None):
         more["source"] = {"shape": read_profile(chain, source, "source")}  # its numbers are powers
     problem = validated(Problem, fields | more)
-    if obstacle := problem.obstacle(method):
+    if obstacle := METHODS[method].obstacle(problem):
         raise InputError(f"{method} does not apply: {obstacle}")
-    _warn(problem.warnings(), 2)
+    _warn(reach.warnings(problem) + METHODS[method].notes(problem), 2)
     return problem
 
 
@@ -92,15 +93,11 @@ def _warn(texts: list[str], depth: int) -> list[str]:
     return texts
 
 
-def _approximated(method: str, problem: Problem) -> pd.DataFrame:
-    # These need parts of SciPy that are slow to import, and that `exact` can do without.
-    from hookechain.solutions.continuum import continuum, corrected, validity
-
-    solve = continuum.solve if method == "continuum" else corrected.solve
-    points = grid.wanted_points(problem)
-    found = solve(problem, points)
-    frame = _frame(method, problem, points._asdict() | found)
-    frame.attrs["warnings"] = _warn(validity.check(problem, method, points, found, solve), 2)
+def _solved(method: str, problem: Problem) -> pd.DataFrame:
+    columns, facts = SOLUTIONS[method].solve(problem)
+    frame = _frame(method, problem, columns)
+    frame.attrs.update(facts)
+    _warn(facts["warnings"], 2)
     return frame
 
 
@@ -118,12 +115,7 @@ def exact(
     """The discrete solution (Eqs. 11 to 13), with Eq. 17's slow and fast terms at snapshots."""
     more = {"history": history, "observables": observables, "source": source, "average": average}
     problem = _problem("exact", chain, profile, snapshots, velocities=velocities, **more)
-    points = grid.wanted_points(problem)
-    found = _exact.solve(problem, points, split_at=problem.snapshots)
-    frame = _frame("exact", problem, points._asdict() | found)
-    frame.attrs["warnings"] = _warn(_exact.warnings(problem), 1)
-    frame.attrs["split"] = _exact.split_definitions(problem)
-    return frame
+    return _solved("exact", problem)
 
 
 def continuum(
@@ -139,7 +131,7 @@ def continuum(
     """The paper's continuum solution (Eq. 16, or Eq. 40 on a ring) and its two terms."""
     more = {"history": history, "observables": observables, "source": source, "average": average}
     problem = _problem("continuum", chain, profile, snapshots, **more)
-    return _approximated("continuum", problem)
+    return _solved("continuum", problem)
 
 
 def corrected(
@@ -155,7 +147,7 @@ def corrected(
     """The continuum solution with the terms that make it right at the left end."""
     more = {"history": history, "observables": observables, "source": source, "average": average}
     problem = _problem("corrected", chain, profile, snapshots, **more)
-    return _approximated("corrected", problem)
+    return _solved("corrected", problem)
 
 
 def _cores() -> int:

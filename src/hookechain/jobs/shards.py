@@ -7,10 +7,10 @@ from typing import Any
 from hookechain.errors import RunError
 from hookechain.jobs import store
 from hookechain.jobs.job import Job
-from hookechain.lattice.grid import wanted_points
+from hookechain.lattice.grid import Points, wanted_points
 from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Ensemble
-from hookechain.md.sampling import Moments, recorded_points
+from hookechain.md.sampling import Moments, points_to_record
 from hookechain.md.superposition import Superposition
 
 
@@ -18,6 +18,11 @@ def ensemble_of(job: Job) -> Ensemble:
     """The unit kicks draw no random numbers, so their job is told no seed."""
     name, seed = job.settings["name"], job.settings.get("seed", 0)
     return Ensemble(problem=job.problem, name=name, seed=seed, time_step=job.settings["time_step"])
+
+
+def points_of(job: Job) -> Points:
+    """MD records the space-time map where no exact solution can draw it."""
+    return points_to_record(ensemble_of(job), job.settings.get("map", False))
 
 
 def _read(path: Path, job: Job, **expected: int) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -48,9 +53,7 @@ def merge(job: Job, on_map: bool) -> None:
         return Moments.of(stop - start, columns, job.problem.observables, about["energy_drift"])
 
     moments = reduce(Moments.merged, map(shard, range(0, total, size)))
-    columns = recorded_points(ensemble_of(job))._asdict() | moments.estimate(
-        job.problem.observables
-    )
+    columns = points_of(job)._asdict() | moments.estimate(job.problem.observables)
     map_starts = len(wanted_points(job.problem).time)
     rows = slice(map_starts, None) if on_map else slice(map_starts)
     job.write(

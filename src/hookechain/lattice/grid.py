@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem, Supply
 from hookechain.model.profile import Table
+from hookechain.model.reach import of_heat, particles_needed
 from hookechain.model.times import MAP_SITES, MAP_TIMES
 
 Floats = NDArray[np.float64]
@@ -103,8 +104,8 @@ def map_points(problem: Problem, time_step: float | None = None) -> Points:
     times = np.linspace(0, problem.duration, MAP_TIMES)
     if time_step is not None:
         times = np.rint(times / time_step) * time_step
-    reach, sites = problem.reach(problem.duration), problem.chain.sites
-    if problem.particles_needed(problem.duration) > len(sites) and problem.chain.ring:
+    reach, sites = of_heat(problem, problem.duration), problem.chain.sites
+    if particles_needed(problem, problem.duration) > len(sites) and problem.chain.ring:
         reach = sites
     first, stop = max(reach.start, sites.start), min(reach.stop, sites.stop)
     return Points.product(np.unique(times), np.arange(first, stop, -((first - stop) // MAP_SITES)))

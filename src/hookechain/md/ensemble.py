@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from hookechain.errors import InputError
 from hookechain.md.integrator import DAMPING_LIMIT, STABILITY_LIMIT
+from hookechain.md.method import MD, SUPERPOSITION
 from hookechain.model.observables import Part, parts_read
 from hookechain.model.problem import Problem, is_multiple
 from hookechain.model.value import Real, Value, Whole
@@ -34,7 +35,7 @@ class Ensemble(Value):
     @model_validator(mode="after")
     def _check_step(self) -> Self:
         problem, step = self.problem, self.time_step
-        if obstacle := problem.obstacle("md"):
+        if obstacle := MD.obstacle(problem):
             raise InputError(f"md does not apply: {obstacle}", "snapshots")
         limit = STABILITY_LIMIT / problem.chain.top_frequency
         if rate := problem.chain.damping_rate:
@@ -95,12 +96,8 @@ class Ensemble(Value):
     @property
     def obstacle(self) -> str | None:
         """Why superposition is invalid, or None if it is valid."""
-        if self.problem.chain.beta:
-            return "superposition holds for harmonic chains only, and beta is not 0"
-        if self.problem.driven:
-            return "superposition cannot hold the noise of a source or a bath"
-        if self.problem.average:
-            return "superposition would have to store every sample of the average"
+        if obstacle := SUPERPOSITION.obstacle(self.problem):
+            return obstacle
         if self.responses > MAX_RESPONSE:
             return (
                 f"superposition would store {self.responses:,} responses (limit {MAX_RESPONSE:,})"

@@ -91,12 +91,11 @@ def _named(names: list[tuple[str, str]], first: Floats, second: Floats) -> dict[
     return {name: parts[k, i] for i, pair in enumerate(names) for k, name in enumerate(pair)}
 
 
-def recorded_points(ensemble: Ensemble) -> Points:
-    """The wanted points, then the space-time map if no exact solution can draw it."""
-    problem = ensemble.problem
-    points = grid.wanted_points(problem)
-    if problem.obstacle("exact"):
-        points = points.joined(grid.map_points(problem, ensemble.time_step))
+def points_to_record(ensemble: Ensemble, with_map: bool) -> Points:
+    """The wanted points, and then those of the space-time map."""
+    points = grid.wanted_points(ensemble.problem)
+    if with_map:
+        return points.joined(grid.map_points(ensemble.problem, ensemble.time_step))
     return points
 
 
@@ -181,7 +180,7 @@ def _sampler(
         if not isinstance(engine, _Stepping):
             raise InputError("noise and averages need the direct engine", "engine")
         return partial(_stepped_samples, problem, engine)
-    local = _local_chain(problem, recorded_points(ensemble)) if problem.observables else None
+    local = _local_chain(problem, points_to_record(ensemble, with_map=True))
 
     def in_one_go(initial: Floats, first: int) -> tuple[Floats, float]:
         records, drift = engine(initial)
@@ -199,8 +198,8 @@ def sample(
 ) -> Moments:
     """The moments of these realizations. The sums run in one order for any number of threads.
 
-    For flux or energy the engine must record `recorded_points`, or the first of them. `report` is
-    told the size of each batch that is done.
+    For observables the engine must record `points_to_record`. `report` is told
+    the size of each batch that is done.
     """
     report = report or _logger(len(realizations))
     sources, sampler = grid.heated_particles(ensemble.problem), _sampler(ensemble, engine)

@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from hookechain.errors import InputError
-from hookechain.model import reach
 from hookechain.model.chain import Chain
 from hookechain.model.observables import OBSERVABLES
 from hookechain.model.profile import AnyProfile, Point, Profile, Table
@@ -17,12 +16,6 @@ from hookechain.model.value import ONE_OR_MANY, Value, suggestion, validated
 __all__ = ["AS_SET", "MAX_TIME", "History", "Problem", "Time", "Velocities", "is_multiple"]
 
 MAX_POINTS = 20_000_000
-MAX_MODES = 8_000  # normal modes take 8·N² bytes
-MAX_STEADY = 2_000  # the steady state takes time as N³
-METHODS = ("md", "exact", "continuum", "corrected")
-BEST_FIRST = ("exact", "md", "corrected", "continuum")
-
-Method = Literal["md", "exact", "continuum", "corrected"]
 
 
 def _known_observables(names: tuple[str, ...]) -> tuple[str, ...] | None:
@@ -34,11 +27,6 @@ def _known_observables(names: tuple[str, ...]) -> tuple[str, ...] | None:
 
 
 _Observables = Annotated[tuple[str, ...], ONE_OR_MANY, AfterValidator(_known_observables)]
-
-
-def horizon(time: float) -> int:
-    """The distance d beyond which |J_2d(2t)| < 1e-19: no wave is felt there."""
-    return math.ceil(time + 8 * math.cbrt(time) + 12)
 
 
 class Velocities(Value):
@@ -222,6 +210,11 @@ class Problem(Value):
         return len(self.finite_snapshots) * (self.average.count if self.average else 1)
 
     @property
+    def computed_points(self) -> int:
+        """The wanted points, and those that only enter an average."""
+        return self.points + (self.sampled_times - len(self.finite_snapshots)) * self.chain.size
+
+    @property
     def quantities(self) -> tuple[str, ...]:
         return "temperature", *(self.observables or ())
 
@@ -235,84 +228,6 @@ class Problem(Value):
         """6βT: a bond that takes a fast particle's energy, 3T/2, stiffens to sqrt(c² + 6βT)."""
         return 6 * self.chain.beta * self.peak if self.chain.beta > 0 else 0.0
 
-    def reach(self, time: float) -> range:
-        """The particles that heat would reach by this time, were there no far end."""
-        return reach.of_heat(self, time)
-
-    @property
-    def extent(self) -> int:
-        """No particle beyond so many whole cells ever moves by more than 1e-19 of a kick."""
-        return self.extent_by(self.duration)
-
-    def extent_by(self, time: float) -> int:
-        chain = self.chain
-        if chain.ring:
-            return chain.size
-        stiffest = max(part.stiffness for part in chain.parts)
-        lightest = min(part.mass for part in chain.parts)
-        reached = self.heated.stop + horizon(math.sqrt(stiffest / lightest) * time)
-        return min(chain.cell * max(math.ceil(reached / chain.cell) + 1, 4), chain.size)
-
     @property
     def rate(self) -> float:
         return self.chain.rate
-
-    @property
-    def by_modes(self) -> bool:
-        """Whether `exact` can use normal modes."""
-        return not self.chain.fastest_damping and self.chain.size <= MAX_MODES
-
-    @property
-    def stiff(self) -> bool:
-        """Whether rounding the fastest mode's ω² would put a slow one's phase out by 1e-11."""
-        slowest = min(math.sqrt(part.stiffness / part.mass) for part in self.chain.parts)
-        return 2e-16 * self.rate**2 * self.duration * min(self.duration, 1 / slowest) > 1e-11
-
-    @property
-    def dense(self) -> bool:
-        """Whether a full matrix exponential is cheaper than a series that must follow `rate`."""
-        return self.extent <= MAX_MODES // 4 and self.rate * self.duration > 20 * self.extent
-
-    def particles_needed(self, time: float) -> int:
-        """The size from which the chain behaves as (semi-)infinite up to this time."""
-        reach = self.reach(time)
-        return 2 * max(-reach.start, reach.stop) if self.chain.ring else reach.stop
-
-    def warnings(self) -> list[str]:
-        """Where the chain is not what the user may take it for."""
-        cuts = [reach.cut_warning(self, shape) for shape in self.shapes.values()]
-        return list(filter(None, (*cuts, self.far_end_warning())))
-
-    def far_end_warning(self) -> str | None:
-        """What to tell a user whose chain is too short to stand for an infinite one."""
-        return reach.far_end_warning(self)
-
-    def obstacle(self, method: str) -> str | None:
-        """Why a method does not apply, or None if it does."""
-        chain = self.chain
-        if method == "md":
-            advice = "give a late snapshot and `average` in place of .inf"
-            return f"it cannot step to the steady state; {advice}" if self.steady else None
-        if chain.beta:
-            return "it holds for harmonic chains only, and beta is not 0"
-        if method == "exact":
-            return self._too_large_to_solve()
-        if not chain.uniform:
-            return "it holds for uniform chains only"
-        return "a ring has no free end" if method == "corrected" and chain.ring else None
-
-    def _too_large_to_solve(self) -> str | None:
-        chain = self.chain
-        if self.steady and chain.size > MAX_STEADY:
-            return f"the steady state is limited to {MAX_STEADY:,} particles; ask for a late time"
-        for shape in () if chain.plain else self.shapes.values():
-            pulse = self.with_pulse(shape) if self.driven else self
-            columns = len(pulse.heated)
-            if chain.size >= 4 * chain.cell:
-                columns = min(columns, 4 * chain.cell)
-            if pulse.extent * columns > MAX_MODES**2:
-                return (
-                    "the particles that heat reaches, times those heated or those in four "
-                    f"repeated cells, are limited to {MAX_MODES**2:,}"
-                )
-        return None

@@ -2,12 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
-
-if TYPE_CHECKING:
-    from hookechain.model.problem import Problem
 
 
 def top_speed(foundation: float) -> float:
@@ -15,7 +12,7 @@ def top_speed(foundation: float) -> float:
     return 2 / (math.sqrt(foundation + 4) + math.sqrt(foundation))
 
 
-def _cores(problem: "Problem") -> Iterator[range]:
+def _cores(problem: Problem) -> Iterator[range]:
     """Where each source of heat is felt at once."""
     for shape in problem.shapes.values():
         room, core = problem.room_of(shape), shape.core()
@@ -26,7 +23,7 @@ def _cores(problem: "Problem") -> Iterator[range]:
             yield range(site, site + 1)
 
 
-def _run(problem: "Problem", time: float) -> int:
+def _run(problem: Problem, time: float) -> int:
     """How many particles ahead of its start heat is felt by this time."""
     chain = problem.chain
     run = time * max(
@@ -41,7 +38,7 @@ def _run(problem: "Problem", time: float) -> int:
     return math.ceil(ahead) if run else 0
 
 
-def of_heat(problem: "Problem", time: float) -> range:
+def of_heat(problem: Problem, time: float) -> range:
     """The particles that heat would reach by this time, were there no far end."""
     if time == math.inf:
         return problem.chain.sites
@@ -50,24 +47,36 @@ def of_heat(problem: "Problem", time: float) -> range:
     return range(first - ahead if problem.chain.ring else max(first - ahead, 0), stop + ahead)
 
 
-def cut_warning(problem: "Problem", profile: Profile) -> str | None:
+def particles_needed(problem: Problem, time: float) -> int:
+    """The size from which the chain behaves as (semi-)infinite up to this time."""
+    reach = of_heat(problem, time)
+    return 2 * max(-reach.start, reach.stop) if problem.chain.ring else reach.stop
+
+
+def cut_warning(problem: Problem, profile: Profile) -> str | None:
     """What to tell a user whose shape does not suit the chain."""
     return profile.surprise(problem.room_of(profile), problem.chain.ring)
 
 
-def far_end_warning(problem: "Problem") -> str | None:
+def far_end_warning(problem: Problem) -> str | None:
     """What to tell a user whose chain is too short to stand for an infinite one."""
-    chain, needed = problem.chain, problem.particles_needed(problem.duration)
+    chain, needed = problem.chain, particles_needed(problem, problem.duration)
     # These chains are meant to be finite.
     grating = chain.ring and any(shape.endless for shape in problem.shapes.values())
     drained = problem.driven and (chain.friction or chain.walls[1].damping)
     if needed <= chain.size or grating or drained or problem.steady:
         return None
     event = "goes round the ring" if problem.chain.ring else "reaches the far end"
-    if problem.chain.ring and len(problem.reach(problem.duration)) <= problem.chain.size:
+    if problem.chain.ring and len(of_heat(problem, problem.duration)) <= problem.chain.size:
         event = "crosses the point where the ring's numbering closes"
     included = "The exact solution and MD include that; the continuum solutions do not. "
     return (
         f"heat {event} by t = {problem.duration:g}. {included if problem.profile else ''}"
         f"With {needed:,} particles the chain behaves as infinite"
     )
+
+
+def warnings(problem: Problem) -> list[str]:
+    """Where the chain is not what the user may take it for."""
+    cuts = [cut_warning(problem, shape) for shape in problem.shapes.values()]
+    return list(filter(None, (*cuts, far_end_warning(problem))))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hookechain.api.stored import load
 from hookechain.jobs.locations import REFERENCE
-from hookechain.model.problem import METHODS
+from hookechain.methods import METHODS
 from hookechain.paper import settings as paper
 from hookechain.report.provenance import provenance
 

@@ -11,7 +11,8 @@ from pydantic import Field, PlainValidator, ValidationInfo, field_validator
 
 from hookechain.errors import InputError
 from hookechain.md.ensemble import Engine, Realizations, Seed, TimeStep
-from hookechain.model.problem import AS_SET, Method, Problem
+from hookechain.methods import MethodName
+from hookechain.model.problem import AS_SET, Problem
 from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole, validated
 from hookechain.pipeline.sweep import cases_of, entry_of_case
 
@@ -25,7 +26,9 @@ ShardSize = Annotated[Whole, Field(ge=1)]
 class ExperimentConfig(Problem):
     """One entry under `experiments`. A setting left out comes from the top level."""
 
-    methods: Annotated[tuple[Method, ...], ONE_OR_MANY, Field(min_length=1), AS_SET] | None = None
+    methods: Annotated[tuple[MethodName, ...], ONE_OR_MANY, Field(min_length=1), AS_SET] | None = (
+        None
+    )
     realizations: Realizations | None = None
     shard_size: ShardSize | None = None
     time_step: TimeStep | None = None

@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from hookechain.md.ensemble import PRODUCT_COST
+from hookechain.methods import SOLUTIONS
 from hookechain.model.problem import Problem
-from hookechain.model.profile import Gaussian, Sine, Table
+from hookechain.model.reach import of_heat
 from hookechain.model.times import MAP_INSTANTS, MAP_SITES, MAP_TIMES
 from hookechain.pipeline.experiment import Experiment
 from hookechain.solutions.exact import choice
+from hookechain.solutions.exact.routes import Workload
 
 # An estimate may be three times too short, and a cluster's node three times slower.
 _SAFETY = 10
@@ -50,16 +52,6 @@ def _rows(problem: Problem) -> int:
     return problem.chain.size + problem.points * len(problem.quantities) + table
 
 
-def _snapshots(problem: Problem) -> int:
-    """The times at which the whole chain is computed."""
-    return problem.sampled_times + problem.steady
-
-
-def _computed_points(problem: Problem) -> int:
-    """The stored ones, and those that only enter an average."""
-    return problem.points + (_snapshots(problem) - len(problem.snapshots)) * problem.chain.size
-
-
 def initial(experiment: Experiment) -> Cost:
     return tables(_rows(experiment.problem))
 
@@ -74,7 +66,7 @@ def _work_of_a_step(problem: Problem) -> float:
     chain = problem.chain
     moving = float(chain.size)
     if not (chain.foundation or chain.friction or problem.driven):  # only the waves are stepped
-        halfway = len(problem.reach(problem.duration / 2)) + 12 * problem.duration ** (1 / 3)
+        halfway = len(of_heat(problem, problem.duration / 2)) + 12 * problem.duration ** (1 / 3)
         moving = min(moving, halfway)
     each = 2.3 if chain.foundation else 1.6 if chain.beta else 1.0
     each += 0.7 if chain.friction else 0.0
@@ -86,7 +78,7 @@ def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     """Stepping some trajectories, and getting others from the response matrix."""
     ensemble, problem = experiment.md, experiment.problem
     response = ensemble.responses if multiplied else 0
-    points = _computed_points(problem)
+    points = problem.computed_points
     if experiment.map == "md_map":
         points += MAP_TIMES * min(MAP_SITES, problem.chain.size)
     records = points * len(ensemble.parts)
@@ -121,54 +113,13 @@ def merge(experiment: Experiment) -> Cost:
     return one._replace(seconds=experiment.shards * (0.003 + one.seconds / 10))
 
 
-def _continuum_of_pulse(problem: Problem, method: str) -> Cost:
-    """A history takes each piece at each point; a snapshot is a convolution if that is quicker."""
-    profile, size, snapshots = problem.profile, problem.chain.size, _snapshots(problem)
-    pieces = len(profile.rows) if isinstance(profile, Table) else 1
-    if isinstance(profile, Gaussian | Sine | Table) and method == "corrected":
-        pieces = len(problem.heated)
-    elif isinstance(profile, Gaussian):
-        pieces = 20
-    elif isinstance(profile, Sine):
-        run = problem.chain.sound_speed * problem.duration
-        pieces = math.ceil(40 * (1 + run / min(4 * profile.wavelength, size / 2)))
-    span, history = size + len(problem.heated) + pieces, problem.history
-    per_snapshot = size * pieces if isinstance(profile, Sine) else min(size * pieces, 12 * span)
-    pairs = snapshots * per_snapshot + (
-        history.count * len(history.sites) * pieces if history else 0
-    )
-    weighted = problem.observables or problem.chain.foundation or not problem.chain.walls[0].free
-    seconds = pairs * (6e-7 if weighted else 1e-7)
-    if method == "corrected":
-        nodes = 16 * (pieces + size / 3 + problem.duration) if weighted else pieces
-        seconds += snapshots * (5e-4 + 4e-7 * nodes)
-        seconds += (
-            history.count * (2e-4 if weighted else 5e-5) * (1 + pieces / 200) if history else 0
-        )
-    return Cost(seconds, 500 * span / 1e6)
-
-
-def _continuum(problem: Problem, method: str) -> Cost:
-    """With the rays of sources and baths, and the comparison with `exact` if that is quick."""
-    pulse = _continuum_of_pulse(problem, method) if problem.profile else Cost()
-    points = _computed_points(problem)
-    passes = 2 if problem.source and problem.source.until else int(problem.driven)
-    rays = passes * points * (3e-4 if "flux" in problem.quantities else 1.5e-4)
-    comparison = choice.estimate(
-        problem, [choice.Workload(_snapshots(problem), problem.chain.size)]
-    )
-    seconds = pulse.seconds + rays + (comparison.seconds if comparison.seconds < 1 else 0)
-    return Cost(seconds, pulse.megabytes + 200 * problem.driven)
-
-
 def solution(experiment: Experiment, method: str, on_map: bool = False) -> Cost:
     problem, base = experiment.solvable(method), initial(experiment)
-    if method == "exact":
+    if on_map:
         instants = MAP_TIMES * (MAP_INSTANTS if problem.profile else 1)
-        whole = choice.Workload(instants, min(MAP_SITES, problem.chain.size))
-        own = Cost(*choice.estimate(problem, [whole] if on_map else None))
+        own = choice.estimate(problem, [Workload(instants, min(MAP_SITES, problem.chain.size))])
     else:
-        own = _continuum(problem, method)
+        own = SOLUTIONS[method].cost(problem)
     return Cost(base.seconds + own.seconds, base.megabytes + own.megabytes)
 
 

@@ -8,7 +8,9 @@ from hookechain.errors import InputError
 from hookechain.jobs.spec import Settings, encode_problem
 from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Engine, Ensemble
-from hookechain.model.problem import METHODS, Problem
+from hookechain.methods import METHODS
+from hookechain.model import reach
+from hookechain.model.problem import Problem
 from hookechain.model.value import validated
 from hookechain.pipeline.config import MAX_SHARDS, Config, ExperimentConfig
 
@@ -35,13 +37,13 @@ class Experiment:
         return self.ensemble
 
     def solvable(self, method: str) -> Problem:
-        if obstacle := self.problem.obstacle(method):
+        if obstacle := METHODS[method].obstacle(self.problem):
             raise InputError(f"{self.name}: {method} does not apply: {obstacle}")
         return self.problem
 
     def warnings(self) -> list[str]:
         """What the user should know before any job starts."""
-        found = self.problem.warnings()
+        found = reach.warnings(self.problem)
         if self.ensemble:
             found += step_warnings(self.problem, self.ensemble.time_step, self.realizations)
         return found
@@ -63,7 +65,7 @@ class Experiment:
         """The table that the space-time map is drawn from, if there is a course of time to draw."""
         if self.problem.steady and not self.problem.duration:
             return None
-        if not self.problem.obstacle("exact"):
+        if not METHODS["exact"].obstacle(self.problem):
             return "exact_map"
         return "md_map" if self.ensemble else None
 
@@ -86,6 +88,8 @@ class Experiment:
         if self.ensemble is None:
             return common
         sampling = {key: getattr(self, key) for key in ("realizations", "shard_size", "engine")}
+        if self.map == "md_map":
+            sampling["map"] = True
         return common | sampling | self.ensemble.model_dump(include={"name", "seed", "time_step"})
 
     def shard(self, index: str) -> Settings:
@@ -105,18 +109,19 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
     """Fill in an entry's defaults and check what depends on them. `key` is its path."""
     problem = Problem(**{name: getattr(entry, name) for name in Problem.model_fields})
     methods, notes = [], []
-    for method in METHODS:
-        obstacle = problem.obstacle(method)
+    obstacles = {name: method.obstacle(problem) for name, method in METHODS.items()}
+    for method, obstacle in obstacles.items():
         if entry.methods is not None and method not in entry.methods:
             continue
         if obstacle is None:
             methods.append(method)
+            notes += [f"{note}." for note in METHODS[method].notes(problem)]
         elif entry.methods is not None:
             raise InputError(f"{method} does not apply: {obstacle}", f"{key}.methods")
         elif not (method == "corrected" and problem.chain.ring):  # nobody looks for an end there
             notes.append(f"{method} is left out: {obstacle}.")
     if not methods:
-        reasons = f"md: {problem.obstacle('md')}. exact: {problem.obstacle('exact')}"
+        reasons = f"md: {obstacles['md']}. exact: {obstacles['exact']}"
         raise InputError(f"no method applies. {reasons}", f"{key}.snapshots")
     for table in problem.tables.values():
         if table.file:

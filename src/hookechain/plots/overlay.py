@@ -15,9 +15,10 @@ from hookechain.analysis import sweeps
 from hookechain.analysis.metrics import md_checks, md_verdict
 from hookechain.errors import InputError
 from hookechain.lattice import grid
+from hookechain.methods import BEST_FIRST
 from hookechain.model.chain import Chain
 from hookechain.model.observables import OBSERVABLES
-from hookechain.model.problem import BEST_FIRST, History
+from hookechain.model.problem import History
 from hookechain.plots import panels, style
 from hookechain.plots.panels import Tables
 

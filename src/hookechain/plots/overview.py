@@ -126,9 +126,9 @@ def views(problem: Problem, quantity: str) -> list[tuple[str, float]]:
 
 def draw(name: str, problem: Problem, tables: Tables) -> Figure:
     """The metrics, the initial profile and the map are drawn if they are among the tables."""
-    shown = [
-        (quantity, *view) for quantity in problem.quantities for view in views(problem, quantity)
-    ]
+    given = {column for method in style.METHODS for column in tables.get(method, ())}
+    quantities = [quantity for quantity in problem.quantities if quantity in given]
+    shown = [(quantity, *view) for quantity in quantities for view in views(problem, quantity)]
     mapped = "exact_map" in tables or "md_map" in tables
     count = len(shown) + mapped
     columns = min(count, 2)
@@ -138,6 +138,7 @@ def draw(name: str, problem: Problem, tables: Tables) -> Figure:
     drawn: list[Axes] = []
     for index, (quantity, along, at) in enumerate(shown):
         rows = panels.view(tables, problem, along, at)
+        rows = {method: table for method, table in rows.items() if quantity in table}
         if quantity == "flux" and along == "site" and not problem.chain.ring:
             last = problem.chain.size - 1  # it has no bond, and so by definition no flux
             rows = {method: table[table["site"] < last] for method, table in rows.items()}

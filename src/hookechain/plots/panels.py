@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from hookechain.lattice import grid
 from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem
+from hookechain.model.reach import of_heat
 from hookechain.plots import style
 
 Tables = dict[str, pd.DataFrame]
@@ -37,7 +38,7 @@ def history(tables: Tables, problem: Problem, site: int) -> Tables:
 
 def warm_sites(problem: Problem, time: float) -> range:
     """The particles worth drawing at this time."""
-    reach, sites = problem.reach(time), problem.chain.sites
+    reach, sites = of_heat(problem, time), problem.chain.sites
     if problem.chain.ring and (reach.start < sites.start or reach.stop > sites.stop):
         return sites
     return range(max(reach.start - 2, sites.start), min(reach.stop + 2, sites.stop))

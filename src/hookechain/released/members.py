@@ -10,6 +10,58 @@ from typing import Any
 
 
 class _Problem:
+    def obstacle(self: Any, method: str) -> str | None:
+        from hookechain.methods import METHODS
+
+        return METHODS[method].obstacle(self)
+
+    def reach(self: Any, time: float) -> range:
+        from hookechain.model.reach import of_heat
+
+        return of_heat(self, time)
+
+    def particles_needed(self: Any, time: float) -> int:
+        from hookechain.model.reach import particles_needed
+
+        return particles_needed(self, time)
+
+    def warnings(self: Any) -> list[str]:
+        from hookechain.model.reach import warnings
+
+        return warnings(self)
+
+    def far_end_warning(self: Any) -> str | None:
+        from hookechain.model.reach import far_end_warning
+
+        return far_end_warning(self)
+
+    def extent_by(self: Any, time: float) -> int:
+        from hookechain.solutions.exact.extent import extent_of
+
+        return extent_of(self, time)
+
+    @property
+    def extent(self: Any) -> int:
+        return int(self.extent_by(self.duration))
+
+    @property
+    def by_modes(self: Any) -> bool:
+        from hookechain.solutions.exact.routes import has_modes
+
+        return has_modes(self.chain)
+
+    @property
+    def stiff(self: Any) -> bool:
+        from hookechain.solutions.exact.routes import needs_precise_modes
+
+        return needs_precise_modes(self)
+
+    @property
+    def dense(self: Any) -> bool:
+        from hookechain.solutions.exact.routes import prefers_dense_matrix
+
+        return prefers_dense_matrix(self)
+
     @property
     def records_per_point(self: Any) -> int:
         from hookechain.model.observables import parts_read

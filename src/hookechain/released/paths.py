@@ -33,8 +33,8 @@ MOVED: dict[str, list[str]] = {
     "md.scheme": ["md.tuned.scheme"],
     "md.trajectories": ["md.tuned.trajectories"],
     "md.tuning": ["md.tuned.tuning"],
-    "solutions.exact": ["solutions.exact.exact"],
-    "solutions.choice": ["solutions.exact.choice"],
+    "solutions.exact": ["solutions.exact.exact", "solutions.exact.images"],
+    "solutions.choice": ["solutions.exact.choice", "solutions.exact.routes"],
     "solutions.images": ["solutions.exact.images"],
     "solutions.propagators": ["solutions.exact.propagators"],
     "solutions.modes": ["solutions.exact.modes"],
@@ -116,6 +116,13 @@ MOVED: dict[str, list[str]] = {
     "averages:Visit": ["lattice.averages:WeightedTime"],
     "averages:visits": ["lattice.averages:weighted_times"],
     "solutions.route:AROUND": ["released.wrappers:AROUND"],
+    "md.sampling:recorded_points": ["released.wrappers:recorded_points"],
+    "model.problem:horizon": ["solutions.exact.extent:horizon"],
+    "model.problem:MAX_MODES": ["solutions.exact.extent:MAX_MODES"],
+    "model.problem:MAX_STEADY": ["solutions.exact.extent:MAX_STEADY"],
+    "model.problem:METHODS": ["methods:NAMES"],
+    "model.problem:BEST_FIRST": ["methods:BEST_FIRST"],
+    "model.problem:Method": ["methods:MethodName"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in (*MOVED, *members.MODULES)}

@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
-from hookechain.lattice.grid import Floats, Ints
+from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.lattice.local import LocalChain, LocalState
+from hookechain.md.ensemble import Ensemble
+from hookechain.md.sampling import points_to_record
 from hookechain.model.chain import Chain
 from hookechain.model.observables import NEIGHBOURHOOD, OBSERVABLES
+from hookechain.solutions.exact.method import EXACT
 
 AROUND = [tuple(part) for part in NEIGHBOURHOOD]
 
@@ -45,3 +48,8 @@ class Gauge(NamedTuple):
 
     def read(self, name: str, state: Around) -> Floats:
         return OBSERVABLES[name].formula(self._local(state))
+
+
+def recorded_points(ensemble: Ensemble) -> Points:
+    """The wanted points, then the space-time map if no exact solution can draw it."""
+    return points_to_record(ensemble, with_map=EXACT.obstacle(ensemble.problem) is not None)

@@ -14,12 +14,13 @@ from scipy.special import j0
 from hookechain.analysis.metrics import BOUNDARY, errors
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.chain import Chain
-from hookechain.model.problem import Problem, horizon
+from hookechain.model.problem import Problem
 from hookechain.model.profile import Gaussian, Profile, Rectangle
 from hookechain.paper import derivation, formulas
 from hookechain.paper import settings as paper
 from hookechain.solutions.continuum import corrected
 from hookechain.solutions.exact import exact
+from hookechain.solutions.exact.extent import horizon
 
 _TIME = paper.AFTER_REFLECTION
 _HALF = paper.RECTANGLE.width / 2

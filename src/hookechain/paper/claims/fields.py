@@ -8,11 +8,12 @@ import pandas as pd
 
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.chain import Chain
-from hookechain.model.problem import Problem, horizon
+from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
 from hookechain.paper import settings as paper
 from hookechain.paper.trends import WINDOW, period_mean
 from hookechain.solutions.continuum import continuum
+from hookechain.solutions.exact.extent import horizon
 
 PROFILES = {"rectangle": paper.RECTANGLE, "step": paper.STEP}
 

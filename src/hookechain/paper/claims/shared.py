@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from hookechain.model.reach import particles_needed
 from hookechain.paper import settings as paper
 from hookechain.paper.trends import exponent
 from hookechain.paper.verdict import Curve, Data, OutOfReachError
@@ -42,6 +43,6 @@ def after_reflection(data: Data, name: str, method: str) -> pd.DataFrame:
         raise OutOfReachError(f"the config changes the chain or the heating of {name}")
     if time not in problem.snapshots:
         raise OutOfReachError(f"{name} has no snapshot at t = {time:g}, after the reflection")
-    if problem.particles_needed(time) > chain.size:
+    if particles_needed(problem, time) > chain.size:
         raise OutOfReachError(f"{name} is too short to behave as infinite at t = {time:g}")
     return table[table["time"] == time].set_index("site")

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hookechain.model.problem import METHODS, Problem
+from hookechain.model.problem import Problem
 from hookechain.plots import panels, style
 from hookechain.plots.panels import Tables
 
@@ -22,7 +22,9 @@ def _case(
 ) -> Tables:
     """By method, the tables of the first case in this part of the study that passes the test."""
     name = next(n for n, p in problems.items() if n.partition("/")[0].endswith(part) and test(p))
-    return {method: tables[key] for method in METHODS if (key := f"{name}/{method}") in tables}
+    return {
+        method: tables[key] for method in style.METHODS if (key := f"{name}/{method}") in tables
+    }
 
 
 def _of_ratio(ratio: float) -> Callable[[Problem], bool]:

@@ -14,6 +14,8 @@ from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.solutions.continuum.dispersion import Dispersion
 from hookechain.solutions.exact import choice, exact
+from hookechain.solutions.exact.method import EXACT
+from hookechain.solutions.solution import Result
 
 NOTICEABLE = 0.005  # of the highest initial temperature
 LEAST_WIDTH = 10
@@ -37,7 +39,7 @@ def _affordable(problem: Problem, times: list[float]) -> Problem | None:
     for chosen, mean in (times, average), (few, average), (few, None):
         views = {"snapshots": chosen, "history": None, "average": mean if few[0] < np.inf else None}
         sample = problem.model_copy(update=views)
-        if not sample.obstacle("exact") and choice.estimate(sample).seconds <= _MOST_SECONDS:
+        if not EXACT.obstacle(sample) and choice.estimate(sample).seconds <= _MOST_SECONDS:
             return sample
     return None
 
@@ -175,6 +177,14 @@ def check(
     texts += _of_bound_mode(problem, points, found["temperature"])
     texts += _of_sign(problem, points, found["temperature"])
     return [f"{method} {text}" for text in texts]
+
+
+def checked_result(problem: Problem, method: str, solve: Solver) -> Result:
+    points = grid.wanted_points(problem)
+    found = solve(problem, points)
+    return Result(
+        points._asdict() | found, {"warnings": check(problem, method, points, found, solve)}
+    )
 
 
 def warnings(problem: Problem, method: str, points: Points, temperature: Floats) -> list[str]:

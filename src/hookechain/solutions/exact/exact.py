@@ -14,19 +14,10 @@ from hookechain.lattice.local import LocalChain, LocalState
 from hookechain.model.observables import OBSERVABLES, parts_read
 from hookechain.model.problem import MAX_TIME, Problem, Supply
 from hookechain.solutions.exact import choice, duhamel
-from hookechain.solutions.exact.choice import RouteName, Workload
-from hookechain.solutions.exact.images import ImageSum, splits_as_infinite
-from hookechain.solutions.exact.interface import Kind, Route
-
-__all__ = [
-    "ImageSum",
-    "flux_factors",
-    "route",
-    "route_named",
-    "solve",
-    "split_definitions",
-    "warnings",
-]
+from hookechain.solutions.exact.extent import extent_of
+from hookechain.solutions.exact.images import splits_as_infinite
+from hookechain.solutions.exact.interface import Route
+from hookechain.solutions.exact.routes import ROUTES, RouteName, Workload, has_split
 
 # What to find at each point: the temperature, the sine, observables, or force and speed. The last
 # two are mean squares, of the flux's factors.
@@ -35,23 +26,7 @@ Names = tuple[str, ...]
 
 def route_named(name: RouteName, problem: Problem, sites: Ints, size: int | None = None) -> Route:
     """A route that can be asked for these sites, while heat stays on the first `size` particles."""
-    if name == "images":
-        return ImageSum(problem)
-    if name == "modes":
-        from hookechain.solutions.exact.modes import ModeSum
-
-        return ModeSum(problem)
-    from hookechain.solutions.exact.cells import CellSum
-    from hookechain.solutions.exact.flow import Flow, ObservedFlow
-
-    size = size or problem.chain.size
-    if name == "cells":
-        return CellSum(problem, size)
-    if name == "observed":
-        parts = parts_read(problem.chain, problem.observables)
-        observed: list[tuple[Kind, Ints]] = [(kind, sites + shift) for kind, shift in parts]
-        return ObservedFlow(problem, observed, size)
-    return Flow(problem, name == "dense", size)
+    return ROUTES[name].set_up(problem, sites, size or problem.chain.size)
 
 
 def route(problem: Problem) -> Route:
@@ -95,7 +70,7 @@ def _of_state(name: str, state: LocalState) -> Floats:
 
 def _of_pulse(problem: Problem, points: Points, names: Names, work: Workload) -> Floats:
     name, _ = choice.quickest(problem, work)
-    sums = route_named(name, problem, np.unique(points.site), problem.extent_by(points.time.max()))
+    sums = route_named(name, problem, np.unique(points.site), extent_of(problem, points.time.max()))
     read, total = _Reader(problem, names, points.site), np.zeros((len(names), len(points.time)))
     for time, rows, weight in averages.weighted_times(problem, points):
         total[:, rows] += weight * read(sums, time, rows)
@@ -106,7 +81,7 @@ def _integral(supply: Supply, points: Points, names: Names, work: Workload) -> d
     """Of the supply's pulse over its age, on each distinct site."""
     pulse, sites = supply.pulse, np.unique(points.site)
     name, _ = choice.quickest_for_supply(supply, work)
-    read, size = _Reader(pulse, names, sites), pulse.extent_by(points.time.max())
+    read, size = _Reader(pulse, names, sites), extent_of(pulse, points.time.max())
     if name == "covariance":
         from hookechain.solutions.exact.covariance import GrowingCovariance
         from hookechain.solutions.exact.equations import Equations
@@ -159,9 +134,7 @@ def _found(
 
 def solve(problem: Problem, points: Points, split_at: tuple[float, ...] = ()) -> dict[str, Floats]:
     """T_n and the observables. At the times `split_at`, Eq. 17's two terms too (else NaN)."""
-    found = _found(
-        problem, points, problem.quantities, split_at if choice.has_split(problem) else ()
-    )
+    found = _found(problem, points, problem.quantities, split_at if has_split(problem) else ())
     # What a source that has stopped leaves is a difference, which rounding can take below zero.
     cosine, sine = np.maximum(found.pop("temperature"), 0.0), found.pop("sine")
     return {"temperature": cosine, "slow": (cosine + sine) / 2, "fast": (cosine - sine) / 2} | found
@@ -176,7 +149,7 @@ def flux_factors(problem: Problem, points: Points) -> Floats:
 def split_definitions(problem: Problem) -> dict[str, list[float]]:
     """The snapshots whose `slow` and `fast` follow each definition, for a table's metadata."""
     found: dict[str, list[float]] = {}
-    for time in problem.snapshots if choice.has_split(problem) else ():
+    for time in problem.snapshots if has_split(problem) else ():
         name = "infinite chain" if splits_as_infinite(problem, time) else "normal modes"
         found.setdefault(name, []).append(time)
     return found

@@ -10,9 +10,10 @@ from scipy.sparse import csr_array
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.problem import Problem
-from hookechain.solutions.exact import choice
+from hookechain.solutions.exact import routes
 from hookechain.solutions.exact.equations import Equations
 from hookechain.solutions.exact.evolution import DenseEvolution, Evolution
+from hookechain.solutions.exact.extent import extent_of
 from hookechain.solutions.exact.interface import Kind, Route
 from hookechain.solutions.exact.undamped import sine_of
 
@@ -47,7 +48,7 @@ class MovingStates:
         state, chain = self.at(time), self._motion.chain
         if kind != "sine":
             return state[self._motion.rows(kind, sites)]
-        if not choice.has_sine(chain):
+        if not routes.has_sine(chain):
             return np.full((len(sites), state.shape[1]), np.nan)
         # The sine has no front, so it needs the whole chain.
         whole = self._motion if self._motion.size == chain.size else Equations(chain)
@@ -62,8 +63,8 @@ class Flow(Route):
         self, problem: Problem, dense: bool | None = None, size: int | None = None
     ) -> None:
         """Heat must stay on the first `size` particles."""
-        motion = Equations(problem.chain, size or problem.extent)
-        dense = problem.dense if dense is None else dense
+        motion = Equations(problem.chain, size or extent_of(problem))
+        dense = routes.prefers_dense_matrix(problem) if dense is None else dense
         self._columns = MovingStates(motion, kicks_of_draws(problem, motion), None, dense)
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:

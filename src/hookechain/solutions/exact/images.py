@@ -7,13 +7,14 @@ import numpy as np
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.problem import Problem
+from hookechain.model.reach import particles_needed
 from hookechain.solutions.exact import propagators
 from hookechain.solutions.exact.interface import Kind, Route, sums_of_windows
 
 
 def splits_as_infinite(problem: Problem, time: float) -> bool:
     """Whether Eq. 17's terms come from its integral. Otherwise they come from the chain's modes."""
-    return problem.chain.plain and problem.particles_needed(time) <= problem.chain.size
+    return problem.chain.plain and particles_needed(problem, time) <= problem.chain.size
 
 
 class ImageSum(Route):

@@ -10,6 +10,7 @@ from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.solutions.exact.interface import Kind, Route
+from hookechain.solutions.exact.routes import needs_precise_modes
 
 
 def normal_modes(chain: Chain) -> tuple[Floats, Floats]:
@@ -38,7 +39,7 @@ def _stretches(chain: Chain, shapes: Floats) -> Floats:
     return stretches
 
 
-def _stiff_modes(chain: Chain) -> tuple[Floats, Floats, Floats]:
+def _precise_modes(chain: Chain) -> tuple[Floats, Floats, Floats]:
     """The same from the matrix's square root, which rounds ω and not ω². It takes longer."""
     root = _stretches(chain, np.eye(chain.size))[chain.ring :]
     count = len(root)
@@ -60,8 +61,8 @@ class ModeSum(Route):
     def __init__(self, problem: Problem) -> None:
         self._chain = chain = problem.chain
         self._bonds = None
-        if problem.stiff:
-            self._frequency, self._shapes, self._bonds = _stiff_modes(chain)
+        if needs_precise_modes(problem):
+            self._frequency, self._shapes, self._bonds = _precise_modes(chain)
         else:
             self._frequency, self._shapes = normal_modes(chain)
         heated = grid.heated_particles(problem)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hookechain.lattice.grid import Floats
-from hookechain.model.problem import horizon
+from hookechain.solutions.exact.extent import horizon
 
 
 def _fft_size(least: int) -> int:

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg import solveh_banded
 
 from hookechain.lattice.grid import Floats
-from hookechain.solutions.exact.choice import lowest_frequency
 from hookechain.solutions.exact.equations import Equations
+from hookechain.solutions.exact.routes import lowest_frequency
 
 # With s = lowest·sinh(u), the midpoint rule in u has an error of exp(-π²/step) for every mode.
 _STEP = 0.3

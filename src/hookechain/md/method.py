@@ -1,0 +1,28 @@
+"""What MD supports, and what its short cut by superposition does."""
+
+from hookechain.model.support import (
+    ANHARMONIC,
+    BASICS,
+    MATERIALS,
+    NOISE,
+    NOT_HARMONIC,
+    RING,
+    STEADY,
+    Method,
+)
+
+MD = Method(
+    name="md",
+    supports=BASICS | ANHARMONIC | NOISE | {RING, MATERIALS, "average"},
+    reasons={
+        STEADY: "it cannot step to the steady state; "
+        "give a late snapshot and `average` in place of .inf"
+    },
+)
+SUPERPOSITION = Method(
+    name="superposition",
+    supports=BASICS | {RING, MATERIALS},
+    reasons={key: f"superposition {reason}" for key, reason in NOT_HARMONIC.items()}
+    | dict.fromkeys(NOISE, "superposition cannot hold the noise of a source or a bath")
+    | {"average": "superposition would have to store every sample of the average"},
+)

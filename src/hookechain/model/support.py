@@ -1,0 +1,92 @@
+"""What a problem asks of a method, and the record in which a method says what it supports."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from hookechain.model.observables import OBSERVABLES, Observable
+from hookechain.model.problem import Problem
+from hookechain.model.value import Value
+
+# Every key that is set is a feature, under its path. These are features that no one key shows.
+RING, MATERIALS, STEADY = "a ring", "several materials", "the steady state"
+NOISE = frozenset({"source", "chain.ends.temperature"})
+ANHARMONIC = frozenset({"chain.beta"})
+# One pulse on a uniform, open, harmonic chain.
+BASICS = frozenset(
+    {
+        "chain",
+        "chain.particles",
+        "chain.mass",
+        "chain.stiffness",
+        "chain.segments",
+        "chain.segments.particles",
+        "chain.segments.mass",
+        "chain.segments.stiffness",
+        "chain.repeat",
+        "chain.ends",
+        "chain.ends.spring",
+        "chain.ends.damping",
+        "chain.foundation",
+        "chain.friction",
+        "profile",
+        "velocities",
+        "snapshots",
+        "history",
+        "observables",
+    }
+)
+NOT_HARMONIC = {"chain.beta": "holds for harmonic chains only, and beta is not 0"}
+
+
+def _keys_set(value: Value, prefix: str) -> Iterator[str]:
+    """A key that is 0, null or at its default asks for nothing."""
+    for key, about in type(value).model_fields.items():
+        if getattr(value, key) and getattr(value, key) != about.default:
+            yield prefix + key
+
+
+def features_of(problem: Problem) -> list[str]:
+    """A new key shows up here by itself, so no method can pass over it in silence."""
+    chain = problem.chain
+    found = [*_keys_set(chain, "chain."), *_keys_set(problem, "")]
+    for segment in chain.segments or ():
+        found += _keys_set(segment, "chain.segments.")
+    for wall in chain.walls:
+        found += _keys_set(wall, "chain.ends.")
+    others = {STEADY: problem.steady, MATERIALS: not chain.uniform, RING: chain.ring}
+    return [*dict.fromkeys(found), *(feature for feature in others if others[feature])]
+
+
+def _no_limit(problem: Problem) -> str | None:
+    return None
+
+
+def _any_observable(name: str, observable: Observable) -> bool:
+    return True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """A way to a problem's temperature. It refuses every feature that it does not list."""
+
+    name: str
+    supports: frozenset[str]
+    reasons: Mapping[str, str] = field(default_factory=dict)  # why not, for a feature it lacks
+    too_large: Callable[[Problem], str | None] = _no_limit
+    gives: Callable[[str, Observable], bool] = _any_observable
+
+    def obstacle(self, problem: Problem) -> str | None:
+        """Why it does not apply, or None if it does."""
+        for feature in features_of(problem):
+            if feature not in self.supports:
+                return self.reasons.get(feature, f"it does not support {feature}")
+        return self.too_large(problem)
+
+    def left_out(self, problem: Problem) -> list[str]:
+        """The observables for which its table has no column."""
+        asked = problem.observables or ()
+        return [name for name in asked if not self.gives(name, OBSERVABLES[name])]
+
+    def notes(self, problem: Problem) -> list[str]:
+        missing = ", ".join(self.left_out(problem))
+        return [f"{self.name} does not give {missing}, and has no such column"] if missing else []

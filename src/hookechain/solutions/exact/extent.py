@@ -1,0 +1,42 @@
+"""How much of a chain the exact solution must follow, and how much it can."""
+
+import math
+
+from hookechain.model.problem import Problem
+
+MAX_MODES = 8_000  # normal modes take 8·N² bytes
+MAX_STEADY = 2_000  # the steady state takes time as N³
+
+
+def horizon(time: float) -> int:
+    """The distance d beyond which |J_2d(2t)| < 1e-19: no wave is felt there."""
+    return math.ceil(time + 8 * math.cbrt(time) + 12)
+
+
+def extent_of(problem: Problem, time: float | None = None) -> int:
+    """By this time, or by the last, no particle beyond so many moves by 1e-19 of a kick."""
+    chain = problem.chain
+    if chain.ring:
+        return chain.size
+    time = problem.duration if time is None else time
+    stiffest = max(part.stiffness for part in chain.parts)
+    lightest = min(part.mass for part in chain.parts)
+    reached = problem.heated.stop + horizon(math.sqrt(stiffest / lightest) * time)
+    return min(chain.cell * max(math.ceil(reached / chain.cell) + 1, 4), chain.size)
+
+
+def too_large(problem: Problem) -> str | None:
+    chain = problem.chain
+    if problem.steady and chain.size > MAX_STEADY:
+        return f"the steady state is limited to {MAX_STEADY:,} particles; ask for a late time"
+    for shape in () if chain.plain else problem.shapes.values():
+        pulse = problem.with_pulse(shape) if problem.driven else problem
+        columns = len(pulse.heated)
+        if chain.size >= 4 * chain.cell:
+            columns = min(columns, 4 * chain.cell)
+        if extent_of(pulse) * columns > MAX_MODES**2:
+            return (
+                "the particles that heat reaches, times those heated or those in four "
+                f"repeated cells, are limited to {MAX_MODES**2:,}"
+            )
+    return None
