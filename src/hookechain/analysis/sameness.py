@@ -9,46 +9,64 @@ from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.model.problem import History, Problem
 
-# Keys that `same_physics` compares as arrays, or that only say what is recorded and how it is
-# sampled. Any other key must be equal, so a new one counts without a change here.
-_OF_PROBLEM = {"chain", "profile", "source", "velocities", "snapshots", "history", "observables"}
-_OF_CHAIN = {
-    "particles",
-    "mass",
-    "stiffness",
-    "segments",
-    "repeat",
-    "ends",
-    "foundation",
-    "friction",
+# These say only what is recorded, and how it is sampled.
+_NO_PHYSICS = {"velocities", "snapshots", "history", "observables"}
+
+
+def _masses(problem: Problem) -> Floats:
+    return grid.masses_and_springs(problem.chain)[0]
+
+
+def _springs(problem: Problem) -> Floats:
+    return grid.masses_and_springs(problem.chain)[1]
+
+
+def _ends(problem: Problem) -> Floats:
+    walls = [(wall.spring, wall.damping, wall.temperature or 0.0) for wall in problem.chain.walls]
+    return np.append(walls, problem.chain.ring)
+
+
+def _end_of_source(problem: Problem) -> Floats:
+    return np.array([problem.supplies[0].until if problem.source else np.inf])
+
+
+# What can be spelt in several ways is compared as numbers. Any key that none of these stands for
+# must be equal as it is, so a new key counts without a change here.
+_AS_NUMBERS = {
+    "masses": _masses,
+    "springs": _springs,
+    "chain.ends": _ends,
+    "source.until": _end_of_source,
 }
+_AS_HEAT = {"profile": grid.initial_temperature, "source": grid.source_power}
+_IN_NUMBERS = {"particles", "mass", "stiffness", "segments", "repeat", "ends"}
 
 
-def _other_keys(problem: Problem) -> tuple[Any, ...]:
-    chain = problem.chain
-    return chain.ring, chain.model_dump(exclude=_OF_CHAIN), problem.model_dump(exclude=_OF_PROBLEM)
+def _other_keys(problem: Problem) -> dict[str, Any]:
+    """A key that is 0 is the same as one that is left out."""
+    keys = {f"chain.{key}": value for key, value in problem.chain if key not in _IN_NUMBERS}
+    keys |= {key: value for key, value in problem if key not in {"chain", *_NO_PHYSICS, *_AS_HEAT}}
+    return {key: value or None for key, value in keys.items()}
 
 
-def _arrays(problem: Problem) -> list[Floats]:
-    chain, source = problem.chain, problem.source
-    walls = [(wall.spring, wall.damping, wall.temperature or 0.0) for wall in chain.walls]
-    until = (source.until if source else None) or np.inf
-    forces = np.array([chain.foundation or 0.0, chain.friction or 0.0, until])
-    return [*grid.masses_and_springs(chain), np.array(walls), forces]
+def differences(one: Problem, other: Problem, mirror: bool = True) -> list[str]:
+    """In what the physics differs by more than rounding. This is the one test of that.
 
-
-def same_physics(one: Problem, other: Problem) -> bool:
-    """The same masses, forces, ends and heat at each particle, up to rounding."""
-    if _other_keys(one) != _other_keys(other):
-        return False
-    for ours, theirs in zip(_arrays(one), _arrays(other), strict=True):
-        if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=1e-12, atol=0):
-            return False
-    for heat in grid.initial_temperature, grid.source_power:
-        ours, theirs = heat(one), heat(other)
-        if np.abs(ours - theirs).max() > 1e-12 * ours.max():
-            return False
-    return True
+    A method that draws no velocities cannot tell their `mirror`.
+    """
+    if one.chain.size != other.chain.size:
+        return ["the number of particles"]
+    ours, theirs = _other_keys(one), _other_keys(other)
+    found = [key for key in ours if ours[key] != theirs[key]]
+    for name, numbers in _AS_NUMBERS.items():
+        if not np.allclose(numbers(one), numbers(other), rtol=1e-12, atol=0):
+            found.append(name)
+    for name, heat in _AS_HEAT.items():
+        if np.abs(heat(one) - heat(other)).max() > 1e-12 * heat(one).max():
+            found.append(name)
+    if mirror and one.velocities.mirror != other.velocities.mirror:
+        found.append("velocities.mirror")
+    return found
 
 
 def _keys(times: ArrayLike, sites: ArrayLike) -> Any:

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from itertools import combinations
 
 import pandas as pd
 
@@ -46,14 +47,14 @@ def _problems(results: Tables, given: list[pd.DataFrame]) -> dict[str, Problem]:
         if problem is None:
             raise InputError("this result's table is not at hand: pass all that `load` gave")
         problems[name] = problem
-    (first_name, first), *others = problems.items()
-    for name, problem in others:
-        if not sameness.same_physics(first, problem):
-            raise InputError(f"{_EXPECTED}, but {name} is another problem than {first_name}")
-    # The continuum solutions take no velocities, and their distribution changes no mean.
-    discrete = [name for name in results if method_of(results[name]) in ("md", "exact")]
-    if len({problems[name].velocities.mirror for name in discrete}) > 1:
-        raise InputError(f"{_EXPECTED}, but they differ in velocities.mirror")
+    for (first, one), (second, other) in combinations(problems.items(), 2):
+        # The continuum solutions take no velocities, and their distribution changes no mean.
+        discrete = {method_of(results[first]), method_of(results[second])} <= {"md", "exact"}
+        if found := sameness.differences(one, other, mirror=discrete):
+            raise InputError(
+                f"{_EXPECTED}, but {second} is another problem than {first}: "
+                f"they differ in {', '.join(found)}"
+            )
     return problems
 
 

@@ -8,12 +8,14 @@ import pandas as pd
 from scipy.special import fdtr, fdtrc, ndtri
 
 from hookechain.analysis.agreement import critical_score
+from hookechain.analysis.sameness import differences
+from hookechain.api.results import problem_of
 from hookechain.jobs.locations import REFERENCE
+from hookechain.jobs.spec import decode_problem
 
 # Engines, shard sizes and CPUs differ by rounding, which stays below 1e-11.
 TOLERANCE = 1e-9
 SAME, STATISTICAL, OTHER = "same settings", "other random numbers", "not comparable"
-_PHYSICS = ("chain", "profile", "velocities")
 
 
 def _largest_difference(ours: pd.DataFrame, theirs: pd.DataFrame) -> float:
@@ -38,7 +40,12 @@ def _distance(
     now = table.attrs["settings"]
     ours, theirs = (t.set_index(["time", "site"]).select_dtypes("float") for t in (table, stored))
     ours, theirs = ours.align(theirs, join="inner")
-    physics = all(now["problem"][key] == then["problem"][key] for key in _PHYSICS)
+    problem, stored_problem = problem_of(table, []), decode_problem(then["problem"])
+    physics = (
+        problem is not None
+        and problem.velocities == stored_problem.velocities
+        and not differences(problem, stored_problem)
+    )
     if not (physics and len(ours) and now.get("time_step") == then.get("time_step")):
         return OTHER, np.nan, np.nan
     if all(now.get(key) == then.get(key) for key in ("name", "seed", "realizations")):

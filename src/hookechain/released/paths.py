@@ -123,6 +123,7 @@ MOVED: dict[str, list[str]] = {
     "model.problem:METHODS": ["methods:NAMES"],
     "model.problem:BEST_FIRST": ["methods:BEST_FIRST"],
     "model.problem:Method": ["methods:MethodName"],
+    "analysis.sameness:same_physics": ["released.wrappers:same_physics"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in (*MOVED, *members.MODULES)}

@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
+from hookechain.analysis.sameness import differences
 from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.lattice.local import LocalChain, LocalState
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.sampling import points_to_record
 from hookechain.model.chain import Chain
 from hookechain.model.observables import NEIGHBOURHOOD, OBSERVABLES
+from hookechain.model.problem import Problem
 from hookechain.solutions.exact.method import EXACT
 
 AROUND = [tuple(part) for part in NEIGHBOURHOOD]
@@ -53,3 +55,7 @@ class Gauge(NamedTuple):
 def recorded_points(ensemble: Ensemble) -> Points:
     """The wanted points, then the space-time map if no exact solution can draw it."""
     return points_to_record(ensemble, with_map=EXACT.obstacle(ensemble.problem) is not None)
+
+
+def same_physics(one: Problem, other: Problem) -> bool:
+    return not differences(one, other, mirror=False)
