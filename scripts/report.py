@@ -1,5 +1,5 @@
 from hookechain.jobs.job import Job
-from hookechain.paper.pages import paper_page
+from hookechain.paper.report.pages import paper_page
 
 
 def main(job: Job) -> None:

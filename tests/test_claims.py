@@ -13,7 +13,7 @@ from hookechain.jobs.spec import encode_problem
 from hookechain.paper import settings as paper
 from hookechain.paper import verdict
 from hookechain.paper.claims.register import CLAIMS, for_terminal, summary
-from hookechain.paper.pages import paper_page
+from hookechain.paper.report.pages import paper_page
 from hookechain.paper.verdict import Data
 
 

@@ -10,8 +10,8 @@ from markupsafe import Markup
 
 from hookechain.jobs.spec import Settings
 from hookechain.paper import settings as paper
-from hookechain.paper.departures import departures
 from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES, STUDY_QUESTIONS
+from hookechain.paper.report.departures import departures
 from hookechain.paper.verdict import of_md_checks
 from hookechain.report.page import render
 from hookechain.report.provenance import swept_values

@@ -1,0 +1,1 @@
+"""The pages on the paper and on its open questions."""
