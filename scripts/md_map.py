@@ -1,6 +1,6 @@
-from hookechain.jobs import shards
 from hookechain.jobs.job import Job
+from hookechain.jobs.merge import merge
 
 
 def main(job: Job) -> None:
-    shards.merge(job, on_map=True)
+    merge(job, on_map=True)

@@ -1,5 +1,17 @@
 """Errors that are the user's to fix, and so are shown without a traceback."""
 
+from typing import TypeVar
+
+Function = TypeVar("Function")
+
+
+def only_words(function: Function) -> Function:
+    """Mark a function that only refuses input or words a message which no result stores.
+
+    Fingerprints leave it out, so that rewording it redoes no job.
+    """
+    return function
+
 
 class InputError(ValueError):
     """A setting or a file is wrong. `key` is the path to it from the value being checked."""

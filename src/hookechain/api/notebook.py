@@ -61,7 +61,7 @@ def _one_experiment(tables: Tables) -> Problem | None:
             columns |= {stderr_of(quantity) for quantity in first.quantities}
         if problem.quantities != first.quantities or not columns <= set(table):
             return None
-        if not sameness.same_physics(first, problem):
+        if sameness.differences(first, problem, mirror=False):
             return None
     points = [table[["time", "site"]] for table in of_methods(tables).values()]
     return first if all(np.array_equal(points[0], other) for other in points[1:]) else None

@@ -20,6 +20,24 @@ _LIBRARIES = {
     "hookechain.solutions": "scipy",
     "matplotlib": "matplotlib",
 }
+# These cannot change a result's numbers, so neither they nor what only they import count.
+_LEFT_OUT = (
+    # A reader's whole effect is the rows or keys that it gives, which the settings cover.
+    "hookechain.inputs.table_",
+    "hookechain.inputs.text",
+    "hookechain.inputs.yaml_file",
+    # These decide whether a job runs, and where its file goes.
+    "hookechain.errors",
+    "hookechain.jobs.atomic",
+    "hookechain.jobs.locations",
+    "hookechain.jobs.recipe",
+    "hookechain.jobs.seal",
+    "hookechain.md.method",
+    # It chooses between variants that give the same bits.
+    "hookechain.md.tuned.tuning",
+)
+# No result holds the text of these errors.
+_ERRORS = ("InputError", "RunError")
 _TEMPLATE_COMMENT = re.compile(r"(?s)\{#.*?#\}\n?")
 _answers: dict[Path, tuple[list[Path], Any, tuple[str, list[str]]]] = {}
 
@@ -31,11 +49,24 @@ def digest(data: Any) -> str:
     return hashlib.sha256(data).hexdigest()[:32]
 
 
+def _is_named(node: Any, *names: str) -> bool:
+    return isinstance(node, ast.Name) and node.id in names
+
+
+def _is_only_words(node: Any) -> bool:
+    """A docstring, the making of an error, or a function that is marked with `only_words`."""
+    if isinstance(node, ast.FunctionDef):
+        return any(_is_named(mark, "only_words") for mark in node.decorator_list)
+    if isinstance(node, ast.Call):
+        return _is_named(node.func, *_ERRORS)
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
 def _meaning(node: Any) -> Any:
-    """A syntax tree without its docstrings, and without the empty parts that vary with Python."""
+    """A syntax tree without its words, and without the empty parts that vary with Python."""
     if isinstance(node, list):
         return [part for part in map(_meaning, node) if part]
-    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+    if _is_only_words(node):
         return None
     if isinstance(node, ast.JoinedStr):
         return ["f", *(_meaning(part) for part in node.values if getattr(part, "value", None))]
@@ -91,7 +122,7 @@ def _read_code(script: Path) -> tuple[dict[Path, str], set[str]]:
             continue
         digests[file], names = _parsed(file.read_bytes())
         for name in names - imported:
-            if name.startswith("hookechain."):
+            if name.startswith("hookechain.") and not name.startswith(_LEFT_OUT):
                 pending += _files_of(name)
         imported |= names
     for folder in {file.parent for file in digests}:

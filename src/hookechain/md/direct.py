@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hookechain.errors import RunError
+from hookechain.errors import RunError, only_words
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.md.ensemble import Ensemble
@@ -96,6 +96,7 @@ class Direct:
     def _is_cancelled(self) -> bool:
         return self._cancelled
 
+    @only_words
     def _advice(self, drift: float) -> str:
         step, beta = self.scheme.ensemble.time_step, self.scheme.chain.beta
         what = f"drifted by {drift:.2g} of itself" if np.isfinite(drift) else "blew up"

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from hookechain.errors import InputError
+from hookechain.errors import InputError, only_words
 from hookechain.md.integrator import DAMPING_LIMIT, STABILITY_LIMIT
 from hookechain.md.method import MD, SUPERPOSITION
 from hookechain.model.observables import Part, parts_read
@@ -33,6 +33,7 @@ class Ensemble(Value):
     time_step: TimeStep
 
     @model_validator(mode="after")
+    @only_words
     def _check_step(self) -> Self:
         problem, step = self.problem, self.time_step
         if obstacle := MD.obstacle(problem):
@@ -94,6 +95,7 @@ class Ensemble(Value):
         return max(self.records, self.kicks, BATCH_VALUES // 8)
 
     @property
+    @only_words
     def obstacle(self) -> str | None:
         """Why superposition is invalid, or None if it is valid."""
         if obstacle := SUPERPOSITION.obstacle(self.problem):

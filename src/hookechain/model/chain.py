@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, model_validator
 
 from hookechain.errors import InputError
-from hookechain.model.value import Real, Value, Whole, suggestion
+from hookechain.model.value import Real, Value, Whole, remembered, suggestion
 
 MAX_PARTICLES = 10_000_000
 Material = Annotated[Real, Field(ge=1e-12, le=1e12)]
@@ -109,7 +109,7 @@ class Chain(Value):
             )
         return self
 
-    @property
+    @remembered
     def parts(self) -> tuple[Segment, ...]:
         """The segments, before they are repeated; a plain chain is one."""
         if self.particles is None:
@@ -117,7 +117,7 @@ class Chain(Value):
         material = {"mass": self.mass or 1.0, "stiffness": self.stiffness or 1.0}
         return (Segment(particles=self.particles, **material),)
 
-    @property
+    @remembered
     def size(self) -> int:
         return (self.repeat or 1) * (self.particles or sum(part.particles for part in self.parts))
 
@@ -125,7 +125,7 @@ class Chain(Value):
     def ring(self) -> bool:
         return self.ends == "periodic"
 
-    @property
+    @remembered
     def walls(self) -> tuple[End, End]:
         """What holds the first and the last particle; on a ring, nothing."""
         ends, parts = "free" if self.ends == "periodic" else self.ends, self.parts
@@ -139,7 +139,7 @@ class Chain(Value):
         first = -(self.size // 2) if self.ring else 0
         return range(first, first + self.size)
 
-    @property
+    @remembered
     def uniform(self) -> bool:
         return len({(part.stiffness, part.mass) for part in self.parts}) == 1
 
@@ -148,7 +148,7 @@ class Chain(Value):
         """The number of particles after which the masses and springs repeat."""
         return 1 if self.uniform else self.size // (self.repeat or 1)
 
-    @property
+    @remembered
     def plain(self) -> bool:
         """Uniform, and a ring or with free ends: the paper's kind of chain."""
         free = all(wall.free for wall in self.walls)
@@ -167,12 +167,12 @@ class Chain(Value):
         left, right = (End(spring=wall.spring, damping=wall.damping) for wall in self.walls)
         return self.model_copy(update={"ends": Ends(left=left, right=right)})
 
-    @property
+    @remembered
     def sound_speed(self) -> float:
         """The largest sqrt(c/m), in particles per unit time. On a uniform chain it is ω_e."""
         return max(math.sqrt(part.stiffness / part.mass) for part in self.parts)
 
-    @property
+    @remembered
     def top_frequency(self) -> float:
         """Gershgorin's upper bound on the harmonic frequencies; 2·ω_e on a plain chain."""
         parts, (left, right) = self.parts, self.walls
@@ -185,7 +185,7 @@ class Chain(Value):
         squares.append((right.spring + 2 * before) / parts[-1].mass)
         return math.sqrt(max(squares) + (self.foundation or 0) / min(part.mass for part in parts))
 
-    @property
+    @remembered
     def damping_rate(self) -> float:
         """The larger γ/m of the two ends."""
         (left, right), parts = self.walls, self.parts

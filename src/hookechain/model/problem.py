@@ -5,13 +5,13 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from hookechain.errors import InputError
+from hookechain.errors import InputError, only_words
 from hookechain.model.chain import Chain
 from hookechain.model.observables import OBSERVABLES
 from hookechain.model.profile import AnyProfile, Point, Profile, Table
 from hookechain.model.source import Source
 from hookechain.model.times import AS_SET, MAX_TIME, Average, History, Snapshots, Time, is_multiple
-from hookechain.model.value import ONE_OR_MANY, Value, suggestion, validated
+from hookechain.model.value import ONE_OR_MANY, Value, remembered, suggestion, validated
 
 __all__ = ["AS_SET", "MAX_TIME", "History", "Problem", "Time", "Velocities", "is_multiple"]
 
@@ -80,6 +80,7 @@ class Problem(Value):
         self._check_points()
         return self
 
+    @only_words
     def _check_heat(self, shape: Profile, key: str) -> None:
         if shape.mirrored and not self.chain.ring:
             raise InputError(f"a mirrored {key} needs ends: periodic", f"{key}.mirrored")
@@ -91,6 +92,7 @@ class Problem(Value):
         if not self.heated_by(shape):
             raise InputError("heats no particle: they sit at whole-number positions", key)
 
+    @only_words
     def _check_times(self) -> None:
         if self.steady and not self.chain.fastest_damping:
             raise InputError(
@@ -106,6 +108,7 @@ class Problem(Value):
                 f"reaches back before t = 0 from the snapshot {first:g}", "average.over"
             )
 
+    @only_words
     def _check_points(self) -> None:
         sites = self.chain.sites
         if not self.snapshots and self.history is None:
@@ -135,7 +138,7 @@ class Problem(Value):
     def room(self) -> range:
         return self.room_of(self.profile)
 
-    @property
+    @remembered
     def heated(self) -> range:
         return self.heated_by(self.profile)
 
@@ -157,6 +160,11 @@ class Problem(Value):
 
     @property
     def supplies(self) -> list[Supply]:
+        """The source, and then the baths."""
+        return list(self._known_supplies)
+
+    @remembered
+    def _known_supplies(self) -> list[Supply]:
         """A bath is a point source of the power γ·T/m, which never stops."""
         chain, found = self.chain, []
         if self.source:
@@ -174,7 +182,7 @@ class Problem(Value):
         fields = {key: getattr(self, key) for key in Problem.model_fields}
         return validated(Problem, fields | changes)
 
-    @property
+    @remembered
     def peak(self) -> float:
         """The highest temperature: a profile's or a bath's, and roughly what a source adds."""
         chain = self.chain
@@ -218,7 +226,7 @@ class Problem(Value):
     def quantities(self) -> tuple[str, ...]:
         return "temperature", *(self.observables or ())
 
-    @property
+    @remembered
     def duration(self) -> float:
         """The last time, but for the steady state's."""
         return max([*self.finite_snapshots[-1:], self.history.last if self.history else 0.0])

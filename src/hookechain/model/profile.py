@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from hookechain.errors import InputError
+from hookechain.errors import InputError, only_words
 from hookechain.inputs.rows import Rows
 from hookechain.inputs.table_file import read_table
 from hookechain.inputs.table_layout import Columns
@@ -79,6 +79,7 @@ class Profile(Value):
         """The particles whose heat is worth following, which leaves out any faint tails."""
         return self.heated()
 
+    @only_words
     def misfit(self, room: range, outside: str) -> InputError | None:
         """Why it does not fit on these particles. `outside` says in words where it must not be."""
         hot = self.heated()
@@ -86,6 +87,7 @@ class Profile(Value):
             return None
         return InputError(f"heats particles {hot[0]} to {hot[-1]}, {outside}")
 
+    @only_words
     def surprise(self, room: range, ring: bool) -> str | None:
         """A warning, if on these particles it is not what the user may take it for."""
         return None
@@ -153,11 +155,13 @@ class Gaussian(Smooth):
     def core(self) -> range:
         return self.heated(sigmas=5.5) or self.heated()  # down to 3e-7 of the height
 
+    @only_words
     def misfit(self, room: range, outside: str) -> InputError | None:
         if room.start <= self.center <= room.stop - 1:
             return None
         return InputError(f"{self.center:g} is {outside}", "center")
 
+    @only_words
     def surprise(self, room: range, ring: bool) -> str | None:
         """It may be meant to lean on x = 0, but hardly on any other edge."""
         gaps = [room.stop - 0.5 - self.center]
@@ -181,6 +185,7 @@ class Sine(Smooth):
     endless = True
 
     @model_validator(mode="after")
+    @only_words
     def _check_sign(self) -> Self:
         if abs(self.amplitude) > self.mean:
             fault = f"{self.amplitude:g} is larger than mean = {self.mean:g}"
@@ -234,6 +239,7 @@ class Table(Profile):
         return self.temperature * self.rows.hottest[1]
 
     @property
+    @only_words
     def summary(self) -> str:
         """What was read, for the user to recognise."""
         (first, _), (last, _), (place, peak) = self.rows[0], self.rows[-1], self.rows.hottest

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from hookechain.errors import only_words
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
 
@@ -53,11 +54,13 @@ def particles_needed(problem: Problem, time: float) -> int:
     return 2 * max(-reach.start, reach.stop) if problem.chain.ring else reach.stop
 
 
+@only_words
 def cut_warning(problem: Problem, profile: Profile) -> str | None:
     """What to tell a user whose shape does not suit the chain."""
     return profile.surprise(problem.room_of(profile), problem.chain.ring)
 
 
+@only_words
 def far_end_warning(problem: Problem) -> str | None:
     """What to tell a user whose chain is too short to stand for an infinite one."""
     chain, needed = problem.chain, particles_needed(problem, problem.duration)
@@ -76,6 +79,7 @@ def far_end_warning(problem: Problem) -> str | None:
     )
 
 
+@only_words
 def warnings(problem: Problem) -> list[str]:
     """Where the chain is not what the user may take it for."""
     cuts = [cut_warning(problem, shape) for shape in problem.shapes.values()]

@@ -1,19 +1,20 @@
 """The base of every setting: frozen, strict about keys, lenient about how numbers are spelt."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from contextlib import suppress
 from difflib import get_close_matches
 from itertools import islice
 from numbers import Integral
-from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
-from hookechain.errors import InputError
+from hookechain.errors import InputError, only_words
 
 MAX_ITEMS = 20_000_000  # in a list of times or sites: no problem may have more points
 
 
+@only_words
 def suggestion(word: object, choices: Iterable[str]) -> str:
     """The end of a message about an unknown word."""
     known = list(choices)
@@ -71,6 +72,7 @@ _REPLACES = {
     "rows": ("file", "columns"),
     "columns": ("rows",),
 }
+Found = TypeVar("Found")
 AnyValue = TypeVar("AnyValue", bound="Value")
 
 
@@ -109,6 +111,7 @@ class Value(BaseModel):
         return type(self)(**inheritable(fields, update) | dict(update))
 
 
+@only_words
 def _call(model: type[Value], unnamed: tuple[Any, ...]) -> str:
     """Such as Chain(particles=60). The keys that all shapes share are seldom the ones meant."""
     shared = getattr(model.__base__, "model_fields", {})
@@ -135,6 +138,18 @@ def flattened(keys: dict[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any
             yield f"{prefix}{key}", value
 
 
+def remembered(find: Callable[[Any], Found]) -> Found:
+    """A property that is found once. Unlike `cached_property`, it stays out of `dict(value)`."""
+    key = f"_found_{find.__name__}"
+
+    def get(value: Value) -> Found:
+        if key not in vars(value):
+            vars(value)[key] = find(value)
+        return cast(Found, vars(value)[key])
+
+    return cast(Found, property(get, doc=find.__doc__))
+
+
 class InvalidValueError(InputError, ValidationError):
     """The short message, in an error that is pydantic's too."""
 
@@ -159,6 +174,7 @@ class InvalidValueError(InputError, ValidationError):
         return InputError, (self.message,)
 
 
+@only_words
 def _explain(error: Any, prefix: str) -> str:
     path, cause = [prefix, *error["loc"]], error.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
@@ -174,6 +190,7 @@ def _explain(error: Any, prefix: str) -> str:
     return f"{key}: {message}" if key else message
 
 
+@only_words
 def _message(error: ValidationError, prefix: str) -> str:
     return "\n".join(_explain(mistake, prefix) for mistake in error.errors()[:5])
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from hookechain.md.ensemble import PRODUCT_COST
@@ -52,6 +53,7 @@ def _rows(problem: Problem) -> int:
     return problem.chain.size + problem.points * len(problem.quantities) + table
 
 
+@cache
 def initial(experiment: Experiment) -> Cost:
     return tables(_rows(experiment.problem))
 
@@ -98,6 +100,7 @@ def response(experiment: Experiment) -> Cost:
     return _md(experiment, experiment.md.kicks, 1)
 
 
+@cache
 def shard(experiment: Experiment, index: str) -> Cost:
     settings = experiment.shard(index)
     count = settings["stop"] - settings["start"]
@@ -113,6 +116,7 @@ def merge(experiment: Experiment) -> Cost:
     return one._replace(seconds=experiment.shards * (0.003 + one.seconds / 10))
 
 
+@cache
 def solution(experiment: Experiment, method: str, on_map: bool = False) -> Cost:
     problem, base = experiment.solvable(method), initial(experiment)
     if on_map:

@@ -15,7 +15,7 @@ from hookechain.model.value import validated
 from hookechain.pipeline.config import MAX_SHARDS, Config, ExperimentConfig
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Experiment:
     """Without MD it has no ensemble. The `name` in its settings is that of its random stream."""
 
