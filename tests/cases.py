@@ -242,3 +242,20 @@ def mean_of_scheme(problem, time, step):
         covariance = decay[:, None] * covariance * decay + noise
         covariance = decay[:, None] * (symplectic @ covariance @ symplectic.T) * decay + noise
     return means_of(chain, covariance)
+
+
+def between_baths(particles, spring=1, damping=1, hot=2, cold=1, **chain):
+    left, right = ({"spring": spring, "damping": damping, "temperature": t} for t in (hot, cold))
+    return hc.Chain(particles=particles, ends={"left": left, "right": right}, **chain)
+
+
+# Profile, time, site, the discrete solution and its slow term, Eq. 16, and the corrected one.
+REFERENCE = [
+    ("rectangle", 20, 50, 0.465128404006, 0.496583439109, 0.465128917244, 0.465128917244),
+    ("rectangle", 100, 0, 0.106629844943, 0.110246631355, 0.189515920582, 0.108669044140),
+    ("rectangle", 100, 1, 0.292324217920, 0.294577665599, 0.189552808199, 0.291917064261),
+    ("rectangle", 100, 60, 0.150227112697, 0.167178517826, 0.149761221153, 0.148103510587),
+    ("step", 20, 0, 0.499299283792, 0.499733676422, 0.465128917244, 0.499299283792),
+    ("step", 100, 0, 0.029134229090, 0.030103761165, 0.147254075901, 0.028814450723),
+    ("step", 100, 98, 0.214928799603, 0.169501223715, 0.170318327739, 0.215998087375),
+]

@@ -12,6 +12,8 @@ from pathlib import Path
 import yaml
 
 from hookechain.jobs import store
+from hookechain.pipeline.config_files import load_config
+from hookechain.pipeline.plan import Plan
 
 ROOT = Path(__file__).resolve().parents[1]
 TINY = {
@@ -94,3 +96,8 @@ def jobs_in(output):
         if rule != "all":
             jobs[rule, name[1] if name else ""] += 1
     return jobs
+
+
+def plan(text="{}", configfiles=()):
+    config = load_config(ROOT / "config.yaml", yaml.safe_load(text), configfiles)
+    return Plan(config)

@@ -25,7 +25,7 @@ EVIDENCE = {
     name: function
     for module in (evidence, derivation_evidence)
     for name, function in inspect.getmembers(module, inspect.isfunction)
-    if function.__module__.startswith(module.__name__) and not name.startswith("_")
+    if function.__module__.endswith(("evidence", "pictures")) and not name.startswith("_")
 }
 
 

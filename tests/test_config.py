@@ -1,8 +1,7 @@
 import re
 
 import pytest
-import yaml
-from project import ROOT
+from project import ROOT, plan
 
 from hookechain import InputError, Rectangle
 from hookechain.inputs.rows import Rows
@@ -12,13 +11,6 @@ from hookechain.model.profile import SHAPES
 from hookechain.paper import settings as paper
 from hookechain.pipeline import cost
 from hookechain.pipeline.config import Config, ExperimentConfig, OpenQuestions
-from hookechain.pipeline.config_files import load_config
-from hookechain.pipeline.plan import Plan
-
-
-def plan(text="{}", configfiles=()):
-    config = load_config(ROOT / "config.yaml", yaml.safe_load(text), configfiles)
-    return Plan(config)
 
 
 def step(text):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import yaml
-from cases import driven_problems, mean_by_covariance
+from cases import between_baths, driven_problems, mean_by_covariance
 from hypothesis import given, settings
 
 import hookechain as hc
@@ -41,11 +41,6 @@ REFERENCE = yaml.safe_load("""
   at: [15, -10, 3]
   values: [0.216753838831, 0.208522002760, -0.052796398979, 0.231237273518]
 """)
-
-
-def between_baths(particles, spring=1, damping=1, hot=2, cold=1, **chain):
-    left, right = ({"spring": spring, "damping": damping, "temperature": t} for t in (hot, cold))
-    return hc.Chain(particles=particles, ends={"left": left, "right": right}, **chain)
 
 
 @pytest.mark.parametrize("row", REFERENCE)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from cases import between_baths
 from scipy.integrate import quad
 from scipy.special import j0, k0
-from test_driven import between_baths
 
 import hookechain as hc
 from hookechain.model.reach import top_speed

@@ -5,12 +5,19 @@ import tracemalloc
 import numpy as np
 import pytest
 import with_lammps
-from cases import driven_problems, masses, mean_by_covariance, mean_of_scheme, ode_state, quantities
+from cases import (
+    between_baths,
+    driven_problems,
+    masses,
+    mean_by_covariance,
+    mean_of_scheme,
+    ode_state,
+    quantities,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from test_driven import between_baths
-from test_md import engine_of, ensemble_of, on_whole_chain, starts
+from stepping import engine_of, ensemble_of, on_whole_chain, starts
 
 import hookechain as hc
 from hookechain.analysis import agreement

@@ -15,7 +15,7 @@ from cases import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import quad
-from test_md import engine_of, ensemble_of, on_whole_chain, starts
+from stepping import engine_of, ensemble_of, on_whole_chain, starts
 
 import hookechain as hc
 from hookechain.analysis import agreement

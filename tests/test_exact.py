@@ -3,7 +3,7 @@ import sys
 
 import numpy as np
 import pytest
-from cases import as_function, mean_quantities, profiles, small_problems
+from cases import REFERENCE, as_function, mean_quantities, profiles, small_problems
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -18,15 +18,6 @@ from hookechain.solutions.exact.space_time import smoothed_map
 
 FREE = hc.Chain(particles=500)
 # By quadrature of Eqs. 11 and 17, and closed forms of the continuum integrals.
-REFERENCE = [
-    ("rectangle", 20, 50, 0.465128404006, 0.496583439109, 0.465128917244, 0.465128917244),
-    ("rectangle", 100, 0, 0.106629844943, 0.110246631355, 0.189515920582, 0.108669044140),
-    ("rectangle", 100, 1, 0.292324217920, 0.294577665599, 0.189552808199, 0.291917064261),
-    ("rectangle", 100, 60, 0.150227112697, 0.167178517826, 0.149761221153, 0.148103510587),
-    ("step", 20, 0, 0.499299283792, 0.499733676422, 0.465128917244, 0.499299283792),
-    ("step", 100, 0, 0.029134229090, 0.030103761165, 0.147254075901, 0.028814450723),
-    ("step", 100, 98, 0.214928799603, 0.169501223715, 0.170318327739, 0.215998087375),
-]
 
 
 @pytest.mark.parametrize("row", REFERENCE)

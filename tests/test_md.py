@@ -10,39 +10,17 @@ from baselines import with_numba, with_numpy
 from cases import masses, ode_velocities, small_problems
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from stepping import engine_of, ensemble_of, on_whole_chain, starts
 
 import hookechain as hc
 from hookechain.lattice import grid
 from hookechain.md import integrator, sampling
-from hookechain.md.direct import Direct
-from hookechain.md.ensemble import Ensemble
 from hookechain.md.superposition import Superposition
 from hookechain.md.threads import in_order
 from hookechain.md.tuned import kernel
 from hookechain.model.problem import Problem
 from hookechain.paper import formulas
 from hookechain.paper import settings as paper
-
-
-def ensemble_of(problem=None, time_step=0.01, seed=1, name="test", **fields):
-    return Ensemble(problem=problem or Problem(**fields), name=name, seed=seed, time_step=time_step)
-
-
-def engine_of(ensemble):
-    return Direct(ensemble, grid.wanted_points(ensemble.problem))
-
-
-def starts(ensemble, realizations):
-    return sampling.initial_velocities(
-        ensemble, grid.heated_particles(ensemble.problem), realizations
-    )
-
-
-def on_whole_chain(ensemble, initial):
-    problem = ensemble.problem
-    whole = np.zeros((len(initial), problem.chain.size))
-    whole[:, grid.heated_particles(problem).site - problem.chain.sites.start] = initial
-    return whole
 
 
 @pytest.mark.parametrize("beta", [0.0, 0.7])

@@ -7,8 +7,8 @@ from html.parser import HTMLParser
 
 import pytest
 import yaml
+from cases import REFERENCE
 from project import TINY, jobs_in
-from test_exact import REFERENCE
 
 import hookechain as hc
 from hookechain.paper import settings as paper

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from test_config import plan
+from project import plan
 
 import hookechain as hc
 from hookechain.model import value

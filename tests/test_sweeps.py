@@ -6,8 +6,7 @@ from contextlib import closing
 
 import pytest
 from pages import blocks, tutorial
-from project import ROOT, TINY, Project
-from test_config import plan
+from project import ROOT, TINY, Project, plan
 
 import hookechain as hc
 

@@ -55,6 +55,10 @@ OBSERVABLES = {
     "flux": Observable("flux, $h$", r"m v_s^2 \omega_e", _flux, degree=2),
     "energy": Observable("energy, $e$", "m v_s^2", _energy, degree=2),
 }
+if TYPE_CHECKING:
+    ObservableName = str
+else:
+    ObservableName = Literal[tuple(OBSERVABLES)]
 
 
 def parts_read(chain: Chain, names: Iterable[str] | None) -> tuple[Part, ...]:

@@ -7,26 +7,24 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 
 from hookechain.errors import InputError, only_words
 from hookechain.model.chain import Chain
-from hookechain.model.observables import OBSERVABLES
+from hookechain.model.observables import OBSERVABLES, ObservableName
 from hookechain.model.profile import AnyProfile, Point, Profile, Table
 from hookechain.model.source import Source
 from hookechain.model.times import AS_SET, MAX_TIME, Average, History, Snapshots, Time, is_multiple
-from hookechain.model.value import ONE_OR_MANY, Value, remembered, suggestion, validated
+from hookechain.model.value import ONE_OR_MANY, Value, remembered, validated
 
 __all__ = ["AS_SET", "MAX_TIME", "History", "Problem", "Time", "Velocities", "is_multiple"]
 
 MAX_POINTS = 20_000_000
 
 
-def _known_observables(names: tuple[str, ...]) -> tuple[str, ...] | None:
-    """Each once, in the order of a table's columns."""
-    for name in names:
-        if name not in OBSERVABLES:
-            raise InputError(f"unknown observable {name!r:.40}; {suggestion(name, OBSERVABLES)}")
+def _in_order_of_columns(names: tuple[str, ...]) -> tuple[str, ...] | None:
     return tuple(name for name in OBSERVABLES if name in names) or None
 
 
-_Observables = Annotated[tuple[str, ...], ONE_OR_MANY, AfterValidator(_known_observables)]
+_Observables = Annotated[
+    tuple[ObservableName, ...], ONE_OR_MANY, AfterValidator(_in_order_of_columns)
+]
 
 
 class Velocities(Value):

@@ -124,6 +124,7 @@ MOVED: dict[str, list[str]] = {
     "model.problem:BEST_FIRST": ["methods:BEST_FIRST"],
     "model.problem:Method": ["methods:MethodName"],
     "analysis.sameness:same_physics": ["released.wrappers:same_physics"],
+    "model.problem:Observable": ["model.observables:ObservableName"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in (*MOVED, *members.MODULES)}
