@@ -246,7 +246,7 @@ def mean_of_scheme(problem, time, step):
 
 def between_baths(particles, spring=1, damping=1, hot=2, cold=1, **chain):
     left, right = ({"spring": spring, "damping": damping, "temperature": t} for t in (hot, cold))
-    return hc.Chain(particles=particles, ends={"left": left, "right": right}, **chain)
+    return Chain(particles=particles, ends={"left": left, "right": right}, **chain)
 
 
 # Profile, time, site, the discrete solution and its slow term, Eq. 16, and the corrected one.

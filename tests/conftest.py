@@ -15,6 +15,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 OWN_TARGETS = {"browser", "slurm", "studies", "wheel"}
+STEP_CHAINS = {"test_agreement", "test_ends", "test_every_key", "test_warnings"}
 
 
 @pytest.fixture
@@ -32,12 +33,14 @@ def paper_run(tmp_path_factory):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    # One worker takes all the tests that share the full run, so that it is made once.
     for item in items:
+        # One worker takes all the tests that share the full run, so that it is made once. The other
+        # takes those that step chains, so that each kind of kernel is compiled once.
         if "paper_run" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("paper"))
-        # A test that starts Snakemake in a project of its own is too slow for `make test`.
-        if "project" in item.fixturenames and not OWN_TARGETS & {
-            m.name for m in item.iter_markers()
-        }:
+        elif item.path.stem in STEP_CHAINS or item.path.parent.name == "md":
+            item.add_marker(pytest.mark.xdist_group("kernel"))
+        # A test that starts Snakemake once more is too slow for `make test`.
+        marks = {mark.name for mark in item.iter_markers()}
+        if {"project", "copy"} & set(item.fixturenames) and not OWN_TARGETS & marks:
             item.add_marker(pytest.mark.pipeline)

@@ -260,3 +260,16 @@ def test_a_sweeps_settings_are_in_the_provenance(paper_run, data):
     assert "realizations: 4321" in provenance
     assert "<td>scan</td><td>added</td>" in page
     assert "Overview of scan" in page_of(paper_run, data, sweeps=["scan"])
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({"source": {"shape": "point", "site": 3}}, "inconclusive"),
+        ({"average": {"over": 2, "every": 1}}, "inconclusive"),
+        ({"chain": Chain(particles=400, mass=2, stiffness=2)}, "holds"),
+    ],
+)
+def test_other_physics_is_inconclusive_but_another_length_is_not(data, change, expected):
+    data.problems["rectangle"] = data.problems["rectangle"].model_copy(update=change)
+    assert CLAIMS.outcome_of(9, data).verdict == expected

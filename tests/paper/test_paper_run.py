@@ -125,6 +125,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.pipeline
 @pytest.mark.parametrize("change", CHANGES, ids=lambda change: change[:24])
 def test_a_config_change_reruns_what_it_touches(paper_run, change):
     assert paper_run.planned("--config", change) == CHANGES[change]

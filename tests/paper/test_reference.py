@@ -24,6 +24,7 @@ def test_it_is_small_and_covers_the_default_run(tables):
     assert reference.headline(found) == "This run matches the reference run."
 
 
+@pytest.mark.pipeline
 def test_verify_fails_when_one_value_moves_by_a_millionth(paper_run, tmp_path):
     project = paper_run.copy(tmp_path)
     assert project.run("run", "verify", "--cores", "2", module="hookechain").endswith("Verified.\n")
@@ -61,3 +62,9 @@ def test_another_problem_is_not_comparable():
     found = reference.compare({"step/exact": other})
     assert set(found.text) == {"not comparable"}
     assert not found.agrees.any()
+
+
+def test_a_source_in_the_papers_experiment_is_not_comparable():
+    problem = paper.EXPERIMENTS["rectangle"]
+    other = hc.exact(problem.chain, problem.profile, 100, source={"shape": "point", "site": 3})
+    assert set(reference.compare({"rectangle/exact": other}).text) == {"not comparable"}

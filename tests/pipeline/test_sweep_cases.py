@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from pydantic import BaseModel
 
 import hookechain as hc
+from hookechain.model.profile import SHAPES, Profile
 from hookechain.pipeline.cases import resolve_sweep
 from hookechain.pipeline.config import ExperimentConfig
 from hookechain.pipeline.config_files import layered
@@ -232,7 +233,7 @@ def choices(annotation, path):
     elif annotation in (bool, str):
         yield path, True if annotation is bool else "word"
     elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        for model in annotation, *annotation.__subclasses__():
+        for model in SHAPES.values() if annotation is Profile else [annotation]:
             for key, field in model.model_fields.items():
                 # A source's shape has its keys beside the source's own.
                 inner = path if (model, key) == (hc.Source, "shape") else f"{path}.{key}"
@@ -264,8 +265,9 @@ def by_hand(data, values):
     """What a user would write for one case, with no merging that could drop a key."""
 
     def order(path):
-        """The ends come last, and a bath's temperature after its dashpot."""
-        return path.startswith("chain.ends"), path.endswith("temperature"), path.count(".")
+        """The ends come last, an end before its parts, and a temperature after its dashpot."""
+        part = not path.endswith(("ends", "left", "right"))
+        return path.startswith("chain.ends"), part, path.endswith("temperature"), path.count(".")
 
     for path in sorted(values, key=order):
         paths = [path]

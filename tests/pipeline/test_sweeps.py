@@ -77,6 +77,7 @@ def jump(tmp_path_factory):
     return project
 
 
+@pytest.mark.pipeline
 @pytest.mark.xdist_group("jump")
 def test_the_tutorial(jump, monkeypatch):
     assert "Overview: results/experiments/jump/overview.png" in jump.output
@@ -107,6 +108,7 @@ def test_the_tutorial(jump, monkeypatch):
     assert md["temperature"][-300:].tolist() == alone["temperature"].tolist()
 
 
+@pytest.mark.pipeline
 @pytest.mark.xdist_group("jump")
 def test_a_new_value_leaves_all_old_shards_untouched(jump, tmp_path):
     def shards():
