@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from common import LAST_RELEASE, at_least, at_most, call, python_of, show
+from common import SECOND_RELEASE, at_least, at_most, call, python_of, show
 
 # isort: split
 from solver_cases import chain_of
@@ -28,7 +28,7 @@ def timed(python: str | Path, case: str) -> Timing:
 def both(case: str, rounds: int = 3) -> tuple[Timing, Timing]:
     """Ours and the last release's, each the best of some processes that take turns."""
     runs = [
-        (timed(sys.executable, case), timed(python_of(LAST_RELEASE), case)) for _ in range(rounds)
+        (timed(sys.executable, case), timed(python_of(SECOND_RELEASE), case)) for _ in range(rounds)
     ]
     ours, theirs = (Timing(*map(min, zip(*side, strict=True))) for side in zip(*runs, strict=True))
     return ours, theirs
@@ -42,7 +42,7 @@ def faster() -> None:
         ("diatomic 2500 history", 5),
     ):
         ours, theirs = both(case)
-        text = f"{case}: {ours.warm:.2f} s, against {LAST_RELEASE}"
+        text = f"{case}: {ours.warm:.2f} s, against {SECOND_RELEASE}"
         at_least(text, theirs.warm / ours.warm, target)
     series = ChebyshevSeries.of(Chain(**chain_of("dashpot", 2500)))
     terms = round(500 / series.span * series.terms(series.span))

@@ -15,7 +15,19 @@ def whole_runs() -> None:
         for cores in "--cores=2", "--cores=32":
             theirs, _ = pipeline(config, cores, python=python_of(LAST_RELEASE))
             ours, _ = pipeline(config, cores, python=sys.executable)
-            at_most(f"{work}, `{cores}`, against {LAST_RELEASE}", ours, theirs, 1.2)
+            at_most(f"{work}, `{cores}`, against {LAST_RELEASE}", ours, theirs, 1.05)
+
+
+def planning() -> None:
+    ends = {"left": {"damping": 1, "temperature": 2}, "right": {"damping": 1, "temperature": 1}}
+    axes = {"chain.particles": list(range(16, 46)), "chain.mass": list(range(1, 11))}
+    baths = {"chain": {"particles": 16, "ends": ends}, "snapshots": 20, "sweep": axes}
+    config = json.dumps({"only": "a", "realizations": 100, "experiments": {"a": baths}})
+    theirs, ours = (
+        pipeline(config, "--cores=2", "--dry-run", python=python)[0]
+        for python in (python_of(LAST_RELEASE), sys.executable)
+    )
+    at_most(f"a dry run of 300 cases between baths, against {LAST_RELEASE}", ours, theirs, 0.5)
 
 
 def many_jobs() -> None:
@@ -33,4 +45,5 @@ def many_jobs() -> None:
 if __name__ == "__main__":
     print("| work | measured | target | |\n|---|---|---|---|")
     whole_runs()
+    planning()
     many_jobs()
