@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
-from common import FIRST_RELEASE, LAST_RELEASE, at_least, best, python_of, show
+from common import FIRST_RELEASE, SECOND_RELEASE, at_least, best, python_of, show
 
 # isort: split
 import baselines
@@ -26,7 +26,7 @@ from hookechain.report.provenance import cpu
 # The cases that each release can run.
 KNOWN = {
     "today": list(rates.CASES),
-    LAST_RELEASE: ["hot", "beta", "rectangle", "diatomic", "dashpots"],
+    SECOND_RELEASE: ["hot", "beta", "rectangle", "diatomic", "dashpots"],
     FIRST_RELEASE: ["hot", "beta", "rectangle", "diatomic"],
 }
 Rates = dict[tuple[str, str], float]
@@ -54,7 +54,7 @@ def direct_rates() -> Rates:
 def kernel(rate: Rates) -> None:
     for case in rates.CASES:
         show(f"{case}: million particle-steps a second", f"{rate['today', case] / 1e6:.0f}")
-    for release in LAST_RELEASE, FIRST_RELEASE:
+    for release in SECOND_RELEASE, FIRST_RELEASE:
         for case in KNOWN[release]:
             at_least(f"{case}, against {release}", rate["today", case] / rate[release, case], 1)
     for case, target in ("diatomic", 0.8), ("dashpots", 0.8), ("baths", 0.8), ("noise", 0.15):
