@@ -7,6 +7,7 @@ dependencies:
   - python>=3.11,<3.14
   - pip
   - pip:
+      - gmpy2==2.3.2
       - jinja2==3.1.6
       - matplotlib==3.11.2
       - numba==0.68.1

@@ -142,18 +142,6 @@ def test_a_grating_on_a_ring():
     assert found.temperature.to_numpy() == pytest.approx(expected, abs=1e-12)
 
 
-def test_modes_that_no_bath_reaches_are_warned_of():
-    """A light particle in the middle keeps a mode to itself."""
-
-    def warnings(half, **more):
-        parts = [{"particles": half}, {"particles": 1, "mass": 0.3}, {"particles": half}]
-        chain = hc.Chain(segments=parts, ends=between_baths(2).ends, **more)
-        return hc.exact(chain, snapshots=np.inf).attrs["warnings"]
-
-    assert warnings(4) == warnings(30, friction=0.01) == []
-    assert "cannot find the steady heat of 1 modes" in warnings(30)[0]
-
-
 @pytest.mark.parametrize(
     ("problem", "message"),
     [

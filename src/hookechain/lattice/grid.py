@@ -128,6 +128,11 @@ def bonds(chain: Chain) -> Floats:
     return np.concatenate([ends[:1], springs[:-1], ends[1:]])
 
 
+def foundations(chain: Chain) -> Floats:
+    """The stiffness d of each particle's spring to the ground."""
+    return np.full(chain.size, chain.foundation or 0.0)
+
+
 def _mirror_index(problem: Problem, sites: Ints) -> Ints:
     """Where each site's image lies in the chain's arrays: n ↔ -1-n, or n ↔ -n."""
     images = -sites if problem.velocities.mirror == "site" else -1 - sites

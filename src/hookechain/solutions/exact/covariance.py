@@ -28,6 +28,7 @@ class Covariance(Route):
     """A covariance as the responses to as many random numbers as its rank, at any time."""
 
     def __init__(self, motion: Equations, matrix: Floats) -> None:
+        self.hottest = float(matrix.diagonal()[motion.velocities].max())
         factor, order, rank, _ = dpstrf(matrix, lower=True)
         self._motion, self._responses = motion, np.tril(factor)[np.argsort(order), :rank]
 

@@ -1,14 +1,15 @@
 """The steady state, from Lyapunov's equation A·C + C·Aᵀ + Q = 0.
 
 The slowest modes of a chain between baths take about N³ to settle, which costs a plain solution as
-many digits. So it is refined, with the residual in extended precision.
+many digits. So it is refined, with the residual in extended precision. Modes that are slower still
+are left to `trapped`.
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import orth, schur
+from scipy.linalg import qr, schur
 from scipy.linalg.lapack import dtrsyl
 
 from hookechain.lattice import grid
@@ -17,17 +18,18 @@ from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.solutions.exact.covariance import Covariance, noise_matrix
 from hookechain.solutions.exact.equations import Equations
+from hookechain.solutions.exact.trapped import TrappedModes, trapped_clusters
 
 _BLOCK = 64
 _REFINEMENTS = 6
-_SETTLED = 1e-12
+_SETTLED, _SETTLED_IF_TRAPPED = 1e-12, 1e-10
 # A mode whose damping is below this share of the fastest rate cannot be told from an undamped one.
 _LEAST_DAMPING = 1e-14
 
 
 class Steady(NamedTuple):
     route: Covariance
-    error: float  # the last refinement, over the highest temperature
+    error: float  # what is left after the last refinement, over the highest temperature
     unresolved: int  # modes
 
 
@@ -38,7 +40,10 @@ def _reachable_states(motion: Equations) -> Floats:
     """
     particles = np.zeros(motion.length, bool)
     particles[motion.velocities] = True
-    stretched = orth(motion.matrix[~particles][:, particles].toarray(), rcond=1e-14)
+    stretching = motion.matrix[~particles][:, particles].toarray()
+    if not (motion.chain.foundation or any(wall.spring for wall in motion.chain.walls)):
+        stretching = stretching[:, 1:]  # moving the first particle is like moving all the others
+    stretched = qr(stretching, mode="economic", overwrite_a=True)[0]
     basis = np.zeros((motion.length, stretched.shape[1] + motion.size))
     basis[~particles, : -motion.size], basis[particles, -motion.size :] = (
         stretched,
@@ -62,25 +67,53 @@ def _sylvester(left: Floats, right: Floats, known: Floats) -> Floats:
     return np.vstack([upper, lower])
 
 
-@lru_cache(maxsize=1)  # its warnings and the check of MD ask again
-def _solved(chain: Chain, power: bytes) -> Steady:
-    motion = Equations(chain)
-    noise, basis = noise_matrix(motion, np.frombuffer(power)), _reachable_states(motion)
-    form, rotation = schur(basis.T @ (motion.matrix @ basis), overwrite_a=True)
-    basis = basis @ rotation
-    unresolved = int(np.sum(np.diag(form) > -_LEAST_DAMPING * chain.rate))
+def _eigenvalues(form: Floats) -> Any:
+    """Of a real Schur form, in which a pair a ± ib is a block with a on its diagonal."""
+    pairs = np.sqrt(np.abs(np.diag(form, 1) * np.diag(form, -1)))
+    return np.diag(form) + 1j * (np.append(pairs, 0) - np.append(0, pairs))
 
-    precise = motion.matrix.astype(np.longdouble)
-    covariance, error = np.zeros(noise.shape, np.longdouble), np.inf
-    for _ in range(1 if unresolved else _REFINEMENTS):
-        moved = precise @ covariance
-        residual = (moved + moved.T + noise).astype(float)
-        change = basis @ _sylvester(form, form, -basis.T @ residual @ basis) @ basis.T
+
+def _slowest_left(values: Any, clusters: list[Any]) -> float:
+    """The least |λ_k + conj(λ_l)| that is left once these clusters are solved for."""
+    others = np.delete(values, np.concatenate(clusters))
+    gaps = np.diff([values[cluster[0]].imag for cluster in clusters])
+    return float(
+        min(-2 * others[others.imag >= 0].real.max(initial=-np.inf), gaps.min(initial=np.inf))
+    )
+
+
+@lru_cache(maxsize=1)  # its warnings and the check of MD ask again
+def _solved(chain: Chain, packed_power: bytes) -> Steady:
+    motion, power = Equations(chain), np.frombuffer(packed_power)
+    noise, basis = noise_matrix(motion, power), _reachable_states(motion)
+    form, rotation = schur(basis.T @ (motion.matrix @ basis), overwrite_a=True)
+    basis, values = basis @ rotation, _eigenvalues(form)
+    undamped = (values.real > -_LEAST_DAMPING * chain.rate) & (values.imag >= 0)
+    # Rounding has made up the damping of the slowest modes. With a little more, they stay bounded.
+    np.fill_diagonal(form, np.minimum(values.real, -_LEAST_DAMPING * chain.rate))
+
+    covariance, trapped, gain = np.zeros(noise.shape, np.longdouble), None, 1.0
+    if not chain.ring and (clusters := trapped_clusters(values, chain.rate)):
+        trapped = TrappedModes(motion, values, clusters, power)
+        undamped[np.concatenate(clusters)] = False
+        # With those modes out of the way, one solution may be known to be enough.
+        gain = 1e-16 * chain.rate / max(_slowest_left(values, clusters), 1e-16 * chain.rate)
+
+    precise, error = motion.matrix.astype(np.longdouble), np.inf
+    heated = np.flatnonzero(noise.diagonal())
+    residual = (basis[heated].T * noise.diagonal()[heated]) @ basis[heated]
+    for turn in range(1 if undamped.any() else _REFINEMENTS):
+        if turn:
+            moved = precise @ covariance
+            residual = basis.T @ (moved + moved.T + noise).astype(float) @ basis
+        change = basis @ _sylvester(form, form, -residual) @ basis.T
+        if trapped:
+            change += trapped.correction(covariance.astype(float) + change)
         covariance += (change + change.T) / 2
-        error = float(np.abs(change).max() / max(covariance.diagonal().max(), 1e-300))
-        if error < _SETTLED:
+        error = gain * float(np.abs(change).max() / max(covariance.diagonal().max(), 1e-300))
+        if error < (_SETTLED_IF_TRAPPED if trapped else _SETTLED):
             break
-    return Steady(Covariance(motion, covariance.astype(float)), error, (unresolved + 1) // 2)
+    return Steady(Covariance(motion, covariance.astype(float)), error, int(undamped.sum()))
 
 
 def steady_state(problem: Problem) -> Steady:
@@ -90,16 +123,24 @@ def steady_state(problem: Problem) -> Steady:
 
 
 def warnings(problem: Problem) -> list[str]:
-    _, error, unresolved = steady_state(problem)
-    cure = "Friction would damp them"
+    route, error, unresolved = steady_state(problem)
+    hottest = max(wall.temperature or 0.0 for wall in problem.chain.walls)
+    if problem.source:  # as hot as a chain can get whose modes all decay within a million periods
+        hottest += 1e6 * grid.source_power(problem).max() / problem.chain.rate
+    cure = "Ask for a finite time, or give the chain the friction that it really has"
     if unresolved:
         return [
-            f"exact cannot find the steady heat of {unresolved} modes that hardly reach a dashpot, "
+            f"exact cannot find the steady heat of {unresolved} modes that hardly lose any, "
             f"so it may be far off where they are. {cure}"
         ]
-    if error > 1e-10:
+    if error > 1e-9:
         return [
             f"exact may be off by {error:.0e} of the steady temperature, since some modes are so "
             f"weakly damped. {cure}"
+        ]
+    if route.hottest > 1e3 * hottest > 0:
+        return [
+            f"the source heats modes that hardly reach a dashpot, up to T = {route.hottest:.0e}. "
+            f"That takes very long, and exact is right only to 1e-9 of that temperature. {cure}"
         ]
     return []

@@ -1,0 +1,117 @@
+"""The steady heat of modes that hardly reach a dashpot, as in a disordered chain.
+
+Such a mode's heat is what it gains over what it loses, and both are far below rounding. So it is
+found from the modes themselves. If the state is Σ a_k·x_k, the covariance of those amplitudes is
+    W_kl = -Σ_n 2·P_n·x_k[n]·conj(x_l[n]) / (N_k·conj(N_l)·(λ_k + conj(λ_l))),
+where n runs over the velocities, and N_k is Σ x_k² over them less that over the springs.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpc
+
+from hookechain.lattice import grid
+from hookechain.lattice.grid import Floats
+from hookechain.solutions.exact.equations import Equations
+from hookechain.solutions.exact.precise_modes import DampedChain, Numbers, precision_for
+
+# Refinement is enough for a chain with no mode that decays at less than this share of its rate.
+_TOO_SLOW = 1e-11
+# In any other chain, a mode counts as trapped below this share. Trapped modes form a cluster if
+# their frequencies differ by less than the same share.
+_TRAPPED = 1e-5
+
+
+def trapped_clusters(values: Any, rate: float) -> list[Any]:
+    """Where each cluster's λ are among the values. Most clusters have one mode."""
+    decay, frequency = -values.real, values.imag
+    trapped = np.flatnonzero((decay < _TRAPPED * rate) & (decay < frequency / 100))
+    if not (decay[trapped] < _TOO_SLOW * rate).any():
+        return []
+    trapped = trapped[np.argsort(frequency[trapped])]
+    apart = np.diff(frequency[trapped]) > _TRAPPED * frequency[trapped[1:]]
+    return np.split(trapped, np.flatnonzero(apart) + 1)
+
+
+def _scaled(logs: Any) -> tuple[Any, Numbers]:
+    """Columns of logarithms as numbers of at most 1, and a scale of any size for each column."""
+    largest = logs.real.max(axis=0, initial=-1e7)
+    return np.exp(logs - largest), np.array([gmpy2.exp(each) for each in largest.tolist()])
+
+
+class TrappedModes:
+    """Those of positive frequency. Their complex conjugates add as much again."""
+
+    def __init__(
+        self, equations: Equations, values: Any, clusters: list[Any], power: Floats
+    ) -> None:
+        """`values` are all the λ, to rounding."""
+        self._equations, self._power = equations, power
+        self._chain = DampedChain(equations.chain)
+        stops = np.cumsum([len(cluster) for cluster in clusters], dtype=int)
+        self._columns = [
+            slice(stop - len(each), stop) for stop, each in zip(stops, clusters, strict=True)
+        ]
+        ours = values[np.concatenate(clusters)]
+        precise, logs = np.array([mpc(value) for value in ours]), self._chain.log_shapes(ours)
+        for columns in self._columns:
+            if len(ours[columns]) > 1:
+                precise[columns], distance = self._chain.told_apart(ours[columns])
+                with precision_for(distance):
+                    logs[:, columns] = self._chain.log_shapes(precise[columns])
+        # Subnormal numbers in the tails would slow the products down.
+        self._modes = self._states(precise.astype(complex), np.exp(logs) * (logs.real > -100))
+        signs = np.full(equations.length, -1.0)
+        signs[equations.velocities] = 1.0
+        norms = signs @ self._modes**2
+        self._duals = signs[:, None] * self._modes / norms
+        self._heat = [self._of_cluster(precise[k], logs[:, k], norms[k]) for k in self._columns]
+
+    def correction(self, covariance: Floats) -> Floats:
+        """What must be added to a covariance to give these modes their true heat."""
+        modes, duals = self._modes, self._duals
+        moved = covariance @ duals.real.copy() - 1j * (covariance @ duals.imag.copy())
+        weighted = np.empty_like(modes)
+        for columns, heat in zip(self._columns, self._heat, strict=True):
+            weighted[:, columns] = modes[:, columns] @ (
+                heat - duals[:, columns].T @ moved[:, columns]
+            )
+        left, right = (np.hstack([each.real, each.imag]) for each in (weighted, modes))
+        return np.asarray(2 * left @ right.T)
+
+    def _of_cluster(self, values: Numbers, logs: Any, norms: Any) -> Any:
+        """W. The sizes of its gains and losses may lie beyond the range of doubles."""
+        mass, damping = self._mass_and_damping
+        heated, damped = np.flatnonzero(self._power), np.flatnonzero(damping)
+        # Re λ has lost its digits to Im λ. The mode's balance of energy gives them back.
+        at_dashpots, size = _scaled(logs[damped])
+        inertia = 2 * mass @ np.exp(2 * logs.real)
+        decay = size**2 * (damping[damped] @ np.abs(at_dashpots) ** 2 / inertia)
+        frequency = np.array([value.imag for value in values])
+        losses = np.add.outer(decay, decay) - 1j * np.subtract.outer(frequency, frequency)
+
+        at_supplies, size = _scaled(logs[heated])
+        driven = at_supplies * values.astype(complex) / norms
+        gains = (driven.T * (2 * self._power * mass)[heated]) @ driven.conj()
+        heat = (np.outer(size, size) * gains / losses).astype(complex)
+        return np.nan_to_num(heat, posinf=1e250, neginf=-1e250)
+
+    @cached_property
+    def _mass_and_damping(self) -> tuple[Floats, Floats]:
+        return self._chain.mass.astype(float), self._chain.damping.astype(float)
+
+    def _states(self, values: Any, u: Any) -> Any:
+        """The modes as `Equations` has them, in columns."""
+        equations, chain = self._equations, self._equations.chain
+        sites, states = np.arange(chain.size), np.zeros((equations.length, len(values)), complex)
+        states[equations.velocities] = np.sqrt(self._mass_and_damping[0])[:, None] * values * u
+        stretches = np.sqrt(grid.bonds(chain))[:, None] * np.diff(u, axis=0, prepend=0, append=0)
+        states[equations.rows("stretch", np.append(-1, sites))] = stretches
+        if equations.stride == 3:
+            states[equations.rows("foundation", sites)] = (
+                np.sqrt(grid.foundations(chain))[:, None] * u
+            )
+        return states
