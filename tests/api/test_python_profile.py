@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow
 import pytest
 
 import hookechain as hc
@@ -134,3 +135,38 @@ def test_a_file_may_be_under_the_home_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     TABLE.to_csv(tmp_path / "x.csv", index=False)
     assert hc.Table(file="~/x.csv").rows == RAMP.rows
+
+
+POWERS = pd.DataFrame({"site": [2, 5, 8], "temperature": 5.0, "power": [0.0, 1, 0]})
+
+
+def energy_of(source):
+    found = hc.exact(hc.Chain(particles=40), source=source, snapshots=1, observables="energy")
+    return found.energy.sum()
+
+
+@pytest.mark.parametrize(
+    ("columns", "energy"),
+    [(["site", "temperature", "power"], 3), (["site", "power"], 3), (["site", "temperature"], 35)],
+)
+def test_a_source_reads_its_power_from_a_frame_or_a_file(columns, energy, tmp_path):
+    POWERS[columns].to_csv(file := tmp_path / "heat.csv", index=False)
+    POWERS[columns].to_parquet(tmp_path / "heat.parquet")
+    sources = [POWERS[columns], pyarrow.Table.from_pandas(POWERS[columns])]
+    sources += [{"shape": "table", "file": str(each)} for each in tmp_path.iterdir()]
+    if "temperature" in columns:
+        sources.append(hc.Source(shape=hc.Table(file=str(file))))
+    assert [energy_of(source) for source in sources] == pytest.approx([energy] * len(sources))
+
+
+def test_a_sources_messages_speak_of_power(tmp_path):
+    (file := tmp_path / "heat.csv").write_text("site,power\n1,2\n3,much\n")
+    rows = {"shape": "table", "rows": [(1, 1), (2, -1)]}
+    for source in (
+        POWERS.assign(power=-1),
+        -np.ones(40),
+        rows,
+        {"shape": "table", "file": str(file)},
+    ):
+        with pytest.raises(hc.InputError, match="the power"):
+            energy_of(source)

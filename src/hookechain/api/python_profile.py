@@ -30,15 +30,18 @@ def read_profile(chain: Chain, profile: Any, key: str = "profile") -> Any:
     if isinstance(profile, Profile | dict | str | None):
         return profile
     x = np.arange(chain.sites.start, chain.sites.stop, dtype=float)
+    quantity = "power" if key == "source" else "temperature"
+    if hasattr(profile, "to_pandas") and hasattr(profile, "columns"):  # a frame of polars or Arrow
+        profile = profile.to_pandas()
     try:
         if isinstance(profile, pd.DataFrame):
-            return Table(rows=_rows_of_frame(profile))
+            return Table(rows=_rows_of_frame(profile, quantity))
         if isinstance(profile, pd.Series) and not _is_by_particle(profile, chain):
             if doubt := _doubt_about_index(profile):
                 warnings.warn(f"{key}: {doubt}", InputWarning, stacklevel=_USERS_CALL)
-            return Table(rows=_rows_of_series(profile))
+            return Table(rows=_rows_of_series(profile, quantity))
         values = _sampled(profile, x) if callable(profile) else profile
-        return Table(rows=np.c_[x, _checked(values, x)].tolist())
+        return Table(rows=np.c_[x, _checked(values, x, quantity)].tolist())
     except InputError as error:
         raise InputError(error.message, key) from error.__cause__
 
@@ -52,11 +55,11 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index(levels) if levels else frame
 
 
-def _chosen_columns(names: list[str]) -> tuple[str, str] | None:
+def _chosen_columns(names: list[str], quantity: str) -> tuple[str, str] | None:
     """A frame has no key `columns`, so it may also say x, temp or T. A small t is a time."""
     plain = [plain_name(name) for name in names]
     place = next((name for name in _POSITIONS if name in plain), None)
-    heats: list[str] = [name for name in ("temperature", "temp") if name in plain]
+    heats: list[str] = [name for name in (quantity, "temperature", "temp") if name in plain]
     heats += [name for name in names if plain_name(name) == "t" and name.startswith("T")]
     return (place, heats[0]) if place and heats else None
 
@@ -65,13 +68,13 @@ def _cells(column: pd.Series) -> list[Any]:
     return list(column.astype(float) if column.dtype == bool else column)
 
 
-def _rows_of_frame(frame: pd.DataFrame, source: str = "the frame") -> Rows:
+def _rows_of_frame(frame: pd.DataFrame, quantity: str, source: str = "the frame") -> Rows:
     """By the code that reads files, so that the same table is the same heat."""
     table = _with_index(frame)
     names = [" ".join(str(name).split()) for name in table.columns]
-    chosen = _chosen_columns(names)
+    chosen = _chosen_columns(names, quantity)
     if not chosen and len(names) != 2:
-        raise _unknown_columns(names)
+        raise _unknown_columns(names, quantity)
     kept = list(range(len(names)))
     if chosen:  # the other columns may hold any text
         wanted = [plain_name(name) for name in chosen]
@@ -80,15 +83,15 @@ def _rows_of_frame(frame: pd.DataFrame, source: str = "the frame") -> Rows:
     # A row of zeros stands for the data here, since a file's first rows may be taken for remarks.
     header, zeros = lines[0], Line(1, "\t".join("0" for _ in kept))
     try:
-        layout = find_layout([header, zeros], chosen, source)
+        layout = find_layout([header, zeros], chosen, source, quantity)
     except InputError:  # its advice, to give `columns`, is for files
-        raise _unknown_columns(names) from None
-    return rows_of(layout._replace(rows=lines[1:], offer=""), source, "row")
+        raise _unknown_columns(names, quantity) from None
+    return rows_of(layout._replace(rows=lines[1:], offer=""), source, "row", quantity)
 
 
-def _unknown_columns(names: list[str]) -> InputError:
+def _unknown_columns(names: list[str], quantity: str) -> InputError:
     return InputError(
-        f"expected one column each named 'position' and 'temperature', got {names!r:.200}"
+        f"expected one column each named 'position' and '{quantity}', got {names!r:.200}"
     )
 
 
@@ -112,9 +115,9 @@ def _doubt_about_index(series: pd.Series) -> str | None:
     )
 
 
-def _rows_of_series(series: pd.Series) -> Rows:
+def _rows_of_series(series: pd.Series, quantity: str) -> Rows:
     columns = {"position": series.index.to_numpy(), "temperature": series.to_numpy()}
-    return _rows_of_frame(pd.DataFrame(columns), "the series")
+    return _rows_of_frame(pd.DataFrame(columns), quantity, "the series")
 
 
 # Functions and arrays
@@ -154,8 +157,8 @@ def _masked(values: Any) -> Any:
     return np.ma.getmask(values)
 
 
-def _checked(given: Any, x: Floats) -> Floats:
-    """A finite temperature, from 0 up, for each particle."""
+def _checked(given: Any, x: Floats, quantity: str) -> Floats:
+    """A finite number, from 0 up, for each particle."""
     masked = _masked(given)
     if np.shape(masked) == x.shape and np.any(masked):
         raise InputError(
@@ -170,12 +173,12 @@ def _checked(given: Any, x: Floats) -> Floats:
     if values.shape != x.shape or values.dtype.kind not in "biuf":
         raise InputError(
             f"{expected}, got {values.dtype} values of the shape {values.shape}. "
-            "For (position, temperature) pairs, use Table(rows=…)"
+            f"For (position, {quantity}) pairs, use Table(rows=…)"
         )
     rounding = 1e-6 if values.dtype == np.float32 else ROUNDING
     values = values.astype(float)
     peak = values.max(initial=0.0, where=np.isfinite(values))
     if len(bad := np.flatnonzero(~np.isfinite(values) | (values < -rounding * peak))):
-        raise InputError(f"particle {x[bad[0]]:.0f} has the temperature {values[bad[0]]}")
+        raise InputError(f"particle {x[bad[0]]:.0f} has the {quantity} {values[bad[0]]}")
     # As for a Gaussian, tails that no double could add to the peak do not count as heat.
     return np.where(values > 1e-18 * peak, values, 0.0)

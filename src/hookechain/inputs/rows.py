@@ -23,8 +23,16 @@ def _heated_between(start: Row, stop: Row) -> range:
 class Rows(tuple[Row, ...]):
     """(position, temperature) pairs, sorted by position."""
 
+    quantity = ""  # what they were checked as: "temperature", or a source's "power"
+
     @classmethod
-    def checked(cls, rows: Iterable[tuple[int, float, float]], source: str, unit: str) -> "Rows":
+    def checked(
+        cls,
+        rows: Iterable[tuple[int, float, float]],
+        source: str,
+        unit: str,
+        quantity: str = "temperature",
+    ) -> "Rows":
         """Sort (number, position, temperature) rows and refuse those that make no profile."""
         numbered = list(rows)
         peak = max((value for _, _, value in numbered if math.isfinite(value)), default=0.0)
@@ -34,18 +42,20 @@ class Rows(tuple[Row, ...]):
                 value = 0.0
             earlier, known = seen.setdefault(x, (number, value))
             if value < 0:
-                fault = f"the temperature {value:g} is negative"
+                fault = f"the {quantity} {value:g} is negative"
             elif not (abs(x) <= 1e9 and value <= 1e30):
                 fault = f"({x:g}, {value:g}) is not a finite number in range"
             elif known != value:
-                fault = f"position {x:g} has the temperature {value:g} here "
+                fault = f"position {x:g} has the {quantity} {value:g} here "
                 fault += f"and {known:g} on {unit} {earlier}"
             else:
                 continue
             raise InputError(f"{source}, {unit} {number}: {fault}")
         if len(seen) < 2:
             raise InputError(f"{source}: a table needs two positions or more, found {len(seen)}")
-        return cls(sorted((x + 0.0, value + 0.0) for x, (_, value) in seen.items()))
+        checked = cls(sorted((x + 0.0, value + 0.0) for x, (_, value) in seen.items()))
+        checked.quantity = quantity
+        return checked
 
     @classmethod
     def unpacked(cls, data: bytes) -> "Rows":

@@ -19,31 +19,31 @@ _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 Cells = tuple[int, str, str]  # a line's number, position and temperature
 
 
-def read_table(file: str, columns: Columns | None = None) -> Rows:
-    """The file's (position, temperature) rows, sorted by position."""
-    rows, warning = _parsed(read_bytes(file), file, columns)
+def read_table(file: str, columns: Columns | None = None, quantity: str = "temperature") -> Rows:
+    """The file's (position, temperature) rows, or a source's with the power, sorted by position."""
+    rows, warning = _parsed(read_bytes(file), file, columns, quantity)
     if warning:
         warnings.warn(warning, InputWarning, stacklevel=2)
     return rows
 
 
 @lru_cache(maxsize=2)  # the cases of a sweep share their table
-def _parsed(data: bytes, file: str, columns: Columns | None) -> tuple[Rows, str]:
-    layout = find_layout(lines_of(data, file), columns, file)
+def _parsed(data: bytes, file: str, columns: Columns | None, quantity: str) -> tuple[Rows, str]:
+    layout = find_layout(lines_of(data, file), columns, file, quantity)
     if layout.picked[0] == layout.picked[1]:
-        raise InputError(f"{file}: position and temperature cannot be the same column")
-    return rows_of(layout, file, "line"), layout.warning
+        raise InputError(f"{file}: position and {quantity} cannot be the same column")
+    return rows_of(layout, file, "line", quantity), layout.warning
 
 
-def rows_of(layout: Layout, source: str, unit: str) -> Rows:
+def rows_of(layout: Layout, source: str, unit: str, quantity: str = "temperature") -> Rows:
     """The checked numbers. A message names the `source`, and counts its lines or rows in `unit`."""
-    cells = [_cells(line, layout, source, unit) for line in layout.rows]
+    cells = [_cells(line, layout, source, unit, quantity) for line in layout.rows]
     _check_decimal_mark(cells, source, unit)
     rows = ((number, _number(x), _number(value)) for number, x, value in cells)
-    return Rows.checked(rows, source, unit)
+    return Rows.checked(rows, source, unit, quantity)
 
 
-def _cells(line: Line, layout: Layout, source: str, unit: str) -> Cells:
+def _cells(line: Line, layout: Layout, source: str, unit: str, quantity: str) -> Cells:
     cells, width, fault = line.cells(layout.separator), layout.width, ""
     pair = [cells[index] if 0 <= index < len(cells) else "" for index in layout.picked]
     if any(cells[width:]):
@@ -53,7 +53,7 @@ def _cells(line: Line, layout: Layout, source: str, unit: str) -> Cells:
     elif layout.separator == " " and 2 <= len(cells) < width:
         fault = f"{len(cells)} values under {width} columns"
     elif not (NUMBER.fullmatch(pair[0]) and NUMBER.fullmatch(pair[1])):
-        name, cell = next(p for p in zip(COLUMNS, pair, strict=True) if not NUMBER.fullmatch(p[1]))
+        name, cell = (quantity, pair[1]) if NUMBER.fullmatch(pair[0]) else (COLUMNS[0], pair[0])
         fault = (
             f"the {name} {cell!r:.40} is not a plain number" if cell else f"the {name} is missing"
         )

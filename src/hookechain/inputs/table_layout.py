@@ -12,7 +12,9 @@ from hookechain.errors import InputError
 from hookechain.inputs.table_lines import NUMBER, SEPARATORS, Line
 
 Columns = tuple[str | int, str | int]
-_KNOWN: tuple[Columns, ...] = (("position", "temperature"), ("site", "temperature"))
+_KNOWN: dict[str, tuple[Columns, ...]] = {
+    quantity: (("position", quantity), ("site", quantity)) for quantity in ("temperature", "power")
+}
 # These only hint at a column's meaning: t may be a time.
 _POSITION = re.compile(r"(x|z|r|n|site|pos[a-z]*|coord[a-z]*|dist[a-z]*)(?![a-z])", re.I)
 _TEMPERATURE = re.compile(r"([cv]_)?(t|kt|temp[a-z]*)(?![a-z])", re.I)
@@ -76,7 +78,7 @@ def _names_above(above: list[Line], width: int) -> list[str]:
     return next((names for names in splits if _width(names) == width), [])
 
 
-def _offer(names: list[str]) -> str:
+def _offer(names: list[str], quantity: str) -> str:
     """A `columns` for these names: our best guess, for the user to confirm."""
     names = [name for name in names if name]
     hot = next(filter(_TEMPERATURE.match, names), None)
@@ -85,7 +87,7 @@ def _offer(names: list[str]) -> str:
     hot = hot or next((name for name in reversed(names) if name != place), None)
     pair = [n if re.fullmatch(r"[A-Za-z]\w*", n) else json.dumps(n) for n in (place, hot) if n]
     guess = ", ".join(pair) if len(pair) == 2 else "1, 2"
-    return f"Say which are position and temperature, by name or number, as in columns: [{guess}]"
+    return f"Say which are position and {quantity}, by name or number, as in columns: [{guess}]"
 
 
 def _header(line: Line, choices: tuple[Columns, ...]) -> tuple[str, list[str], Columns] | None:
@@ -109,7 +111,9 @@ def _has_row_names(rows: list[Line], separator: str, width: int) -> bool:
     )
 
 
-def _by_header(lines: list[Line], choices: tuple[Columns, ...], file: str) -> Layout | None:
+def _by_header(
+    lines: list[Line], choices: tuple[Columns, ...], file: str, quantity: str
+) -> Layout | None:
     words = re.compile("|".join(re.escape(plain_name(c)) for c in choices[0] if isinstance(c, str)))
     mentions = (i for i, line in enumerate(lines) if words.search(line.text.casefold()))
     headers = {i: found for i in mentions if (found := _header(lines[i], choices))}
@@ -125,7 +129,7 @@ def _by_header(lines: list[Line], choices: tuple[Columns, ...], file: str) -> La
     place, hot = (_matches(column, names) for column in choice)
     if header.comment:  # numpy.savetxt's, whatever the separator of the rows
         separator = _separator(rows)
-    if choices == _KNOWN and len(names) > 2 and rows:
+    if choices in _KNOWN.values() and len(names) > 2 and rows:
         fits = len(rows[0].cells(_separator(rows))) >= len(names)
         if not fits and ("site" in choice or (header.comment and place < hot)):
             return None  # prose that happens to have the words
@@ -136,14 +140,14 @@ def _by_header(lines: list[Line], choices: tuple[Columns, ...], file: str) -> La
             raise InputError(f"{file}, line {line.number}: there are numbers above the header")
     for column, indices in zip(choice, (place, hot), strict=True):
         if len(indices) > 1:
-            raise InputError(f"{where}: two columns are named '{column}'. {_offer([])}")
+            raise InputError(f"{where}: two columns are named '{column}'. {_offer([], quantity)}")
     while rows and not any(map(_VALUE.match, rows[0].cells(separator))):
         del rows[0]  # units or remarks, as Origin writes them
     if not rows:
         raise InputError(f"{where}: there are no rows under the header")
     shift = _has_row_names(rows, separator, _width(names))
     picked = place[0] + shift, hot[0] + shift
-    return Layout(rows, separator, picked, _width(names) + shift, _offer([]))
+    return Layout(rows, separator, picked, _width(names) + shift, _offer([], quantity))
 
 
 def _doubt(line: Line, title: bool, separator: str) -> bool:
@@ -165,7 +169,9 @@ def _doubt(line: Line, title: bool, separator: str) -> bool:
     return cells == 2 or (cells > 2 and separator != " ")
 
 
-def _by_place(lines: list[Line], columns: tuple[int, int] | None, file: str) -> Layout:
+def _by_place(
+    lines: list[Line], columns: tuple[int, int] | None, file: str, quantity: str
+) -> Layout:
     def is_row(line: Line) -> bool:
         cells = line.cells(_separator([line])) if columns and not line.comment else []
         ours = [cells[n - 1] for n in columns or () if n <= len(cells)]
@@ -174,16 +180,17 @@ def _by_place(lines: list[Line], columns: tuple[int, int] | None, file: str) -> 
     start = next((i for i, line in enumerate(lines) if is_row(line)), len(lines))
     above, rows = lines[:start], _rows(lines[start:], lines[:start], file)
     if not rows:
-        if tuple(re.split(r"\W", line.text.strip('"').lower())[0] for line in lines) in _KNOWN:
+        words = tuple(re.split(r"\W", line.text.strip('"').lower())[0] for line in lines)
+        if words in (*_KNOWN["temperature"], *_KNOWN[quantity]):
             raise InputError(f"{file}: the table is transposed. Write a row for each position")
         raise InputError(
-            f"{file}: found no header 'position,temperature' and no rows of numbers. {_offer([])}"
+            f"{file}: found no header 'position,{quantity}' and no rows of numbers. {_offer([], quantity)}"
         )
     separator = _separator(rows)
     first, where = rows[0].cells(separator), f"{file}, line {rows[0].number}"
     if columns:
         return Layout(rows, separator, (columns[0] - 1, columns[1] - 1), _width(first))
-    offer = _offer(_names_above(above, _width(first)))
+    offer = _offer(_names_above(above, _width(first)), quantity)
     if _width(first) > 2 and len(rows) == 2 and not _names_above(above, _width(first)):
         raise InputError(
             f"{where}: more than 2 columns, in two rows: the table seems transposed. Write a row "
@@ -194,7 +201,7 @@ def _by_place(lines: list[Line], columns: tuple[int, int] | None, file: str) -> 
         if _doubt(line, line in titles[-1:], separator):
             raise InputError(
                 f"{file}, line {line.number}: {line.text.strip()!r:.60} does not name the columns "
-                f"'position' and 'temperature'. {offer}"
+                f"'position' and '{quantity}'. {offer}"
             )
     warning = (
         f"{where}: '0' and '1' are read as a row, but may be pandas' names for unnamed columns. "
@@ -203,18 +210,28 @@ def _by_place(lines: list[Line], columns: tuple[int, int] | None, file: str) -> 
     return Layout(rows, separator, (0, 1), 2, offer, warning * (first == ["0", "1"] and not above))
 
 
-def find_layout(lines: list[Line], columns: Columns | None, file: str) -> Layout:
+def find_layout(
+    lines: list[Line], columns: Columns | None, file: str, quantity: str = "temperature"
+) -> Layout:
+    """A source's `quantity` is the power, which may also stand under the name of a temperature."""
     if columns is None:
-        return _by_header(lines, _KNOWN, file) or _by_place(lines, None, file)
+        for name in dict.fromkeys((quantity, "temperature")):
+            if layout := _by_header(lines, _KNOWN[name], file, quantity):
+                return layout
+        return _by_place(lines, None, file, quantity)
     # On the command line every value is text, so digits are names only in pandas' header.
     first = [cell for cell in lines[0].cells(_separator(lines)) if cell] if lines else []
     if first == [str(n) for n in range(len(first))] and set(columns) <= set(first):
-        return _by_header(lines, (columns,), file) or _by_place(lines, None, file)
+        return _by_header(lines, (columns,), file, quantity) or _by_place(
+            lines, None, file, quantity
+        )
     place, hot = (int(c) if str(c).isdecimal() else c for c in columns)
     if isinstance(place, int) and isinstance(hot, int):
         if min(place, hot) < 1:
             raise InputError(f"{file}: columns count from 1; put a name such as '0' in quotes")
-        return _by_place(lines, (place, hot), file)
-    if layout := _by_header(lines, ((place, hot),), file):
+        return _by_place(lines, (place, hot), file, quantity)
+    if layout := _by_header(lines, ((place, hot),), file, quantity):
         return layout
-    raise InputError(f"{file}: no line names the columns {place!r} and {hot!r}. {_offer([])}")
+    raise InputError(
+        f"{file}: no line names the columns {place!r} and {hot!r}. {_offer([], quantity)}"
+    )

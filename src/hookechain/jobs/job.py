@@ -95,7 +95,8 @@ class Job:
         """The run was planned with a table that another rule may since have rebuilt."""
         file, planned = self.inputs[f"{key}_table"], self.settings["problem"]
         columns = planned[key].get("columns")
-        rows = read_table(str(file), tuple(columns) if columns else None)
+        quantity = "power" if key == "source" else "temperature"
+        rows = read_table(str(file), tuple(columns) if columns else None, quantity)
         if rows.digest != planned[spec.DIGESTS[key]]:
             raise RunError(
                 f"{file} was rebuilt after this run was planned with its old numbers. "

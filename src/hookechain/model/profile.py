@@ -219,6 +219,11 @@ class Table(Profile):
     @model_validator(mode="before")
     @classmethod
     def _load(cls, data: Any) -> Any:
+        return cls.with_rows(data, "temperature")
+
+    @classmethod
+    def with_rows(cls, data: Any, quantity: str) -> Any:
+        """A table's keys, with its rows read and checked as temperatures or as powers."""
         if not isinstance(data, dict) or data.keys() - cls.model_fields.keys():
             return data
         file, rows = data.get("file"), data.get("rows")
@@ -226,11 +231,12 @@ class Table(Profile):
             return data
         if (file is None) == (rows is None):
             raise InputError("give exactly one of 'file' and 'rows'")
-        columns = _checked_columns(data.get("columns"), rows is None)
+        columns = _checked_columns(data.get("columns"), rows is None, quantity)
         try:
             if rows is None:
-                return data | {"file": str(file), "rows": read_table(str(file), columns)}
-            return data | {"rows": Rows.checked(_numbered(rows), "the table", "row")}
+                return data | {"file": str(file), "rows": read_table(str(file), columns, quantity)}
+            numbered = _numbered(rows, quantity)
+            return data | {"rows": Rows.checked(numbered, "the table", "row", quantity)}
         except InputError as error:
             raise InputError(error.message, "file" if rows is None else "rows") from None
 
@@ -260,23 +266,23 @@ class Table(Profile):
         return np.maximum(np.interp(x, positions, heights, left=0.0, right=0.0), 0.0)
 
 
-def _checked_columns(columns: Any, from_file: bool) -> Columns | None:
+def _checked_columns(columns: Any, from_file: bool, quantity: str) -> Columns | None:
     if columns is None:
         return None
     if not from_file:
         raise InputError("only a 'file' has columns", "columns")
     pair = isinstance(columns, list | tuple) and len(columns) == 2
     if not (pair and all(type(column) in (str, int) and column != "" for column in columns)):
-        expected = "expected [position, temperature], as names or as numbers from 1"
+        expected = f"expected [position, {quantity}], as names or as numbers from 1"
         raise InputError(f"{expected}, got {columns!r:.60}", "columns")
     return columns[0], columns[1]
 
 
-def _numbered(rows: Any) -> list[tuple[int, float, float]]:
+def _numbered(rows: Any, quantity: str) -> list[tuple[int, float, float]]:
     try:
         return [(number, float(x), float(value)) for number, (x, value) in enumerate(rows, 1)]
     except (TypeError, ValueError, OverflowError):
-        raise InputError("expected a list of [position, temperature] pairs") from None
+        raise InputError(f"expected a list of [position, {quantity}] pairs") from None
 
 
 SHAPES: dict[str, type[Profile]] = {

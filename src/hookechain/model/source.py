@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from hookechain.errors import InputError
-from hookechain.model.profile import SHAPES, AnyProfile, Profile
+from hookechain.inputs.table_file import read_table
+from hookechain.model.profile import SHAPES, AnyProfile, Profile, Table
 from hookechain.model.times import MAX_TIME
 from hookechain.model.value import Real, Value, suggestion
 
@@ -38,6 +39,9 @@ class Source(Value):
         shape = keys.get("shape")
         if "temperature" in keys or (isinstance(shape, Profile) and shape.temperature != 1):
             raise InputError("a source has a 'power' in place of a temperature", "temperature")
+        if isinstance(shape, Table) and shape.file and shape.rows.quantity == "temperature":
+            rows = read_table(shape.file, shape.columns, "power")  # it was read as a profile
+            shape = Table(**dict(shape) | {"rows": rows})
         if isinstance(shape, Profile):
             return own | {"shape": shape.model_copy(update=_without(keys, "shape"))}
         if not isinstance(shape, str) or shape not in SHAPES:
@@ -47,6 +51,8 @@ class Source(Value):
         for key in keys:
             if key not in known:
                 raise InputError(f"unknown key; {suggestion(key, known)}", str(key))
+        if shape == "table":
+            keys = Table.with_rows(keys, "power")
         return own | {"shape": SHAPES[shape].model_validate(keys)}
 
     @model_serializer(mode="wrap")
