@@ -6,7 +6,7 @@ Function = TypeVar("Function")
 
 
 def only_words(function: Function) -> Function:
-    """Mark a function that only refuses input or words a message which no result stores.
+    """Mark a function that only refuses input or words a message about it.
 
     Fingerprints leave it out, so that rewording it redoes no job.
     """

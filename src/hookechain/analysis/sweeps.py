@@ -37,8 +37,11 @@ def metadata_of_cases(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
     return dict(zip(names, json.loads(table.attrs[_CASES_KEY]), strict=True))
 
 
-def _column(values: list[Any]) -> NDArray[Any]:
+def _column(key: str, cases: list[dict[str, Any]]) -> NDArray[Any]:
     """Numbers stay numbers, and a list of one stands for its item. Anything else is text."""
+    values = [case[key] for case in cases]
+    if key == "source.until":
+        values = [np.inf if value == "inf" else value for value in values]
     if all(isinstance(value, list) and len(value) == 1 for value in values):
         values = [value[0] for value in values]
     if all(isinstance(value, int) for value in values) and max(values) >= 2**63:
@@ -53,7 +56,7 @@ def stacked(tables: list[pd.DataFrame], cases: list[dict[str, Any]]) -> pd.DataF
     rows = [len(table) for table in tables]
     whole = pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
     for key in cases[0]:
-        whole[key] = np.repeat(_column([case[key] for case in cases]), rows)
+        whole[key] = np.repeat(_column(key, cases), rows)
     found = Counter(text for table in tables for text in table.attrs.get("warnings", ()))
     warnings = [f"{text} ({count} of {len(cases)} cases)" for text, count in found.most_common(3)]
     if len(found) > len(warnings):
@@ -68,7 +71,7 @@ def split(table: pd.DataFrame) -> dict[str, tuple[dict[str, Any], pd.DataFrame]]
     keys = list(cases[0]["values"])
     if missing := [key for key in keys if key not in table]:
         raise InputError(f"a sweep's table needs its column {missing[0]!r} to tell its cases apart")
-    values = pd.DataFrame({key: _column([case["values"][key] for case in cases]) for key in keys})
+    values = pd.DataFrame({key: _column(key, [case["values"] for case in cases]) for key in keys})
     changed = InputError(f"the columns {keys} hold values that are of no case of this sweep")
     try:
         numbered = table.drop(columns="case", errors="ignore").merge(

@@ -56,7 +56,7 @@ def _one_experiment(tables: Tables) -> Problem | None:
         if problem is None:
             return None
         first = first or problem
-        columns = {*first.quantities}
+        columns = {*first.quantities} - {*METHODS[method].left_out(first)}
         if method == "md":
             columns |= {stderr_of(quantity) for quantity in first.quantities}
         if problem.quantities != first.quantities or not columns <= set(table):

@@ -19,7 +19,6 @@ from hookechain.model.profile import Profile, Table
 
 AnyProfile: TypeAlias = Profile | ArrayLike | Callable[[Any], Any] | pd.DataFrame | pd.Series
 _POSITIONS = ("position", "site", "x")
-_USERS_CALL = 4  # frames up from read_profile: the API's helper, its function, and the user
 
 
 def read_profile(chain: Chain, profile: Any, key: str = "profile") -> Any:
@@ -38,7 +37,7 @@ def read_profile(chain: Chain, profile: Any, key: str = "profile") -> Any:
             return Table(rows=_rows_of_frame(profile, quantity))
         if isinstance(profile, pd.Series) and not _is_by_particle(profile, chain):
             if doubt := _doubt_about_index(profile):
-                warnings.warn(f"{key}: {doubt}", InputWarning, stacklevel=_USERS_CALL)
+                warnings.warn(f"{key}: {doubt}", InputWarning, stacklevel=2)
             return Table(rows=_rows_of_series(profile, quantity))
         values = _sampled(profile, x) if callable(profile) else profile
         return Table(rows=np.c_[x, _checked(values, x, quantity)].tolist())

@@ -26,7 +26,7 @@ from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Engine, Ensemble, Realizations
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.methods import METHODS, SOLUTIONS
-from hookechain.model import reach
+from hookechain.model import doubts
 from hookechain.model.chain import Chain
 from hookechain.model.problem import MAX_POINTS, History, Problem, Velocities
 from hookechain.model.profile import Profile
@@ -60,17 +60,27 @@ def _refuse_too_many(snapshots: Times, chain: Chain) -> None:
         )
 
 
-def _problem(method: str, chain: Chain, profile: Any, snapshots: Times, **more: Any) -> Problem:
+def _read_problem(chain: Chain, profile: Any, snapshots: Times, more: dict[str, Any]) -> Problem:
     chain = validated(Chain, chain, "chain")
     _refuse_too_many(snapshots, chain)
     fields = {"chain": chain, "profile": read_profile(chain, profile), "snapshots": snapshots}
     if not isinstance(source := more.get("source"), Source | Profile | dict | None):
         more["source"] = {"shape": read_profile(chain, source, "source")}  # its numbers are powers
-    problem = validated(Problem, fields | more)
+    return validated(Problem, fields | more)
+
+
+def _problem(
+    method: str, chain: Chain, profile: Any, snapshots: Times, **more: Any
+) -> tuple[Problem, list[str]]:
+    """With the warnings that reading it gave."""
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        problem = _read_problem(chain, profile, snapshots, more)
     if obstacle := METHODS[method].obstacle(problem):
         raise InputError(f"{method} does not apply: {obstacle}")
-    _warn(reach.warnings(problem) + METHODS[method].notes(problem), 2)
-    return problem
+    for other in caught:
+        if other.category is not InputWarning:  # from a function of the user's
+            warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
+    return problem, [str(each.message) for each in caught if each.category is InputWarning]
 
 
 def _frame(method: str, problem: Problem, columns: dict[str, Any], **settings: Any) -> pd.DataFrame:
@@ -93,11 +103,11 @@ def _warn(texts: list[str], depth: int) -> list[str]:
     return texts
 
 
-def _solved(method: str, problem: Problem) -> pd.DataFrame:
+def _solved(method: str, chain: Chain, profile: Any, snapshots: Times, **more: Any) -> pd.DataFrame:
+    problem, on_reading = _problem(method, chain, profile, snapshots, **more)
     columns, facts = SOLUTIONS[method].solve(problem)
     frame = _frame(method, problem, columns)
-    frame.attrs.update(facts)
-    _warn(facts["warnings"], 2)
+    frame.attrs.update(facts, warnings=_warn(on_reading + facts["warnings"], 2))
     return frame
 
 
@@ -114,8 +124,7 @@ def exact(
 ) -> pd.DataFrame:
     """The discrete solution (Eqs. 11 to 13), with Eq. 17's slow and fast terms at snapshots."""
     more = {"history": history, "observables": observables, "source": source, "average": average}
-    problem = _problem("exact", chain, profile, snapshots, velocities=velocities, **more)
-    return _solved("exact", problem)
+    return _solved("exact", chain, profile, snapshots, velocities=velocities, **more)
 
 
 def continuum(
@@ -130,8 +139,7 @@ def continuum(
 ) -> pd.DataFrame:
     """The paper's continuum solution (Eq. 16, or Eq. 40 on a ring) and its two terms."""
     more = {"history": history, "observables": observables, "source": source, "average": average}
-    problem = _problem("continuum", chain, profile, snapshots, **more)
-    return _solved("continuum", problem)
+    return _solved("continuum", chain, profile, snapshots, **more)
 
 
 def corrected(
@@ -146,8 +154,7 @@ def corrected(
 ) -> pd.DataFrame:
     """The continuum solution with the terms that make it right at the left end."""
     more = {"history": history, "observables": observables, "source": source, "average": average}
-    problem = _problem("corrected", chain, profile, snapshots, **more)
-    return _solved("corrected", problem)
+    return _solved("corrected", chain, profile, snapshots, **more)
 
 
 def _cores() -> int:
@@ -182,7 +189,7 @@ def molecular_dynamics(
     from hookechain.md.direct import Direct  # numba is slow to import
 
     more = {"history": history, "observables": observables, "source": source, "average": average}
-    problem = _problem("md", chain, profile, snapshots, velocities=velocities, **more)
+    problem, found = _problem("md", chain, profile, snapshots, velocities=velocities, **more)
     run = validated(_Sampling, {"realizations": realizations, "engine": engine})
     if threads is not None and not (isinstance(threads, int | np.integer) and threads > 0):
         raise InputError(f"expected a whole number from 1, got {threads!r}", "threads")
@@ -191,7 +198,8 @@ def molecular_dynamics(
     )
     points, threads = grid.wanted_points(problem), threads or _cores()
     superposed = ensemble.engine_for(run.engine, run.realizations) == "superposition"
-    doubts = _warn(step_warnings(problem, ensemble.time_step, run.realizations), 1)
+    found += doubts.warnings(problem) + step_warnings(problem, ensemble.time_step, run.realizations)
+    _warn(found, 1)
     direct = Direct(ensemble, points, ensemble.kicks if superposed else run.realizations)
     propagate: Propagate = direct
 
@@ -214,5 +222,5 @@ def molecular_dynamics(
     columns = points._asdict() | moments.estimate(problem.observables)
     frame = _frame("md", problem, columns, **settings)
     frame.attrs["energy_drift"] = moments.energy_drift
-    frame.attrs["warnings"] = doubts
+    frame.attrs["warnings"] = found
     return frame

@@ -184,7 +184,8 @@ def _by_place(
         if words in (*_KNOWN["temperature"], *_KNOWN[quantity]):
             raise InputError(f"{file}: the table is transposed. Write a row for each position")
         raise InputError(
-            f"{file}: found no header 'position,{quantity}' and no rows of numbers. {_offer([], quantity)}"
+            f"{file}: found no header 'position,{quantity}' and no rows of numbers. "
+            f"{_offer([], quantity)}"
         )
     separator = _separator(rows)
     first, where = rows[0].cells(separator), f"{file}, line {rows[0].number}"

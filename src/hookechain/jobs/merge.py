@@ -7,6 +7,7 @@ from hookechain.jobs.shards import points_of, read_checked
 from hookechain.lattice.grid import wanted_points
 from hookechain.md.accuracy import step_warnings
 from hookechain.md.sampling import Moments
+from hookechain.model import doubts
 
 
 def merge(job: Job, on_map: bool) -> None:
@@ -25,9 +26,11 @@ def merge(job: Job, on_map: bool) -> None:
     columns = points_of(job)._asdict() | moments.estimate(job.problem.observables)
     map_starts = len(wanted_points(job.problem).time)
     rows = slice(map_starts, None) if on_map else slice(map_starts)
+    warnings = doubts.warnings(job.problem)
+    warnings += step_warnings(job.problem, job.settings["time_step"], total)
     job.write(
         {name: values[rows] for name, values in columns.items()},
         engines=sorted(engines),
         energy_drift=moments.energy_drift,
-        warnings=[] if on_map else step_warnings(job.problem, job.settings["time_step"], total),
+        warnings=[] if on_map else warnings,
     )

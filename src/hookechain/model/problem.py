@@ -100,7 +100,8 @@ class Problem(Value):
             )
         if self.average and not self.finite_snapshots:
             raise InputError("needs a snapshot at a finite time to average", "average")
-        if self.average and self.average.over > self.finite_snapshots[0]:
+        # The window may be longer by rounding, as 3 × 0.1 is longer than 0.3.
+        if self.average and self.average.over > self.finite_snapshots[0] * (1 + 2e-7):
             first = self.finite_snapshots[0]
             raise InputError(
                 f"reaches back before t = 0 from the snapshot {first:g}", "average.over"

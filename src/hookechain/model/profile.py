@@ -204,6 +204,19 @@ class Sine(Smooth):
 
         return self.mean + self.amplitude * np.sin(2 * np.pi * x / self.wavelength)
 
+    @only_words
+    def surprise(self, room: range, ring: bool) -> str | None:
+        periods = len(room) / self.wavelength
+        if self.amplitude and self.wavelength < 2 + 1e-9:
+            return "a sine of wavelength 2 has a node on every particle, so it is flat"
+        if self.amplitude and ring and not self.mirrored and abs(periods - round(periods)) > 1e-4:
+            fitting = len(room) / max(round(periods), 1)
+            return (
+                f"the sine has {periods:.4g} periods on this ring, so it breaks where the ring's "
+                f"numbering closes; the wavelength {fitting:.8g} would fit"
+            )
+        return None
+
 
 class Table(Profile):
     """Linear between (position, temperature) rows and zero outside. Give `file` or `rows`.

@@ -1,11 +1,9 @@
-"""How far a problem's heat gets, and the warnings for a chain that is too short for it."""
+"""How far a problem's heat gets."""
 
 import math
 from collections.abc import Iterator
 
-from hookechain.errors import only_words
 from hookechain.model.problem import Problem
-from hookechain.model.profile import Profile
 
 
 def top_speed(foundation: float) -> float:
@@ -52,35 +50,3 @@ def particles_needed(problem: Problem, time: float) -> int:
     """The size from which the chain behaves as (semi-)infinite up to this time."""
     reach = of_heat(problem, time)
     return 2 * max(-reach.start, reach.stop) if problem.chain.ring else reach.stop
-
-
-@only_words
-def cut_warning(problem: Problem, profile: Profile) -> str | None:
-    """What to tell a user whose shape does not suit the chain."""
-    return profile.surprise(problem.room_of(profile), problem.chain.ring)
-
-
-@only_words
-def far_end_warning(problem: Problem) -> str | None:
-    """What to tell a user whose chain is too short to stand for an infinite one."""
-    chain, needed = problem.chain, particles_needed(problem, problem.duration)
-    # These chains are meant to be finite.
-    grating = chain.ring and any(shape.endless for shape in problem.shapes.values())
-    drained = problem.driven and (chain.friction or chain.walls[1].damping)
-    if needed <= chain.size or grating or drained or problem.steady:
-        return None
-    event = "goes round the ring" if problem.chain.ring else "reaches the far end"
-    if problem.chain.ring and len(of_heat(problem, problem.duration)) <= problem.chain.size:
-        event = "crosses the point where the ring's numbering closes"
-    included = "The exact solution and MD include that; the continuum solutions do not. "
-    return (
-        f"heat {event} by t = {problem.duration:g}. {included if problem.profile else ''}"
-        f"With {needed:,} particles the chain behaves as infinite"
-    )
-
-
-@only_words
-def warnings(problem: Problem) -> list[str]:
-    """Where the chain is not what the user may take it for."""
-    cuts = [cut_warning(problem, shape) for shape in problem.shapes.values()]
-    return list(filter(None, (*cuts, far_end_warning(problem))))

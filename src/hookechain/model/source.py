@@ -1,13 +1,13 @@
 """A sustained source of heat: white noise on each particle, with a profile's shape."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from hookechain.errors import InputError
 from hookechain.inputs.table_file import read_table
 from hookechain.model.profile import SHAPES, AnyProfile, Profile, Table
-from hookechain.model.times import MAX_TIME
+from hookechain.model.times import Deadline
 from hookechain.model.value import Real, Value, suggestion
 
 SOURCE_KEYS = ("power", "until")  # they go with any shape
@@ -21,7 +21,7 @@ class Source(Value):
 
     shape: AnyProfile
     power: Real = Field(default=1.0, ge=1e-30, le=1e30)
-    until: Annotated[Real, Field(gt=0, le=MAX_TIME)] | None = None
+    until: Deadline = None
 
     if TYPE_CHECKING:
 
@@ -41,7 +41,7 @@ class Source(Value):
             raise InputError("a source has a 'power' in place of a temperature", "temperature")
         if isinstance(shape, Table) and shape.file and shape.rows.quantity == "temperature":
             rows = read_table(shape.file, shape.columns, "power")  # it was read as a profile
-            shape = Table(**dict(shape) | {"rows": rows})
+            shape = Table.model_validate(dict(shape) | {"rows": rows})
         if isinstance(shape, Profile):
             return own | {"shape": shape.model_copy(update=_without(keys, "shape"))}
         if not isinstance(shape, str) or shape not in SHAPES:

@@ -5,7 +5,14 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, PlainSerializer, WrapValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    WrapValidator,
+    model_validator,
+)
 
 from hookechain.errors import InputError
 from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole
@@ -19,9 +26,17 @@ Time = Annotated[Real, Field(ge=0, le=MAX_TIME)]
 AS_SET = AfterValidator(lambda values: tuple(sorted(set(values))))
 
 
+def _is_infinity(time: Any) -> bool:
+    """YAML's .inf stays text when it comes through --config, and so does JSON's Infinity."""
+    return str(time).strip().lower().lstrip("+.") in ("inf", "infinity")
+
+
 def _or_infinity(time: Any, as_finite: Callable[[Any], float]) -> float:
-    """YAML's .inf stays text when it comes through Snakemake's --config, and JSON has no other."""
-    return math.inf if str(time).lower() in (".inf", "inf") else as_finite(time)
+    return math.inf if _is_infinity(time) else as_finite(time)
+
+
+def _none_if_infinity(time: Any) -> Any:
+    return None if _is_infinity(time) else time
 
 
 def _for_json(time: float) -> float | str:
@@ -32,6 +47,10 @@ _Snapshot = Annotated[
     Time, WrapValidator(_or_infinity), PlainSerializer(_for_json, when_used="json")
 ]
 Snapshots = Annotated[tuple[_Snapshot, ...], ONE_OR_MANY, AS_SET]
+# None is for ever, however that was spelt.
+Deadline = Annotated[
+    Annotated[Real, Field(gt=0, le=MAX_TIME)] | None, BeforeValidator(_none_if_infinity)
+]
 
 
 def is_multiple(time: float, step: float) -> bool:

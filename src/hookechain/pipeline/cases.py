@@ -52,6 +52,8 @@ class _Values:
         value, asked = self.at(path), self._case.values.get(path)
         if isinstance(asked, str) and isinstance(value, dict):
             return asked  # a named end, of which a part is swept in a column of its own
+        if value is None and path == "source.until" and self._case.entry.source:
+            return "inf"  # JSON has no infinity, and a NaN would drop out of a groupby
         if value is None and path.startswith("chain.ends.") and not self._case.entry.chain.ring:
             left, right = (wall.model_dump() for wall in self._case.entry.chain.walls)
             return value_at({"chain": {"ends": {"left": left, "right": right}}}, path)

@@ -49,7 +49,7 @@ def _warnings(made: set[str]) -> list[str]:
     for file in sorted(made):
         if table := _SOLUTION.fullmatch(file):
             found += [f"Warning: {table['name']}: {text}." for text in seal.warnings_in(Path(file))]
-    return found
+    return list(dict.fromkeys(found))
 
 
 def _report(folder: str, made: set[str]) -> list[str]:

@@ -9,7 +9,7 @@ from hookechain.jobs.spec import Settings, encode_problem
 from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Engine, Ensemble
 from hookechain.methods import METHODS
-from hookechain.model import reach
+from hookechain.model import doubts
 from hookechain.model.problem import Problem
 from hookechain.model.value import validated
 from hookechain.pipeline.config import MAX_SHARDS, Config, ExperimentConfig
@@ -43,7 +43,7 @@ class Experiment:
 
     def warnings(self) -> list[str]:
         """What the user should know before any job starts."""
-        found = reach.warnings(self.problem)
+        found = doubts.warnings(self.problem)
         if self.ensemble:
             found += step_warnings(self.problem, self.ensemble.time_step, self.realizations)
         return found

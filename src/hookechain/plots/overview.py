@@ -80,7 +80,7 @@ def _map(figure: Figure, cell: SubplotSpec, tables: Tables, units: style.Units) 
 
 def _title(problem: Problem, along: str, at: float, units: style.Units) -> str:
     if along == "site" and problem.average and at < np.inf:
-        return f"mean from {panels.time_title(at - problem.average.over, units)} to {at:g}"
+        return f"mean from {panels.time_title(max(at - problem.average.over, 0), units)} to {at:g}"
     return panels.title(along, at, units)
 
 

@@ -137,4 +137,8 @@ def as_temperature(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
 
 def warning_lines(tables: Tables, width: int) -> list[str]:
     warnings = (text for table in tables.values() for text in table.attrs.get("warnings", ()))
-    return [line for text in warnings for line in textwrap.wrap(f"Warning: {text}.", width)]
+    return [
+        line
+        for text in dict.fromkeys(warnings)
+        for line in textwrap.wrap(f"Warning: {text}.", width)
+    ]

@@ -109,6 +109,10 @@ class Sheet(Figure):
         with applied():
             super().draw(renderer)
 
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):  # journals refuse Type 3
+            super().savefig(*arguments, **options)
+
     def _repr_png_(self) -> bytes:
         self.savefig(stream := io.BytesIO(), format="png", dpi=90)
         return stream.getvalue()

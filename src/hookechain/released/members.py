@@ -26,12 +26,12 @@ class _Problem:
         return particles_needed(self, time)
 
     def warnings(self: Any) -> list[str]:
-        from hookechain.model.reach import warnings
+        from hookechain.model.doubts import warnings
 
         return warnings(self)
 
     def far_end_warning(self: Any) -> str | None:
-        from hookechain.model.reach import far_end_warning
+        from hookechain.model.doubts import far_end_warning
 
         return far_end_warning(self)
 

@@ -125,6 +125,8 @@ MOVED: dict[str, list[str]] = {
     "model.problem:Method": ["methods:MethodName"],
     "analysis.sameness:same_physics": ["released.wrappers:same_physics"],
     "model.problem:Observable": ["model.observables:ObservableName"],
+    "model.reach:cut_warning": ["model.doubts:cut_warning"],
+    "model.reach:far_end_warning": ["model.doubts:far_end_warning"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in (*MOVED, *members.MODULES)}

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from hookechain.model import doubts
 from hookechain.model.problem import Problem
 from hookechain.model.support import NOT_HARMONIC, Method
 
@@ -31,7 +32,9 @@ class Solution(Method):
 
     def solve(self, problem: Problem) -> Result:
         """The one way in, for the API and for the pipeline's jobs."""
+        beforehand = doubts.warnings(problem) + self.notes(problem)
         if missing := self.left_out(problem):
             given = [name for name in problem.observables or () if name not in missing]
             problem = problem.model_copy(update={"observables": given})
-        return self.compute(problem)
+        columns, facts = self.compute(problem)
+        return Result(columns, facts | {"warnings": beforehand + facts["warnings"]})

@@ -1,0 +1,34 @@
+"""Warnings about a problem itself, whichever method solves it."""
+
+from hookechain.model.problem import Problem
+from hookechain.model.profile import Profile
+from hookechain.model.reach import of_heat, particles_needed
+
+
+def cut_warning(problem: Problem, profile: Profile) -> str | None:
+    """What to tell a user whose shape does not suit the chain."""
+    return profile.surprise(problem.room_of(profile), problem.chain.ring)
+
+
+def far_end_warning(problem: Problem) -> str | None:
+    """What to tell a user whose chain is too short to stand for an infinite one."""
+    chain, needed = problem.chain, particles_needed(problem, problem.duration)
+    # These chains are meant to be finite.
+    grating = chain.ring and any(shape.endless for shape in problem.shapes.values())
+    drained = problem.driven and (chain.friction or chain.walls[1].damping)
+    if needed <= chain.size or grating or drained or not problem.duration:
+        return None
+    event = "goes round the ring" if problem.chain.ring else "reaches the far end"
+    if problem.chain.ring and len(of_heat(problem, problem.duration)) <= problem.chain.size:
+        event = "crosses the point where the ring's numbering closes"
+    included = "The exact solution and MD include that; the continuum solutions do not. "
+    return (
+        f"heat {event} by t = {problem.duration:g}. {included if problem.profile else ''}"
+        f"With {needed:,} particles the chain behaves as infinite"
+    )
+
+
+def warnings(problem: Problem) -> list[str]:
+    """Where the chain is not what the user may take it for."""
+    cuts = [cut_warning(problem, shape) for shape in problem.shapes.values()]
+    return list(filter(None, (*cuts, far_end_warning(problem))))
