@@ -1,6 +1,7 @@
-from hookechain.analysis.metrics import metrics
+from hookechain.analysis.metrics import md_warnings, metrics
 from hookechain.jobs.job import Job
 
 
 def main(job: Job) -> None:
-    job.write(metrics(job.problem, job.frames()))
+    found = metrics(job.problem, job.frames())
+    job.write(found, warnings=md_warnings(found))

@@ -1,5 +1,8 @@
+import warnings
+
 import numpy as np
 import pytest
+from cases import between_baths
 
 import hookechain as hc
 from hookechain.analysis import pooled
@@ -142,3 +145,28 @@ def test_metrics_by_hand():
         z.abs().max(), rel=1e-3
     )
     assert np.isfinite(found).all()
+
+
+@pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
+@pytest.mark.parametrize(
+    "heat",
+    [{"profile": hc.Step(width=5)}, {"source": {"shape": "step", "width": 5, "until": 3}}],
+)
+def test_once_the_heat_has_gone_rounding_is_no_disagreement(heat):
+    case = heat | {"chain": hc.Chain(particles=10, friction=0.5, foundation=1), "snapshots": 400}
+    case["observables"] = ["flux", "energy"]
+    found = hc.compare(hc.molecular_dynamics(**case, realizations=100), hc.exact(**case)).attrs
+    assert found["verdict"] == "agrees"
+    assert found["resolution"] > 1
+    assert "too blunt" in found["warnings"][0]
+
+
+@pytest.mark.parametrize(("realizations", "blunt"), [(10, True), (2000, False)])
+def test_the_check_states_what_it_could_see_and_sees_twice_that(realizations, blunt):
+    case = between_baths(3), None, 20
+    md, truth = hc.molecular_dynamics(*case, realizations=realizations), hc.exact(*case)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        found = hc.compare(md, truth).attrs
+    assert (found["verdict"], len(caught), found["resolution"] > 0.25) == ("agrees", blunt, blunt)
+    md[["temperature", "stderr"]] *= 1 + 3 * found["resolution"]
+    assert hc.compare(md, truth).attrs["verdict"] == "disagrees"

@@ -29,6 +29,7 @@ class Comparison(NamedTuple):
     sampled: Mask  # whether sampling, not the integrator, sets the error
     realizations: int  # with an average, as many as would do as well without it
     integrator_error: float  # at the last time, relative to the highest temperature
+    rounding_error: float = 0.0  # likewise
 
 
 def allowance(problem: Problem, times: ArrayLike, step: float, hottest: float = 0.0) -> Floats:
@@ -52,6 +53,12 @@ def allowance(problem: Problem, times: ArrayLike, step: float, hottest: float = 
     return slack
 
 
+def _rounding(problem: Problem) -> float:
+    """Of sqrt(T). What a source leaves once it has stopped is found as a difference of two T."""
+    stops = problem.source and (problem.source.until or np.inf) < problem.duration
+    return float((1e-7 if stops else _ROUNDING) * np.sqrt(problem.peak))
+
+
 def _score(tail: Floats) -> Floats:
     score: Floats = np.abs(ndtri(np.clip(tail, 1e-300, 0.5)))
     return score
@@ -71,7 +78,12 @@ def compare(
     is_square = quantity in ("temperature", "energy")
     hottest = max(reference.max() if is_square else md["temperature"].max(), 0.0)
     slack = allowance(problem, md["time"], step, hottest)
-    integrator_error = float(1 - hottest / (np.sqrt(hottest) + slack.max()) ** 2)
+    # Once the heat has gone, both sides hold only rounding errors. They are no fault of the step's.
+    rounding = _rounding(problem)
+    seen = hottest > (10 * rounding) ** 2
+    integrator_error = float(1 - hottest / (np.sqrt(hottest) + slack.max()) ** 2) if seen else 0.0
+    rounding_error = float(1 - hottest / (np.sqrt(hottest) + rounding) ** 2) if seen else 1.0
+    slack = slack + rounding
     if is_square:
         # The energy is three squares, each with ½ at most, and a fourth on a foundation.
         squares = (2 if problem.chain.foundation else 1.5) if quantity == "energy" else 1
@@ -88,7 +100,7 @@ def compare(
         tail = 2 * np.minimum(tail, by_spread)
         count = _independent_samples(count, md)
     z = (measured - reference) / np.hypot(stderr, floor)
-    return Comparison(z, _score(tail), stderr > floor, count, integrator_error)
+    return Comparison(z, _score(tail), stderr > floor, count, integrator_error, rounding_error)
 
 
 def _square_tail(
@@ -168,7 +180,10 @@ class Check(NamedTuple):
     def of(cls, comparisons: list[Comparison]) -> "Check":
         scores = np.concatenate([comparison.score for comparison in comparisons])
         limit = critical_score(len(scores))
-        blur = max(limit * (2 / c.realizations) ** 0.5 + c.integrator_error for c in comparisons)
+        blur = max(
+            limit * (2 / c.realizations) ** 0.5 + c.integrator_error + c.rounding_error
+            for c in comparisons
+        )
         blinded = any(
             c.integrator_error > min(limit * (2 / c.realizations) ** 0.5, RESOLUTION)
             for c in comparisons

@@ -68,6 +68,7 @@ def _of_run(
     found = {"step_error": comparison.integrator_error}
     for prefix, each in checks.items():
         found[f"{prefix}score"], found[f"{prefix}score_limit"] = each.score, each.limit
+        found[f"{prefix}resolution"] = each.resolution
         found[f"{prefix}inconclusive"] = float(check.blinded and each.agrees)
     return found
 
@@ -79,6 +80,8 @@ def _against(
     values = table[quantity].to_numpy()
     comparison = agreement.compare(problem, table, reference, quantity) if is_md else None
     for view, at, region, chosen in _selections(problem, table):
+        if np.isnan(values[chosen]).all():  # a steady state that this method does not have
+            continue
         found = errors(values[chosen], reference[chosen])
         yield view, at, region, found | (_sampling_errors(comparison, chosen) if comparison else {})
     if comparison:
@@ -128,3 +131,28 @@ def md_verdict(checks: pd.DataFrame) -> str:
     if not (checks["agrees"] | checks["inconclusive"]).all():
         return "disagrees"
     return "inconclusive" if checks["inconclusive"].any() else "agrees"
+
+
+def md_resolution(metrics: pd.DataFrame) -> float | None:
+    """The smallest relative error of the hottest point that the check of MD could have seen.
+
+    For a sweep it is that of the bluntest check. Earlier releases did not store it.
+    """
+    found = metrics["value"][metrics["metric"] == "resolution"]
+    return float(found.max()) if len(found) else None
+
+
+def resolution_in_words(metrics: pd.DataFrame) -> str:
+    resolution = md_resolution(metrics)
+    return "" if resolution is None else f"it could see an error of {100 * resolution:.3g}%"
+
+
+def md_warnings(metrics: pd.DataFrame) -> list[str]:
+    """If MD has passed a check that it could hardly have failed."""
+    resolution = md_resolution(metrics) or 0.0
+    if resolution <= agreement.RESOLUTION or md_verdict(md_checks(metrics)) != "agrees":
+        return []
+    return [
+        f"the check of MD is too blunt to tell much: it could not see an error below "
+        f"{resolution:.0%}. It needs more realizations, or a time at which heat is left"
+    ]

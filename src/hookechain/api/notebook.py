@@ -1,5 +1,6 @@
 """Plot and compare results, whether a call made them or `load` read them."""
 
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ from hookechain.analysis import metrics, sameness, sweeps
 from hookechain.analysis.agreement import stderr_of
 from hookechain.api import comparison
 from hookechain.api.results import Results, Tables, gathered, method_of, of_methods, problem_of
-from hookechain.errors import InputError
+from hookechain.errors import InputError, InputWarning
 from hookechain.lattice import grid
 from hookechain.methods import METHODS
 from hookechain.model.problem import Problem
@@ -34,7 +35,8 @@ def compare(*results: Results) -> pd.DataFrame:
 
     The reference is `exact`, or MD if there is none, or else the better continuum solution. The
     rows with the view `run` are the check of MD. `.attrs["verdict"]` is its outcome: "agrees",
-    "disagrees" or "inconclusive". `.attrs["agrees"]` is True, False or None for these. Both are
+    "disagrees" or "inconclusive". `.attrs["agrees"]` is True, False or None for these.
+    `.attrs["resolution"]` is the smallest relative error that it could have seen. All three are
     None without both MD and `exact`.
     """
     tables = gathered(results, {})
@@ -43,6 +45,10 @@ def compare(*results: Results) -> pd.DataFrame:
     verdict = metrics.md_verdict(checks) if len(checks) else None
     found.attrs["verdict"] = verdict
     found.attrs["agrees"] = verdict == "agrees" if verdict in ("agrees", "disagrees") else None
+    found.attrs["resolution"] = metrics.md_resolution(found)
+    found.attrs["warnings"] = metrics.md_warnings(found)
+    for text in found.attrs["warnings"]:
+        warnings.warn(text, InputWarning, stacklevel=2)
     return found
 
 

@@ -10,7 +10,8 @@ _MOST_LEFTOVERS = 8
 _NOT_RESULTS = {"results/logs", "results/benchmarks", "results/README.md"}
 # Not the studies' solutions, which go out of their range on purpose.
 _SOLUTION = re.compile(
-    rf"results/experiments/(?!{STUDY_PREFIX})(?P<name>[^/]+)/(exact|continuum|corrected)\.parquet"
+    rf"results/experiments/(?!{STUDY_PREFIX})(?P<name>[^/]+)/"
+    r"(exact|continuum|corrected|metrics)\.parquet"
 )
 
 

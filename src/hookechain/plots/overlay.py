@@ -12,7 +12,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
 from hookechain.analysis import sweeps
-from hookechain.analysis.metrics import md_checks, md_verdict
+from hookechain.analysis.metrics import md_checks, md_verdict, resolution_in_words
 from hookechain.errors import InputError
 from hookechain.lattice import grid
 from hookechain.methods import BEST_FIRST
@@ -278,5 +278,6 @@ def of_sweep(name: str, tables: Tables) -> Figure:
     if len(tables.get("metrics", ())):
         checks = (md_checks(rows) for _, rows in sweeps.split(tables["metrics"]).values())
         if verdicts := [md_verdict(check) for check in checks if len(check)]:
-            summary.append(_of_checks(verdicts))
+            texts = _of_checks(verdicts), resolution_in_words(tables["metrics"])
+            summary.append("; ".join(filter(None, texts)))
     return draw(cases, [_GAP.join(summary), *panels.warning_lines(tables, 110)])

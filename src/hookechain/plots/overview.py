@@ -1,12 +1,14 @@
 """One experiment on a page: snapshots and histories with residuals, and the space-time map."""
 
+import textwrap
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
-from hookechain.analysis.metrics import md_checks, md_verdict
+from hookechain.analysis.metrics import md_checks, md_verdict, resolution_in_words
 from hookechain.model.problem import Problem
 from hookechain.plots import panels, style
 from hookechain.plots.panels import Tables
@@ -108,7 +110,8 @@ def _summary(name: str, tables: Tables) -> str:
             "disagrees": f"MD DISAGREES with the discrete solution: {deviation}",
             "inconclusive": "the check of MD is inconclusive: the time step is too coarse",
         }
-        parts.append(verdicts[md_verdict(checks)])
+        texts = verdicts[md_verdict(checks)], resolution_in_words(tables["metrics"])
+        parts.append("; ".join(filter(None, texts)))
     if "md" in tables and "energy_drift" in tables["md"].attrs:
         parts.append(f"energy drift {tables['md'].attrs['energy_drift']:.0e}")
     return "   |   ".join(parts)
@@ -149,6 +152,9 @@ def draw(name: str, problem: Problem, tables: Tables) -> Figure:
     if mapped:
         _map(figure, cells[count - 1] if count % 2 == 0 else cells[-1, :], tables, units)
     style.legend_above(figure, *drawn[1::2], *drawn[::2], columns=3 * columns)
-    lines = [_summary(name, tables), *panels.warning_lines(tables, 75 * columns)]
+    lines = [
+        *textwrap.wrap(_summary(name, tables), 80 * columns),
+        *panels.warning_lines(tables, 75 * columns),
+    ]
     figure.supxlabel("\n".join(filter(None, lines)), parse_math=False, fontsize=11)
     return figure

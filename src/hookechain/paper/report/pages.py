@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
+from hookechain.analysis.metrics import resolution_in_words
 from hookechain.jobs.spec import Settings
 from hookechain.paper import settings as paper
 from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES, STUDY_QUESTIONS
@@ -44,6 +45,7 @@ def _experiment(
         "metrics": wide.head(_MOST_ROWS),
         "hidden": max(len(wide) - _MOST_ROWS, 0),
         "md": of_md_checks(metrics),
+        "resolution": resolution_in_words(metrics),
         "drift": metrics["value"][metrics["metric"] == "energy_drift"].max(),
         "overview": files[f"{name}/overview"],
     }
