@@ -1,84 +1,93 @@
 """How well the continuum solutions' warnings tell a good snapshot from a bad one.
 
-It draws seeded problems, and sets each snapshot's true error beside whether it got a warning. The
+It draws seeded problems, and sets each snapshot's true error beside what the user is told. The
 error is the largest relative L2 distance from `exact` over the quantities that were asked for.
 """
 
-import warnings
-from typing import Any
+import sys
+from concurrent.futures import ProcessPoolExecutor
 
 import common  # noqa: F401  # it must come before NumPy
 
 # isort: split
 import numpy as np
 import pandas as pd
+from random_problems import random_problem
 
-import hookechain as hc
+from hookechain.methods import SOLUTIONS
+from hookechain.model import doubts
 from hookechain.model.problem import Problem
-from hookechain.solutions.continuum import validity
+from hookechain.solutions.continuum import work
+from hookechain.solutions.continuum.safe_range import is_safe
 
-PROBLEMS = 600
+# So many problems of each kind, with so many particles. Pulses are drawn until they are safe.
+DRAWS = {"small": (400, 20, 1000), "large": (120, 1000, 60_000), "pulse": (280, 300, 60_000)}
 BAD, GOOD = 0.25, 0.05
+MOST_SECONDS = 12  # for the truth
 
 
-def spread(rng: np.random.Generator, low: float, high: float) -> float:
-    """Evenly over the logarithm."""
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+def drawn(kind: str, seed: int) -> Problem:
+    rng = np.random.default_rng([seed, list(DRAWS).index(kind)])
+    while True:
+        problem = random_problem(rng, *DRAWS[kind][1:])
+        if kind == "pulse" and not is_safe(problem, problem.snapshots[0]):
+            continue
+        if all(each.cost(problem).seconds < MOST_SECONDS for each in SOLUTIONS.values()):
+            return problem
 
 
-def profile_of(rng: np.random.Generator) -> Any:
-    start, width = round(spread(rng, 1, 200)) - 1, spread(rng, 1, 200)
-    heights = rng.random(6).tolist()
-    shapes = [
-        hc.Rectangle(start=start, width=width),
-        hc.Step(width=width),
-        hc.Gaussian(center=start, sigma=width / 4),
-        hc.Table(rows=[(start + width * k / 4, height) for k, height in enumerate(heights)]),
-        hc.Point(site=start),
-    ]
-    return shapes[rng.choice(len(shapes), p=[0.3, 0.2, 0.25, 0.2, 0.05])]
+def trial(kind: str, seed: int) -> list[dict[str, object]]:
+    problem, rows = drawn(kind, seed), []
+    time, truth = problem.snapshots[0], pd.DataFrame(SOLUTIONS["exact"].solve(problem).columns)
+    truth = truth[truth["time"] == time]
+    heat = np.linalg.norm(truth["temperature"])
+    if truth["temperature"].max() < 1e-13 * problem.peak:  # only rounding is left to compare with
+        return []
+    compared = work.work_at(problem, time) <= work.MOST_FOR_ONE_TIME
+    for method in "continuum", "corrected":
+        if SOLUTIONS[method].obstacle(problem):
+            continue
+        columns, facts = SOLUTIONS[method].solve(problem)
+        found, errors = pd.DataFrame(columns).loc[truth.index], [0.0]
+        for name in found[list(problem.quantities)].dropna(axis=1):
+            least = 1e-3 * heat * problem.chain.sound_speed if name == "flux" else 0.0
+            errors.append(
+                np.linalg.norm(found[name] - truth[name]) / max(np.linalg.norm(truth[name]), least)
+            )
+        warned = facts["warnings"] != doubts.warnings(problem)
+        row = {"kind": kind, "seed": seed, "method": method, "error": max(errors)}
+        rows.append(row | {"warned": warned, "compared": compared, "safe": is_safe(problem, time)})
+    return rows
 
 
-def problem_of(rng: np.random.Generator) -> Problem:
-    """On a chain that is long enough to stand for a semi-infinite one."""
-    wall = {"spring": spread(rng, 0.01, 100), "damping": spread(rng, 0.01, 10) * rng.integers(2)}
-    end = ["free", "free", "fixed", "absorbing", wall, wall][rng.integers(6)]
-    time = spread(rng, 2, 1500)
-    return Problem(
-        chain=hc.Chain(particles=round(1.1 * time) + 750, ends={"left": end}),
-        profile=profile_of(rng),
-        snapshots=time,
-        observables=["flux", "energy"] if rng.random() < 0.4 else [],
+def table(trials: pd.DataFrame) -> None:
+    groups = {
+        "compared": trials[trials["compared"]],
+        "too large to compare": trials[~trials["compared"]],
+        "in the safe range, as if never compared": trials[trials["safe"]].assign(warned=False),
+    }
+    print(
+        "| Problems | Method | Drawn | Silent | Their error: median, largest "
+        f"| Silent and over {BAD:.0%} off | Warned, of those under {GOOD:.0%} off |"
     )
-
-
-def trials() -> pd.DataFrame:
-    rng, rows = np.random.default_rng(1), []
-    for _ in range(PROBLEMS):
-        problem = problem_of(rng)
-        case, more = (problem.chain, problem.profile, problem.snapshots), problem.observables or ()
-        truth, names = hc.exact(*case, observables=more), list(problem.quantities)
-        by_rule = any(validity.rule_of_thumb(problem))
-        for method in hc.continuum, hc.corrected:
-            found = method(*case, observables=more)
-            distances = np.linalg.norm(found[names] - truth[names], axis=0)
-            error = (distances / np.linalg.norm(truth[names], axis=0)).max()
-            rows.append((method.__name__, "comparison", bool(found.attrs["warnings"]), error))
-            rows.append((method.__name__, "rule of thumb", by_rule, error))
-    return pd.DataFrame(rows, columns=["method", "way", "warned", "error"])
+    print("|---" * 7 + "|")
+    for name, rows in groups.items():
+        for method, group in rows.groupby("method"):
+            quiet, good = group["error"][~group["warned"]], group["warned"][group["error"] < GOOD]
+            print(
+                f"| {name} | `{method}` | {len(group)} | {len(quiet)} | {quiet.median():.1%}, "
+                f"{quiet.max():.0%} | {(quiet > BAD).sum()} | {good.sum()} of {len(good)} |"
+            )
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", hc.InputWarning)
-    print(
-        f"| Method | Judged by | Warned, of {PROBLEMS} | Error of the others: median, largest "
-        f"| Unwarned and over {BAD:.0%} off | Warned, of those under {GOOD:.0%} off |"
-    )
-    print("|---" * 6 + "|")
-    for (way, method), group in trials().groupby(["way", "method"]):
-        quiet, good = group["error"][~group["warned"]], group["warned"][group["error"] < GOOD]
-        print(
-            f"| `{method}` | {way} | {group['warned'].sum()} "
-            f"| {quiet.median():.1%}, {quiet.max():.0%} | {(quiet > BAD).sum()} "
-            f"| {good.sum()} of {len(good)} |"
+    first = int(sys.argv[1]) if sys.argv[1:] else 0  # another first seed draws other problems
+    jobs = [(kind, first + seed) for kind, (count, *_) in DRAWS.items() for seed in range(count)]
+    with ProcessPoolExecutor() as pool:
+        trials = pd.DataFrame(
+            row for rows in pool.map(trial, *zip(*jobs, strict=True)) for row in rows
         )
+    table(trials)
+    missed = trials[(trials["error"] > BAD) & (trials["safe"] | ~trials["warned"])]
+    if len(missed):
+        print(f"\nMissed:\n{missed}")

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from cases import mean_quantities
+from hookechain.solutions.validity import rule_of_thumb
 
 import hookechain as hc
 from hookechain.analysis.metrics import md_checks, md_verdict, metrics
@@ -86,10 +87,45 @@ def test_narrow_heat_and_late_times_are_warned_of_with_their_error():
     assert hc.continuum(chain, np.eye(1300)[0], 20).attrs["warnings"]
 
 
-def test_a_problem_too_large_to_compare_gets_the_rule_of_thumb():
+def test_a_problem_too_large_to_compare_is_silent_only_in_the_safe_range():
     chain = hc.Chain(particles=10**5, ends="absorbing")
-    (warning,) = warnings_of(continuum, problem_of(chain, hc.Step(width=99), 9e4))
-    assert "Here L = 99 and it runs 90000" in warning
+    old = problem_of(chain, hc.Step(width=99), 9e4)
+    (warning,) = warnings_of(continuum, old)
+    assert warning.startswith("continuum was not checked at t = 90000: ")
+    assert "Here L = 99 and it runs 90000" in next(rule_of_thumb(old))
+    assert warnings_of(continuum, problem_of(chain, hc.Step(width=20_000), 4e4)) == []
+
+
+def test_a_lasting_source_with_no_friction_has_only_its_steady_flux():
+    chain, source = hc.Chain(particles=60, ends="absorbing"), {"shape": "step", "width": 30}
+    case = {"chain": chain, "source": source, "snapshots": [9, np.inf], "observables": "flux"}
+    truth = hc.exact(**case)
+    for method in hc.continuum, hc.corrected:
+        found = method(**case)
+        assert found.temperature.isna().tolist() == [False] * 60 + [True] * 60
+        assert np.abs(found.flux - truth.flux)[60:].max() < 0.05 * truth.flux.max()
+        assert any("no steady temperature" in text for text in found.attrs["warnings"])
+        assert hc.compare(found, truth).value.notna().all()
+    assert hc.plot(found, truth).axes
+
+
+def test_the_steady_state_hides_no_other_warning():
+    chain = hc.Chain(particles=450, ends={"left": {"spring": 1, "damping": 1, "temperature": 0.01}})
+    alone, both = (
+        hc.continuum(chain, hc.Gaussian(center=380, sigma=15), times).attrs["warnings"]
+        for times in ([300], [300, np.inf])
+    )
+    assert len(alone) == 2
+    assert both[:2] == alone
+
+
+def test_steady_states_that_are_far_off_are_not_silent():
+    heavy = hc.Chain(particles=450, friction=2, foundation=1)
+    box = hc.Source(shape="rectangle", start=100, width=30, power=0.01)
+    assert hc.continuum(heavy, None, np.inf, source=box, observables="flux").attrs["warnings"]
+    ends = {"left": {"spring": 1, "damping": 1, "temperature": 2}, "right": {"spring": 5}}
+    (warning,) = hc.corrected(hc.Chain(particles=40, ends=ends), None, np.inf).attrs["warnings"]
+    assert "particle 39 has 2 and not" in warning
 
 
 def test_a_bound_mode_is_warned_of_where_it_matters():

@@ -56,7 +56,7 @@ MOVED: dict[str, list[str]] = {
     "solutions.rays": ["solutions.continuum.rays"],
     "solutions.reflection": ["solutions.continuum.reflection"],
     "solutions.travelling": ["solutions.continuum.travelling"],
-    "solutions.validity": ["solutions.continuum.validity"],
+    "solutions.validity": ["solutions.continuum.validity", "solutions.continuum.safe_range"],
     "api": ["api.solving"],
     "notebook": ["api.notebook"],
     "results": ["api.results"],
@@ -127,6 +127,8 @@ MOVED: dict[str, list[str]] = {
     "model.problem:Observable": ["model.observables:ObservableName"],
     "model.reach:cut_warning": ["model.doubts:cut_warning"],
     "model.reach:far_end_warning": ["model.doubts:far_end_warning"],
+    "solutions.validity:rule_of_thumb": ["released.wrappers:rule_of_thumb"],
+    "solutions.validity:LEAST_WIDTH": ["released.wrappers:LEAST_WIDTH"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in (*MOVED, *members.MODULES)}

@@ -1,8 +1,12 @@
 """Functions and classes of earlier releases that nothing here calls, on top of today's code."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from hookechain.analysis.sameness import differences
+from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.lattice.local import LocalChain, LocalState
 from hookechain.md.ensemble import Ensemble
@@ -10,6 +14,7 @@ from hookechain.md.sampling import points_to_record
 from hookechain.model.chain import Chain
 from hookechain.model.observables import NEIGHBOURHOOD, OBSERVABLES
 from hookechain.model.problem import Problem
+from hookechain.solutions.continuum.safe_range import width
 from hookechain.solutions.exact.method import EXACT
 
 AROUND = [tuple(part) for part in NEIGHBOURHOOD]
@@ -59,3 +64,33 @@ def recorded_points(ensemble: Ensemble) -> Points:
 
 def same_physics(one: Problem, other: Problem) -> bool:
     return not differences(one, other, mirror=False)
+
+
+LEAST_WIDTH = 10
+
+
+def rule_of_thumb(problem: Problem) -> Iterator[str]:
+    """Where a continuum solution is surely off, by a pulse's width and age and by the friction."""
+    chain, run = problem.chain, problem.chain.sound_speed * problem.duration
+    sizes = [
+        width(grid.initial_temperature(problem.with_pulse(s))) for s in problem.shapes.values()
+    ]
+    size = min(sizes, default=np.inf)
+    # Only a pulse grows old: a source renews its heat.
+    late = run > size**2 and not problem.driven
+    if (run or problem.steady) and (size < LEAST_WIDTH or late):
+        yield (
+            f"holds for profiles of width L ≥ {LEAST_WIDTH}, until sound has run L². "
+            f"Here L = {size:.3g} and it runs {run:g}: trust exact or MD instead"
+        )
+    # Waves with ω < η/2 are overdamped, and linger.
+    if friction := chain.friction:
+        lingers = friction**2 / 4 > (chain.foundation or 0) / chain.parts[0].mass
+        if lingers and (friction > 0.1 * chain.sound_speed or _faded(problem) > 6):
+            yield "leaves out the waves that this friction overdamps: trust exact or MD instead"
+
+
+def _faded(problem: Problem) -> float:
+    """ηt, from the last time that heat was added."""
+    stopped = max((supply.until for supply in problem.supplies), default=0.0)
+    return (problem.chain.friction or 0.0) * max(problem.duration - stopped, 0.0)

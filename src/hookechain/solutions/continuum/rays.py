@@ -187,6 +187,11 @@ def _fast_term(problem: Problem, points: Points, power: Floats) -> Floats:
     return np.asarray(share * power[points.site - chain.sites.start] / speed * summed)
 
 
+def heats_without_limit(problem: Problem) -> bool:
+    """A wave gathers heat as 1/v on its way through a source, and the sum over v diverges."""
+    return bool(problem.source and not (problem.source.until or problem.chain.friction))
+
+
 def solve(problem: Problem, points: Points, standing: bool) -> dict[str, Floats]:
     """The share of the source and the baths, with or without the standing wave at each end."""
     chain, source = problem.chain, problem.source
@@ -198,6 +203,8 @@ def solve(problem: Problem, points: Points, standing: bool) -> dict[str, Floats]
             since = Points(np.maximum(points.time - source.until, 0), points.site)
             total -= _supplied(problem, since, power, False, standing)
             fast -= _fast_term(problem, since, power)
+    if heats_without_limit(problem):
+        total[np.ix_(np.array(problem.quantities) != "flux", points.time == np.inf)] = np.nan
     found = dict(zip(problem.quantities, total, strict=True))
     if "flux" in found:
         found["flux"] *= chain.sound_speed

@@ -1,10 +1,11 @@
 """Where a continuum solution stops holding.
 
-No rule on the profile's width and the time tells that reliably. So its snapshots are compared with
-the exact solution, unless that would be slow. docs/ends.md has the calibration.
+It is silent about a time only if it was compared with the exact solution there, or if that time
+lies in the safe range. docs/ends.md has the calibration.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,36 +13,18 @@ import numpy as np
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
+from hookechain.solutions.continuum import work
 from hookechain.solutions.continuum.dispersion import Dispersion
-from hookechain.solutions.exact import choice, exact
-from hookechain.solutions.exact.method import EXACT
+from hookechain.solutions.continuum.rays import heats_without_limit
+from hookechain.solutions.continuum.safe_range import is_safe
+from hookechain.solutions.exact import exact
 from hookechain.solutions.solution import Result
 
 NOTICEABLE = 0.005  # of the highest initial temperature
-LEAST_WIDTH = 10
 TOLERANCE = 0.2  # in relative L2
-_MOST_SECONDS = 1.0  # that the comparison may be expected to take
-_FEW_TIMES = 6
 
 Found = dict[str, Floats]
 Solver = Callable[[Problem, Points], Found]
-
-
-def width(initial: Floats) -> float:
-    """Heat over height, for one hump: 2·ΣT / Σ|ΔT|."""
-    return float(2 * initial.sum() / np.abs(np.diff(initial, prepend=0, append=0)).sum())
-
-
-def _affordable(problem: Problem, times: list[float]) -> Problem | None:
-    """With snapshots at all these times, or at a few of them, or at those with no average."""
-    spread = np.unique(np.linspace(0, len(times) - 1, _FEW_TIMES).round().astype(int))
-    few, average = [times[index] for index in spread], problem.average
-    for chosen, mean in (times, average), (few, average), (few, None):
-        views = {"snapshots": chosen, "history": None, "average": mean if few[0] < np.inf else None}
-        sample = problem.model_copy(update=views)
-        if not EXACT.obstacle(sample) and choice.estimate(sample).seconds <= _MOST_SECONDS:
-            return sample
-    return None
 
 
 def _relative_errors(problem: Problem, found: Found, truth: Found) -> dict[str, float]:
@@ -50,58 +33,93 @@ def _relative_errors(problem: Problem, found: Found, truth: Found) -> dict[str, 
     least = {"flux": 1e-3 * heat * problem.chain.sound_speed}
     errors = {}
     for name in problem.quantities:
-        if name in found:
+        if name in found and not np.isnan(found[name]).all():
             norm = max(float(np.linalg.norm(truth[name])), least.get(name, 0.0), 1e-300)
             errors[name] = float(np.linalg.norm(found[name] - truth[name])) / norm
     return errors
 
 
-def _by_comparison(problem: Problem, snapshot_at: Callable[[float], Found]) -> Iterator[str]:
-    truth, size = exact.solve(problem, grid.wanted_points(problem)), problem.chain.size
-    wrong = []
-    for index, time in enumerate(problem.snapshots):
-        then = {name: values[index * size : (index + 1) * size] for name, values in truth.items()}
-        errors = _relative_errors(problem, snapshot_at(time), then)
-        if np.max(then["temperature"]) < 1e-13 * problem.peak:  # nothing but rounding is left
-            continue
-        name = max(errors, key=errors.__getitem__)
-        if not errors[name] <= TOLERANCE:
-            wrong.append((errors[name], name, time))
-    if wrong:
-        error, name, time = max(wrong)
+def _snapshots(problem: Problem, times: list[float], solve: Solver, averaged: bool) -> list[Found]:
+    """The whole chain at each of these ascending times."""
+    if not times:
+        return []
+    average = problem.average if averaged and times[0] < np.inf else None
+    sample = problem.model_copy(update={"snapshots": times, "history": None, "average": average})
+    found = solve(sample, grid.wanted_points(sample))
+    split = {name: np.split(values, len(times)) for name, values in found.items()}
+    return [{name: split[name][index] for name in split} for index in range(len(times))]
+
+
+def _compared(
+    problem: Problem, times: list[float], whole: dict[float, Found], solve: Solver | None
+) -> dict[float, list[tuple[Found, Found]]]:
+    """(ours, the truth) for each time that can be afforded. `whole` has our own snapshots.
+
+    If all the samples of an average are too much, the first and the last stand for them.
+    """
+    as_given, by_instants, spent = [], {}, 0.0
+    for time in sorted(times, key=lambda time: (is_safe(problem, time), -time)):
+        average = problem.average if time in whole and time < np.inf else None
+        once, samples = work.work_at(problem, time), average.count if average else 1
+        if time in whole and once * samples <= work.MOST_FOR_ONE_TIME:
+            as_given.append(time)
+            spent += once * samples
+        elif solve and once <= work.MOST_FOR_ONE_TIME:
+            by_instants[time] = [max(time - average.over, 0.0), time] if average else [time]
+            spent += once * len(by_instants[time])
+        if spent > work.MOST_IN_ALL:
+            break
+    as_given.sort()
+    truths = _snapshots(problem, as_given, exact.solve, averaged=True)
+    pairs = {time: [(whole[time], truth)] for time, truth in zip(as_given, truths, strict=True)}
+    if solve and (instants := sorted({each for some in by_instants.values() for each in some})):
+        both = (_snapshots(problem, instants, way, averaged=False) for way in (solve, exact.solve))
+        at = dict(zip(instants, zip(*both, strict=True), strict=True))
+        pairs |= {time: [at[each] for each in some] for time, some in by_instants.items()}
+    return pairs
+
+
+def _of_errors(problem: Problem, pairs: dict[float, list[tuple[Found, Found]]]) -> Iterator[str]:
+    worst: dict[float, tuple[float, str, float]] = {}
+    for time in pairs:
+        for found, truth in pairs[time]:
+            heat = np.append(found["temperature"], truth["temperature"])
+            if np.nanmax(np.abs(heat)) < 1e-13 * problem.peak:  # nothing but rounding is left
+                continue
+            for name, error in _relative_errors(problem, found, truth).items():
+                if not error <= TOLERANCE:
+                    worst[time] = max(worst.get(time, (0.0, "", time)), (error, name, time))
+    if worst:
+        error, name, time = max(worst.values())
         amount = f"{error:.0%}" if error < 10 else "over 1000%"
-        others = f", and over {TOLERANCE:.0%} off at {len(wrong) - 1} more of the times checked"
+        others = f", and over {TOLERANCE:.0%} off at {len(worst) - 1} more of the times checked"
         yield (
             f"is {amount} off the exact {name} along the chain at t = {time:g}"
-            f"{others if wrong[1:] else ''}: trust exact or MD instead"
+            f"{others if len(worst) > 1 else ''}: trust exact or MD instead"
         )
 
 
-def rule_of_thumb(problem: Problem) -> Iterator[str]:
-    """For a problem that is too large to compare."""
-    chain, run = problem.chain, problem.chain.sound_speed * problem.duration
-    sizes = [
-        width(grid.initial_temperature(problem.with_pulse(s))) for s in problem.shapes.values()
-    ]
-    size = min(sizes, default=np.inf)
-    # Only a pulse grows old: a source renews its heat.
-    late = run > size**2 and not problem.driven
-    if (run or problem.steady) and (size < LEAST_WIDTH or late):
+def _of_unchecked(times: list[float]) -> Iterator[str]:
+    if times:
+        more = f" and {len(times) - 3} more times" if len(times) > 3 else ""
         yield (
-            f"holds for profiles of width L ≥ {LEAST_WIDTH}, until sound has run L². "
-            f"Here L = {size:.3g} and it runs {run:g}: trust exact or MD instead"
+            f"was not checked at t = {', '.join(f'{time:g}' for time in times[:3])}{more}: that is "
+            "too much work, and outside the range where it is known to hold. Compare it with exact"
         )
-    # Waves with ω < η/2 are overdamped, and linger.
-    if friction := chain.friction:
-        lingers = friction**2 / 4 > (chain.foundation or 0) / chain.parts[0].mass
-        if lingers and (friction > 0.1 * chain.sound_speed or _faded(problem) > 6):
-            yield "leaves out the waves that this friction overdamps: trust exact or MD instead"
 
 
-def _faded(problem: Problem) -> float:
-    """ηt, from the last time that heat was added."""
-    stopped = max((supply.until for supply in problem.supplies), default=0.0)
-    return (problem.chain.friction or 0.0) * max(problem.duration - stopped, 0.0)
+def _of_cold_ends(problem: Problem, pairs: dict[float, list[tuple[Found, Found]]]) -> Iterator[str]:
+    """A mode that a stiff wall binds lives on too few particles to show in the whole's error."""
+    chain = problem.chain
+    ends = [end for end in (0, -1) if chain.walls[end].spring > 2 * chain.parts[end].stiffness]
+    for time, end in product(pairs, ends):
+        found, truth = (each["temperature"][end] for each in pairs[time][-1])
+        if truth - found > max(0.25 * truth, 1e-4 * problem.peak):
+            yield (
+                "leaves out the mode that so stiff a wall spring binds to the end: particle "
+                f"{chain.sites[end]} has {truth:.2g} and not {found:.2g} at t = {time:g}"
+            )
+            return
 
 
 def _held_by_wall(problem: Problem, time: float) -> float:
@@ -143,7 +161,7 @@ def _of_bound_mode(problem: Problem, points: Points, temperature: Floats) -> Ite
 
 
 def _of_sign(problem: Problem, points: Points, temperature: Floats) -> Iterator[str]:
-    lowest = temperature.argmin()
+    lowest = np.nan_to_num(temperature).argmin()
     if temperature[lowest] < -NOTICEABLE * problem.peak:
         yield (
             f"gives the negative temperature {temperature[lowest]:.2g} at t = "
@@ -151,31 +169,44 @@ def _of_sign(problem: Problem, points: Points, temperature: Floats) -> Iterator[
         )
 
 
+def _doubts(problem: Problem, points: Points, found: Found, solve: Solver | None) -> Iterator[str]:
+    """About some finite times, or about the steady state."""
+    snapshots, steady = set(problem.snapshots), points.time[0] == np.inf
+    whole = {
+        time: {name: values[rows] for name, values in found.items()}
+        for time, rows in points.by_time()
+        if time in snapshots and len(points.site[rows]) == problem.chain.size
+    }
+    times = sorted(whole)
+    if solve and problem.history and not steady:
+        times = sorted({*times, problem.history.last})
+    if steady and heats_without_limit(problem):
+        yield (
+            "has no steady temperature or energy under a source with no friction, since its "
+            "slowest waves never leave: use exact"
+        )
+        times = times if "flux" in found else []
+    pairs = _compared(problem, times, whole, solve)
+    yield from _of_errors(problem, pairs)
+    yield from _of_unchecked([t for t in times if t not in pairs and not is_safe(problem, t)])
+    bound = list(_of_bound_mode(problem, points, found["temperature"]))
+    yield from bound or _of_cold_ends(problem, pairs)
+    yield from _of_sign(problem, points, found["temperature"])
+
+
 def check(
     problem: Problem, method: str, points: Points, found: Found, solve: Solver | None = None
 ) -> list[str]:
     """What a user of this continuum solution must be told.
 
-    With `solve`, a history is judged by the whole chain at its last time.
+    With `solve`, a history is judged by the whole chain at its last time. The steady state is
+    judged apart, so that it hides no other warning.
     """
-    sites = np.array(problem.chain.sites)
-    snapshots = set(problem.snapshots)
-    whole = {
-        time: rows
-        for time, rows in points.by_time()
-        if time in snapshots and len(points.site[rows]) == len(sites)
-    }
-    times = sorted({*whole, problem.duration} if solve and problem.history else whole)
-    sample = _affordable(problem, times) if times else None
-
-    def snapshot_at(time: float) -> Found:
-        if solve and sample and (time not in whole or sample.average != problem.average):
-            return solve(sample, Points.product(np.array([time]), sites))
-        return {name: values[whole[time]] for name, values in found.items()}
-
-    texts = list(_by_comparison(sample, snapshot_at) if sample else rule_of_thumb(problem))
-    texts += _of_bound_mode(problem, points, found["temperature"])
-    texts += _of_sign(problem, points, found["temperature"])
+    texts: list[str] = []
+    for rows in points.time < np.inf, points.time == np.inf:
+        if rows.any():
+            part = {name: values[rows] for name, values in found.items()}
+            texts += _doubts(problem, Points(points.time[rows], points.site[rows]), part, solve)
     return [f"{method} {text}" for text in texts]
 
 
