@@ -7,8 +7,9 @@ import pytest
 from project import plan
 
 import hookechain as hc
+from hookechain.methods import SOLUTIONS
 from hookechain.model import value
-from hookechain.model.problem import MAX_POINTS
+from hookechain.model.problem import MAX_POINTS, Problem
 from hookechain.pipeline import size
 
 CHAIN, STEP = hc.Chain(particles=60), hc.Step(width=10)
@@ -71,3 +72,13 @@ def test_an_endless_iterator_is_refused(monkeypatch):
     assert hc.History(sites=iter([3, 1]), until=1, every=1).sites == (1, 3)
     with pytest.raises(hc.InputError, match="snapshots: more than 100 values"):
         hc.exact(CHAIN, STEP, itertools.count())
+
+
+def test_the_forecast_of_a_history_at_a_wall_grows_as_the_square_of_its_length():
+    def seconds(until):
+        history = {"sites": 0, "until": until, "every": 1}
+        chain = {"particles": 100, "ends": "fixed"}
+        problem = Problem(chain=chain, profile=hc.Step(width=20), history=history)
+        return SOLUTIONS["corrected"].cost(problem).seconds
+
+    assert 3.5 < seconds(20_000) / seconds(10_000) < 4

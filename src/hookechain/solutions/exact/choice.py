@@ -21,7 +21,7 @@ def _responses(problem: Problem, work: Workload) -> Estimate:
     """Squaring and adding up the responses, which every route must do."""
     draws, kinds = len(problem.heated), 8 if problem.observables else 1
     passes = work.times * kinds + work.sines
-    return Estimate(passes * (2e-5 + 1.5e-9 * draws * work.sites), 0.0)
+    return Estimate(passes * (3e-5 + 2.5e-9 * draws * work.sites), 0.0)
 
 
 def _cut_short(problem: Problem, work: Workload) -> Problem:
@@ -57,7 +57,7 @@ def quickest_for_supply(
     pulse = _cut_short(supply.pulse, work)
     ages = min(pulse.duration, work.times * supply.until)
     nodes = math.ceil(1.1 * pulse.rate * ages) + 5 * work.times
-    name, by_pulses = quickest(pulse, Workload(nodes, work.sites))
+    name, by_pulses = quickest(pulse, Workload(nodes, work.sites, uneven=True))
     if supply.until < pulse.duration:
         work = work._replace(times=2 * work.times)
     by_covariance = _by_covariance(pulse, work)
@@ -66,7 +66,7 @@ def quickest_for_supply(
     return name, by_pulses
 
 
-def _of_steady_state(chain: Chain) -> Estimate:
+def of_steady_state(chain: Chain) -> Estimate:
     rows = (3 if chain.foundation else 2) * chain.size
     return Estimate(5e-7 * rows**2 + 8e-9 * rows * chain.size**2, 150 * rows**2 / 1e6)
 
@@ -83,7 +83,7 @@ def estimate(problem: Problem, works: list[Workload] | None = None) -> Estimate:
         if history := problem.history:
             works.append(Workload(history.count, len(history.sites), until=history.last))
         if problem.steady:
-            found.append(_of_steady_state(problem.chain))
+            found.append(of_steady_state(problem.chain))
     for work in works:
         if problem.profile:
             found.append(quickest(problem, work)[1])

@@ -29,6 +29,7 @@ class Workload(NamedTuple):
     sites: int
     sines: int = 0  # how many of those times need Eq. 17's terms
     until: float | None = None  # the last of them, if it is not the problem's
+    uneven: bool = False  # whether each interval between them has a length of its own
 
 
 class Candidate(NamedTuple):
@@ -218,7 +219,7 @@ def _dense_applies(problem: Problem, work: Workload) -> bool:
 def _by_dense(problem: Problem, work: Workload) -> Estimate:
     rows, draws = state_rows(problem), len(problem.heated)
     exponential = 5e-11 * rows**3 * (8 + math.log2(1 + problem.rate * problem.duration))
-    exponentials = min(work.times, 1 + 2 * len(problem.snapshots))
+    exponentials = work.times if work.uneven else min(work.times, 1 + 2 * len(problem.snapshots))
     product = rows**2 * (4e-10 + 5e-11 * draws)
     return Estimate(exponentials * exponential + work.times * product, 100 * rows**2 / 1e6)
 
