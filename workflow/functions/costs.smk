@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from hookechain.jobs import extension
 from hookechain.methods import METHODS
 from hookechain.pipeline import cost
 
@@ -14,8 +15,9 @@ def memory_for(cost_of):
 
 
 def runtime_for(cost_of):
-    def runtime(wildcards, attempt):
-        return cost_of(wildcards).runtime(attempt)
+    def runtime(wildcards, attempt, threads):
+        wanted = cost_of(wildcards).runtime(attempt, threads)
+        return min(wanted, this_run.plan.config.max_runtime)
 
     return runtime
 
@@ -25,7 +27,18 @@ def response_cost(wildcards):
 
 
 def shard_cost(wildcards):
-    return cost.shard(experiment_of(wildcards), wildcards.index)
+    """Of the new steps alone, if it goes on from kept states."""
+    experiment = experiment_of(wildcards)
+    whole = cost.shard(experiment, wildcards.index)
+    if not experiment.keep_state:
+        return whole
+    file = Path(f"results/experiments/{wildcards.name}/shards/{wildcards.index}.parquet")
+    keep = this_run.plan.config.keep_shards
+    earlier = extension.earlier_run(file, shard_settings(wildcards), SHARD_SCRIPT, keep)
+    if earlier is None or earlier.obstacle or not earlier.duration:
+        return whole
+    share = 1 - earlier.duration / experiment.problem.duration
+    return whole._replace(seconds=share * whole.seconds)
 
 
 def audit_cost(wildcards):

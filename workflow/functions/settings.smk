@@ -17,7 +17,8 @@ def response_settings(wildcards):
 
 
 def ensemble_settings(wildcards):
-    return picked(md_experiment_of(wildcards), "problem", "name", "seed", "time_step", "map")
+    keys = "problem", "name", "seed", "time_step", "map", "keep_state"
+    return picked(md_experiment_of(wildcards), *keys)
 
 
 def shard_settings(wildcards):
@@ -32,6 +33,8 @@ def audit_settings(wildcards):
 
 def merge_settings(wildcards):
     sampling = picked(experiment_of(wildcards), "realizations", "shard_size", "engine")
+    if this_run.plan.config.keep_shards:
+        sampling["keep_shards"] = True
     return ensemble_settings(wildcards) | sampling
 
 

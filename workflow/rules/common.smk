@@ -50,6 +50,7 @@ def files_of_job(wildcards, input, output):
         "inputs": recipe.inputs_by_name(input.items()),
         "outputs": [str(file) for file in output],
         "tables": str(spec.TABLES.absolute()),
+        "options": this_run.plan.options(wildcards.get("name")),
     }
 
 

@@ -1,3 +1,6 @@
+SHARD_SCRIPT = script("scripts/shard.py", after=("scripts/response.py",))
+
+
 rule response:
     """Step one unit kick per heated particle, for the superposition engine."""
     input:
@@ -40,7 +43,7 @@ rule shard:
         mem_mb=memory_for(shard_cost),
         runtime=runtime_for(shard_cost),
     params:
-        script=script("scripts/shard.py", after=("scripts/response.py",)),
+        script=SHARD_SCRIPT,
         settings=shard_settings,
         files=files_of_job,
         cost=shard_cost,

@@ -24,7 +24,7 @@ def swept_keys(table: pd.DataFrame) -> set[str]:
 
 def packed_metadata(cases: list[dict[str, Any]]) -> dict[str, str]:
     """What a stacked table keeps of its cases' metadata. As text, pandas need not copy it."""
-    keys = "settings", "energy_drift", "warnings"
+    keys = "settings", "energy_drift", "warnings", "kept_shards"
     kept = [{key: case[key] for key in keys if key in case} for case in cases]
     return {_CASES_KEY: json.dumps(kept, sort_keys=True)}
 

@@ -218,7 +218,9 @@ def molecular_dynamics(
             moments = sampling.sample(
                 ensemble, propagate, range(run.realizations), threads, shown.update
             )
-    settings = ensemble.model_dump(exclude={"problem"}) | {"realizations": run.realizations}
+    settings = ensemble.model_dump(exclude={"problem", "keep_state"}) | {
+        "realizations": run.realizations
+    }
     columns = points._asdict() | moments.estimate(problem.observables)
     frame = _frame("md", problem, columns, **settings)
     frame.attrs["energy_drift"] = moments.energy_drift

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
 
 from hookechain import __version__
 from hookechain.errors import RunError
@@ -22,6 +22,7 @@ class Files(TypedDict):
     inputs: dict[str, str]  # by the names that the rule gives them
     outputs: list[str]
     tables: str  # the folder with the rows of each table profile, as they were planned
+    options: NotRequired[dict[str, Any]]  # what changes no result, and so no fingerprint
 
 
 class Job:
@@ -33,8 +34,8 @@ class Job:
         self.script, self.settings, self.threads = script, settings, threads
         self.inputs = {name: Path(file) for name, file in files["inputs"].items()}
         self.outputs = [Path(file) for file in files["outputs"]]
-        self._files = files
-        self._fingerprint = recipe.fingerprint(script, settings, files["inputs"])
+        self._files, self.options = files, files.get("options", {})
+        self.fingerprint = recipe.fingerprint(script, settings, files["inputs"])
         for key in spec.DIGESTS:
             if f"{key}_table" in self.inputs:
                 self._check_table(key)
@@ -47,6 +48,13 @@ class Job:
     def problems(self) -> dict[str, Problem]:
         """For a job that spans experiments."""
         return {name: self._decoded(data) for name, data in self.settings["problems"].items()}
+
+    @property
+    def maker(self) -> dict[str, Any]:
+        """The code and the versions that make this job's results."""
+        versions = {library: recipe.installed(library) for library in LIBRARIES}
+        code = self.script["code"][self.script["file"]]
+        return {"code": code, "versions": {"hookechain": __version__} | versions}
 
     def frames(self) -> "dict[str, pd.DataFrame]":
         """Every input that is one of our tables."""
@@ -61,13 +69,7 @@ class Job:
     ) -> None:
         """Store a table as the job's first output, or as the one whose name ends so."""
         self._check_unchanged()
-        versions = {library: recipe.installed(library) for library in LIBRARIES}
-        about = {
-            "settings": self.settings,
-            "code": self.script["code"][self.script["file"]],
-            "fingerprint": self._fingerprint,
-            "versions": {"hookechain": __version__} | versions,
-        }
+        about = {"settings": self.settings, "fingerprint": self.fingerprint} | self.maker
         store.write(self._output(name), columns, about | facts)
 
     def write_file(self, content: str | bytes, name: str = "") -> None:
@@ -76,7 +78,7 @@ class Job:
         path = self._output(name)
         data = content.encode() if isinstance(content, str) else content
         with atomic(path) as scratch:
-            scratch.write_bytes(seal.added(data, path.suffix, self._fingerprint))
+            scratch.write_bytes(seal.added(data, path.suffix, self.fingerprint))
 
     def _output(self, name: str) -> Path:
         return next(path for path in self.outputs if path.as_posix().endswith(name))
@@ -88,7 +90,7 @@ class Job:
         """A module may have been edited before it was imported, or an input before it was read."""
         recipe.check_unchanged(self.script)
         now = recipe.fingerprint(self.script, self.settings, self._files["inputs"])
-        if now != self._fingerprint:
+        if now != self.fingerprint:
             raise RunError("an input changed while this job was running: start the run again.")
 
     def _check_table(self, key: str) -> None:

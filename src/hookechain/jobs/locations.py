@@ -8,3 +8,13 @@ ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[
 REFERENCE = PACKAGE / "data" / "reference.parquet"
 # Under the working folder. All of it may be deleted between runs.
 STATE = Path(".snakemake/hookechain")
+
+
+def beside_shard(shard: Path, kind: str) -> Path:
+    """A shard's folder of "checkpoints" or "states". Snakemake would delete a declared output."""
+    return shard.parent.parent / kind / shard.stem
+
+
+def spare_of(shard: Path) -> Path:
+    """Where a finished shard waits while the rest of its job group is tried again."""
+    return beside_shard(shard, "checkpoints") / "finished"

@@ -1,7 +1,13 @@
 """The mean over an experiment's shards."""
 
+import json
+from collections import defaultdict
 from functools import reduce
+from typing import Any
 
+import numpy as np
+
+from hookechain.errors import RunError
 from hookechain.jobs.job import Job
 from hookechain.jobs.shards import points_of, read_checked
 from hookechain.lattice.grid import wanted_points
@@ -10,27 +16,41 @@ from hookechain.md.sampling import Moments
 from hookechain.model import doubts
 
 
+def _is_todays(maker: dict[str, Any], job: Job) -> bool:
+    libraries = job.script["libraries"].items()
+    same_libraries = all(maker["versions"].get(name, now) == now for name, now in libraries)
+    return same_libraries and maker["code"] in job.script["code"].values()
+
+
 def merge(job: Job, on_map: bool) -> None:
     """Add up the shards in order, and store the wanted points or those of the space-time map."""
     size, total, engines = job.settings["shard_size"], job.settings["realizations"], set()
+    points, kept = points_of(job)._asdict(), defaultdict(list)
 
     def shard(start: int) -> Moments:
         stop = min(start + size, total)
-        columns, about = read_checked(
-            job.inputs[f"shards/{start // size}"], job, start=start, stop=stop
-        )
+        file = job.inputs[f"shards/{start // size}"]
+        columns, about = read_checked(file, job, start=start, stop=stop)
+        if not all(np.array_equal(columns[name], values) for name, values in points.items()):
+            raise RunError(f"{file} has other rows than today's shards. Delete it and run again.")
+        for maker in *about.get("begun_by", ()), {key: about[key] for key in ("code", "versions")}:
+            if not _is_todays(maker, job):
+                kept[json.dumps(maker, sort_keys=True)].append(start // size)
         engines.add(about["settings"]["engine"])
         return Moments.of(stop - start, columns, job.problem.observables, about["energy_drift"])
 
     moments = reduce(Moments.merged, map(shard, range(0, total, size)))
-    columns = points_of(job)._asdict() | moments.estimate(job.problem.observables)
+    columns = points | moments.estimate(job.problem.observables)
     map_starts = len(wanted_points(job.problem).time)
     rows = slice(map_starts, None) if on_map else slice(map_starts)
     warnings = doubts.warnings(job.problem)
     warnings += step_warnings(job.problem, job.settings["time_step"], total)
+    makers = [json.loads(maker) | {"shards": shards} for maker, shards in kept.items()]
+    kept_shards: dict[str, Any] = {"kept_shards": makers} if makers else {}
     job.write(
         {name: values[rows] for name, values in columns.items()},
         engines=sorted(engines),
         energy_drift=moments.energy_drift,
         warnings=[] if on_map else warnings,
+        **kept_shards,
     )

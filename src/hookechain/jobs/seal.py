@@ -9,7 +9,7 @@ import os
 import re
 import zlib
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from hookechain.errors import RunError
 
@@ -90,14 +90,22 @@ def warnings_in(path: Path) -> list[str]:
     return list(json.JSONDecoder().raw_decode(rest.decode("latin-1"))[0]) if key else []
 
 
-def fingerprint_in(path: Path) -> str | None:
+def settings_in(path: Path) -> Any:
+    """Those in the metadata of a table that is sealed."""
+    with path.open("rb") as stream:
+        _, key, rest = footer(stream).partition(b'"sealed": true, "settings": ')
+    return json.JSONDecoder().raw_decode(rest.decode("latin-1"))[0] if key else None
+
+
+def fingerprint_in(path: Path, suffix: str = "") -> str | None:
     """None for a file that is missing, cut short, edited or not ours."""
-    if path.suffix not in _SUFFIXES:
+    suffix = suffix or path.suffix
+    if suffix not in _SUFFIXES:
         return None
     try:
         with path.open("rb") as stream:
-            if path.suffix == ".parquet":
+            if suffix == ".parquet":
                 return of_table(stream)
-            return removed(stream.read(), path.suffix)[1]
+            return removed(stream.read(), suffix)[1]
     except (OSError, RunError):
         return None

@@ -4,18 +4,24 @@ from pathlib import Path
 from typing import Any
 
 from hookechain.errors import RunError
-from hookechain.jobs import store
+from hookechain.jobs import seal, store
+from hookechain.jobs.checkpoint import Checkpoint
 from hookechain.jobs.job import Job
+from hookechain.jobs.kept_state import KeptState
+from hookechain.jobs.locations import beside_shard, spare_of
 from hookechain.lattice.grid import Points
 from hookechain.md.ensemble import Ensemble
-from hookechain.md.sampling import points_to_record
+from hookechain.md.sampling import Moments, batches, points_to_record, sample
 from hookechain.md.superposition import Superposition
 
 
 def ensemble_of(job: Job) -> Ensemble:
     """The unit kicks draw no random numbers, so their job is told no seed."""
     name, seed = job.settings["name"], job.settings.get("seed", 0)
-    return Ensemble(problem=job.problem, name=name, seed=seed, time_step=job.settings["time_step"])
+    stepping = {
+        key: job.settings[key] for key in ("time_step", "keep_state") if key in job.settings
+    }
+    return Ensemble(problem=job.problem, name=name, seed=seed, **stepping)
 
 
 def points_of(job: Job) -> Points:
@@ -28,7 +34,8 @@ def read_checked(path: Path, job: Job, **expected: int) -> tuple[dict[str, Any],
     columns, about = store.read_arrays(path)
     wanted = {key: job.settings.get(key) for key in Ensemble.model_fields} | expected
     same_settings = all(about["settings"].get(key, value) == value for key, value in wanted.items())
-    if not (same_settings and about["code"] in job.script["code"].values()):
+    is_kept = job.settings.get("keep_shards") and about["settings"].get("engine") == "direct"
+    if not (same_settings and (is_kept or about["code"] in job.script["code"].values())):
         raise RunError(
             f"{path} was made with other settings or code. Run again with all the rules."
         )
@@ -38,3 +45,51 @@ def read_checked(path: Path, job: Job, **expected: int) -> tuple[dict[str, Any],
 def read_response(job: Job) -> Superposition:
     columns, about = read_checked(job.inputs["response"], job)
     return Superposition(columns["velocity"].reshape(about["shape"]), about["energy_drift"])
+
+
+def _realizations(job: Job) -> range:
+    return range(job.settings["start"], job.settings["stop"])
+
+
+def _write(job: Job, points: Points, moments: Moments, **facts: Any) -> None:
+    columns = points._asdict() | moments.columns(job.problem.observables)
+    job.write(columns, energy_drift=moments.energy_drift, **facts)
+
+
+def superpose(job: Job) -> None:
+    moments = sample(ensemble_of(job), read_response(job), _realizations(job), job.threads)
+    _write(job, points_of(job), moments)
+
+
+def step(job: Job) -> None:
+    """From a checkpoint if there is one, or else from kept states, or else from t = 0."""
+    from hookechain.md.direct import Direct  # only this engine needs numba
+
+    (shard,), ensemble, points, realizations = (
+        job.outputs,
+        ensemble_of(job),
+        points_of(job),
+        _realizations(job),
+    )
+    folder, seconds = (
+        beside_shard(shard, "checkpoints"),
+        60 * job.options.get("checkpoint_minutes", 10),
+    )
+    if seal.fingerprint_in(spare_of(shard), ".parquet") == job.fingerprint:
+        spare_of(shard).replace(shard)
+        shard.touch()
+        Checkpoint(folder, job.fingerprint, seconds).delete()
+        return
+    engine = Direct(ensemble, points, len(realizations))
+    kept = KeptState(job, batches(ensemble, engine, realizations)) if ensemble.keep_state else None
+    # An extension's sums lack the early rows, so its checkpoint is of no use to a run from t = 0.
+    checkpoint = Checkpoint(folder, f"{job.fingerprint} {kept.since if kept else 0}", seconds, kept)
+    with checkpoint.on_signals():
+        moments = sample(ensemble, engine, realizations, job.threads, progress=checkpoint)
+    if kept:
+        begun = {"begun_by": kept.makers} if kept.makers else {}
+        _write(job, points, kept.completed(moments, points), **begun)
+        kept.delete_earlier()
+    else:
+        _write(job, points, moments)
+    checkpoint.delete()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hookechain.lattice.grid import Floats, Points
+from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.model.problem import Problem
 from hookechain.model.times import Average
 
@@ -44,35 +44,73 @@ def _time_of(each: WeightedTime) -> float:
     return each.time
 
 
+class Portion(NamedTuple):
+    """Some points at ascending times, and where their values count in a table."""
+
+    points: Points
+    counts_in: list[WeightedTime] | Ints  # with no average, just each point's row
+
+    def add_to(self, total: Floats, values: Floats) -> None:
+        """Both have the points along their last axis."""
+        if not isinstance(self.counts_in, list):
+            total[..., self.counts_in] = values
+            return
+        done = 0
+        for _, rows, weight in self.counts_in:
+            count = rows.stop - rows.start
+            total[..., rows] += weight * values[..., done : done + count]
+            done += count
+
+
+def portions(
+    problem: Problem, points: Points, most: int, longest: float = np.inf, since: float = -1.0
+) -> Iterator[Portion]:
+    """All that must be evaluated after the time `since`, in portions that last `longest` at most.
+
+    Those of an average have about `most` points, so that memory does not grow with its samples.
+    """
+    if problem.average is None:
+        order = np.argsort(points.time, kind="stable")
+        order = order[points.time[order] > since]
+        breaks = np.flatnonzero(np.diff(points.time[order] // longest)) + 1
+        for rows in np.split(order, breaks):
+            yield Portion(Points(points.time[rows], points.site[rows]), rows)
+        return
+    later = (each for each in weighted_times(problem, points) if each.time > since)
+    for chunk in _chunks(later, most, longest):
+        sites = [points.site[each.rows] for each in chunk]
+        times = np.repeat([each.time for each in chunk], [len(part) for part in sites])
+        yield Portion(Points(times, np.concatenate(sites)), chunk)
+
+
 def averaged(
     problem: Problem, points: Points, evaluate: Callable[[Points], Floats], most: int = 2**16
 ) -> Floats:
     """The snapshots as their averages. `evaluate` gives values along its last axis.
 
-    It gets ascending times, and about `most` points at once, so memory does not grow with them.
+    It gets ascending times, and about `most` points at once.
     """
     if problem.average is None:
         return evaluate(points)
     total = np.empty(0)
-    for chunk in _chunks(weighted_times(problem, points), most):
-        sites = [points.site[each.rows] for each in chunk]
-        times = np.repeat([each.time for each in chunk], [len(part) for part in sites])
-        values, done = evaluate(Points(times, np.concatenate(sites))), 0
+    for portion in portions(problem, points, most):
+        values = evaluate(portion.points)
         if not total.size:
             total = np.zeros((*values.shape[:-1], len(points.time)))
-        for each, part in zip(chunk, sites, strict=True):
-            total[..., each.rows] += each.weight * values[..., done : done + len(part)]
-            done += len(part)
+        portion.add_to(total, values)
     return total
 
 
-def _chunks(waiting: Iterator[WeightedTime], most: int) -> Iterator[list[WeightedTime]]:
-    chunk, size = [], 0
+def _chunks(
+    waiting: Iterator[WeightedTime], most: int, longest: float
+) -> Iterator[list[WeightedTime]]:
+    chunk: list[WeightedTime] = []
+    size = 0
     for each in waiting:
-        chunk.append(each)
-        size += each.rows.stop - each.rows.start
-        if size >= most:
+        if chunk and (size >= most or each.time - chunk[0].time > longest):
             yield chunk
             chunk, size = [], 0
+        chunk.append(each)
+        size += each.rows.stop - each.rows.start
     if chunk:
         yield chunk

@@ -111,6 +111,14 @@ def map_points(problem: Problem, time_step: float | None = None) -> Points:
     return Points.product(np.unique(times), np.arange(first, stop, -((first - stop) // MAP_SITES)))
 
 
+def nested_map_points(problem: Problem, time_step: float) -> Points:
+    """The same over the whole chain, such that a longer run's early rows are among this one's."""
+    steps, sites = round(problem.duration / time_step), problem.chain.sites
+    stride = 1 << (steps // MAP_TIMES).bit_length()
+    columns = np.arange(sites.start, sites.stop, -(-len(sites) // MAP_SITES))
+    return Points.product(np.arange(0, steps + 1, stride, dtype=float) * time_step, columns)
+
+
 def masses_and_springs(chain: Chain) -> tuple[Floats, Floats]:
     """Each particle's mass, and the stiffness of the spring to its right (0 at an open end)."""
     counts, parts = [part.particles for part in chain.parts], chain.parts

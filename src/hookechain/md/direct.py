@@ -6,6 +6,7 @@ from hookechain.errors import RunError, only_words
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.md.ensemble import Ensemble
+from hookechain.md.progress import State
 from hookechain.md.tuned import tuning
 from hookechain.md.tuned.kernel import PAD
 from hookechain.md.tuned.scheme import Scheme
@@ -14,6 +15,7 @@ from hookechain.model.observables import Part
 
 # Beyond this the step no longer resolves the hardest bonds of an anharmonic chain.
 MAX_ENERGY_DRIFT = 1e-3
+_ON_THE_WAY = 10  # the error oscillates, so before the last time it may be so much larger
 _VELOCITY, _SPRING, _FOUNDATION = range(3)  # the parts of the kernel's state
 
 
@@ -84,11 +86,11 @@ class Direct:
         rows = initial[np.minimum(np.arange(self.variant.lanes), len(initial) - 1)]
         return Trajectories(self.scheme, self.variant, self._heated, rows, first)
 
-    def step(self, vector: Trajectories, probes: _Probes, out: Floats) -> float:
+    def step(self, vector: Trajectories, probes: _Probes, out: Floats, last: bool = True) -> float:
         """Fill `out` with a row for each of the first lanes, and return their largest drift."""
         recorded = vector.record(probes.records, self._is_cancelled)
         drift = float(vector.drift()[: len(out)].max())
-        if self.scheme.chain.beta and not drift <= MAX_ENERGY_DRIFT:
+        if self.scheme.chain.beta and not drift <= MAX_ENERGY_DRIFT * (1 if last else _ON_THE_WAY):
             raise RunError(self._advice(drift))
         probes.read(recorded, out)
         return drift
@@ -120,11 +122,22 @@ class Batch:
         self._rows = [slice(start, start + lanes) for start in range(0, len(initial), lanes)]
         self._vectors = [direct.vector(initial[rows], first + rows.start) for rows in self._rows]
 
-    def record(self, points: Points) -> Floats:
+    def record(self, points: Points, last: bool = True) -> Floats:
         """As the engine does. `drift` is then the largest at the last of these points."""
         direct = self._direct
         probes = direct.probes if points is direct.points else _Probes(direct.scheme, points)
         out = np.empty((self._count, len(probes.records)))
         vectors = zip(self._vectors, self._rows, strict=True)
-        self.drift = max(direct.step(vector, probes, out[rows]) for vector, rows in vectors)
+        self.drift = max(direct.step(vector, probes, out[rows], last) for vector, rows in vectors)
         return out
+
+    def state(self) -> State:
+        states = [vector.state() for vector in self._vectors]
+        return {
+            key: np.concatenate([each[key] for each in states])[: self._count] for key in states[0]
+        }
+
+    def restore(self, state: State) -> None:
+        for vector, rows in zip(self._vectors, self._rows, strict=True):
+            lanes = np.minimum(np.arange(rows.start, rows.stop), self._count - 1)
+            vector.restore({key: values[lanes] for key, values in state.items()})

@@ -31,6 +31,9 @@ class Ensemble(Value):
     name: str
     seed: Seed
     time_step: TimeStep
+    keep_state: bool = (
+        False  # whether no bit may depend on the last time, so that it can be extended
+    )
 
     @model_validator(mode="after")
     @only_words

@@ -4,16 +4,18 @@ import hashlib
 import logging
 import time
 from collections.abc import Callable, Iterator
-from functools import partial, reduce
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from hookechain.errors import InputError
-from hookechain.lattice import averages, grid
+from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, HeatedParticles, Points
 from hookechain.lattice.local import LocalChain, LocalState
 from hookechain.md.ensemble import BATCH_VALUES, Ensemble
+from hookechain.md.legs import Stepper, stepped_samples, steps_in_leg
+from hookechain.md.progress import Progress
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.md.threads import in_order
 from hookechain.model.observables import OBSERVABLES, VELOCITY, parts_read
@@ -26,17 +28,7 @@ log = logging.getLogger(__name__)
 ALIGNMENT = 4
 _WIDEST = 8  # a batch fills whole vectors on any CPU, so that its sums do not depend on the CPU
 _BATCH_PARTICLE_STEPS = 4 * 10**9
-_POINTS_AT_ONCE = 2**11  # of an average, to stay in cache
 _LOG_EVERY_SECONDS = 2.0
-
-
-@runtime_checkable
-class _Stepping(Protocol):
-    """What noise and averages need of `direct.Direct`. Importing that would import numba."""
-
-    points: Points
-
-    def started(self, initial: Floats, first: int) -> Any: ...
 
 
 class Moments(NamedTuple):
@@ -94,6 +86,8 @@ def _named(names: list[tuple[str, str]], first: Floats, second: Floats) -> dict[
 def points_to_record(ensemble: Ensemble, with_map: bool) -> Points:
     """The wanted points, and then those of the space-time map."""
     points = grid.wanted_points(ensemble.problem)
+    if with_map and ensemble.keep_state:
+        return points.joined(grid.nested_map_points(ensemble.problem, ensemble.time_step))
     if with_map:
         return points.joined(grid.map_points(ensemble.problem, ensemble.time_step))
     return points
@@ -119,25 +113,27 @@ def initial_velocities(ensemble: Ensemble, sources: HeatedParticles, realization
     return velocities
 
 
-def _batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Iterator[range]:
+def batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Iterator[range]:
     size = min(256, BATCH_VALUES // max(ensemble.records, ensemble.kicks))
     if not isinstance(engine, Superposition):
         size = min(size, 64, _BATCH_PARTICLE_STEPS // max(ensemble.particle_steps, 1))
     size = max(size // _WIDEST, 1) * _WIDEST
+    if ensemble.keep_state:  # an extended run must have the same batches
+        size = _WIDEST
     first = realizations.start - realizations.start % ALIGNMENT
     stop = realizations.stop + -realizations.stop % ALIGNMENT
     return (range(start, min(start + size, stop)) for start in range(first, stop, size))
 
 
-def _logger(total: int) -> Callable[[int], None]:
+def _logger(total: int, earlier: int) -> Callable[[int], None]:
     """Reports to a job's log, where the terminal's bar reads it."""
-    started, logged, done = time.monotonic(), -np.inf, 0
+    started, logged, done = time.monotonic(), -np.inf, earlier
 
     def report(count: int) -> None:
         nonlocal logged, done
         done += count
         if (now := time.monotonic()) - logged >= _LOG_EVERY_SECONDS or done == total:
-            left = (now - started) * (total - done) / done
+            left = (now - started) * (total - done) / (done - earlier)
             log.info("%d of %d realizations, about %.0f s left", done, total, left)
             logged = now
 
@@ -159,34 +155,37 @@ def _local_chain(problem: Problem, points: Points) -> LocalChain | None:
     return LocalChain.at(problem.chain, points.site) if problem.observables else None
 
 
-def _stepped_samples(
-    problem: Problem, direct: _Stepping, initial: Floats, first: int
-) -> tuple[Floats, float]:
-    """Those of the realizations from `first` on, with their own noise and their own averages."""
-    batch = direct.started(initial, first)
-
-    def evaluate(points: Points) -> Floats:
-        return _samples(problem, batch.record(points), _local_chain(problem, points))
-
-    return averages.averaged(problem, direct.points, evaluate, _POINTS_AT_ONCE), batch.drift
-
-
 def _sampler(
-    ensemble: Ensemble, engine: Propagate
-) -> Callable[[Floats, int], tuple[Floats, float]]:
-    """From initial velocities and their first realization's number, the samples and the drift."""
-    problem = ensemble.problem
-    if problem.driven or problem.average:
-        if not isinstance(engine, _Stepping):
-            raise InputError("noise and averages need the direct engine", "engine")
-        return partial(_stepped_samples, problem, engine)
-    local = _local_chain(problem, points_to_record(ensemble, with_map=True))
+    ensemble: Ensemble, engine: Propagate, progress: Progress
+) -> Callable[[range], tuple[Floats, float]]:
+    """From a batch's realizations, their samples and their drift."""
+    problem, heated = ensemble.problem, grid.heated_particles(ensemble.problem)
+    needs_legs = problem.driven or problem.average or ensemble.keep_state
+    if needs_legs and not isinstance(engine, Stepper):
+        raise InputError("noise and averages need the direct engine", "engine")
+    points = engine.points if isinstance(engine, Stepper) else points_to_record(ensemble, True)
+    local = _local_chain(problem, points)
 
-    def in_one_go(initial: Floats, first: int) -> tuple[Floats, float]:
-        records, drift = engine(initial)
-        return _samples(problem, records, local), drift
+    def observe(points: Points, records: Floats) -> Floats:
+        return _samples(problem, records, _local_chain(problem, points))
 
-    return in_one_go
+    def sampled(batch: range) -> tuple[Floats, float]:
+        initial, saved = initial_velocities(ensemble, heated, batch), progress.begin(batch)
+        final = None
+        try:
+            is_long = ensemble.steps > steps_in_leg(ensemble, len(batch))
+            if isinstance(engine, Stepper) and (needs_legs or is_long):
+                samples, underway = stepped_samples(
+                    ensemble, engine, batch, initial, observe, progress, saved
+                )
+                final = underway.state
+                return samples, underway.drift
+            records, drift = engine(initial)
+            return _samples(problem, records, local), drift
+        finally:
+            progress.finish(batch, final)
+
+    return sampled
 
 
 def sample(
@@ -195,27 +194,32 @@ def sample(
     realizations: range,
     threads: int = 1,
     report: Callable[[int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Moments:
     """The moments of these realizations. The sums run in one order for any number of threads.
 
     For observables the engine must record `points_to_record`. `report` is told
     the size of each batch that is done.
     """
-    report = report or _logger(len(realizations))
-    sources, sampler = grid.heated_particles(ensemble.problem), _sampler(ensemble, engine)
+    progress = progress or Progress()
+    total, done = progress.sums()
+    report = report or _logger(len(realizations), total.realizations if total else 0)
+    sampled = _sampler(ensemble, engine, progress)
 
-    def moments(batch: range) -> Moments:
-        samples, drift = sampler(initial_velocities(ensemble, sources, batch), batch.start)
+    def moments(batch: range) -> tuple[range, Moments]:
+        samples, drift = sampled(batch)
         asked = slice(max(realizations.start - batch.start, 0), realizations.stop - batch.start)
         kept = samples.reshape(len(batch), -1)[asked]
-        return Moments(len(kept), kept.sum(axis=0), np.einsum("rp,rp->p", kept, kept), drift)
+        return batch, Moments(len(kept), kept.sum(axis=0), np.einsum("rp,rp->p", kept, kept), drift)
 
-    def reported(part: Moments) -> Moments:
-        report(part.realizations)
-        return part
-
-    with in_order(moments, _batches(ensemble, engine, realizations), threads, engine) as parts:
-        return reduce(Moments.merged, map(reported, parts))
+    waiting = islice(batches(ensemble, engine, realizations), done, None)
+    with in_order(moments, waiting, threads, engine) as parts:
+        for batch, part in parts:
+            total = total.merged(part) if total else part
+            report(part.realizations)
+            progress.summed(batch, total)
+    assert total
+    return total
 
 
 def audit(
@@ -225,7 +229,7 @@ def audit(
     sources = grid.heated_particles(ensemble.problem)
     velocity = drift = 0.0
     excess = np.zeros(short_cut.response.shape[1])
-    for batch in _batches(ensemble, direct, range(realizations)):
+    for batch in batches(ensemble, direct, range(realizations)):
         initial = initial_velocities(ensemble, sources, batch)[: realizations - batch.start]
         (stepped, batch_drift), (product, _) = direct(initial), short_cut(initial)
         velocity = max(velocity, float(np.abs(stepped - product).max()))

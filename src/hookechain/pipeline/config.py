@@ -35,6 +35,7 @@ class ExperimentConfig(Problem):
     engine: Engine | None = None
     seed: Seed | None = None
     stream: str | None = None
+    keep_state: bool = False
 
 
 class Case(NamedTuple):
@@ -123,6 +124,9 @@ class Config(Value):
     time_step: TimeStep = 0.01
     engine: Engine = "auto"
     audit_realizations: Whole = Field(default=256, ge=0, le=10**6)
+    checkpoint_minutes: Real = Field(default=10, gt=0, le=1e6)
+    max_runtime: Whole = Field(default=1440, ge=1, le=10**6)
+    keep_shards: bool = False
     only: Annotated[tuple[str, ...], ONE_OR_MANY] = ()
     experiments: dict[str, Entry] = Field(default_factory=dict)
     open_questions: OpenQuestions = OpenQuestions()

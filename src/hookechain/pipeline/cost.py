@@ -17,6 +17,7 @@ from hookechain.solutions.exact.routes import Workload
 # An estimate may be three times too short, and a cluster's node three times slower.
 _SAFETY = 10
 _PARTICLE_STEPS_PER_SECOND = 1.3e9
+_VECTOR, _BATCH = 4, 8  # so many realizations are stepped at once, and are one thread's at least
 _BASE_MINUTES = 5
 _BASE_MEGABYTES = 1000
 _BYTES_PER_ROW = 400
@@ -28,10 +29,14 @@ class Cost(NamedTuple):
     seconds: float = 0.0
     megabytes: float = 0.0
     per_thread: float = 0.0  # megabytes; only MD has threads
+    most_threads: int = 1  # that it can keep busy
 
-    def runtime(self, attempt: int) -> int:
+    def wall_seconds(self, threads: int) -> float:
+        return self.seconds * math.ceil(self.most_threads / threads) / self.most_threads
+
+    def runtime(self, attempt: int, threads: int = 1) -> int:
         """The minutes to ask a cluster for. Like the memory, they double with each retry."""
-        return math.ceil(_BASE_MINUTES + _SAFETY * self.seconds / 60) << (attempt - 1)
+        return math.ceil(_BASE_MINUTES + _SAFETY * self.wall_seconds(threads) / 60) << (attempt - 1)
 
     def mem_mb(self, attempt: int, threads: int = 1) -> int:
         megabytes = _BASE_MEGABYTES + self.megabytes + threads * self.per_thread
@@ -79,6 +84,7 @@ def _work_of_a_step(problem: Problem) -> float:
 def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     """Stepping some trajectories, and getting others from the response matrix."""
     ensemble, problem = experiment.md, experiment.problem
+    stepped += -stepped % _VECTOR
     response = ensemble.responses if multiplied else 0
     points = problem.computed_points
     if experiment.map == "md_map":
@@ -93,6 +99,7 @@ def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
         shared.seconds + work / _PARTICLE_STEPS_PER_SECOND,
         shared.megabytes + 32 * response / 1e6,
         batch / 1e6,
+        max(math.ceil(stepped / _BATCH), 1),
     )
 
 

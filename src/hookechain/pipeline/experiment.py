@@ -29,6 +29,7 @@ class Experiment:
     audit_realizations: int
     notes: tuple[str, ...]
     values: dict[str, Any] = field(default_factory=dict)  # of a sweep's keys, in one of its cases
+    keep_state: bool = False
 
     @property
     def md(self) -> Ensemble:
@@ -47,6 +48,11 @@ class Experiment:
         if self.ensemble:
             found += step_warnings(self.problem, self.ensemble.time_step, self.realizations)
         return found
+
+    @property
+    def label(self) -> str:
+        """What a sweep's case is called in a message."""
+        return ", ".join(f"{path} = {value!s:.40}" for path, value in self.values.items())
 
     @property
     def tables(self) -> list[str]:
@@ -90,6 +96,8 @@ class Experiment:
         sampling = {key: getattr(self, key) for key in ("realizations", "shard_size", "engine")}
         if self.map == "md_map":
             sampling["map"] = True
+        if self.keep_state:
+            sampling["keep_state"] = True
         return common | sampling | self.ensemble.model_dump(include={"name", "seed", "time_step"})
 
     def shard(self, index: str) -> Settings:
@@ -129,6 +137,10 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
 
     realizations = entry.realizations or config.realizations
     shard_size, engine = entry.shard_size or config.shard_size, entry.engine or config.engine
+    if entry.keep_state and engine == "superposition":
+        raise InputError("superposition has no state to keep; use direct or auto", f"{key}.engine")
+    if entry.keep_state:
+        engine = "direct"
     ensemble = None
     if "md" in methods:
         seed = config.seed if entry.seed is None else entry.seed
@@ -143,7 +155,9 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
         if "{" in ensemble.name and name in config.experiments:
             notes.append(f"the stream {ensemble.name} is plain text: only a sweep fills in keys.")
     sampling = ensemble, realizations, shard_size, engine, config.audit_realizations
-    experiment = Experiment(name, problem, tuple(methods), *sampling, tuple(notes))
+    experiment = Experiment(
+        name, problem, tuple(methods), *sampling, tuple(notes), {}, entry.keep_state
+    )
     if experiment.shards > MAX_SHARDS:
         raise InputError(
             f"{realizations:,} realizations make {experiment.shards:,} shards of {shard_size:,}; "

@@ -16,6 +16,7 @@ from snakemake.io import ancient, local
 
 from hookechain.jobs import recipe, seal
 from hookechain.jobs.locations import STATE
+from hookechain.pipeline.stepped_shards import SteppedShards, is_stepped_shard
 
 # A dry run gives this name as the reason for a job.
 MARKER = STATE / "settings-code-or-inputs-changed"
@@ -56,7 +57,10 @@ def _bring_to_the_present(file: Path) -> None:
 class FreshnessInput:
     """The input function `check` of one rule."""
 
-    def __init__(self, workflow: Any, marker: Marker, prepare: Callable[[], None]) -> None:
+    def __init__(
+        self, workflow: Any, marker: Marker, shards: SteppedShards, prepare: Callable[[], None]
+    ) -> None:
+        self._shards = shards
         self._workflow, self._marker, self._prepare = workflow, marker, prepare
         self._listing_inputs = False
 
@@ -78,13 +82,20 @@ class FreshnessInput:
         if callable(settings):  # even with nothing to check, so that a mistake shows before any job
             settings = settings(wildcards)
         values = dict(wildcards.items())
-        outputs = [Path(file) for file in rule.expand_output(values)[0] if os.path.exists(file)]
-        if not outputs:
-            return []
-        for file in outputs:
-            _bring_to_the_present(file)
-        expected = recipe.fingerprint(rule.params.script, settings, self._inputs(rule, values))
-        return [file for file in outputs if seal.fingerprint_in(file) != expected]
+        files = [Path(file) for file in rule.expand_output(values)[0]]
+        stale = [file for file in files if file.exists()]
+        if stale:
+            for file in stale:
+                _bring_to_the_present(file)
+            expected = recipe.fingerprint(rule.params.script, settings, self._inputs(rule, values))
+            stale = [file for file in stale if seal.fingerprint_in(file) != expected]
+        if is_stepped_shard(settings) and (stale or not files[0].exists()):
+            cost = rule.params.get("cost")
+            seconds = cost(wildcards).seconds if stale and callable(cost) else 0.0
+            if stale and self._shards.is_kept(files[0], settings, seconds):
+                return []
+            self._shards.announce_start(files[0], settings, rule.params.script)
+        return stale
 
     def _inputs(self, rule: Any, wildcards: dict[str, str]) -> dict[str, str]:
         self._listing_inputs = True

@@ -1,6 +1,7 @@
 """The experiments that a config calls for, and the paper's figures that they allow."""
 
 from collections import Counter
+from typing import Any
 
 from hookechain.errors import InputError
 from hookechain.model.value import suggestion
@@ -76,6 +77,16 @@ class Plan:
         notes += size.notes(self._own_cases)
         missing = [n for n in paper.FIGURES if self.paper and n not in self.figures]
         return notes + [f"Figure {n} is left out: the config lacks what it shows." for n in missing]
+
+    def options(self, name: str | None) -> dict[str, Any]:
+        """What a job is told beside its settings. None of it changes a result."""
+        config = self.config
+        # A job that is killed with no warning must not have spent its whole turn unsaved.
+        minutes = min(config.checkpoint_minutes, config.max_runtime / 3)
+        options: dict[str, Any] = {"checkpoint_minutes": minutes, "keep_shards": config.keep_shards}
+        if name in self.experiments and self[name].label:
+            options["case"] = self[name].label
+        return options
 
     def study(self, study: str) -> list[str]:
         return [name for name in self.experiments if name.startswith(f"{STUDY_PREFIX}{study}-")]

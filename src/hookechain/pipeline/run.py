@@ -17,6 +17,7 @@ from hookechain.jobs.locations import ROOT
 from hookechain.pipeline import freshness, submission
 from hookechain.pipeline.config_files import CONFIGFILES, layered
 from hookechain.pipeline.plan import Plan
+from hookechain.pipeline.stepped_shards import SteppedShards
 from hookechain.pipeline.submission import Submission
 
 ENVIRONMENT = ROOT / "envs" / "environment.yaml"
@@ -76,6 +77,7 @@ class Run:
         self._variable = submission.next_variable(workflow.envvars)
         self._submission = self._plan(config) if workflow.is_main_process else self._receive()
         self._marker = freshness.Marker()
+        self._shards = SteppedShards(keep=self.has_plan and self.plan.config.keep_shards)
         self._prepare_executor = cache(self._prepare_executor_now)
         # The workers of another process must not get these jobs, even on the same machine.
         os.environ.pop(client.WORKERS_VARIABLE, None)
@@ -126,7 +128,9 @@ class Run:
 
     def checked(self) -> freshness.FreshnessInput:
         """The input `check`, which makes the rule rerun if its output is stale."""
-        return freshness.FreshnessInput(self._workflow, self._marker, self._prepare_executor)
+        return freshness.FreshnessInput(
+            self._workflow, self._marker, self._shards, self._prepare_executor
+        )
 
     def restore_checks(self) -> None:
         """`use rule … with: input:` replaces all of a rule's inputs, so give it a check again."""

@@ -96,13 +96,17 @@ def _block(
 @inlined
 def _continue_chain(state: Any, first: int, end: int, ring: bool, ground: Any) -> None:
     """Fill the padding: a ring goes round, and a free end is a mirror."""
-    (v, s, w), sign = state, 1.0 if ring else -1.0
+    v, s, w = state
     for gap in range(PAD):
         left, right = (end - 1 - gap, first + gap) if ring else (first + gap, end - 1 - gap)
         store(v, first - 1 - gap, load(v, left))
         store(v, end + gap, load(v, right))
-        store(s, first - 1 - gap, load(s, left - (not ring)) * sign)
-        store(s, end + gap, load(s, right - (not ring)) * sign)
+        if ring:
+            store(s, first - 1 - gap, load(s, left))
+            store(s, end + gap, load(s, right))
+        else:  # the image of the spring to a particle's right is the one to its left, reversed
+            store(s, first - 1 - gap, load(s, left - 1) * -1.0)
+            store(s, end + gap, load(s, right - 1) * -1.0)
         if ground is not None:
             store(w, first - 1 - gap, load(w, left))
             store(w, end + gap, load(w, right))
@@ -181,6 +185,7 @@ def advance(
     heat: Heat | None = None,
     lanes: tuple[int, ...] | None = None,
     fused: bool = True,
+    aligned: bool = False,
 ) -> tuple[int, int]:
     """Step `state`, and set out[:, k] to the (step, part, row) of records[k].
 
@@ -190,6 +195,8 @@ def advance(
     be called again.
 
     `lanes` and `fused`, which takes two stages in one sweep, change the speed and no bit.
+    Particles are put to rest after each block of steps. Blocks start at the last record, or if they
+    are `aligned` at t = 0, so that no record changes a bit.
     """
     first, end, width = PAD, state.shape[1] - PAD, state.shape[2]
     parts = vectors(state[0], lanes), vectors(state[1], lanes), vectors(state[-1], lanes)
@@ -203,7 +210,8 @@ def advance(
                 out[lane, k] = state[part, row, lane] - glide
             k += 1
             continue
-        stages = 4 * min(BLOCK, records[k, 0] - step)
+        left_in_block = BLOCK - step % BLOCK if aligned else BLOCK
+        stages = 4 * min(left_in_block, records[k, 0] - step)
         if heat is not None:
             if step == heat.stop:
                 break
@@ -218,8 +226,9 @@ def advance(
 
         _block(parts, low, high, stages, scheme, cubic, ground, walls, vectors(lost, lanes))
 
-        _narrow_windows(windows, state[0], state[1], scales)
         step += stages // 4
+        if not aligned or step % BLOCK == 0:
+            _narrow_windows(windows, state[0], state[1], scales)
         work -= high - low
         if heat is not None:  # one sweep ends this step and begins the next, unless we stop between
             begun = work > 0 and step < min(records[k, 0], heat.stop)

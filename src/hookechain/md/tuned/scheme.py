@@ -48,7 +48,8 @@ class Scheme:
         if chain.beta and np.ptp(springs) == 0:
             cubic = float(cubic[0])
             if 1e-12 < cubic < 1e12:  # scaling the state by its root saves a product in each force
-                cubic, self.gain = True, cubic**0.5
+                self.gain = cubic**0.5
+                cubic = True
         kicks = kicks / mass[0] if chain.uniform else kicks[:, None] / mass
         self.forces = kicks, _by_stage(drifts, springs), cubic, _walls(chain, drifts), chain.ring
         self.ground = chain.foundation * drifts if chain.foundation else None

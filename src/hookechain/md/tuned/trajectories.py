@@ -7,6 +7,7 @@ import numpy as np
 
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.md.noise import Noise
+from hookechain.md.progress import State
 from hookechain.md.tuned import kernel
 from hookechain.md.tuned.kernel import GROUP, PAD
 from hookechain.md.tuned.lanes import lanes_of
@@ -47,7 +48,29 @@ class Trajectories:
         self._lost, self._gained = np.zeros((2, variant.lanes)), np.zeros(variant.lanes)
         self._heat: kernel.Heat | None = None
         self._noise: Noise | None = None
-        self._step, self._start_energy = 0, self._energy()
+        self._step, self._heat_from, self._start_energy = 0, 0, self._energy()
+
+    def state(self) -> State:
+        """With a row for each lane, so that a vector of another width can take it."""
+        lanes = self._variant.lanes
+        return {
+            "step": np.full(lanes, self._step),
+            "heat_from": np.full(lanes, self._heat_from),
+            "parts": np.moveaxis(self._state, 2, 0),
+            "windows": np.repeat(self._windows, GROUP, axis=0),
+            "lost": self._lost.T,
+            "gained": self._gained,
+            "start_energy": self._start_energy,
+        }
+
+    def restore(self, state: State) -> None:
+        """Go on from what `state` gave, for the same realizations."""
+        self._step, self._start_energy = int(state["step"][0]), state["start_energy"].copy()
+        self._state[:] = np.moveaxis(state["parts"], 0, 2)
+        self._windows[:] = state["windows"][::GROUP]
+        self._lost[:], self._gained[:] = state["lost"].T, state["gained"]
+        if self._scheme.half_steps:
+            self._heat = self._next_heat(self._scheme.half_steps, int(state["heat_from"][0]))
 
     def record(self, records: Ints, cancelled: Callable[[], bool]) -> Floats:
         """Step on, and read each (step, part, row) of the state into a column."""
@@ -58,13 +81,13 @@ class Trajectories:
             if cancelled():
                 raise KeyboardInterrupt
             if scheme.half_steps and (self._heat is None or self._step == self._heat.stop):
-                self._heat = self._next_heat(scheme.half_steps)
-            options = scheme.ground, self._heat, lanes_of(lanes), fused
+                self._heat = self._next_heat(scheme.half_steps, self._step)
+            options = scheme.ground, self._heat, lanes_of(lanes), fused, scheme.ensemble.keep_state
             self._step, done = kernel.advance(*arrays, self._step, done, _WORK, *options)
         return out
 
-    def _next_heat(self, half_steps: HalfSteps) -> kernel.Heat:
-        step, lanes = self._step, self._variant.lanes
+    def _next_heat(self, half_steps: HalfSteps, step: int) -> kernel.Heat:
+        lanes, self._heat_from = self._variant.lanes, step
         rows, factors, noisy = half_steps.at(step)
         pairs = int(np.clip(_NOISE_AT_ONCE // max(len(noisy), 1), 1, _MOST_PAIRS))
         if self._noise is None or step == half_steps.switch:

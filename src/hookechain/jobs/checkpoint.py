@@ -1,0 +1,152 @@
+"""A stepped shard's progress on the disk: its finished batches' sums, and each running batch."""
+
+import logging
+import shutil
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from hookechain.errors import RunError
+from hookechain.jobs import arrays
+from hookechain.jobs.kept_state import KeptState
+from hookechain.md.progress import Progress, State
+from hookechain.md.sampling import Moments
+
+log = logging.getLogger(__name__)
+
+
+class Checkpoint(Progress):
+    """It saves every so many seconds, and before it lets a signal stop the job."""
+
+    def __init__(
+        self, folder: Path, fingerprint: str, seconds: float, kept: KeptState | None = None
+    ) -> None:
+        self._folder, self._fingerprint, self._seconds, self._kept = (
+            folder,
+            fingerprint,
+            seconds,
+            kept,
+        )
+        self.since = kept.since if kept else 0
+        self._started, self._signal = time.monotonic(), 0
+        self._changed = threading.Condition()
+        self._running: dict[range, int] = {}  # the period in which each was begun or last saved
+        self._sums: tuple[Moments | None, int] = None, 0
+        self._saved_batches = self._saved_period = 0
+        self._summed: list[range] = []  # whose own files can go once the sums are saved
+
+    @contextmanager
+    def on_signals(self) -> Iterator[None]:
+        """While this lasts, a signal stops the job only once every batch is saved."""
+        stopping = [signal.SIGTERM, signal.SIGINT, signal.SIGHUP]
+        heeded = [number for number in stopping if signal.getsignal(number) != signal.SIG_IGN]
+        before = {number: signal.signal(number, self.stop) for number in heeded}
+        try:
+            yield
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler)
+
+    def stop(self, number: int, _frame: object = None) -> None:
+        self._signal = number
+
+    def delete(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+        with suppress(OSError):  # another shard may still have one
+            self._folder.parent.rmdir()
+
+    def sums(self) -> tuple[Moments | None, int]:
+        if saved := self._load("sums"):
+            self._saved_batches = int(saved.pop("batches"))
+            sums = Moments(
+                int(saved["realizations"]),
+                saved["sum2"],
+                saved["sum4"],
+                float(saved["energy_drift"]),
+            )
+            self._sums = sums, self._saved_batches
+            log.info("going on from a checkpoint with %d realizations", sums.realizations)
+        return self._sums
+
+    def begin(self, batch: range) -> State | None:
+        self._stop_if_asked(batch)
+        with self._changed:
+            self._running[batch] = self._period()
+        if saved := self._load(f"batch-{batch.start}"):
+            log.info("%s go on from a checkpoint at step %d", _named(batch), saved["step"][0])
+            return saved
+        return self._kept.start_of(batch) if self._kept else None
+
+    def pause(self, batch: range, state: Callable[[], State]) -> None:
+        stopping, period = bool(self._signal), self._period()
+        if stopping or period > self._running[batch]:
+            self._running[batch], saved = period, state()
+            self._save(f"batch-{batch.start}", saved)
+            self._save_sums()
+            log.info("saved %s at step %d", _named(batch), saved["step"][0])
+        if stopping:
+            self._stop_if_asked(batch)
+
+    def finish(self, batch: range, state: Callable[[], State] | None) -> None:
+        try:
+            if self._kept and state:
+                self._kept.keep(batch, state())
+        finally:
+            with self._changed:
+                self._running.pop(batch, None)
+                self._changed.notify_all()
+
+    def summed(self, batch: range, sums: Moments) -> None:
+        with self._changed:
+            self._sums = sums, self._sums[1] + 1
+            self._summed.append(batch)
+        if self._signal or self._period() > self._saved_period:
+            self._save_sums()
+
+    def _period(self) -> int:
+        return int((time.monotonic() - self._started) / self._seconds)
+
+    def _stop_if_asked(self, batch: range) -> None:
+        if not self._signal:
+            return
+        with self._changed:  # the first error would cancel the other threads before they have saved
+            self._running.pop(batch, None)
+            self._changed.notify_all()
+            self._changed.wait_for(lambda: not self._running)
+        self._save_sums()
+        how = "interrupted" if self._signal == signal.SIGINT else "told to stop"
+        raise RunError(f"the job was {how}. It has saved its progress, and will go on from there.")
+
+    def _save_sums(self) -> None:
+        with self._changed:
+            (sums, batches), self._saved_period = self._sums, self._period()
+            if sums is None or batches == self._saved_batches:
+                return
+            self._save("sums", sums._asdict() | {"batches": batches})
+            self._saved_batches = batches
+            while self._summed:
+                self._file(f"batch-{self._summed.pop().start}").unlink(missing_ok=True)
+
+    def _file(self, name: str) -> Path:
+        return self._folder / f"{name}.npz"
+
+    def _save(self, name: str, values: State) -> None:
+        arrays.save(self._file(name), values | {"fingerprint": self._fingerprint})
+
+    def _load(self, name: str) -> State | None:
+        if not (file := self._file(name)).exists():
+            return None
+        saved = arrays.load(file)
+        if saved and saved.pop("fingerprint", None) == self._fingerprint:
+            return saved
+        fault = "was made with other settings or code" if saved else "is damaged"
+        log.info("the checkpoint %s %s, so it is set aside", file, fault)
+        file.replace(file.with_suffix(".set-aside"))
+        return None
+
+
+def _named(batch: range) -> str:
+    return f"realizations {batch[0]} to {batch[-1]}"

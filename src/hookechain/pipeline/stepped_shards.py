@@ -1,0 +1,59 @@
+"""What becomes of stepped shards that are not current: kept, extended, or redone after a word."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from hookechain.jobs import extension, seal
+from hookechain.jobs.recipe import Script
+from hookechain.jobs.spec import Settings
+
+_WORTH_A_WORD = 600  # seconds of finished shards
+
+
+def is_stepped_shard(settings: Any) -> bool:
+    return isinstance(settings, dict) and "start" in settings and settings.get("engine") == "direct"
+
+
+def _has_settings(file: Path, settings: Settings) -> bool:
+    """Earlier releases recorded the map without a setting for it."""
+    if seal.fingerprint_in(file) is None or (stored := seal.settings_in(file)) is None:
+        return False
+    return bool(stored | {"map": None} == json.loads(json.dumps(settings)) | {"map": None})
+
+
+class SteppedShards:
+    def __init__(self, keep: bool) -> None:
+        self._keep, self._said = keep, set[str]()
+        self._redone, self._total = set[Path](), 0.0
+
+    def is_kept(self, file: Path, settings: Settings, seconds: float) -> bool:
+        """Of a shard that lacks today's fingerprint, and would take so long to redo."""
+        if not _has_settings(file, settings):
+            return False
+        if not self._keep and file not in self._redone:
+            self._redone.add(file)
+            self._total += seconds
+        if self._total > _WORTH_A_WORD:
+            self._say(
+                "Warning: over ten minutes of finished shards will be redone, only because the "
+                "code or a library has changed. To keep them, stop now and set `keep_shards: true`."
+            )
+        return self._keep
+
+    def announce_start(self, file: Path, settings: Settings, script: Script) -> None:
+        """Of a shard that is still to be made: say whether it goes on from kept states."""
+        if not settings.get("keep_state"):
+            return
+        if earlier := extension.earlier_run(file, settings, script, self._keep):
+            name = file.parents[1].as_posix().partition("experiments/")[2].partition("/")[0]
+            if earlier.obstacle:
+                self._say(f"{name}: MD starts again from t = 0, since {earlier.obstacle}.")
+            else:
+                self._say(f"{name}: MD goes on from the states kept at t = {earlier.duration:g}.")
+
+    def _say(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            print(text, file=sys.stderr)

@@ -1,0 +1,141 @@
+"""A shard that is stopped or extended ends with the bits of an unbroken run."""
+
+import logging
+import shutil
+import signal
+
+import numpy as np
+import pytest
+from cases import between_baths
+
+import hookechain as hc
+from hookechain.jobs import extension, recipe, shards, spec, store
+from hookechain.jobs.checkpoint import Checkpoint
+from hookechain.jobs.job import Job
+from hookechain.md import legs
+from hookechain.md.tuned import tuning
+from hookechain.md.tuned.trajectories import Variant
+from hookechain.model.problem import Problem
+
+SCRIPT = recipe.describe(["scripts/shard.py"])
+HISTORY = {"sites": [0, 3], "until": 30, "every": 0.35}
+PULSE = {"chain": {"particles": 150, "beta": 2}, "profile": hc.Step(width=6), "history": HISTORY}
+BATHS = {"chain": between_baths(12, beta=1), "average": {"over": 10, "every": 0.25}}
+PROBLEMS = {"pulse": PULSE, "baths": BATHS}
+
+
+@pytest.fixture(autouse=True)
+def short_legs(monkeypatch):
+    monkeypatch.setattr(legs, "_PARTICLE_STEPS", 0)
+    monkeypatch.setattr(legs, "_LEAST_STEPS", 100)
+
+
+def job_in(folder, keys, threads=1, minutes=10, **changes):
+    settings = {"name": "a", "seed": 1, "time_step": 0.05, "map": True, "engine": "direct"}
+    settings |= {"start": 2, "stop": 75, "problem": spec.encode_problem(Problem(**keys))} | changes
+    files = {"inputs": {}, "outputs": [str(folder / "shards/00000.parquet")], "tables": ""}
+    return Job(SCRIPT, settings, files | {"options": {"checkpoint_minutes": minutes}}, threads)
+
+
+def numbers(job):
+    shards.step(job)
+    return {name: values.tolist() for name, values in store.read_arrays(job.outputs[0])[0].items()}
+
+
+def stopped(job, pauses):
+    """Whether a SIGTERM at that pause came before the job's end."""
+    pause, count = Checkpoint.pause, iter(range(1, 10**9))
+
+    def with_a_signal(self, *arguments):
+        if next(count) == pauses:
+            self.stop(signal.SIGTERM)
+        pause(self, *arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Checkpoint, "pause", with_a_signal)
+        try:
+            shards.step(job)
+        except hc.RunError as error:
+            return "told to stop" in str(error)
+    return False
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_legs_stops_and_threads_change_no_byte(name, tmp_path, monkeypatch):
+    keys = PROBLEMS[name] | {"snapshots": [20.05, 60]}
+    unbroken = numbers(whole := job_in(tmp_path / "whole", keys))
+    turns = 0
+    while stopped(job := job_in(tmp_path, keys, threads=1 + turns % 2), pauses=4):
+        turns += 1
+    assert turns > 3
+    assert job.outputs[0].read_bytes() == whole.outputs[0].read_bytes()
+    assert not (tmp_path / "checkpoints").exists()
+    monkeypatch.setattr(legs, "_LEAST_STEPS", 10**6)
+    assert numbers(job_in(tmp_path / "one leg", keys)) == unbroken
+
+
+@pytest.mark.pipeline
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_a_checkpoint_goes_on_at_another_width(name, tmp_path, monkeypatch):
+    keys, widths = PROBLEMS[name] | {"snapshots": 60}, iter([4, 8] * 99)
+    monkeypatch.setattr(tuning, "quickest", lambda *_: Variant(next(widths), True))
+    assert all(stopped(job_in(tmp_path, keys), pauses=4) for _ in range(3))
+    assert numbers(job_in(tmp_path, keys)) == numbers(job_in(tmp_path / "whole", keys))
+
+
+def test_a_damaged_or_foreign_checkpoint_is_set_aside(tmp_path, caplog):
+    caplog.set_level(logging.INFO)
+    keys = BATHS | {"snapshots": 60}
+    expected = numbers(job_in(tmp_path / "whole", keys))
+    assert "saved" not in caplog.text  # a short shard writes none
+    assert stopped(job_in(tmp_path, keys, seed=2), pauses=3)
+    assert stopped(job_in(tmp_path, keys), pauses=3)
+    assert "was made with other settings or code, so it is set aside" in caplog.text
+    (file,) = tmp_path.glob("checkpoints/*/*.npz")
+    file.write_bytes(file.read_bytes()[:900] + b"x" + file.read_bytes()[901:])
+    assert numbers(job_in(tmp_path, keys, minutes=1e-9)) == expected
+    assert "is damaged, so it is set aside" in caplog.text
+    assert caplog.text.count("saved realizations") > 10
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_an_extension_equals_a_fresh_run_and_takes_only_the_new_steps(name, tmp_path, caplog):
+    caplog.set_level(logging.INFO)
+    options, history = {"keep_state": True, "stop": 14}, {"history": HISTORY}
+    numbers(job_in(tmp_path, PROBLEMS[name] | history | {"snapshots": [12, 30.05]}, **options))
+    last = [12, 150] if name == "pulse" else [12, 30.05, 45, 150]  # a pulse also drops two
+    for snapshots in [12, 30.05, 45], last:
+        keys = PROBLEMS[name] | {"snapshots": snapshots, "history": HISTORY | {"until": 44}}
+        assert stopped(job_in(tmp_path, keys, **options), pauses=1)
+        assert int(caplog.text.split("at step ")[-1]) > 601
+        fresh = numbers(job_in(tmp_path / "fresh", keys, **options))
+        assert numbers(job_in(tmp_path, keys, **options)) == fresh
+        shutil.rmtree(tmp_path / "fresh")
+    assert len(list(tmp_path.glob("states/00000/*"))) == 1
+
+    next(tmp_path.glob("states/*/*/batch-8.npz")).write_bytes(b"")
+    keys["snapshots"] = [*last, 170]
+    found = numbers(job_in(tmp_path, keys, **options))
+    assert "starting again from t = 0" in caplog.text
+    assert found == numbers(job_in(tmp_path / "fresh", keys, **options))
+    assert np.count_nonzero(found["sum2"]) > len(found["sum2"]) / 4
+
+
+@pytest.mark.parametrize(
+    ("keys", "settings", "reason"),
+    [
+        ({"snapshots": [30, 40]}, {}, None),
+        ({"snapshots": [30, 35]}, {}, "a new sample lies before t = 30"),
+        ({"snapshots": 20}, {}, "it ends before t = 30"),
+        ({"history": HISTORY | {"until": 50}}, {}, "a new sample lies before"),
+        ({"history": HISTORY | {"until": 50, "since": 30}}, {}, None),
+        ({"snapshots": 50}, {"seed": 2}, "seed has changed"),
+        ({"snapshots": 50, "chain": between_baths(12, beta=2)}, {}, "chain.beta has changed"),
+    ],
+)
+def test_any_other_change_starts_again_with_its_reason(keys, settings, reason, tmp_path):
+    old, options = BATHS | {"snapshots": 30}, {"keep_state": True, "stop": 4}
+    numbers(job_in(tmp_path, old, **options))
+    job = job_in(tmp_path, old | keys, **options | settings)
+    obstacle = extension.earlier_run(job.outputs[0], job.settings, SCRIPT, False).obstacle
+    assert obstacle == reason or obstacle.startswith(reason)
