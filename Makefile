@@ -18,7 +18,7 @@ ifneq ($(VENV_STATE),ready)
 endif
 
 .PHONY: paper verify reference open-questions resume install install-test test
-.PHONY: test-pipeline test-studies test-faults test-browser test-slurm test-wheel lint bench docs
+.PHONY: test-pipeline test-studies test-faults test-browser test-slurm test-turns test-wheel lint bench docs
 
 paper: .venv/.installed
 	@$(VENV) -m hookechain run --cores $(CORES) $(ARGS)
@@ -77,7 +77,10 @@ test-browser: install-test
 	$(VENV) -m pytest -m browser
 
 test-slurm: install-test
-	bash tests/private_slurm.sh $(VENV) -m pytest -m slurm
+	bash tests/private_slurm.sh $(VENV) -m pytest -m 'slurm and not turns'
+
+test-turns: install-test
+	bash tests/private_slurm.sh $(VENV) -m pytest -m turns
 
 test-wheel: install-test
 	$(VENV) -m pytest -m wheel

@@ -25,5 +25,6 @@ dependencies:
       - scipy==1.17.1
       - snakemake==9.27.2
       - snakemake-executor-plugin-slurm==2.8.0
+      - snakemake-executor-plugin-slurm-jobstep==0.6.1
       - threadpoolctl==3.8.0
       - tqdm==4.70.2

@@ -6,6 +6,7 @@ import subprocess
 from contextlib import contextmanager
 
 import pytest
+from cases import between_baths
 from pages import blocks, tutorial
 from project import TINY, Project, jobs_in, wait_for
 
@@ -130,6 +131,58 @@ def test_a_group_runs_several_shards_in_one_submission(project, tmp_path):
     project.run(target, *PROFILE, *grouping())
     assert project.results() == twin.results()
     assert len(queue("--states=all")) == earlier + 2  # for six shards
+
+
+def test_a_cancelled_group_keeps_its_finished_shards_and_a_long_one_is_warned_of(project, tmp_path):
+    entry = {"chain": {"particles": 200, "beta": 1}, "profile": TINY["profile"], "snapshots": 8}
+    project.configure(realizations=12, shard_size=4, max_runtime=10, experiments={"c": entry})
+    target, twin = "results/experiments/c/md.parquet", project.copy(tmp_path)
+    twin.run(target, "--cores", "2")
+    process = project.start(target, *PROFILE, *grouping())
+    (first,) = wait_for(lambda: list(project.file("c", "shards").glob("*.parquet")))
+    subprocess.run(["scancel", queue("--states=RUNNING")[0][0]], check=True)
+    output = process.communicate(timeout=300)[0]
+    assert process.returncode == 0, output[-6000:]
+    assert project.results() == twin.results()
+    assert (
+        "realizations" not in (project.path / f"results/logs/c/shard-{first.stem}.log").read_text()
+    )
+    assert "a job group asks for 18 minutes" in output
+    assert not project.file("c", "checkpoints").exists()
+
+
+@pytest.mark.turns
+def test_a_shard_that_needs_three_times_its_limit_finishes_by_itself(project, tmp_path):
+    def configure(time):
+        entry = {
+            "chain": between_baths(400, beta=1).model_dump(exclude_none=True),
+            "snapshots": time,
+        }
+        project.configure(
+            realizations=4, time_step=0.05, max_runtime=1, experiments={"long": entry}
+        )
+
+    def seconds(folder):
+        log = (folder.path / "results/logs/long/shard-00000.log").read_text()
+        return float(re.search(r"done in ([\d.]+) s", log)[1])
+
+    target = "results/experiments/long/md.parquet"
+    configure(500_000)
+    project.run(target, "--cores", "1")
+    configure(round(500_000 * 260 / seconds(project)))
+    twin = project.copy(tmp_path)
+    at_home = twin.start(target, "--cores", "1")
+    process = project.start("run", target, *PROFILE, "--retries", "1", module="hookechain")
+    output = process.communicate(timeout=1500)[0]
+    at_home.communicate()
+    assert process.returncode == 0, output[-6000:]
+    assert seconds(twin) > 180
+    assert project.results() == twin.results()
+    jobs = [job for job in queue("--states=all") if "long" in job[1]]
+    assert [job[2] for job in jobs].count("TIMEOUT") >= 2
+    assert {job[7] for job in jobs} == {"1:00"}
+    assert "The longest request of the cluster is 60 s" in output
+    assert "Error" not in output
 
 
 def grouping():

@@ -3,6 +3,7 @@
 
 from hookechain.jobs.code import digest
 from hookechain.jobs.locations import REFERENCE
+from hookechain.pipeline.unfinished import as_a_case
 
 
 def picked(experiment, *keys):
@@ -75,13 +76,7 @@ def overview_settings(wildcards):
 
 
 def sweep_table_settings(wildcards):
-    """Each case's name, values and recorded views."""
-    cases = []
-    for case in cases_with_kind(wildcards):
-        problem = case.settings["problem"]
-        views = {"snapshots": problem.get("snapshots"), "history": problem.get("history")}
-        cases.append({"name": case.name, "values": case.values} | views)
-    return {"cases": cases}
+    return {"cases": [as_a_case(case) for case in cases_with_kind(wildcards)]}
 
 
 def sweep_overview_settings(wildcards):

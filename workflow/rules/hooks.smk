@@ -13,7 +13,7 @@ envvars:
 
 # Snakemake calls no handler of a workflow that is imported as a module.
 if not this_run.imported:
-    announcer = Announcer(workflow, list_overviews=not this_run.plan.paper)
+    announcer = Announcer(workflow, this_run.plan)
     announcer.listen()
 
     onstart:
@@ -23,3 +23,6 @@ if not this_run.imported:
 
     onsuccess:
         announcer.finish()
+
+    onerror:
+        announcer.fail()

@@ -1,5 +1,6 @@
 """Open the tables that a run has stored."""
 
+import json
 import os
 import warnings
 from contextlib import suppress
@@ -11,6 +12,7 @@ import pandas as pd
 from hookechain.analysis import sweeps
 from hookechain.errors import InputError, InputWarning, RunError
 from hookechain.jobs import store
+from hookechain.jobs.locations import cases_file
 from hookechain.model.value import suggestion
 
 # Files that are copied together get dates this close, in no order that says which is newest.
@@ -24,6 +26,8 @@ def load(experiment: str, results: str | Path = "results") -> dict[str, pd.DataF
     """
     folder = Path(os.path.expanduser(results)) / "experiments"
     files = sorted((folder / experiment).glob("*.parquet"))
+    if not files and (tables := _of_finished_cases(folder, experiment)):
+        return tables
     if not files:
         names = sorted({file.parent.name for file in folder.glob("*/*.parquet")})
         hint = suggestion(experiment, names) if names else "run the pipeline first"
@@ -47,6 +51,38 @@ def load(experiment: str, results: str | Path = "results") -> dict[str, pd.DataF
 def load_claims(results: str | Path = "results") -> pd.DataFrame:
     """The verdicts on the paper's claims."""
     return store.read_frame(Path(os.path.expanduser(results)) / "claims.parquet")
+
+
+def _finished_case(folder: Path, about: dict[str, Any]) -> dict[str, pd.DataFrame]:
+    """Its tables, if it has them all with the settings that were planned."""
+    files = [folder / about["case"]["name"] / f"{kind}.parquet" for kind in about["tables"]]
+    if not all(file.exists() for file in files):
+        return {}
+    tables = {file.stem: store.read_frame(file) for file in files}
+    planned = about["settings"]
+    return tables if all(_agree(t.attrs["settings"], planned) for t in tables.values()) else {}
+
+
+def _of_finished_cases(folder: Path, sweep: str) -> dict[str, pd.DataFrame]:
+    """Of a sweep whose run ended before its tables were stacked."""
+    if not (file := cases_file(folder / sweep)).exists():
+        return {}
+    described = json.loads(file.read_text("utf-8"))
+    found = [(about["case"], _finished_case(folder, about)) for about in described]
+    stacked = {}
+    for kind in sorted({kind for _, tables in found for kind in tables}):
+        cases = [case for case, tables in found if kind in tables]
+        parts = [tables[kind] for _, tables in found if kind in tables]
+        stacked[kind] = sweeps.stacked(parts, [case["values"] for case in cases])
+        stacked[kind].attrs |= {"method": kind, "settings": {"cases": cases}}
+    if missing := [case["values"] for case, tables in found if stacked and not tables]:
+        warnings.warn(
+            f"{sweep}: only {len(found) - len(missing)} of {len(found)} cases have finished. "
+            f"The first of the others is {missing[0]}",
+            InputWarning,
+            stacklevel=3,
+        )
+    return stacked
 
 
 def _newest_first(files: list[Path]) -> list[Path]:

@@ -108,7 +108,24 @@ def _lift_idle_rate_limit(parsed: argparse.Namespace) -> None:
             parsed.scheduler_subsample = max(parsed.scheduler_subsample, parsed.cores)
 
 
+def _check_writable() -> None:
+    """Snakemake would stop with a traceback."""
+    for name in "results", ".snakemake":
+        folder = name if os.path.isdir(name) else "."
+        try:
+            with tempfile.TemporaryFile(dir=folder, buffering=0) as trial:
+                trial.write(b"0")
+        except OSError as error:
+            sys.exit(f"Error: cannot write in {os.path.abspath(folder)}: {error.strerror}.")
+
+
 def _unlock(arguments: list[str]) -> None:
+    from hookechain.pipeline import owner
+
+    if others := owner.living():
+        sys.exit(
+            f"Error: a run is still alive in this folder: {others[0]}. Wait, or stop it first."
+        )
     done = subprocess.run(snakemake_command(["--unlock", *arguments]), capture_output=True)
     if done.returncode:
         sys.exit(done.stderr.decode(errors="replace"))
@@ -131,9 +148,12 @@ def _run(arguments: list[str], resume: bool) -> None:
     _find_a_cache()
     wants_own_output = OWN_OUTPUT in arguments
     arguments = [argument for argument in arguments if argument != OWN_OUTPUT]
+    is_plain = is_plain_run(arguments, snakemake.get_argument_parser())
+    if is_plain and not any(word.startswith(("-d", "--dir")) for word in arguments):
+        _check_writable()
     if resume:
         _unlock(arguments)
-    if not wants_own_output and is_plain_run(arguments, snakemake.get_argument_parser()):
+    if is_plain and not wants_own_output:
         arguments = ["--logger=hookechain", *arguments]
     try:
         with redirect_stderr(_WithoutProfileNotice()):

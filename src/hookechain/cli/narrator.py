@@ -4,6 +4,7 @@ import logging
 import re
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 from rich.console import Console
@@ -22,15 +23,30 @@ from hookechain.cli.progress import (
 )
 from hookechain.pipeline.announcements import Work
 
-_PLAIN_EVERY_SECONDS = 60
+_PLAIN_EVERY_SECONDS, _LONG_SECONDS = 60, 600
 _VERDICT = r"^[ \d]\d  .*(?:\n {29}.*)*\n"  # as verdicts.txt has them
 _HEADING = r"^(?:Main result|Corrections|Sect\. ).*"
 _BY_INTERRUPT = re.compile(r"died with <Signals.SIGINT|exit status 130\b|the job was interrupted")
+_NO_NEWS = re.compile("^Exiting because|jobs are not removed")
 _LOCKED = (
     "Directory cannot be locked: another run is using it, or one was killed. If none is left, "
     "give the same arguments to `hookechain resume` (or `make resume`)."
 )
 _COLOURS = {"holds": "green", "holds with a correction": "cyan", "inconclusive": "yellow"}
+
+
+def _first_sentence(text: str) -> str:
+    """Of Snakemake's or an executor's message, which goes on to quote the whole command."""
+    if slurm := re.search(r"SLURM-job '([^']*)' failed.*?status is: '(\w+)'", text):
+        hints = {"OUT_OF_MEMORY": ", so it needs more memory", "TIMEOUT": ", at its time limit"}
+        return f"SLURM job {slurm[1]} ended as {slurm[2]}{hints.get(slurm[2], '')}."
+    if re.search(r"Signals.SIGKILL|exit status 137\b", text):
+        return "the job was killed (status -9), perhaps for lack of memory."
+    if re.search(r"Signals.SIG(TERM|HUP)|exit status 1(43|29)\b", text):
+        return "the job was told to stop."
+    if status := re.search(r"returned non-zero exit status (\d+)", text):
+        return f"the job's command ended with status {status[1]}."
+    return text.removeprefix("Error: ").strip()
 
 
 class Narrator:
@@ -56,11 +72,18 @@ class Narrator:
             self._begin(fields["planned"], fields["logfile"])
         elif event in ("job_info", "job_finished", "job_error"):
             self._follow(event, fields)
-        elif event == "error":  # shown at the end, unless a job's own message says more
+        elif event == "group_error":
+            self._failed = True
+            self._say(f"{text}: its job failed. Its finished shards are kept.", "red")
+        elif "turn" in fields:
+            self._say(text)
+        elif text.startswith("Trying to restart job") and self._failed:
+            self._say("It is tried again.")
+        elif event == "error" or record.levelno >= logging.ERROR:  # shown at the end, if at all
             self._errors.append(text)
         elif text.startswith("Terminating processes"):
             self._interrupted()
-        elif record.levelno >= logging.WARNING and not text.startswith("Exiting because"):
+        elif record.levelno >= logging.WARNING and not _NO_NEWS.search(text):
             self._say(text, "yellow")
 
     def finish(self) -> None:
@@ -77,7 +100,8 @@ class Narrator:
             self._said.add(text)
             for line in text.splitlines():
                 unbroken = "/" in line or not self._console.is_terminal
-                self._console.print(line, style=style, soft_wrap=unbroken)
+                with suppress(OSError):  # after SIGHUP there is no terminal
+                    self._console.print(line, style=style, soft_wrap=unbroken)
 
     def _interrupted(self) -> None:
         self._failed = True
@@ -93,6 +117,10 @@ class Narrator:
         self._say(f"To compute: {counted(len(jobs), 'job')}, roughly {cost} of one core.", "bold")
         for stage in stages:
             self._say(f"  {stage.name:<10} {stage.amount}, {duration(stage.seconds)}")
+        if (slowest := max(work.wall_seconds for work in jobs.values())) > _LONG_SECONDS:
+            self._say(f"The longest job takes roughly {duration(slowest)}.")
+        if minutes := max(work.minutes for work in jobs.values()):
+            self._say(f"The longest request of the cluster is {duration(60 * minutes)}.")
         self._say(f"Snakemake's log: {logfile}", "dim")
         if self._console.is_terminal and not self._console.is_dumb_terminal:
             self._live = Live(
@@ -129,8 +157,14 @@ class Narrator:
             return
         self._failed, logs = True, [str(log) for log in job["log"]]
         _, found, cause = last_lines(logs[0] if logs else "").rpartition("\nError: ")
+        if not found and job.get("indent"):  # of a group, in which it finished or never started
+            return
         if not found:
-            cause = job["rule_msg"] or (self._errors or ["it stopped without a message"])[-1]
+            said = [text for text in self._errors if text.startswith("Error: ")] or self._errors
+            cause = _first_sentence(
+                job["rule_msg"] or (said or ["it stopped without a message"])[-1]
+            )
+        self._errors = []
         lines = [
             f"Error in {job['rule_name']}: {cause.strip()}",
             *(f"  Log: {log}" for log in logs),

@@ -18,3 +18,8 @@ def beside_shard(shard: Path, kind: str) -> Path:
 def spare_of(shard: Path) -> Path:
     """Where a finished shard waits while the rest of its job group is tried again."""
     return beside_shard(shard, "checkpoints") / "finished"
+
+
+def cases_file(sweep: Path) -> Path:
+    """In a sweep's folder: its cases, so that the finished ones can be read without the rest."""
+    return sweep / ".cases.json"

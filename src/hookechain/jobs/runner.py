@@ -5,6 +5,7 @@ need not be installed, and a failing import reaches the log too.
 """
 
 import ast
+import errno
 import gc
 import importlib.util
 import json
@@ -15,8 +16,13 @@ import runpy
 import signal
 import sys
 import threading
+import time
 import traceback
+from contextlib import suppress
 from pathlib import Path
+
+_CANNOT_WRITE = errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES, errno.EFBIG
+_SECONDS_TO_SAVE = 20
 
 
 def _prepare() -> None:
@@ -52,6 +58,7 @@ def _send_output_to(log_file: str) -> None:
 
 def _call_script(description: str, threads: int, usage_file: str | None) -> None:
     _import_own_package()
+    from hookechain.errors import RunError
     from hookechain.jobs import recipe
     from hookechain.jobs.locations import ROOT
     from hookechain.jobs.usage import Meter
@@ -62,7 +69,14 @@ def _call_script(description: str, threads: int, usage_file: str | None) -> None
     recipe.check_unchanged(script)
     from hookechain.jobs.job import Job
 
-    runpy.run_path(str(ROOT / script["file"]))["main"](Job(script, settings, files, threads))
+    job = Job(script, settings, files, threads)
+    try:
+        runpy.run_path(str(ROOT / script["file"]))["main"](job)
+    except RunError as error:
+        if "case" not in job.options:
+            raise
+        cause = str(error).removeprefix(f"{settings.get('name')}: ")
+        raise RunError(f"in the case {job.options['case']}: {cause}") from None
 
     usage = meter.read()
     log.info("done in %.1f s; it used %.0f MB at most", usage.seconds, usage.peak_bytes / 1e6)
@@ -78,10 +92,15 @@ def _run(description: str, threads: str, log_file: str, usage_file: str | None =
     except Exception as error:
         if type(error).__module__.startswith("hookechain"):  # written for the user
             cause = str(error)
+        elif isinstance(error, OSError) and error.errno in _CANNOT_WRITE:
+            folder = os.path.dirname(error.filename or "") or "results"
+            cause = f"cannot write in {folder}: {os.strerror(error.errno or 0)}."
         else:
-            traceback.print_exc()
+            with suppress(OSError):
+                traceback.print_exc()
             cause = f"{type(error).__name__}: {error}"
-        print(f"Error: {cause}", file=sys.stderr, flush=True)
+        with suppress(OSError):  # the log may be on that very disk
+            print(f"Error: {cause}", file=sys.stderr, flush=True)
         return cause
     return ""
 
@@ -97,18 +116,26 @@ def _run_one_job() -> None:
 def _serve() -> None:
     """Run a job for each line of input, and reply to each with what stopped it, if anything."""
     replies = os.fdopen(os.dup(1), "w")
-    requests = queue.SimpleQueue[str]()
+    requests, ended = queue.SimpleQueue[str](), threading.Event()
 
     def listen() -> None:
         for line in sys.stdin:
             requests.put(line)
-        os._exit(1)  # Snakemake has ended or was killed, so even a running job must stop
+        # Snakemake has ended or was killed, so even a running job must stop. A shard saves first.
+        ended.set()
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(_SECONDS_TO_SAVE)
+        os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
         folder, *job = ast.literal_eval(requests.get())
         os.chdir(folder)
-        print(json.dumps(_run(*job)), file=replies, flush=True)
+        cause = _run(*job)
+        with suppress(BrokenPipeError):
+            print(json.dumps(cause), file=replies, flush=True)
+        if cause or ended.is_set():  # a failure may have left anything behind
+            os._exit(1)
 
 
 if __name__ == "__main__":

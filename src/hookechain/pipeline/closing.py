@@ -17,7 +17,7 @@ _SOLUTION = re.compile(
 
 def _foreign_paths(path: Path, made: set[Path], folders: set[Path]) -> list[Path]:
     """What lies under `path` and is not of this run. A wholly foreign folder is listed once."""
-    ignored = path.name.startswith(".") or path.as_posix() in _NOT_RESULTS
+    ignored = path.name.startswith(".") or path.name == "states" or path.as_posix() in _NOT_RESULTS
     if path in made or ignored or not path.exists():
         return []
     if path not in folders:

@@ -1,25 +1,32 @@
-"""Mend the bugs of Snakemake's SLURM executor, version 2.8. Nothing else reaches into a plugin.
+"""Mend the bugs of Snakemake's SLURM executor, version 2.8, and give a long shard its turns.
 
 - It does not quote the path of Python, which may have spaces.
 - It drops the jobs of a partial array while more jobs of the rule are still to come.
 - It gives all the tasks of an array the first one's resources.
 - With `slurm-pass-command-as-script`, it runs the first job's command in every task.
+- It waits for ever for a job that preemption has cancelled.
 """
 
 import os
 import shlex
 import sys
+import time
 import uuid
 from collections import defaultdict
 from functools import cache
 from typing import Any
 
+import snakemake_executor_plugin_slurm as plugin
 from snakemake_executor_plugin_slurm import Executor
 from snakemake_executor_plugin_slurm_jobstep import Executor as JobstepExecutor
 
 from hookechain.jobs.locations import STATE
+from hookechain.pipeline import turns
 
 _plugins_run_jobs, _plugins_format_job_exec = Executor.run_jobs, Executor.format_job_exec
+_plugins_report_job_error, _plugins_query = Executor.report_job_error, plugin.query_job_status
+_PREEMPTED_SECONDS = 180  # a job that is requeued leaves that state well within this time
+_preempted_since: dict[str, float] = {}
 # For each job in an array: a command that runs the file named by the task's index.
 _array_commands: dict[Any, str] = {}
 
@@ -46,6 +53,8 @@ def _run_jobs(executor: Any, jobs: list[Any]) -> None:
     """Submit all that is ready, with an array for each set of jobs that ask for the same."""
     single, arrays = [], defaultdict(list)
     for job in jobs:
+        turns.begin(job)
+    for job in jobs:
         if not job.is_group() and executor.array_jobs & {job.name, "all"}:
             arrays[job.name, job.threads, str(job.resources)].append(job)
         else:
@@ -57,8 +66,33 @@ def _run_jobs(executor: Any, jobs: list[Any]) -> None:
             _submit_array(executor, alike[first : first + size])
 
 
+def _report_job_error(executor: Any, info: Any, msg: str | None = None, **details: Any) -> None:
+    if turns.has_earned_another(info.job):
+        text = f"SLURM job {info.external_jobid} has ended early, and goes on in another turn."
+        executor.logger.info(text, extra={"turn": True})
+        info.job.attempt -= 1  # the scheduler adds 1, so this uses up no retry and doubles nothing
+        executor.workflow.scheduler.error_callback(info.job)
+    else:
+        _plugins_report_job_error(executor, info, msg, **details)
+
+
+async def _query_job_status(*arguments: Any) -> Any:
+    statuses, seconds = await _plugins_query(*arguments)
+    for job, status in (statuses or {}).items():
+        if status != "PREEMPTED":
+            _preempted_since.pop(job, None)
+        elif (
+            time.monotonic() - _preempted_since.setdefault(job, time.monotonic())
+            > _PREEMPTED_SECONDS
+        ):
+            statuses[job] = "CANCELLED"
+    return statuses, seconds
+
+
 @cache
 def mend() -> None:
+    plugin.query_job_status = _query_job_status
+    Executor.report_job_error = _report_job_error
     Executor.run_jobs = _run_jobs
     Executor.format_job_exec = _format_job_exec
     Executor.get_python_executable = _quoted_python

@@ -8,7 +8,7 @@ import ast
 import atexit
 import json
 import os
-import select
+import selectors
 import shutil
 import signal
 import socket
@@ -24,11 +24,33 @@ from snakemake.utils import available_cpu_count
 
 from hookechain.jobs import client
 
+INTERRUPTED = "the job was interrupted"
+_SECONDS_TO_SAVE = 20
+
+
+def _readable(files: list[int], seconds: float | None = None) -> set[int]:
+    """`select.select` fails once a process has over a thousand files open."""
+    with selectors.DefaultSelector() as selector:
+        for file in files:
+            selector.register(file, selectors.EVENT_READ)
+        return {key.fd for key, _ in selector.select(seconds)}
+
+
+def _of_status(status: int) -> str:
+    causes = {
+        -signal.SIGINT: f"{INTERRUPTED}.",
+        -signal.SIGTERM: "the job was told to stop.",
+        -signal.SIGHUP: "the job was told to stop.",
+        -signal.SIGKILL: "the job's process was killed (status -9), perhaps for lack of memory.",
+    }
+    return causes.get(status, f"the job's process ended with status {status}.")
+
 
 class _Worker:
     """A runner that waits for jobs. It ends with its input, so also if Snakemake is killed."""
 
     def __init__(self) -> None:
+        self._cause = ""
         command = [sys.executable, "-P", client.RUNNER]
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
@@ -40,7 +62,7 @@ class _Worker:
 
     @property
     def interrupted(self) -> bool:
-        return self._process.poll() == -signal.SIGINT
+        return self._process.poll() == -signal.SIGINT or INTERRUPTED in self._cause
 
     def run(self, request: bytes, connection: socket.socket) -> bool:
         """Run a job, and say whether it succeeded. If the job's command ends first, so does it."""
@@ -50,24 +72,25 @@ class _Worker:
         with suppress(BrokenPipeError):
             requests.write(request)
             requests.flush()
-        ready, _, _ = select.select([replies.fileno(), connection.fileno()], [], [])
-        if replies.fileno() not in ready:
-            self.kill()
+        if replies.fileno() not in _readable([replies.fileno(), connection.fileno()]):
+            self._stop()
             return False
         if reply := replies.readline():
             cause = json.loads(reply)
         else:
-            self._process.wait()
-            cause = f"the job's process ended with status {self._process.returncode}."
-            if self.interrupted:
-                cause = "the job was interrupted."
+            cause = _of_status(self._process.wait())
             _append_to_log(request, cause)
         if cause:
+            self._cause = cause
             logger.error(f"Error: {cause}")
-            self.kill()  # a failure may have left anything behind in it
+            self._stop()  # a failure may have left anything behind in it
         return not cause
 
-    def kill(self) -> None:
+    def _stop(self) -> None:
+        """A stepped shard first saves its progress."""
+        self._process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(_SECONDS_TO_SAVE)
         self._process.kill()
         self._process.wait()
 
@@ -98,7 +121,7 @@ class _Pool:
             request = stream.readline()
             with self._borrowed() as worker:
                 # The client sends nothing more, so a readable socket means that it has gone.
-                gone, _, _ = select.select([connection], [], [], 0)
+                gone = _readable([connection.fileno()], 0)
                 if not (gone or self._interrupted) and worker.run(request, connection):
                     connection.sendall(client.SUCCESS)
                 self._interrupted |= worker.interrupted

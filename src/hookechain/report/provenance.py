@@ -2,11 +2,15 @@
 
 import platform
 import subprocess
+from collections import Counter
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
+import pandas as pd
+
 from hookechain import __version__
+from hookechain.analysis.sweeps import metadata_of_cases
 from hookechain.jobs.job import LIBRARIES
 from hookechain.jobs.spec import Settings
 
@@ -53,3 +57,17 @@ def swept_values(sweep: Settings) -> str:
             values[_MOST_VALUES - 2 : -1] = ["…"]
         parts.append(f"{key} = {', '.join(values)}")
     return "; ".join(parts)
+
+
+def kept_shards(md: pd.DataFrame | None) -> list[str]:
+    """Whose shards an MD table holds beside today's, in words. It may be a sweep's."""
+    if md is None:
+        return []
+    counts = Counter[str]()
+    for about in metadata_of_cases(md).values() or [md.attrs]:
+        for maker in about.get("kept_shards", ()):
+            versions = ", ".join(
+                f"{name} {maker['versions'][name]}" for name in ("hookechain", "numpy", "numba")
+            )
+            counts[f"code {maker['code'][:12]}, {versions}"] += len(maker["shards"])
+    return [f"{count:,} of its shards were kept from {maker}" for maker, count in counts.items()]

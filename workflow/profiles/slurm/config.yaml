@@ -3,7 +3,7 @@
 executor: slurm
 jobs: 200
 local-cores: 2 # trivial jobs on the submit node
-retries: 2 # each retry doubles a job's memory and run time
+retries: 2 # each doubles a job's memory and run time; a shard that made progress needs none
 latency-wait: 60
 keep-going: true
 slurm-init-seconds-before-status-checks: 10

@@ -15,7 +15,7 @@ from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES, STUDY_QUES
 from hookechain.paper.report.departures import departures
 from hookechain.paper.verdict import of_md_checks
 from hookechain.report.page import render
-from hookechain.report.provenance import swept_values
+from hookechain.report.provenance import kept_shards, swept_values
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _METRICS = {
@@ -105,6 +105,9 @@ def paper_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[
         md_of_sweeps={
             name: of_md_checks(tables[f"{name}/metrics"]) if f"{name}/metrics" in tables else None
             for name in settings["sweeps"]
+        },
+        kept={
+            name: kept_shards(tables.get(f"{name}/md")) for name in (*names, *settings["sweeps"])
         },
         swept={name: swept_values(sweep) for name, sweep in described.items()},
         audits=pd.DataFrame(audits),
