@@ -1,10 +1,14 @@
 """Whole runs from nothing, side by side with the last release."""
 
 import json
+import re
 import sys
+import tempfile
+from pathlib import Path
 
-from common import LAST_RELEASE, at_most, pipeline, python_of, show
+from common import LAST_RELEASE, at_most, call, pipeline, python_of, show
 
+BATHS = {"left": {"damping": 1, "temperature": 2}, "right": {"damping": 1, "temperature": 1}}
 TINY = {"chain": {"particles": 40}, "profile": {"shape": "step", "width": 6}, "snapshots": 8}
 AXES = {"chain.mass": [1 + n / 10 for n in range(10)], "profile.width": list(range(3, 13))}
 SWEEP = {"only": "a", "realizations": 200, "experiments": {"a": TINY | {"sweep": AXES}}}
@@ -19,15 +23,34 @@ def whole_runs() -> None:
 
 
 def planning() -> None:
-    ends = {"left": {"damping": 1, "temperature": 2}, "right": {"damping": 1, "temperature": 1}}
     axes = {"chain.particles": list(range(16, 46)), "chain.mass": list(range(1, 11))}
-    baths = {"chain": {"particles": 16, "ends": ends}, "snapshots": 20, "sweep": axes}
+    baths = {"chain": {"particles": 16, "ends": BATHS}, "snapshots": 20, "sweep": axes}
     config = json.dumps({"only": "a", "realizations": 100, "experiments": {"a": baths}})
     theirs, ours = (
         pipeline(config, "--cores=2", "--dry-run", python=python)[0]
         for python in (python_of(LAST_RELEASE), sys.executable)
     )
     at_most(f"a dry run of 300 cases between baths, against {LAST_RELEASE}", ours, theirs, 0.5)
+
+
+def long_shards() -> None:
+    """The seconds that the shard's own log gives, less those of a shard with hardly any steps."""
+
+    def seconds(time: float, **more: float) -> float:
+        chain = {"particles": 400, "beta": 1, "ends": BATHS}
+        entry = {"chain": chain, "snapshots": time, "realizations": 4, "time_step": 0.05}
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "config.yaml").write_text(json.dumps(more | {"experiments": {"a": entry}}))
+            target = "results/experiments/a/md.parquet"
+            call(sys.executable, "-m", "hookechain", "run", target, "--cores=1", cwd=folder)
+            log = Path(folder, "results/logs/a/shard-00000.log").read_text()
+        return float(re.findall(r"done in ([\d.]+) s", log)[0])
+
+    start = min(seconds(1) for _ in range(2))
+    short, long = min(seconds(2e5) for _ in range(2)) - start, seconds(2e6) - start
+    at_most("a shard to t = 2·10⁶, against ten to 2·10⁵", long, 10 * short, 1.1)
+    often = seconds(2e6, checkpoint_minutes=1 / 60) - start
+    at_most("the same with a checkpoint every second, against none", often, long, 1.02)
 
 
 def many_jobs() -> None:
@@ -46,4 +69,5 @@ if __name__ == "__main__":
     print("| work | measured | target | |\n|---|---|---|---|")
     whole_runs()
     planning()
+    long_shards()
     many_jobs()
