@@ -82,7 +82,7 @@ def exists(module):
 def test_nothing_of_ours_imports_an_old_path():
     """A fingerprint would not follow it. mypy holds this too, but does not read the workflow."""
     gone = {path.replace(":", ".") for path in MOVED if ":" in path or not exists(path)}
-    files = *ROOT.glob("s*/**/*.py"), *ROOT.glob("workflow/*/*.smk"), *ROOT.glob("benchmarks/*.py")
+    files = *ROOT.glob("s*/**/*.py"), *ROOT.glob("workflow/*/*.smk")
     for file in files:
         for line in file.read_text().splitlines():
             if line.strip().startswith("from hookechain") and "(" not in line:

@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import sys
+import warnings
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -26,12 +27,19 @@ class Work(NamedTuple):
     wall_seconds: float = 0.0  # on its threads
 
 
+def _minutes(job: Any) -> int:
+    """That a job or a group will ask for. Its other resources may need inputs that do not exist."""
+    with warnings.catch_warnings(action="ignore"):
+        minutes = job.resources.get("runtime")
+    job.reset_params_and_resources()
+    return minutes if isinstance(minutes, int) else 0
+
+
 def _work_of(job: Any, on_cluster: bool) -> Work:
     settings = job.params.get("settings") or {}
     realizations = settings.get("stop", 0) - settings.get("start", 0)
     cost = job.params.get("cost") or Cost()
-    minutes = job.resources.get("runtime", 0) if on_cluster and not job.is_local else 0
-    times = minutes if isinstance(minutes, int) else 0, cost.wall_seconds(job.threads)
+    times = _minutes(job) if on_cluster and not job.is_local else 0, cost.wall_seconds(job.threads)
     return Work(job.rule.name, cost.seconds, realizations, str(job.log[0]), *times)
 
 
@@ -112,8 +120,7 @@ class Announcer(logging.Handler):
     def _warn_of_long_groups(self) -> None:
         dag, most = self._workflow.dag, self._plan.config.max_runtime
         groups = {dag.get_job_group(job) for job in dag.needrun_jobs()} - {None}
-        asked = [group.resources.get("runtime") for group in groups]
-        longest = max((minutes for minutes in asked if isinstance(minutes, int)), default=0)
+        longest = max(map(_minutes, groups), default=0)
         if longest > most:
             self._say(
                 f"Warning: a job group asks for {longest:,} minutes, the sum of its members', and "

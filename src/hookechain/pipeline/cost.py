@@ -23,6 +23,11 @@ _BASE_MEGABYTES = 1000
 _BYTES_PER_ROW = 400
 
 
+def _doubling(attempt: int) -> int:
+    """The attempt is 0 for a moment, while a first try is given another turn."""
+    return 1 << max(attempt - 1, 0)
+
+
 class Cost(NamedTuple):
     """Beyond starting Python and its libraries."""
 
@@ -36,11 +41,13 @@ class Cost(NamedTuple):
 
     def runtime(self, attempt: int, threads: int = 1) -> int:
         """The minutes to ask a cluster for. Like the memory, they double with each retry."""
-        return math.ceil(_BASE_MINUTES + _SAFETY * self.wall_seconds(threads) / 60) << (attempt - 1)
+        return math.ceil(_BASE_MINUTES + _SAFETY * self.wall_seconds(threads) / 60) * _doubling(
+            attempt
+        )
 
     def mem_mb(self, attempt: int, threads: int = 1) -> int:
         megabytes = _BASE_MEGABYTES + self.megabytes + threads * self.per_thread
-        return math.ceil(megabytes) << (attempt - 1)
+        return math.ceil(megabytes) * _doubling(attempt)
 
     @property
     def trivial(self) -> bool:
