@@ -18,7 +18,7 @@ ifneq ($(VENV_STATE),ready)
 endif
 
 .PHONY: paper verify reference open-questions resume install install-test test
-.PHONY: test-pipeline test-studies test-faults test-browser test-slurm test-turns test-wheel lint bench docs
+.PHONY: test-laws test-pipeline test-studies test-faults test-browser test-slurm test-turns test-wheel lint bench docs
 
 paper: .venv/.installed
 	@$(VENV) -m hookechain run --cores $(CORES) $(ARGS)
@@ -65,6 +65,9 @@ test: install-test
 
 test-pipeline: install-test
 	$(VENV) -m pytest -m pipeline --numprocesses 2 --dist loadgroup
+
+test-laws: install-test
+	$(VENV) -m pytest -m laws --numprocesses 2
 
 test-studies: install-test
 	$(VENV) -m pytest -m studies --numprocesses 2 --dist loadgroup

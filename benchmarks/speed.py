@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
-from common import FIRST_RELEASE, SECOND_RELEASE, at_least, best, python_of, show
+from common import FIRST_RELEASE, SECOND_RELEASE, at_least, at_most, best, python_of, show
 
 # isort: split
 import baselines
@@ -64,6 +64,41 @@ def kernel(rate: Rates) -> None:
     show("profile of noise: making its numbers takes", f"{2 * each * rate['today', 'noise']:.0%}")
 
 
+def force_laws() -> None:
+    """The plain stepper, in turns with the tuned kernel."""
+    laws = {
+        "α with β": ({"alpha": 0.5, "beta": 1}, 0.5),
+        "φ⁴": ({"onsite": "phi4"}, 0.4),
+        "Toda": ({"bond": "toda"}, 0.11),
+        "rotors": ({"bond": "rotor"}, 0.11),
+    }
+
+    def ensemble(law: dict[str, Any], temperature: float = 1) -> Any:
+        heat = rates.HOT.model_copy(update={"temperature": temperature})
+        rates.CASES["law"] = {"chain": rates.PLAIN | law, "profile": heat}
+        return rates.ensemble_of("law")
+
+    for name, (law, target) in laws.items():
+        found = [(rates.rate(ensemble(law)), rates.rate(ensemble({"beta": 1}))) for _ in range(6)]
+        plain, tuned = np.max(found, axis=0)
+        at_least(
+            f"{name} at {plain / 1e6:.0f} million, against the tuned β kernel",
+            plain / tuned,
+            target,
+        )
+    toda = ensemble({"bond": "toda"})
+    one, four = (best(partial(rates.rate, toda, count), 5) for count in (1, 4))
+    at_most("Toda: one realization, against four", 1000 * one, 1000 * four, 0.5, "ms")
+    if with_lammps.PROGRAM:
+        morse = ensemble({"bond": "morse"}, temperature=0.01)
+        starts = (0.1 * start_of("hot", count) for count in (2, 4, 8))
+        loops = ((len(v), with_lammps.run(v, morse.steps, 0.01, morse=True)[1]) for v in starts)
+        theirs = max(count * morse.particle_steps / seconds for count, seconds in loops)
+        ours = max(rates.rate(morse) for _ in range(3))
+        at_least(f"Morse, against LAMMPS at {theirs / 1e6:.0f} million", ours / theirs, 1.5)
+    del rates.CASES["law"]
+
+
 def start_of(case: str, realizations: int) -> grid.Floats:
     ensemble = rates.ensemble_of(case)
     sources, initial = grid.heated_particles(ensemble.problem), np.zeros((realizations, 500))
@@ -117,5 +152,6 @@ if __name__ == "__main__":
     print("| work | measured | target | |\n|---|---|---|---|")
     measured = direct_rates()
     kernel(measured)
+    force_laws()
     other_codes(measured)
     superposition(measured)

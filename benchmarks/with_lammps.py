@@ -85,18 +85,26 @@ def _data_file(initial: Floats, walled: bool = False) -> str:
 
 
 def run(
-    initial: Floats, steps: int, time_step: float, beta: float = 0.0, fixed: bool = False
+    initial: Floats,
+    steps: int,
+    time_step: float,
+    beta: float = 0.0,
+    fixed: bool = False,
+    morse: bool = False,
 ) -> tuple[Floats, float]:
     """The final velocities, and the seconds that LAMMPS reports for its loop alone.
 
     A `fixed` left end is one more particle, which is not stepped.
     """
     initial = np.pad(initial, ((0, 0), (int(fixed), 0)))
+    style, coefficients = "harmonic", f"0.5 {_SPACING}"
+    if beta:
+        style, coefficients = "class2", f"{_SPACING} 0.5 0 {beta / 4}"
+    elif morse:
+        style, coefficients = "morse", f"0.5 1 {_SPACING}"
     script = _SCRIPT.format(
-        style=f"bond_style {'class2' if beta else 'harmonic'}",
-        coefficients=f"bond_coeff 1 {_SPACING} 0.5 0 {beta / 4}"
-        if beta
-        else f"bond_coeff 1 0.5 {_SPACING}",
+        style=f"bond_style {style}",
+        coefficients=f"bond_coeff 1 {coefficients}",
         time_step=time_step,
         steps=steps,
         walls=f"1:{initial.size}:{initial.shape[1]}" if fixed else initial.size + 1,

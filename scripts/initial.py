@@ -7,4 +7,6 @@ def main(job: Job) -> None:
     columns = {"site": problem.chain.sites, "temperature": grid.initial_temperature(problem)}
     if problem.source:
         columns["power"] = grid.source_power(problem)
+    if problem.chain.disordered:
+        columns["mass"], columns["stiffness"] = grid.constants(problem.chain, ["mass", "stiffness"])
     job.write(columns)

@@ -14,7 +14,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
-OWN_TARGETS = {"browser", "slurm", "studies", "wheel"}
+OWN_TARGETS = {"browser", "laws", "slurm", "studies", "wheel"}
 STEP_CHAINS = {"test_agreement", "test_ends", "test_every_key", "test_warnings"}
 
 

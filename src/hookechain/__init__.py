@@ -47,7 +47,9 @@ if TYPE_CHECKING:
         molecular_dynamics,
     )
     from hookechain.errors import InputError, InputWarning, RunError
-    from hookechain.model.chain import Chain, End, Ends, Segment
+    from hookechain.model.chain import Chain
+    from hookechain.model.ends import End, Ends
+    from hookechain.model.materials import Segment
     from hookechain.model.problem import History, Velocities
     from hookechain.model.profile import Gaussian, Point, Rectangle, Sine, Step, Table
     from hookechain.model.source import Source

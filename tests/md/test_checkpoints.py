@@ -21,7 +21,9 @@ SCRIPT = recipe.describe(["scripts/shard.py"])
 HISTORY = {"sites": [0, 3], "until": 30, "every": 0.35}
 PULSE = {"chain": {"particles": 150, "beta": 2}, "profile": hc.Step(width=6), "history": HISTORY}
 BATHS = {"chain": between_baths(12, beta=1), "average": {"over": 10, "every": 0.25}}
-PROBLEMS = {"pulse": PULSE, "baths": BATHS}
+TODA = {"chain": between_baths(12, bond="toda", onsite="phi4"), "average": BATHS["average"]}
+PROBLEMS = {"pulse": PULSE, "baths": BATHS, "toda": TODA}
+NAMES = ["pulse", "baths", pytest.param("toda", marks=pytest.mark.laws)]
 
 
 @pytest.fixture(autouse=True)
@@ -60,7 +62,7 @@ def stopped(job, pauses):
     return False
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", NAMES)
 def test_legs_stops_and_threads_change_no_byte(name, tmp_path, monkeypatch):
     keys = PROBLEMS[name] | {"snapshots": [20.05, 60]}
     unbroken = numbers(whole := job_in(tmp_path / "whole", keys))
@@ -74,8 +76,8 @@ def test_legs_stops_and_threads_change_no_byte(name, tmp_path, monkeypatch):
     assert numbers(job_in(tmp_path / "one leg", keys)) == unbroken
 
 
-@pytest.mark.pipeline
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.laws
+@pytest.mark.parametrize("name", ["pulse", "baths"])
 def test_a_checkpoint_goes_on_at_another_width(name, tmp_path, monkeypatch):
     keys, widths = PROBLEMS[name] | {"snapshots": 60}, iter([4, 8] * 99)
     monkeypatch.setattr(tuning, "quickest", lambda *_: Variant(next(widths), True))
@@ -98,7 +100,7 @@ def test_a_damaged_or_foreign_checkpoint_is_set_aside(tmp_path, caplog):
     assert caplog.text.count("saved realizations") > 10
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", NAMES)
 def test_an_extension_equals_a_fresh_run_and_takes_only_the_new_steps(name, tmp_path, caplog):
     caplog.set_level(logging.INFO)
     options, history = {"keep_state": True, "stop": 14}, {"history": HISTORY}

@@ -169,7 +169,7 @@ print(LANES, digest.hexdigest())
 """
 
 
-@pytest.mark.pipeline
+@pytest.mark.laws
 def test_the_vectors_width_changes_no_bit_of_a_chaotic_chain():
     runs = [
         subprocess.check_output(

@@ -12,6 +12,7 @@ from hookechain.model.support import Method, features_of
 
 CHAIN = {"particles": 24}
 BASE = {"chain": CHAIN, "profile": {"shape": "step", "width": 8}, "snapshots": 6}
+FORMULA = {"onsite": "g*u^4", "parameters": {"g": 1}}
 PART = {"particles": 12}
 RING = {"chain": CHAIN | {"ends": "periodic"}, "profile": BASE["profile"] | {"mirrored": True}}
 
@@ -22,6 +23,10 @@ def chain(**keys):
 
 def segments(**keys):
     return {"chain": {"segments": [PART | keys, PART]}}
+
+
+def own(of_chain, **keys):
+    return {"chain": segments(**keys)["chain"] | of_chain}
 
 
 def ends(**keys):
@@ -40,6 +45,14 @@ PAIRS = {
     "chain.beta": ({}, chain(beta=1)),
     "chain.foundation": ({}, chain(foundation=1)),
     "chain.friction": ({}, chain(friction=0.1)),
+    "chain.alpha": ({}, chain(alpha=0.1)),
+    "chain.bond": ({}, chain(bond="toda")),
+    "chain.onsite": ({}, chain(onsite="phi4")),
+    "chain.parameters": (chain(**FORMULA), chain(**FORMULA | {"parameters": {"g": 2}})),
+    "chain.segments.alpha": ({}, segments(alpha=0.1)),
+    "chain.segments.beta": (own({"beta": 1}), own({"beta": 1}, beta=0)),
+    "chain.segments.foundation": (own({"foundation": 1}), own({"foundation": 1}, foundation=0)),
+    "chain.segments.parameters": (own(FORMULA), own(FORMULA, parameters={"g": 2})),
     "chain.segments.particles": (segments(), segments(particles=3)),
     "chain.segments.mass": ({}, segments(mass=2)),
     "chain.segments.stiffness": ({}, segments(stiffness=2)),
@@ -78,7 +91,7 @@ def test_every_key_has_its_pair():
 
 
 @pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [pytest.param("md", marks=pytest.mark.laws), *SOLUTIONS])
 @pytest.mark.parametrize("key", PAIRS)
 def test_a_method_honours_it_or_refuses_it(key, method):
     before, after = problems(key)

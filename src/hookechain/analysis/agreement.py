@@ -86,7 +86,7 @@ def compare(
     slack = slack + rounding
     if is_square:
         # The energy is three squares, each with ½ at most, and a fourth on a foundation.
-        squares = (2 if problem.chain.foundation else 1.5) if quantity == "energy" else 1
+        squares = (2 if problem.chain.pinned else 1.5) if quantity == "energy" else 1
         tail, floor = _square_tail(count, measured, reference, np.sqrt(squares) * slack)
         size = np.minimum(measured, reference)
     elif quantity == "flux":

@@ -23,7 +23,7 @@ def _springs(problem: Problem) -> Floats:
 
 def _ends(problem: Problem) -> Floats:
     walls = [(wall.spring, wall.damping, wall.temperature or 0.0) for wall in problem.chain.walls]
-    return np.append(walls, problem.chain.ring)
+    return np.append(walls, [problem.chain.ring, *problem.chain.bonded_walls])
 
 
 def _end_of_source(problem: Problem) -> Floats:
@@ -40,11 +40,15 @@ _AS_NUMBERS = {
 }
 _AS_HEAT = {"profile": grid.initial_temperature, "source": grid.source_power}
 _IN_NUMBERS = {"particles", "mass", "stiffness", "segments", "repeat", "ends"}
+_IN_LAWS = {"alpha", "beta", "foundation", "bond", "onsite", "parameters"}
 
 
 def _other_keys(problem: Problem) -> dict[str, Any]:
     """A key that is 0 is the same as one that is left out."""
-    keys = {f"chain.{key}": value for key, value in problem.chain if key not in _IN_NUMBERS}
+    keys = {
+        f"chain.{key}": value for key, value in problem.chain if key not in _IN_NUMBERS | _IN_LAWS
+    }
+    keys |= {"the bond's law": problem.chain.bond_law, "the on-site law": problem.chain.onsite_law}
     keys |= {key: value for key, value in problem if key not in {"chain", *_NO_PHYSICS, *_AS_HEAT}}
     return {key: value or None for key, value in keys.items()}
 
@@ -61,6 +65,12 @@ def differences(one: Problem, other: Problem, mirror: bool = True) -> list[str]:
     for name, numbers in _AS_NUMBERS.items():
         if not np.allclose(numbers(one), numbers(other), rtol=1e-12, atol=0):
             found.append(name)
+    laws = filter(None, (one.chain.bond_law, one.chain.onsite_law))
+    for key in sorted({key for law in laws for key in law.constants} - {"mass", "stiffness"}):
+        if not found and not np.allclose(
+            grid.constants(one.chain, [key]), grid.constants(other.chain, [key]), rtol=1e-12, atol=0
+        ):
+            found.append(f"chain.{key}")
     for name, heat in _AS_HEAT.items():
         if np.abs(heat(one) - heat(other)).max() > 1e-12 * heat(one).max():
             found.append(name)

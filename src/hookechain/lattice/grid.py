@@ -1,6 +1,6 @@
 """A problem as arrays: its masses and springs, its heat, and the points to evaluate."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -136,9 +136,30 @@ def bonds(chain: Chain) -> Floats:
     return np.concatenate([ends[:1], springs[:-1], ends[1:]])
 
 
+def constants(chain: Chain, keys: Iterable[str]) -> Floats:
+    """A row for each of these keys, with its value at each particle."""
+    table = np.array([[chain.constant(part, key) for part in chain.parts] for key in keys])
+    table = np.repeat(
+        table.reshape(-1, len(chain.parts)), [part.particles for part in chain.parts], axis=1
+    )
+    return np.tile(table, chain.repeat or 1)
+
+
+def bond_constants(chain: Chain) -> Floats:
+    """Those of the bond's law, for the N+1 bonds around the particles."""
+    table = constants(chain, chain.bond_law.constants)
+    return np.hstack([table[:, -1:] if chain.ring else table[:, :1], table])
+
+
+def follows_bond_law(chain: Chain) -> Mask:
+    """Which of those bonds do. The others are a wall's linear spring, or are missing."""
+    left, right = (True, True) if chain.ring else chain.bonded_walls
+    return np.concatenate([[left], np.ones(chain.size - 1, bool), [right]])
+
+
 def foundations(chain: Chain) -> Floats:
     """The stiffness d of each particle's spring to the ground."""
-    return np.full(chain.size, chain.foundation or 0.0)
+    return np.asarray(constants(chain, ["foundation"])[0])
 
 
 def _mirror_index(problem: Problem, sites: Ints) -> Ints:

@@ -1,16 +1,18 @@
 """The state around a particle, in the terms that an observable's formula uses."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from hookechain.lattice import grid
-from hookechain.lattice.grid import Floats, Ints
+from hookechain.lattice.grid import Floats, Ints, Mask
 from hookechain.model.chain import Chain
 from hookechain.model.observables import (
     BOND_AFTER,
     BOND_BEFORE,
+    DISPLACEMENT,
     FOUNDATION,
     NEXT_VELOCITY,
     VELOCITY,
@@ -19,51 +21,69 @@ from hookechain.model.observables import (
 
 
 class LocalChain(NamedTuple):
-    """The masses and springs around some sites, with a column for each site."""
+    """The masses and forces around some sites, with a column for each site."""
 
+    chain: Chain
     root_mass: Floats  # [here, next]
     root_spring: Floats  # of the bond after the particle; 0 at a wall
     share: Floats  # [before, after]: of a bond's energy
-    quartic: Floats  # [before, after]: β·r⁴ over (sqrt(c)·r)⁴. A wall's spring is linear
+    # The rest is empty for a harmonic chain.
+    root_springs: Floats  # [before, after]
+    follows_law: Mask  # [before, after]. A wall's spring may be linear
+    bond_constants: Floats  # [constant, before or after]
+    onsite_constants: Floats
 
     @classmethod
     def at(cls, chain: Chain, sites: Ints) -> "LocalChain":
         pair = sites - chain.sites.start + np.array([[0], [1]])
-        mass, springs = grid.masses_and_springs(chain)[0], grid.bonds(chain)[pair]
-        inner = (pair % chain.size != 0) | chain.ring
+        mass, springs, follows_law, of_bonds, of_particles = _along(chain)
+        inner, some = (pair % chain.size != 0) | chain.ring, pair[: 0 if chain.harmonic else 2]
         return cls(
+            chain,
             np.sqrt(mass[pair % chain.size]),
-            np.sqrt(springs[1]) * inner[1],
+            np.sqrt(springs[pair[1]]) * inner[1],
             np.where(inner, 0.5, 1.0),
-            chain.beta * inner / np.where(inner, springs, 1.0) ** 2,
+            np.sqrt(np.where(follows_law[some], springs[some], 1.0)),
+            follows_law[some],
+            of_bonds[:, some],
+            of_particles[:, pair[0]],
         )
 
     def of(self, columns: slice) -> "LocalChain":
-        return LocalChain(*(values[..., columns] for values in self))
+        return LocalChain(self.chain, *(values[..., columns] for values in self[1:]))  # type: ignore[arg-type]
+
+
+@lru_cache(maxsize=1)  # an average asks again for each of its portions
+def _along(chain: Chain) -> tuple[Floats, Floats, Mask, Floats, Floats]:
+    onsite = chain.onsite_law.constants if chain.onsite_law and not chain.harmonic else ()
+    mass, springs = grid.masses_and_springs(chain)[0], grid.bonds(chain)
+    of_bonds = np.empty((0, chain.size + 1)) if chain.harmonic else grid.bond_constants(chain)
+    return mass, springs, grid.follows_bond_law(chain), of_bonds, grid.constants(chain, onsite)
 
 
 class LocalState(NamedTuple):
     """Each value has a row for each realization or random number, and a column for each site."""
 
-    chain: LocalChain
+    local: LocalChain
     parts: Mapping[Part, Floats]
 
     @property
     def velocity(self) -> Floats:
-        return np.asarray(self.parts[VELOCITY] / self.chain.root_mass[0])
+        return np.asarray(self.parts[VELOCITY] / self.local.root_mass[0])
 
     @property
     def bond_velocity(self) -> Floats:
         """Of the middle of the bond after the particle."""
-        return np.asarray((self.velocity + self.parts[NEXT_VELOCITY] / self.chain.root_mass[1]) / 2)
+        return np.asarray((self.velocity + self.parts[NEXT_VELOCITY] / self.local.root_mass[1]) / 2)
 
     @property
     def force(self) -> Floats:
         """In the bond after the particle. An open chain's last particle has no such bond."""
-        stretch = self.parts[BOND_AFTER]
-        return np.asarray(
-            self.chain.root_spring * stretch * (1 + self.chain.quartic[1] * stretch**2)
-        )
+        local, linear = self.local, self.local.root_spring * self.parts[BOND_AFTER]
+        if local.chain.bond_law.harmonic:
+            return np.asarray(linear)
+        force = self._of_bond_law(local.chain.bond_law.functions.force, 1, self.parts[BOND_AFTER])
+        return np.where(local.root_spring > 0, force, 0.0)
 
     @property
     def kinetic_energy(self) -> Floats:
@@ -80,10 +100,24 @@ class LocalState(NamedTuple):
 
     @property
     def onsite_energy(self) -> Floats | float:
-        return self.parts[FOUNDATION] ** 2 / 2 if FOUNDATION in self.parts else 0.0
+        law = self.local.chain.onsite_law
+        if law is None:
+            return 0.0
+        if law.harmonic:
+            return self.parts[FOUNDATION] ** 2 / 2
+        return np.asarray(
+            law.functions.energy(self.parts[DISPLACEMENT], *self.local.onsite_constants)
+        )
 
     def _bond_energy(self, side: int, stretch: Floats) -> Floats:
-        square = stretch**2
-        return np.asarray(
-            self.chain.share[side] * square * (0.5 + self.chain.quartic[side] / 4 * square)
-        )
+        local, energy = self.local, stretch**2 / 2
+        if not local.chain.bond_law.harmonic:
+            by_law = self._of_bond_law(local.chain.bond_law.functions.energy, side, stretch)
+            energy = np.where(local.follows_law[side], by_law, energy)
+        return np.asarray(local.share[side] * energy)
+
+    def _of_bond_law(self, function: Callable[..., Floats], side: int, stretch: Floats) -> Floats:
+        """`stretch` is sqrt(c)·r. A bond that does not follow the law is taken at rest."""
+        local = self.local
+        r = stretch / local.root_springs[side] * local.follows_law[side]
+        return function(r, *local.bond_constants[:, side])

@@ -37,12 +37,8 @@ def _dashpot_error(chain: Chain, step: float) -> float:
 
 
 def stiffened_frequency(problem: Problem) -> float:
-    """The top frequency, with each bond as stiff as a fast particle's energy makes it."""
-    chain = problem.chain
-    softest = min(part.stiffness for part in chain.parts)
-    lightest = min(part.mass for part in chain.parts)
-    added = math.sqrt(softest**2 + problem.stiffening) - softest
-    return math.sqrt(chain.top_frequency**2 + 4 * added / lightest)
+    """The top frequency at the problem's highest temperature."""
+    return problem.chain.hot_frequency(problem.peak)
 
 
 def wave_error(problem: Problem, step: float) -> tuple[float, float]:

@@ -1,44 +1,41 @@
-"""The direct engine: step every trajectory with the kernel."""
+"""The direct engine: step every trajectory, by the tuned kernel if it can and else plainly."""
+
+from itertools import product
 
 import numpy as np
 
 from hookechain.errors import RunError, only_words
 from hookechain.lattice import grid
-from hookechain.lattice.grid import Floats, Ints, Points
+from hookechain.lattice.grid import Floats, Points
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.progress import State
+from hookechain.md.trajectory import PlainScheme, Trajectory
 from hookechain.md.tuned import tuning
-from hookechain.md.tuned.kernel import PAD
+from hookechain.md.tuned.method import is_tuned
 from hookechain.md.tuned.scheme import Scheme
-from hookechain.md.tuned.trajectories import Trajectories
-from hookechain.model.observables import Part
+from hookechain.md.tuned.trajectories import Trajectories, Variant
+from hookechain.model.strain import breaking_distance
 
 # Beyond this the step no longer resolves the hardest bonds of an anharmonic chain.
 MAX_ENERGY_DRIFT = 1e-3
 _ON_THE_WAY = 10  # the error oscillates, so before the last time it may be so much larger
-_VELOCITY, _SPRING, _FOUNDATION = range(3)  # the parts of the kernel's state
+_TOO_HOT = (
+    "This law cannot hold so much heat: lower the temperature, or make the bond stronger. "
+    "A polynomial needs beta > 0."
+)
 
-
-def _probe(scheme: Scheme, part: Part, here: Ints) -> tuple[int, Ints, Floats]:
-    """A part of the kernel's state, its rows, and what turns its square into twice an energy."""
-    chain, rows = scheme.chain, here + part.shift
-    if part.kind == "velocity":
-        return _VELOCITY, rows % chain.size, scheme.mass[rows % chain.size]
-    if part.kind == "stretch":
-        rows = rows % chain.size if chain.ring else rows
-        return _SPRING, rows, scheme.compliance[rows + 1]
-    return _FOUNDATION, rows, np.full(len(rows), 1 / (chain.foundation or np.inf))
+Vector = Trajectories | Trajectory
 
 
 class _Probes:
     """What the kernel must record for some points, and how to read it."""
 
-    def __init__(self, scheme: Scheme, points: Points) -> None:
+    def __init__(self, scheme: Scheme | PlainScheme, points: Points) -> None:
         here = points.site - scheme.chain.sites.start
-        probes = [_probe(scheme, part, here) for part in scheme.ensemble.parts]
-        self._units = np.sqrt(np.concatenate([squares for *_, squares in probes])) / scheme.gain
+        probes = [scheme.probe(part, here) for part in scheme.ensemble.parts]
+        self._units = np.concatenate([factors for *_, factors in probes])
         steps = np.rint(points.time / scheme.ensemble.time_step).astype(np.int64)
-        records = np.concatenate([np.c_[steps, 0 * n + part, n + PAD] for part, n, _ in probes])
+        records = np.concatenate([np.c_[steps, 0 * rows + part, rows] for part, rows, _ in probes])
         order = np.argsort(records[:, 0], kind="stable")
         self.records, self._unsort = records[order], np.empty_like(order)
         self._unsort[order] = np.arange(len(order))
@@ -54,10 +51,19 @@ class Direct:
     The other parts that the observables read follow, each for all the points.
     """
 
-    def __init__(self, ensemble: Ensemble, points: Points, realizations: int = 1) -> None:
-        """`realizations` is how many it will step, if that is known. It affects the speed alone."""
-        self.points, self.scheme, self._cancelled = points, Scheme(ensemble), False
-        self.variant = tuning.quickest(self.scheme, realizations)
+    def __init__(
+        self, ensemble: Ensemble, points: Points, realizations: int = 1, plain: bool = False
+    ) -> None:
+        """`realizations` is how many it will step, if that is known. It affects the speed alone.
+
+        `plain` insists on the plain stepper, which agrees with the tuned kernel to rounding.
+        """
+        self.points, self._cancelled = points, False
+        self.tuned = is_tuned(ensemble.problem) and not plain
+        self.scheme = Scheme(ensemble) if self.tuned else PlainScheme(ensemble)
+        self.variant = Variant(lanes=1, fused=False)
+        if isinstance(self.scheme, Scheme):
+            self.variant = tuning.quickest(self.scheme, realizations)
         self.probes = _Probes(self.scheme, points)
         self._heated = grid.heated_particles(ensemble.problem).site - self.scheme.chain.sites.start
 
@@ -81,16 +87,22 @@ class Direct:
         """The realizations `first`, `first` + 1, … at t = 0. Their noise depends on that number."""
         return Batch(self, initial, first)
 
-    def vector(self, initial: Floats, first: int) -> Trajectories:
+    def vector(self, initial: Floats, first: int) -> Vector:
         """Lanes that are left over repeat the last row."""
         rows = initial[np.minimum(np.arange(self.variant.lanes), len(initial) - 1)]
+        if isinstance(self.scheme, PlainScheme):
+            return Trajectory(self.scheme, self._heated, rows, first)
         return Trajectories(self.scheme, self.variant, self._heated, rows, first)
 
-    def step(self, vector: Trajectories, probes: _Probes, out: Floats, last: bool = True) -> float:
+    def step(self, vector: Vector, probes: _Probes, out: Floats, last: bool = True) -> float:
         """Fill `out` with a row for each of the first lanes, and return their largest drift."""
         recorded = vector.record(probes.records, self._is_cancelled)
         drift = float(vector.drift()[: len(out)].max())
-        if self.scheme.chain.beta and not drift <= MAX_ENERGY_DRIFT * (1 if last else _ON_THE_WAY):
+        if isinstance(vector, Trajectory) and vector.has_broken():
+            raise RunError(f"{self.scheme.ensemble.name}: a bond has broken. {_TOO_HOT}")
+        if not self.scheme.chain.harmonic and not drift <= MAX_ENERGY_DRIFT * (
+            1 if last else _ON_THE_WAY
+        ):
             raise RunError(self._advice(drift))
         probes.read(recorded, out)
         return drift
@@ -100,13 +112,16 @@ class Direct:
 
     @only_words
     def _advice(self, drift: float) -> str:
-        step, beta = self.scheme.ensemble.time_step, self.scheme.chain.beta
+        step, chain = self.scheme.ensemble.time_step, self.scheme.chain
         what = f"drifted by {drift:.2g} of itself" if np.isfinite(drift) else "blew up"
         cure = (
-            f"Lower time_step from {step:g} (try {step / 4:g}), or lower beta or the temperature."
+            f"Lower time_step from {step:g} (try {step / 4:g}), or the anharmonicity or the heat."
         )
-        if beta < 0:
-            cure = "With beta < 0 a stretched bond breaks: lower |beta| or the temperature."
+        sides = product(chain.kinds_of(chain.bond_law), (-1, 1))
+        if not drift < 1 and any(
+            breaking_distance(chain.bond_law, *each) < np.inf for each in sides
+        ):
+            cure = f"Most likely a stretched bond breaks. {_TOO_HOT}"
         return (
             f"{self.scheme.ensemble.name}: energy is not conserved: a realization's energy {what} "
             f"(limit {MAX_ENERGY_DRIFT:g}). {cure}"

@@ -41,7 +41,7 @@ class Ensemble(Value):
         problem, step = self.problem, self.time_step
         if obstacle := MD.obstacle(problem):
             raise InputError(f"md does not apply: {obstacle}", "snapshots")
-        limit = STABILITY_LIMIT / problem.chain.top_frequency
+        limit = STABILITY_LIMIT / problem.chain.hot_frequency(0.0)
         if rate := problem.chain.damping_rate:
             limit = min(limit, DAMPING_LIMIT / rate)
         if step > limit:

@@ -38,6 +38,7 @@ class Stepper(Protocol):
     """An engine that steps every realization. Importing one would import numba."""
 
     points: Points
+    tuned: bool
 
     def started(self, initial: Floats, first: int) -> Underway: ...
 

@@ -3,9 +3,11 @@
 from hookechain.model.support import (
     ANHARMONIC,
     BASICS,
+    BONDED_WALL,
     MATERIALS,
     NOISE,
     NOT_HARMONIC,
+    OWN_FOUNDATIONS,
     RING,
     STEADY,
     Method,
@@ -13,7 +15,10 @@ from hookechain.model.support import (
 
 MD = Method(
     name="md",
-    supports=BASICS | ANHARMONIC | NOISE | {RING, MATERIALS, "average"},
+    supports=BASICS
+    | ANHARMONIC
+    | NOISE
+    | {RING, MATERIALS, OWN_FOUNDATIONS, BONDED_WALL, "average"},
     reasons={
         STEADY: "it cannot step to the steady state; "
         "give a late snapshot and `average` in place of .inf"
@@ -21,7 +26,7 @@ MD = Method(
 )
 SUPERPOSITION = Method(
     name="superposition",
-    supports=BASICS | {RING, MATERIALS},
+    supports=BASICS | {RING, MATERIALS, OWN_FOUNDATIONS},
     reasons={key: f"superposition {reason}" for key, reason in NOT_HARMONIC.items()}
     | dict.fromkeys(NOISE, "superposition cannot hold the noise of a source or a bath")
     | {"average": "superposition would have to store every sample of the average"},

@@ -117,11 +117,14 @@ def batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Itera
     size = min(256, BATCH_VALUES // max(ensemble.records, ensemble.kicks))
     if not isinstance(engine, Superposition):
         size = min(size, 64, _BATCH_PARTICLE_STEPS // max(ensemble.particle_steps, 1))
-    size = max(size // _WIDEST, 1) * _WIDEST
+    # The plain stepper takes one realization at a time, and has no vectors to fill.
+    is_plain = isinstance(engine, Stepper) and not engine.tuned
+    alignment, widest = (1, 1) if is_plain else (ALIGNMENT, _WIDEST)
+    size = max(size // widest, 1) * widest
     if ensemble.keep_state:  # an extended run must have the same batches
-        size = _WIDEST
-    first = realizations.start - realizations.start % ALIGNMENT
-    stop = realizations.stop + -realizations.stop % ALIGNMENT
+        size = widest
+    first = realizations.start - realizations.start % alignment
+    stop = realizations.stop + -realizations.stop % alignment
     return (range(start, min(start + size, stop)) for start in range(first, stop, size))
 
 

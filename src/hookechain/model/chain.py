@@ -1,121 +1,174 @@
-"""The chain: its particles, springs and ends."""
+"""The chain: its particles, forces and ends."""
 
 import math
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hookechain.errors import InputError
-from hookechain.model.value import Real, Value, Whole, remembered, suggestion
+from hookechain.errors import InputError, only_words
+from hookechain.model import forces
+from hookechain.model.ends import End, EndName, Ends, any_ends, wall_of
+from hookechain.model.forces import ForceLaw
+from hookechain.model.materials import (
+    MAX_DISORDERED,
+    MAX_PARTICLES,
+    Coefficient,
+    Materials,
+    Parameters,
+    RandomValues,
+    Segment,
+    Strength,
+)
+from hookechain.model.strain import hot_stiffness
+from hookechain.model.value import Real, Value, Whole, remembered
 
-MAX_PARTICLES = 10_000_000
-Material = Annotated[Real, Field(ge=1e-12, le=1e12)]
-Strength = Annotated[Real, Field(ge=0, le=1e12)]
-EndName = Literal["free", "fixed", "absorbing"]
-
-
-class Segment(Value):
-    """A run of equal particles. The spring from n to n+1 belongs to the segment of n."""
-
-    particles: Whole = Field(ge=1, le=MAX_PARTICLES)
-    stiffness: Material = 1.0
-    mass: Material = 1.0
-
-
-class End(Value):
-    """A linear spring and a dashpot from the last particle to a wall.
-
-    A temperature makes the dashpot a Langevin bath.
-    """
-
-    spring: Real = Field(default=0.0, ge=0, le=1e12)
-    damping: Real = Field(default=0.0, ge=0, le=1e12)
-    temperature: Annotated[Real, Field(ge=0, le=1e30)] | None = None
-
-    @model_validator(mode="after")
-    def _check_bath(self) -> Self:
-        if self.temperature is not None and not self.damping:
-            raise InputError(
-                "a bath acts through its dashpot: give a damping above 0", "temperature"
-            )
-        return self
-
-    @property
-    def free(self) -> bool:
-        return not (self.spring or self.damping)
-
-
-def _end(data: Any, *more: str) -> Any:
-    names = (*get_args(EndName), *more)
-    if isinstance(data, dict):
-        return End.model_validate(data)
-    if not (isinstance(data, End) or (isinstance(data, str) and data in names)):
-        hint = suggestion(data, names)
-        raise InputError(
-            f"{data!r:.40} is not {{spring, damping, temperature}} or the name of an end; {hint}"
-        )
-    return data
-
-
-class Ends(Value):
-    """An open chain's two ends, where they differ."""
-
-    left: Annotated[EndName | End, BeforeValidator(_end)] = "free"
-    right: Annotated[EndName | End, BeforeValidator(_end)] = "free"
-
-
-def _ends(data: Any) -> Any:
-    if isinstance(data, dict) and not data.keys() & End.model_fields.keys():
-        return Ends.model_validate(data)
-    return data if isinstance(data, Ends) else _end(data, "periodic")
-
-
-def _wall(end: EndName | End, part: Segment) -> End:
-    named = {
-        "free": {},
-        "fixed": {"spring": part.stiffness},
-        "absorbing": {"damping": math.sqrt(part.mass * part.stiffness)},
-    }
-    return end if isinstance(end, End) else End(**named[end])
+_MOST_KINDS = 32
 
 
 class Chain(Value):
-    """A chain with the bond force c·r + beta·r³. Give `particles` or `segments`.
+    """A chain with the bond force c·r + alpha·r² + beta·r³. Give `particles` or `segments`.
 
-    Every particle also feels the forces -foundation·u and -friction·m·v.
+    `bond` is instead a bond's energy, as a formula in r or a name. Every particle also feels the
+    forces -foundation·u and -friction·m·v, and has the energy `onsite`, a formula in u or a name.
     """
 
     particles: Annotated[Whole, Field(ge=2, le=MAX_PARTICLES)] | None = None
-    mass: Material | None = None
-    stiffness: Material | None = None
+    mass: Materials | None = None
+    stiffness: Materials | None = None
     segments: tuple[Segment, ...] | None = None
     repeat: Annotated[Whole, Field(ge=1, le=MAX_PARTICLES)] | None = None
-    ends: Annotated[EndName | Literal["periodic"] | End | Ends, BeforeValidator(_ends)] = "free"
+    ends: Annotated[EndName | Literal["periodic"] | End | Ends, BeforeValidator(any_ends)] = "free"
     beta: Real = Field(default=0.0, ge=-1e12, le=1e12)
     foundation: Strength | None = None
     friction: Strength | None = None
+    alpha: Coefficient | None = None
+    bond: str | None = None
+    onsite: str | None = None
+    parameters: Parameters | None = None
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
         if (self.particles is None) == (self.segments is None):
             raise InputError("give exactly one of 'particles' and 'segments'")
         for key in "mass", "stiffness":
-            if self.segments is not None and getattr(self, key):
+            values = getattr(self, key)
+            if self.segments is not None and values is not None:
                 raise InputError("goes with 'particles'; give each segment its own", key)
+            if isinstance(values, tuple | RandomValues) and (self.particles or 0) > MAX_DISORDERED:
+                raise InputError(f"can differ on {MAX_DISORDERED:,} particles at most", key)
+            if isinstance(values, tuple) and len(values) != self.particles:
+                raise InputError(
+                    f"has {len(values):,} values for {self.particles:,} particles", key
+                )
         if not 2 <= self.size <= MAX_PARTICLES:
             raise InputError(
                 f"a chain needs 2 to {MAX_PARTICLES:,} particles, got {self.size:,}",
                 "repeat" if self.repeat else "segments",
             )
+        self._check_laws()
         return self
+
+    @only_words
+    def _check_laws(self) -> None:
+        if self.bond is not None and (self.is_set("alpha") or self.is_set("beta")):
+            raise InputError("is the whole bond, and goes with neither alpha nor beta", "bond")
+        for key in "bond", "onsite":
+            if getattr(self, key) is None:
+                continue
+            try:
+                law = getattr(self, f"{key}_law")
+                law.check_at_rest(self.kinds_of(law))
+            except InputError as error:
+                raise InputError(error.message, key) from None
 
     @remembered
     def parts(self) -> tuple[Segment, ...]:
         """The segments, before they are repeated; a plain chain is one."""
         if self.particles is None:
             return self.segments or ()
-        material = {"mass": self.mass or 1.0, "stiffness": self.stiffness or 1.0}
-        return (Segment(particles=self.particles, **material),)
+        if not self.disordered:
+            mass, spring = self.mass or 1.0, self.stiffness or 1.0
+            return (Segment(particles=self.particles, mass=mass, stiffness=spring),)
+        pairs = zip(self._each("mass"), self._each("stiffness"), strict=True)
+        return tuple(Segment(particles=1, mass=mass, stiffness=spring) for mass, spring in pairs)
+
+    @property
+    def disordered(self) -> bool:
+        """Whether the masses or the springs are given particle by particle."""
+        return any(isinstance(each, tuple | RandomValues) for each in (self.mass, self.stiffness))
+
+    def _each(self, key: str) -> list[float]:
+        values, count = getattr(self, key), self.particles or 0
+        if isinstance(values, RandomValues):
+            return values.drawn(key, count)
+        return list(values) if isinstance(values, tuple) else [values or 1.0] * count
+
+    def constant(self, part: Segment, key: str) -> float:
+        """Such as "beta" or "parameters.g": the segment's own, or else the chain's."""
+        if name := key.partition("parameters.")[2]:
+            known = (self.parameters or {}) | (part.parameters or {})
+            if name not in known:
+                raise InputError(f"{name} needs a value in the chain, or in every segment")
+            return known[name]
+        own: float | None = getattr(part, key)
+        return (getattr(self, key) or 0.0) if own is None else own
+
+    def is_set(self, key: str) -> bool:
+        """Whether alpha, beta or the foundation is not 0 somewhere."""
+        if self.segments is None:
+            return bool(getattr(self, key))
+        return any(self.constant(part, key) for part in self.segments)
+
+    @remembered
+    def pinned(self) -> bool:
+        """Whether any particle has a foundation."""
+        return self.is_set("foundation")
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        owners: list[Any] = [self, *(self.segments or ())]
+        return tuple(sorted({name for each in owners for name in each.parameters or ()}))
+
+    @property
+    def bond_law(self) -> ForceLaw:
+        if self.bond is not None:
+            return forces.from_formula("bond", self.bond, self.parameter_names, False)
+        return forces.POLYNOMIAL if self._is_polynomial else forces.HOOKE
+
+    @remembered
+    def _is_polynomial(self) -> bool:
+        return self.is_set("alpha") or self.is_set("beta")
+
+    @property
+    def onsite_law(self) -> ForceLaw | None:
+        """With the foundation."""
+        if self.onsite is not None:
+            return forces.from_formula("onsite", self.onsite, self.parameter_names, self.pinned)
+        return forces.FOUNDATION if self.pinned else None
+
+    @property
+    def harmonic(self) -> bool:
+        return self.bond_law.harmonic and self.onsite is None
+
+    def constants_of(self, law: ForceLaw, part: Segment) -> tuple[float, ...]:
+        return tuple(self.constant(part, key) for key in law.constants)
+
+    def kinds_of(self, law: ForceLaw) -> list[tuple[float, ...]]:
+        """Its different constants along the chain. Of very many, a few stand for all."""
+        kinds = sorted({self.constants_of(law, part) for part in self.parts})
+        return kinds if len(kinds) <= _MOST_KINDS else [*kinds[:: len(kinds) // 8], kinds[-1]]
+
+    def _hardening(self, law: ForceLaw | None, own_key: str, temperature: float) -> float:
+        """By how much this heat can make the law stiffer than the constant `own_key`, at most."""
+        if law is None or law.harmonic:
+            return 0.0
+        least = min(self.constant(part, own_key) for part in self.parts)
+        where = law.constants.index(own_key) if own_key in law.constants else None
+        gains = (
+            hot_stiffness(law, kind, temperature) - (least if where is None else kind[where])
+            for kind in self.kinds_of(law)
+        )
+        return max(0.0, *gains)
 
     @remembered
     def size(self) -> int:
@@ -128,10 +181,19 @@ class Chain(Value):
     @remembered
     def walls(self) -> tuple[End, End]:
         """What holds the first and the last particle; on a ring, nothing."""
-        ends, parts = "free" if self.ends == "periodic" else self.ends, self.parts
-        if isinstance(ends, Ends):
-            return _wall(ends.left, parts[0]), _wall(ends.right, parts[-1])
-        return _wall(ends, parts[0]), _wall(ends, parts[-1])
+        left, right = self._each_end
+        return wall_of(left, self.parts[0]), wall_of(right, self.parts[-1])
+
+    @property
+    def _each_end(self) -> tuple[EndName | End, EndName | End]:
+        ends = "free" if self.ends == "periodic" else self.ends
+        return (ends.left, ends.right) if isinstance(ends, Ends) else (ends, ends)
+
+    @property
+    def bonded_walls(self) -> tuple[bool, bool]:
+        """Whether each wall is tied by an anharmonic bond, and not by a linear spring."""
+        left, right = (isinstance(end, End) and end.spring == "bond" for end in self._each_end)
+        return left and not self.bond_law.harmonic, right and not self.bond_law.harmonic
 
     @property
     def sites(self) -> range:
@@ -141,7 +203,10 @@ class Chain(Value):
 
     @remembered
     def uniform(self) -> bool:
-        return len({(part.stiffness, part.mass) for part in self.parts}) == 1
+        kinds = {
+            (part.stiffness, part.mass, self.constant(part, "foundation")) for part in self.parts
+        }
+        return len(kinds) == 1
 
     @property
     def cell(self) -> int:
@@ -152,13 +217,12 @@ class Chain(Value):
     def plain(self) -> bool:
         """Uniform, and a ring or with free ends: the paper's kind of chain."""
         free = all(wall.free for wall in self.walls)
-        return self.uniform and free and not (self.foundation or self.friction)
+        return self.uniform and free and not (self.pinned or self.friction)
 
     @property
     def has_bath(self) -> bool:
         """Whether an end's dashpot is warmer than zero."""
-        ends = (self.ends.left, self.ends.right) if isinstance(self.ends, Ends) else (self.ends,)
-        return any(isinstance(end, End) and end.temperature for end in ends)
+        return any(isinstance(end, End) and end.temperature for end in self._each_end)
 
     def without_baths(self) -> "Chain":
         """With the same dashpots, but no noise."""
@@ -183,7 +247,14 @@ class Chain(Value):
                 before = max(before, part.stiffness)
             squares.append(2 * (before + part.stiffness) / part.mass)
         squares.append((right.spring + 2 * before) / parts[-1].mass)
-        return math.sqrt(max(squares) + (self.foundation or 0) / min(part.mass for part in parts))
+        foundation = max(self.constant(part, "foundation") for part in parts)
+        return math.sqrt(max(squares) + foundation / min(part.mass for part in parts))
+
+    def hot_frequency(self, temperature: float) -> float:
+        """The top frequency, with each force as stiff as a fast particle's energy makes it."""
+        added = 4 * self._hardening(self.bond_law, "stiffness", temperature)
+        added += self._hardening(self.onsite_law, "foundation", temperature)
+        return math.sqrt(self.top_frequency**2 + added / min(part.mass for part in self.parts))
 
     @remembered
     def damping_rate(self) -> float:

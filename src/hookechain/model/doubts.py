@@ -1,5 +1,8 @@
 """Warnings about a problem itself, whichever method solves it."""
 
+from collections.abc import Iterator
+
+from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
 from hookechain.model.reach import of_heat, particles_needed
@@ -28,7 +31,21 @@ def far_end_warning(problem: Problem) -> str | None:
     )
 
 
+def _of_laws(chain: Chain) -> Iterator[str]:
+    laws = {"bond": chain.bond_law, "onsite": chain.onsite_law}
+    used = {key for law in laws.values() if law for key in law.constants}
+    for key, law in laws.items():
+        if law and getattr(chain, key) is not None:
+            force = max(
+                (float(law.functions.force(0.0, *kind)) for kind in chain.kinds_of(law)), key=abs
+            )
+            if abs(force) > 1e-12:
+                yield f"the {key} force is {force:.3g} at rest, so the chain may start to move"
+    if unused := [name for name in chain.parameter_names if f"parameters.{name}" not in used]:
+        yield f"no formula uses the parameters {', '.join(unused)}"
+
+
 def warnings(problem: Problem) -> list[str]:
     """Where the chain is not what the user may take it for."""
     cuts = [cut_warning(problem, shape) for shape in problem.shapes.values()]
-    return list(filter(None, (*cuts, far_end_warning(problem))))
+    return list(filter(None, (*cuts, *_of_laws(problem.chain), far_end_warning(problem))))

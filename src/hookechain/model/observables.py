@@ -16,16 +16,16 @@ if TYPE_CHECKING:
 class Part(NamedTuple):
     """A part of the state, so many particles along the chain from the one that is observed.
 
-    The kinds are sqrt(m)·v, sqrt(c)·r of the bond to the right, and a foundation's sqrt(d)·u.
+    The kinds are sqrt(m)·v, sqrt(c)·r of the bond to the right, a foundation's sqrt(d)·u, and u.
     """
 
-    kind: Literal["velocity", "stretch", "foundation"]
+    kind: Literal["velocity", "stretch", "foundation", "displacement"]
     shift: int = 0
 
 
 VELOCITY, NEXT_VELOCITY = Part("velocity"), Part("velocity", 1)
 BOND_BEFORE, BOND_AFTER = Part("stretch", -1), Part("stretch")
-FOUNDATION = Part("foundation")
+FOUNDATION, DISPLACEMENT = Part("foundation"), Part("displacement")
 NEIGHBOURHOOD = VELOCITY, NEXT_VELOCITY, BOND_BEFORE, BOND_AFTER
 
 
@@ -46,7 +46,7 @@ def _flux(state: "LocalState") -> "Floats":
 
 
 def _energy(state: "LocalState") -> "Floats":
-    """e_n = ½·m·v_n² + ½·(V_(n-1) + V_n) + ½·d·u_n². A wall's spring counts in full."""
+    """e_n = ½·m·v_n² + ½·(V_(n-1) + V_n) + the on-site energy. A wall's spring counts in full."""
     return state.kinetic_energy + state.energy_before + state.energy_after + state.onsite_energy
 
 
@@ -64,4 +64,6 @@ else:
 def parts_read(chain: Chain, names: Iterable[str] | None) -> tuple[Part, ...]:
     """All that the temperature and these observables read of this chain's state."""
     parts = [VELOCITY, *(part for name in names or () for part in OBSERVABLES[name].reads)]
-    return tuple(part for part in dict.fromkeys(parts) if part != FOUNDATION or chain.foundation)
+    if chain.onsite is not None:
+        parts = [DISPLACEMENT if part == FOUNDATION else part for part in parts]
+    return tuple(part for part in dict.fromkeys(parts) if part != FOUNDATION or chain.pinned)

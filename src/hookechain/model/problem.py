@@ -231,10 +231,5 @@ class Problem(Value):
         return max([*self.finite_snapshots[-1:], self.history.last if self.history else 0.0])
 
     @property
-    def stiffening(self) -> float:
-        """6βT: a bond that takes a fast particle's energy, 3T/2, stiffens to sqrt(c² + 6βT)."""
-        return 6 * self.chain.beta * self.peak if self.chain.beta > 0 else 0.0
-
-    @property
     def rate(self) -> float:
         return self.chain.rate

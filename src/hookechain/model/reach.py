@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from hookechain.model.problem import Problem
+from hookechain.model.strain import hot_stiffness
 
 
 def top_speed(foundation: float) -> float:
@@ -22,17 +23,30 @@ def _cores(problem: Problem) -> Iterator[range]:
             yield range(site, site + 1)
 
 
+def _speed(problem: Problem) -> float:
+    """Of sound, with the bonds as stiff as the heat makes them."""
+    chain, law = problem.chain, problem.chain.bond_law
+    if law.harmonic:
+        return chain.sound_speed
+    kinds = chain.kinds_of(law)
+    if len(kinds) > 8:  # so many are not worth finding one by one
+        stiffest = max(hot_stiffness(law, kind, problem.peak) for kind in kinds)
+        return math.sqrt(stiffest / min(part.mass for part in chain.parts))
+    return max(
+        math.sqrt(hot_stiffness(law, chain.constants_of(law, part), problem.peak) / part.mass)
+        for part in chain.parts
+    )
+
+
 def _run(problem: Problem, time: float) -> int:
     """How many particles ahead of its start heat is felt by this time."""
     chain = problem.chain
-    run = time * max(
-        math.sqrt(math.sqrt(part.stiffness**2 + problem.stiffening) / part.mass)
-        for part in chain.parts
-    )
+    run = time * _speed(problem)
     # The front has an Airy tail, in which the temperature is near 1e-10 this far ahead.
     ahead = run + 3 * run ** (1 / 3) + 2
-    if chain.foundation and chain.uniform and not chain.beta:
-        run *= top_speed(chain.foundation / chain.parts[0].stiffness)
+    if chain.pinned and chain.uniform and chain.harmonic:
+        part = chain.parts[0]
+        run *= top_speed(chain.constant(part, "foundation") / part.stiffness)
         ahead = min(ahead, run + 5 * run ** (1 / 3) + 4)
     return math.ceil(ahead) if run else 0
 

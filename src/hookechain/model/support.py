@@ -9,8 +9,21 @@ from hookechain.model.value import Value
 
 # Every key that is set is a feature, under its path. These are features that no one key shows.
 RING, MATERIALS, STEADY = "a ring", "several materials", "the steady state"
+BONDED_WALL = "an anharmonic bond to a wall"
 NOISE = frozenset({"source", "chain.ends.temperature"})
-ANHARMONIC = frozenset({"chain.beta"})
+NOT_HARMONIC = {
+    f"chain.{path}": f"holds for harmonic chains only, and {fault}"
+    for path, fault in {
+        "beta": "beta is not 0",
+        "alpha": "alpha is not 0",
+        "bond": "the bond is a formula",
+        "onsite": "the on-site force is a formula",
+        "segments.alpha": "a segment has its own alpha",
+        "segments.beta": "a segment has its own beta",
+    }.items()
+}
+ANHARMONIC = frozenset(NOT_HARMONIC)
+OWN_FOUNDATIONS = "chain.segments.foundation"
 # One pulse on a uniform, open, harmonic chain.
 BASICS = frozenset(
     {
@@ -22,6 +35,8 @@ BASICS = frozenset(
         "chain.segments.particles",
         "chain.segments.mass",
         "chain.segments.stiffness",
+        "chain.segments.parameters",
+        "chain.parameters",
         "chain.repeat",
         "chain.ends",
         "chain.ends.spring",
@@ -35,7 +50,6 @@ BASICS = frozenset(
         "observables",
     }
 )
-NOT_HARMONIC = {"chain.beta": "holds for harmonic chains only, and beta is not 0"}
 
 
 def _keys_set(value: Value, prefix: str) -> Iterator[str]:
@@ -51,9 +65,14 @@ def features_of(problem: Problem) -> list[str]:
     found = [*_keys_set(chain, "chain."), *_keys_set(problem, "")]
     for segment in chain.segments or ():
         found += _keys_set(segment, "chain.segments.")
+        # A segment's 0 asks for something too, if the chain's own value is another.
+        found += [
+            f"chain.segments.{key}" for key, own in segment if own == 0 and getattr(chain, key)
+        ]
     for wall in chain.walls:
         found += _keys_set(wall, "chain.ends.")
     others = {STEADY: problem.steady, MATERIALS: not chain.uniform, RING: chain.ring}
+    others[BONDED_WALL] = any(chain.bonded_walls)
     return [*dict.fromkeys(found), *(feature for feature in others if others[feature])]
 
 

@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from hookechain.md.ensemble import PRODUCT_COST
+from hookechain.md.tuned.method import is_tuned
 from hookechain.methods import SOLUTIONS
 from hookechain.model.problem import Problem
 from hookechain.model.reach import of_heat
@@ -18,6 +19,7 @@ from hookechain.solutions.exact.routes import Workload
 _SAFETY = 10
 _PARTICLE_STEPS_PER_SECOND = 1.3e9
 _VECTOR, _BATCH = 4, 8  # so many realizations are stepped at once, and are one thread's at least
+_PLAIN_WORK = 2.8  # of the plain stepper with a polynomial
 _BASE_MINUTES = 5
 _BASE_MEGABYTES = 1000
 _BYTES_PER_ROW = 400
@@ -79,10 +81,14 @@ def _work_of_a_step(problem: Problem) -> float:
     """In particle-steps of a plain chain."""
     chain = problem.chain
     moving = float(chain.size)
-    if not (chain.foundation or chain.friction or problem.driven):  # only the waves are stepped
-        halfway = len(of_heat(problem, problem.duration / 2)) + 12 * problem.duration ** (1 / 3)
-        moving = min(moving, halfway)
-    each = 2.3 if chain.foundation else 1.6 if chain.beta else 1.0
+    if not is_tuned(problem):
+        laws = filter(None, (chain.bond_law, chain.onsite_law))
+        each = _PLAIN_WORK * sum(law.work for law in laws)
+    else:
+        each = 2.3 if chain.pinned else 1.0 if chain.harmonic else 1.6
+        if not (chain.pinned or chain.friction or problem.driven):  # only the waves are stepped
+            halfway = len(of_heat(problem, problem.duration / 2)) + 12 * problem.duration ** (1 / 3)
+            moving = min(moving, halfway)
     each += 0.7 if chain.friction else 0.0
     noisy = sum(len(supply.pulse.heated) for supply in problem.supplies)
     return each * (moving + 15) + 4 * noisy
@@ -91,7 +97,8 @@ def _work_of_a_step(problem: Problem) -> float:
 def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     """Stepping some trajectories, and getting others from the response matrix."""
     ensemble, problem = experiment.md, experiment.problem
-    stepped += -stepped % _VECTOR
+    tuned = is_tuned(problem)
+    stepped += -stepped % _VECTOR if tuned else 0
     response = ensemble.responses if multiplied else 0
     points = problem.computed_points
     if experiment.map == "md_map":
@@ -106,7 +113,7 @@ def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
         shared.seconds + work / _PARTICLE_STEPS_PER_SECOND,
         shared.megabytes + 32 * response / 1e6,
         batch / 1e6,
-        max(math.ceil(stepped / _BATCH), 1),
+        max(math.ceil(stepped / (_BATCH if tuned else 1)), 1),
     )
 
 

@@ -57,6 +57,10 @@ class _Problem:
         return needs_precise_modes(self)
 
     @property
+    def stiffening(self: Any) -> float:
+        return float(6 * max(self.chain.beta, 0.0) * self.peak)
+
+    @property
     def dense(self: Any) -> bool:
         from hookechain.solutions.exact.routes import prefers_dense_matrix
 

@@ -129,6 +129,8 @@ MOVED: dict[str, list[str]] = {
     "model.reach:far_end_warning": ["model.doubts:far_end_warning"],
     "solutions.validity:rule_of_thumb": ["released.wrappers:rule_of_thumb"],
     "solutions.validity:LEAST_WIDTH": ["released.wrappers:LEAST_WIDTH"],
+    "model.chain": ["model.materials", "model.ends"],
+    "md.scheme:HalfSteps": ["released.wrappers:HalfSteps"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in (*MOVED, *members.MODULES)}

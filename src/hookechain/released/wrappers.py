@@ -8,16 +8,19 @@ import numpy as np
 from hookechain.analysis.sameness import differences
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints, Points
-from hookechain.lattice.local import LocalChain, LocalState
+from hookechain.lattice.local import LocalChain
+from hookechain.md import half_steps
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.sampling import points_to_record
 from hookechain.model.chain import Chain
-from hookechain.model.observables import NEIGHBOURHOOD, OBSERVABLES
+from hookechain.model.forces import POLYNOMIAL
+from hookechain.model.observables import NEIGHBOURHOOD
 from hookechain.model.problem import Problem
 from hookechain.solutions.continuum.safe_range import width
 from hookechain.solutions.exact.method import EXACT
 
 AROUND = [tuple(part) for part in NEIGHBOURHOOD]
+_LAW = POLYNOMIAL.functions
 
 
 class Around(NamedTuple):
@@ -30,7 +33,7 @@ class Around(NamedTuple):
 
 
 class Gauge(NamedTuple):
-    """`LocalChain`, with the observables as its methods."""
+    """The flux and the energy at some sites, on a chain whose only anharmonic term is β."""
 
     root_mass: Floats
     root_spring: Floats
@@ -39,22 +42,27 @@ class Gauge(NamedTuple):
 
     @classmethod
     def at(cls, chain: Chain, sites: Ints) -> "Gauge":
-        return cls(*LocalChain.at(chain, sites))
+        local = LocalChain.at(chain, sites)
+        springs = grid.bonds(chain)[sites - chain.sites.start + np.array([[0], [1]])]
+        quartic = np.divide(chain.beta, springs**2, out=0 * springs, where=local.share < 1)
+        return cls(local.root_mass, local.root_spring, local.share, quartic)
 
     def of(self, columns: slice) -> "Gauge":
         return Gauge(*(values[..., columns] for values in self))
 
-    def _local(self, state: Around) -> LocalState:
-        return LocalState(LocalChain(*self), dict(zip(NEIGHBOURHOOD, state, strict=True)))
-
     def force(self, state: Around) -> Floats:
-        return self._local(state).force
+        return np.asarray(self.root_spring * _LAW.force(state.after, 1, 0, self.quartic[1]))
 
     def speed(self, state: Around) -> Floats:
-        return self._local(state).bond_velocity
+        return np.asarray((state.here / self.root_mass[0] + state.next / self.root_mass[1]) / 2)
 
     def read(self, name: str, state: Around) -> Floats:
-        return OBSERVABLES[name].formula(self._local(state))
+        if name == "flux":
+            return -self.force(state) * self.speed(state)
+        bonds = zip(self.share, (state.before, state.after), self.quartic, strict=True)
+        return np.asarray(
+            sum((w * _LAW.energy(r, 1, 0, q) for w, r, q in bonds), state.here**2 / 2)
+        )
 
 
 def recorded_points(ensemble: Ensemble) -> Points:
@@ -94,3 +102,12 @@ def _faded(problem: Problem) -> float:
     """ηt, from the last time that heat was added."""
     stopped = max((supply.until for supply in problem.supplies), default=0.0)
     return (problem.chain.friction or 0.0) * max(problem.duration - stopped, 0.0)
+
+
+class HalfSteps(half_steps.HalfSteps):
+    """With the rows of the tuned kernel."""
+
+    def __init__(self, ensemble: Ensemble, mass: Floats, gain: float) -> None:
+        from hookechain.md.tuned.kernel import PAD
+
+        super().__init__(ensemble, mass, gain, PAD)

@@ -1,4 +1,4 @@
-"""The one MD kernel: Eq. 1, with any masses, springs, quartic term, ends, foundation and heat.
+"""The tuned kernel: Eq. 1, with any masses, springs, quartic term, ends, foundation and heat.
 
 It takes the sweeps of `stages` through tiles of the chain, and only where waves have arrived. The
 state's parts are v, s and, with a foundation, w. numba compiles a kernel for each kind of chain:
@@ -11,12 +11,13 @@ state's parts are v, s and, with a foundation, w. numba compiles a kernel for ea
 Nothing is cached on disk: compiling takes a second or two, and a cache can race or go stale.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numba import njit
 
-from hookechain.lattice.grid import Floats, Ints, Singles
+from hookechain.lattice.grid import Floats, Ints
+from hookechain.md.half_steps import Heat
 from hookechain.md.tuned.lanes import LANES, load, store, vectors
 from hookechain.md.tuned.stages import (
     half_steps_of_heat,
@@ -42,17 +43,6 @@ QUIET = 1e-22
 # The whole chain glides at GLIDE × scale, which stretches no spring. Rounding against it
 # absorbs the far tails of the waves, which would otherwise decay into slow subnormal numbers.
 GLIDE = 1e-50
-
-
-class Heat(NamedTuple):
-    """Friction and noise, for the steps that `noise` covers. See `stages.half_steps_of_heat`."""
-
-    rows: Ints
-    factors: Floats
-    noise: Singles  # [2·(step % 2) + half, step // 2 - first_pair, noisy row, lane]
-    first_pair: int
-    stop: int  # the first step that this is not good for
-    gained: Floats
 
 
 @inlined

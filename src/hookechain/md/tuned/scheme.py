@@ -1,30 +1,23 @@
 """A chain and a time step, as the numbers that the kernel needs."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.md import noise
 from hookechain.md.ensemble import Ensemble
+from hookechain.md.half_steps import HalfSteps, dashpot_factors
 from hookechain.md.integrator import DRIFTS, KICKS
 from hookechain.md.tuned import kernel
 from hookechain.model.chain import Chain
+from hookechain.model.observables import Part
 
 
 def _walls(chain: Chain, drifts: Floats) -> Floats | None:
-    """A bath's dashpot is left out, since it acts in the half steps with its noise."""
-    dampings = [0.0 if wall.temperature else wall.damping for wall in chain.walls]
-    if not (any(dampings) or any(wall.spring for wall in chain.walls)):
-        return None
-    walls = np.empty((4, 2, 3))
-    for end, wall in enumerate(chain.walls):
-        decay = -dampings[end] / chain.parts[-end].mass * drifts
-        mean = np.divide(np.expm1(decay), decay, out=np.ones(4), where=decay != 0)
-        walls[:, end] = np.c_[wall.spring * drifts, mean - 1, np.expm1(decay)]
-    return walls
+    springs = np.outer(drifts, [wall.spring for wall in chain.walls])
+    walls = np.dstack([springs, dashpot_factors(chain, drifts)])
+    return walls if walls.any() else None
 
 
 def _by_stage(coefficients: Floats, values: Floats) -> Floats:
@@ -54,49 +47,24 @@ class Scheme:
         self.forces = kicks, _by_stage(drifts, springs), cubic, _walls(chain, drifts), chain.ring
         self.ground = chain.foundation * drifts if chain.foundation else None
         has_heat = chain.friction or ensemble.problem.driven
-        self.half_steps = HalfSteps(ensemble, self.mass, self.gain) if has_heat else None
+        self.half_steps = (
+            HalfSteps(ensemble, self.mass, self.gain, kernel.PAD) if has_heat else None
+        )
 
     @property
     def keeps_rest(self) -> bool:
         """Whether particles that no wave has reached stay exactly as they are, gliding."""
         return self.ground is None and self.half_steps is None
 
-
-class HalfSteps:
-    """Friction and noise, which act for half a step before and after each symplectic one.
-
-    With the rate λ, the power P and τ = Δt/2: v ← exp(-λτ)·v + ρ·sqrt(P·(1 - exp(-2λτ))/(m·λ)).
-    """
-
-    def __init__(self, ensemble: Ensemble, mass: Floats, gain: float) -> None:
-        problem, chain, half = ensemble.problem, ensemble.problem.chain, ensemble.time_step / 2
-        rate = np.full(chain.size, chain.friction or 0.0)
-        for end, wall in zip((0, -1), chain.walls, strict=True):
-            rate[end] += wall.damping / mass[end] if wall.temperature else 0.0
-        # For how long the noise counts, after the rate has worn it down.
-        memory = np.divide(
-            -np.expm1(-2 * rate * half), 2 * rate, out=np.full(chain.size, half), where=rate > 0
-        )
-        lasting = [supply for supply in problem.supplies if supply.until >= problem.duration]
-        until = min((supply.until for supply in problem.supplies), default=math.inf)
-        self.key = noise.key_of(ensemble.seed, ensemble.name)
-        self.switch = round(min(until, problem.duration) / ensemble.time_step)  # the source's end
-
-        self._periods, self._powers = [], []
-        for supplies in problem.supplies, lasting:
-            power = grid.power(supplies, chain.size)
-            noisy = np.flatnonzero(power)
-            index = np.append(noisy, np.flatnonzero((rate > 0) & (power == 0)))
-            spread = gain * np.sqrt(2 * power * memory / mass)
-            factors = np.array([each[index] for each in (np.exp(-rate * half), spread, mass)])
-            self._periods.append((index + kernel.PAD, factors, noisy))
-            self._powers.append(gain**2 * ensemble.time_step * float(power.sum()))
-
-    def at(self, step: int) -> tuple[Ints, Floats, Ints]:
-        """The rows that it acts on, their decay, spread and mass, and the particles with noise."""
-        return self._periods[step >= self.switch]
-
-    def supplied(self, step: int) -> float:
-        """The energy that the noise brings by this step, on average."""
-        early = min(step, self.switch)
-        return self._powers[0] * early + self._powers[1] * (step - early)
+    def probe(self, part: Part, here: Ints) -> tuple[int, Ints, Floats]:
+        """Which part of the state to record, its rows, and the factor that makes `part` of it."""
+        chain, rows = self.chain, here + part.shift
+        if part.kind == "velocity":
+            rows %= chain.size
+            index, squares = 0, self.mass[rows]
+        elif part.kind == "stretch":
+            rows = rows % chain.size if chain.ring else rows
+            index, squares = 1, self.compliance[rows + 1]
+        else:
+            index, squares = 2, np.full(len(rows), 1 / (chain.foundation or np.inf))
+        return index, rows + kernel.PAD, np.sqrt(squares) / self.gain

@@ -6,18 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hookechain.lattice.grid import Floats, Ints
-from hookechain.md.noise import Noise
+from hookechain.md.half_steps import HeatSupply
 from hookechain.md.progress import State
 from hookechain.md.tuned import kernel
 from hookechain.md.tuned.kernel import GROUP, PAD
 from hookechain.md.tuned.lanes import lanes_of
-from hookechain.md.tuned.scheme import HalfSteps, Scheme
+from hookechain.md.tuned.scheme import Scheme
 
 # Rows × blocks between two chances to be interrupted: some hundredths of a second.
 _WORK = 5_000_000
-# Noise is made for so many particles × pairs of steps at once, and for so many pairs at most. That
-# must not depend on the lanes: where the kernel stops decides how it rounds the energy balance.
-_NOISE_AT_ONCE, _MOST_PAIRS = 2**14, 2**10
 
 
 class Variant(NamedTuple):
@@ -32,7 +29,7 @@ class Trajectories:
         self, scheme: Scheme, variant: Variant, heated: Ints, velocities: Floats, first: int
     ) -> None:
         """`velocities` has a row for each lane, the realizations `first`, `first` + 1, …"""
-        self._scheme, self._variant, self._first = scheme, variant, first
+        self._scheme, self._variant = scheme, variant
         size, groups = scheme.chain.size, variant.lanes // GROUP
         velocities = scheme.gain * velocities / np.sqrt(scheme.mass[heated])
         self._state = kernel.new_state(size, variant.lanes, 2 if scheme.ground is None else 3)
@@ -46,16 +43,19 @@ class Trajectories:
         self._state[0], self._state[1:] = kernel.GLIDE * np.repeat(glides, GROUP), 0.0
         self._state[0, heated + PAD] += velocities.T
         self._lost, self._gained = np.zeros((2, variant.lanes)), np.zeros(variant.lanes)
-        self._heat: kernel.Heat | None = None
-        self._noise: Noise | None = None
-        self._step, self._heat_from, self._start_energy = 0, 0, self._energy()
+        self._heat = None
+        if scheme.half_steps:
+            self._heat = HeatSupply(
+                scheme.half_steps, first + np.arange(variant.lanes), self._gained
+            )
+        self._step, self._start_energy = 0, self._energy()
 
     def state(self) -> State:
         """With a row for each lane, so that a vector of another width can take it."""
         lanes = self._variant.lanes
         return {
             "step": np.full(lanes, self._step),
-            "heat_from": np.full(lanes, self._heat_from),
+            "heat_from": np.full(lanes, self._heat.block_start if self._heat else 0),
             "parts": np.moveaxis(self._state, 2, 0),
             "windows": np.repeat(self._windows, GROUP, axis=0),
             "lost": self._lost.T,
@@ -69,8 +69,8 @@ class Trajectories:
         self._state[:] = np.moveaxis(state["parts"], 0, 2)
         self._windows[:] = state["windows"][::GROUP]
         self._lost[:], self._gained[:] = state["lost"].T, state["gained"]
-        if self._scheme.half_steps:
-            self._heat = self._next_heat(self._scheme.half_steps, int(state["heat_from"][0]))
+        if self._heat:
+            self._heat.at(int(state["heat_from"][0]))
 
     def record(self, records: Ints, cancelled: Callable[[], bool]) -> Floats:
         """Step on, and read each (step, part, row) of the state into a column."""
@@ -80,22 +80,10 @@ class Trajectories:
         while done < len(records):
             if cancelled():
                 raise KeyboardInterrupt
-            if scheme.half_steps and (self._heat is None or self._step == self._heat.stop):
-                self._heat = self._next_heat(scheme.half_steps, self._step)
-            options = scheme.ground, self._heat, lanes_of(lanes), fused, scheme.ensemble.keep_state
+            heat = self._heat.at(self._step) if self._heat else None
+            options = scheme.ground, heat, lanes_of(lanes), fused, scheme.ensemble.keep_state
             self._step, done = kernel.advance(*arrays, self._step, done, _WORK, *options)
         return out
-
-    def _next_heat(self, half_steps: HalfSteps, step: int) -> kernel.Heat:
-        lanes, self._heat_from = self._variant.lanes, step
-        rows, factors, noisy = half_steps.at(step)
-        pairs = int(np.clip(_NOISE_AT_ONCE // max(len(noisy), 1), 1, _MOST_PAIRS))
-        if self._noise is None or step == half_steps.switch:
-            self._noise = Noise(half_steps.key, noisy, self._first + np.arange(lanes), pairs)
-        stop = 2 * (step // 2 + pairs)
-        if step < half_steps.switch:
-            stop = min(stop, half_steps.switch)
-        return kernel.Heat(rows, factors, self._noise.at(step // 2), step // 2, stop, self._gained)
 
     def drift(self) -> Floats:
         """How far each lane's energy is from what came in less what left, over what came in."""

@@ -7,7 +7,8 @@ import pandas as pd
 
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Ints, Points
-from hookechain.model.chain import Chain, End
+from hookechain.model.chain import Chain
+from hookechain.model.ends import End
 from hookechain.model.problem import Problem, Velocities
 from hookechain.model.profile import Gaussian, Point, Rectangle, Step
 from hookechain.paper import formulas

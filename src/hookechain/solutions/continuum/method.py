@@ -4,7 +4,7 @@ from functools import partial
 
 from hookechain.model.observables import Observable
 from hookechain.model.problem import Problem
-from hookechain.model.support import BASICS, MATERIALS, NOISE, RING, STEADY
+from hookechain.model.support import BASICS, MATERIALS, NOISE, OWN_FOUNDATIONS, RING, STEADY
 from hookechain.solutions.continuum.cost import estimate
 from hookechain.solutions.solution import HARMONIC_ONLY, Result, Solution
 
@@ -23,7 +23,8 @@ def _compute(problem: Problem) -> Result:
 CONTINUUM = Solution(
     name="continuum",
     supports=BASICS | NOISE | {RING, STEADY, "average"},
-    reasons=HARMONIC_ONLY | {MATERIALS: "it holds for uniform chains only"},
+    reasons=HARMONIC_ONLY
+    | dict.fromkeys((MATERIALS, OWN_FOUNDATIONS), "it holds for uniform chains only"),
     gives=_gives,
     cost=partial(estimate, standing=False),
     compute=_compute,

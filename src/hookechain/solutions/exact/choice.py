@@ -67,7 +67,7 @@ def quickest_for_supply(
 
 
 def of_steady_state(chain: Chain) -> Estimate:
-    rows = (3 if chain.foundation else 2) * chain.size
+    rows = (3 if chain.pinned else 2) * chain.size
     return Estimate(5e-7 * rows**2 + 8e-9 * rows * chain.size**2, 150 * rows**2 / 1e6)
 
 

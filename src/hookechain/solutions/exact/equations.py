@@ -21,7 +21,7 @@ class Equations:
 
     def __init__(self, chain: Chain, size: int | None = None) -> None:
         self.chain, self.size = chain, size or chain.size
-        self.stride = 3 if chain.foundation else 2
+        self.stride = 3 if chain.pinned else 2
         self.length = 1 + self.stride * self.size
         self.velocities = slice(1, None, self.stride)
         self.matrix = self._matrix()
@@ -51,9 +51,9 @@ class Equations:
         # A moving particle stretches the spring to its left, and shortens the one to its right.
         stretched = [self.rows("stretch", sites - 1), self.rows("stretch", sites)]
         rates = [np.sqrt(springs[:-1] / mass), -np.sqrt(springs[1:] / mass)]
-        if chain.foundation:
+        if chain.pinned:
             stretched.append(self.rows("foundation", sites))
-            rates.append(np.sqrt(chain.foundation / mass))
+            rates.append(np.sqrt(grid.foundations(chain)[:size] / mass))
         entries = np.concatenate(rates), (np.concatenate(stretched), np.tile(velocity, len(rates)))
         stretching = coo_array(entries, shape=(self.length, self.length))
 

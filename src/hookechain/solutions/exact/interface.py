@@ -10,7 +10,7 @@ from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.observables import Part
 
 # sqrt(m)·v; its partner in Eq. 17, with the sine; sqrt(c)·r of the bond to the right; or sqrt(d)·u.
-Kind = Literal["velocity", "sine", "stretch", "foundation"]
+Kind = Literal["velocity", "sine", "stretch", "foundation", "displacement"]
 _CHUNK = 2**15  # values held at once, to stay in cache
 
 

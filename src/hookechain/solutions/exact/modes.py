@@ -16,7 +16,7 @@ from hookechain.solutions.exact.routes import needs_precise_modes
 def normal_modes(chain: Chain) -> tuple[Floats, Floats]:
     """The frequencies, and as columns the modes, of the mass-weighted stiffness matrix."""
     (mass, springs), bonds = grid.masses_and_springs(chain), grid.bonds(chain)
-    diagonal = (bonds[:-1] + bonds[1:] + (chain.foundation or 0.0)) / mass
+    diagonal = (bonds[:-1] + bonds[1:] + grid.foundations(chain)) / mass
     coupling = -springs / np.sqrt(mass * np.roll(mass, -1))
     if chain.ring:
         index = np.arange(chain.size)
@@ -26,7 +26,7 @@ def normal_modes(chain: Chain) -> tuple[Floats, Floats]:
         squares, shapes = eigh(matrix, overwrite_a=True)
     else:
         squares, shapes = eigh_tridiagonal(diagonal, coupling[:-1])
-    if all(wall.free for wall in chain.walls) and not chain.foundation:
+    if all(wall.free for wall in chain.walls) and not chain.pinned:
         squares[0] = 0.0  # the rigid translation; a square root would magnify its rounding
     return np.sqrt(np.maximum(squares, 0.0)), shapes
 
@@ -43,7 +43,7 @@ def _precise_modes(chain: Chain) -> tuple[Floats, Floats, Floats]:
     """The same from the matrix's square root, which rounds ω and not ω². It takes longer."""
     root = _stretches(chain, np.eye(chain.size))[chain.ring :]
     count = len(root)
-    if chain.foundation:
+    if chain.pinned:
         root = np.vstack([root, np.diag(_pinning(chain))])
     springs, frequency, shapes = svd(root, full_matrices=False, overwrite_a=True)
     bonds = np.pad(springs[:count] * frequency, ((int(chain.ring), 0), (0, 0)), "wrap")
@@ -52,7 +52,7 @@ def _precise_modes(chain: Chain) -> tuple[Floats, Floats, Floats]:
 
 def _pinning(chain: Chain) -> Floats:
     """sqrt(d)·u over sqrt(m)·u, for each particle."""
-    return np.sqrt((chain.foundation or 0.0) / grid.masses_and_springs(chain)[0])
+    return np.sqrt(grid.foundations(chain) / grid.masses_and_springs(chain)[0])
 
 
 class ModeSum(Route):

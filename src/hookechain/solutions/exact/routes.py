@@ -42,7 +42,7 @@ class Candidate(NamedTuple):
 
 
 def state_rows(problem: Problem) -> int:
-    return (3 if problem.chain.foundation else 2) * extent_of(problem)
+    return (3 if problem.chain.pinned else 2) * extent_of(problem)
 
 
 def lowest_frequency(chain: Chain) -> float:
@@ -50,8 +50,13 @@ def lowest_frequency(chain: Chain) -> float:
     mass = sum(part.particles * part.mass for part in chain.parts)
     compliance = sum(part.particles / part.stiffness for part in chain.parts)
     mass, compliance = mass * (chain.repeat or 1), compliance * (chain.repeat or 1)
-    pinned = math.sqrt((chain.foundation or 0.0) / max(part.mass for part in chain.parts))
-    if spring := max(wall.spring for wall in chain.walls):
+    softest = min(chain.constant(part, "foundation") for part in chain.parts)
+    pinned = math.sqrt(softest / max(part.mass for part in chain.parts))
+    held = [
+        *(wall.spring for wall in chain.walls),
+        *(chain.constant(part, "foundation") for part in chain.parts),
+    ]
+    if spring := max(held[:2] if softest else held):
         return max(1 / math.sqrt(mass * (compliance + 1 / spring)), pinned)
     return pinned or 1 / math.sqrt(mass * compliance)
 

@@ -41,7 +41,7 @@ def _reachable_states(motion: Equations) -> Floats:
     particles = np.zeros(motion.length, bool)
     particles[motion.velocities] = True
     stretching = motion.matrix[~particles][:, particles].toarray()
-    if not (motion.chain.foundation or any(wall.spring for wall in motion.chain.walls)):
+    if not (motion.chain.pinned or any(wall.spring for wall in motion.chain.walls)):
         stretching = stretching[:, 1:]  # moving the first particle is like moving all the others
     stretched = qr(stretching, mode="economic", overwrite_a=True)[0]
     basis = np.zeros((motion.length, stretched.shape[1] + motion.size))

@@ -1,0 +1,21 @@
+"""What the tuned kernel supports. The plain stepper takes all the rest."""
+
+from hookechain.model.observables import DISPLACEMENT, Observable
+from hookechain.model.problem import Problem
+from hookechain.model.support import BASICS, MATERIALS, NOISE, RING, Method
+
+
+def _gives(name: str, observable: Observable) -> bool:
+    """It keeps only the stretches."""
+    return DISPLACEMENT not in observable.reads
+
+
+_TUNED = Method(
+    name="the tuned kernel",
+    supports=BASICS | NOISE | {RING, MATERIALS, "chain.beta", "average"},
+    gives=_gives,
+)
+
+
+def is_tuned(problem: Problem) -> bool:
+    return not (_TUNED.obstacle(problem) or _TUNED.left_out(problem))

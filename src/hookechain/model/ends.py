@@ -1,0 +1,88 @@
+"""What holds an open chain's first and last particle."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+
+from pydantic import BeforeValidator, Field, PlainSerializer, WrapValidator, model_validator
+
+from hookechain.errors import InputError
+from hookechain.model.materials import Segment, Strength
+from hookechain.model.value import Real, Value, suggestion
+
+EndName = Literal["free", "fixed", "absorbing"]
+
+
+def _or_bond(spring: Any, as_number: Callable[[Any], float]) -> Any:
+    return spring if isinstance(spring, str) and spring == "bond" else as_number(spring)
+
+
+def _as_it_is(spring: Any) -> Any:
+    return spring
+
+
+if TYPE_CHECKING:
+    _Spring = Any
+else:
+    _Spring = Annotated[Strength, WrapValidator(_or_bond), PlainSerializer(_as_it_is)]
+
+
+class End(Value):
+    """A linear spring and a dashpot from the last particle to a wall.
+
+    The spring "bond" is one more of the chain's own bonds. A temperature makes the dashpot a
+    Langevin bath.
+    """
+
+    spring: _Spring = 0.0
+    damping: Real = Field(default=0.0, ge=0, le=1e12)
+    temperature: Annotated[Real, Field(ge=0, le=1e30)] | None = None
+
+    @model_validator(mode="after")
+    def _check_bath(self) -> Self:
+        if self.temperature is not None and not self.damping:
+            raise InputError(
+                "a bath acts through its dashpot: give a damping above 0", "temperature"
+            )
+        return self
+
+    @property
+    def free(self) -> bool:
+        return not (self.spring or self.damping)
+
+
+def _end(data: Any, *more: str) -> Any:
+    names = (*get_args(EndName), *more)
+    if isinstance(data, dict):
+        return End.model_validate(data)
+    if not (isinstance(data, End) or (isinstance(data, str) and data in names)):
+        hint = suggestion(data, names)
+        raise InputError(
+            f"{data!r:.40} is not {{spring, damping, temperature}} or the name of an end; {hint}"
+        )
+    return data
+
+
+class Ends(Value):
+    """An open chain's two ends, where they differ."""
+
+    left: Annotated[EndName | End, BeforeValidator(_end)] = "free"
+    right: Annotated[EndName | End, BeforeValidator(_end)] = "free"
+
+
+def any_ends(data: Any) -> Any:
+    if isinstance(data, dict) and not data.keys() & End.model_fields.keys():
+        return Ends.model_validate(data)
+    return data if isinstance(data, Ends) else _end(data, "periodic")
+
+
+def wall_of(end: EndName | End, part: Segment) -> End:
+    """In numbers. A bond is given by its stiffness."""
+    if isinstance(end, End) and end.spring == "bond":
+        return end.model_copy(update={"spring": part.stiffness})
+    named = {
+        "free": {},
+        "fixed": {"spring": part.stiffness},
+        "absorbing": {"damping": math.sqrt(part.mass * part.stiffness)},
+    }
+    return end if isinstance(end, End) else End(**named[end])

@@ -1,0 +1,60 @@
+"""What a force law does away from rest: how stiff heat makes it, and where it breaks."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from functools import lru_cache
+
+from hookechain.model.forces import POLYNOMIAL, ForceLaw
+
+Constants = tuple[float, ...]
+# Nearer to rest, a formula's rounding would show.
+_STRETCHES = [10 ** (step / 16) for step in range(-96, 65)]
+
+
+def _scan(law: ForceLaw, constants: Constants, side: int) -> Iterator[tuple[float, float, float]]:
+    """The distance from rest, the energy and the force that pulls back, ever further to one side.
+
+    A force at rest is a pressure, which only moves the chain, and is left out.
+    """
+    energy, force, _ = law.functions
+    at_rest, pressure = energy(0.0, *constants), force(0.0, *constants)
+    for distance in _STRETCHES:
+        x = side * distance
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                found = (
+                    float(energy(x, *constants) - at_rest - pressure * x),
+                    side * float(force(x, *constants) - pressure),
+                )
+        except (ArithmeticError, TypeError):  # a pole, or a root of a negative number
+            return
+        if not all(map(math.isfinite, found)):
+            return
+        yield distance, *found
+
+
+@lru_cache(maxsize=4096)
+def hot_stiffness(law: ForceLaw, constants: Constants, temperature: float) -> float:
+    """The largest force over distance, while it takes a fast particle's energy of 3T/2."""
+    if law.harmonic:
+        return constants[0]
+    if law == POLYNOMIAL and not constants[1]:
+        stiffness, _, beta = constants
+        return math.sqrt(stiffness**2 + 6 * max(beta, 0.0) * temperature)
+    found = 0.0
+    for side in 1, -1:
+        for distance, energy, pull in _scan(law, constants, side):
+            found = max(found, abs(pull) / distance)
+            if abs(energy) >= 1.5 * temperature:
+                break
+    return found
+
+
+@lru_cache(maxsize=4096)
+def breaking_distance(law: ForceLaw, constants: Constants, side: int) -> float:
+    """Beyond it, a bond never again pulls back with a thousandth of its strength."""
+    scanned = list(_scan(law, constants, side))
+    strength = max((pull for *_, pull in scanned), default=0.0)
+    last = max((distance for distance, _, pull in scanned if pull > strength / 1000), default=0.0)
+    return last if strength > 0 and last < scanned[-1][0] / 10 else math.inf
