@@ -7,7 +7,9 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
-from common import FIRST_RELEASE, SECOND_RELEASE, at_least, at_most, best, python_of, show
+from common import FIRST_RELEASE, SECOND_RELEASE, at_least, at_most, best, python_of, seconds, show
+
+from hookechain.md.starts import initial_velocities
 
 # isort: split
 import baselines
@@ -16,6 +18,7 @@ import rates
 import with_lammps
 from numba.core.codegen import get_host_cpu_features
 
+import hookechain as hc
 from hookechain.lattice import grid
 from hookechain.md import noise, sampling
 from hookechain.md.direct import Direct
@@ -93,16 +96,33 @@ def force_laws() -> None:
         morse = ensemble({"bond": "morse"}, temperature=0.01)
         starts = (0.1 * start_of("hot", count) for count in (2, 4, 8))
         loops = ((len(v), with_lammps.run(v, morse.steps, 0.01, morse=True)[1]) for v in starts)
-        theirs = max(count * morse.particle_steps / seconds for count, seconds in loops)
+        theirs = max(count * morse.particle_steps / spent for count, spent in loops)
         ours = max(rates.rate(morse) for _ in range(3))
         at_least(f"Morse, against LAMMPS at {theirs / 1e6:.0f} million", ours / theirs, 1.5)
     del rates.CASES["law"]
 
 
+def correlations() -> None:
+    ring = hc.Chain(particles=1024, beta=1, ends="periodic")
+    run = partial(
+        hc.molecular_dynamics,
+        ring,
+        hc.Uniform(),
+        range(10, 201, 10),
+        realizations=128,
+        threads=1,
+        progress=False,
+    )
+    names = [f"{name}_correlation" for name in ("velocity", "energy", "flux", "total_flux")]
+    thermal = partial(run, start="thermal", observables=names)
+    with_them, without = np.min([(seconds(thermal), seconds(run)) for _ in range(5)], axis=0)
+    at_most("a thermal start and four correlations at 20 times", with_them, without, 1.2)
+
+
 def start_of(case: str, realizations: int) -> grid.Floats:
     ensemble = rates.ensemble_of(case)
     sources, initial = grid.heated_particles(ensemble.problem), np.zeros((realizations, 500))
-    initial[:, sources.site] = sampling.initial_velocities(ensemble, sources, range(realizations))
+    initial[:, sources.site] = initial_velocities(ensemble, sources, range(realizations))
     return initial
 
 
@@ -153,5 +173,6 @@ if __name__ == "__main__":
     measured = direct_rates()
     kernel(measured)
     force_laws()
+    correlations()
     other_codes(measured)
     superposition(measured)

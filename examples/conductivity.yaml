@@ -9,6 +9,7 @@ experiments:
         right: {spring: 1, damping: 1, temperature: 1}
     snapshots: [50000]
     average: {over: 40000, every: 5}
+    observables: [mean_flux]
     methods: [md]
     realizations: 32
     shard_size: 16

@@ -9,4 +9,6 @@ def main(job: Job) -> None:
         columns["power"] = grid.source_power(problem)
     if problem.chain.disordered:
         columns["mass"], columns["stiffness"] = grid.constants(problem.chain, ["mass", "stiffness"])
+    if problem.motion:
+        columns["displacement"], columns["velocity"] = problem.motion.arrays(problem.chain)
     job.write(columns)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from hookechain.lattice import grid
-from hookechain.md import sampling
 from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble
+from hookechain.md.starts import initial_velocities
 from hookechain.model.problem import Problem
 
 
@@ -18,9 +18,7 @@ def engine_of(ensemble):
 
 
 def starts(ensemble, realizations):
-    return sampling.initial_velocities(
-        ensemble, grid.heated_particles(ensemble.problem), realizations
-    )
+    return initial_velocities(ensemble, grid.heated_particles(ensemble.problem), realizations)
 
 
 def on_whole_chain(ensemble, initial):

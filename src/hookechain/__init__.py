@@ -17,6 +17,7 @@ __all__ = [
     "History",
     "InputError",
     "InputWarning",
+    "Motion",
     "Point",
     "Rectangle",
     "RunError",
@@ -25,6 +26,7 @@ __all__ = [
     "Source",
     "Step",
     "Table",
+    "Uniform",
     "Velocities",
     "compare",
     "continuum",
@@ -34,24 +36,21 @@ __all__ = [
     "load_claims",
     "molecular_dynamics",
     "plot",
+    "trajectories",
 ]
 
 if TYPE_CHECKING:
+    from hookechain.api.dynamics import molecular_dynamics, trajectories
     from hookechain.api.notebook import compare, plot
-    from hookechain.api.solving import (
-        continuum,
-        corrected,
-        exact,
-        load,
-        load_claims,
-        molecular_dynamics,
-    )
+    from hookechain.api.solving import continuum, corrected, exact
+    from hookechain.api.stored import load, load_claims
     from hookechain.errors import InputError, InputWarning, RunError
     from hookechain.model.chain import Chain
     from hookechain.model.ends import End, Ends
     from hookechain.model.materials import Segment
+    from hookechain.model.motion import Motion
     from hookechain.model.problem import History, Velocities
-    from hookechain.model.profile import Gaussian, Point, Rectangle, Sine, Step, Table
+    from hookechain.model.profile import Gaussian, Point, Rectangle, Sine, Step, Table, Uniform
     from hookechain.model.source import Source
     from hookechain.model.times import Average
 else:
@@ -62,6 +61,8 @@ else:
         "model.profile",
         "model.problem",
         "api.solving",
+        "api.dynamics",
+        "api.stored",
         "api.notebook",
     )
 

@@ -8,7 +8,7 @@ import pytest
 from stored_tables import run
 
 import hookechain as hc
-from hookechain.api import solving as api
+from hookechain.api import stored as api
 from hookechain.jobs import store
 
 WIDTHS = "sweep: {profile.width: [4, 8]}"

@@ -11,7 +11,7 @@ from pages import blocks
 from project import ROOT, wait_for
 
 import hookechain as hc
-from hookechain.api import solving as api
+from hookechain.api import dynamics as api
 
 CHAIN, RAMP = hc.Chain(particles=80), hc.Table(rows=[(10, 0), (30, 1), (50, 0)])
 VALUES = np.interp(np.arange(80), [10, 30, 50], [0, 1, 0])

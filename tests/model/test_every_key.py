@@ -62,6 +62,8 @@ PAIRS = {
     "profile": ({}, {"profile": {"shape": "step", "width": 5}}),
     "source": ({}, {"source": {"shape": "point", "site": 3}}),
     "velocities": (RING, RING | {"velocities": {"mirror": "bond"}}),
+    "start": ({}, {"start": "thermal"}),
+    "motion": ({}, {"motion": {"velocity": 0.1}}),
     "snapshots": ({}, {"snapshots": 5}),
     "average": ({}, {"average": {"over": 2, "every": 1}}),
     "history": ({}, {"history": {"sites": 0, "until": 2, "every": 1}}),

@@ -45,8 +45,64 @@ def test_an_example_runs(project, example):
             assert run["energy_drift"] < 1e-4
 
 
+def last_of(md, *keys):
+    return md.groupby(list(keys)).mean_flux.first()
+
+
+def the_jump_survives(md):
+    by_bond = md.pivot(index="site", columns="chain.bond", values="temperature")
+    return (by_bond.loc[0] < 0.9 * by_bond.loc[5:14].mean()).all()
+
+
+def fouriers_law(md):
+    flux = last_of(md, "chain.particles")
+    return 1.6 < flux[256] / flux[512] < 2.4
+
+
+def a_diode(md):
+    backward, forward = last_of(md, "chain.ends.left.temperature")
+    return forward > 5 * abs(backward)
+
+
+def fixed_ends_insulate(exact):
+    flux = exact.groupby(["chain.ends.spring", "chain.particles"]).mean_flux.mean()
+    return flux[1][640] / flux[1][40] < flux[0][640] / flux[0][40] < 0.5
+
+
+def the_wave_grows(md):
+    at_zero = md[md.site == 0].set_index("time").displacement
+    return at_zero[370] < at_zero[170] < -0.1
+
+
+def sound_peaks(md):
+    late = md[(md.time == 120) & (md.site > 0)]
+    return abs(np.average(late.site, weights=late.velocity_correlation) / 120 - 1.462) < 0.05
+
+
+FINDINGS = {
+    "potentials": the_jump_survives,
+    "phi4": fouriers_law,
+    "diode": a_diode,
+    "disorder": fixed_ends_insulate,
+    "resonance": the_wave_grows,
+    "peaks": sound_peaks,
+}
+
+
+@pytest.mark.studies
+@pytest.mark.parametrize("example", FINDINGS)
+def test_an_example_shows_what_it_says(project, example):
+    assert "Warning" not in project.run("--cores", "2", "--configfile", f"examples/{example}.yaml")
+    tables = hc.load(example, project.path / "results")
+    assert FINDINGS[example](tables["md"] if "md" in tables else tables["exact"])
+
+
 def test_every_example_is_tested():
-    assert {file.stem for file in ROOT.glob("examples/*.yaml")} == {*EXPECTED, "conductivity"}
+    assert {file.stem for file in ROOT.glob("examples/*.yaml")} == {
+        *EXPECTED,
+        *FINDINGS,
+        "conductivity",
+    }
 
 
 @pytest.mark.studies
@@ -57,8 +113,11 @@ def test_the_harmonic_flux_is_level_and_the_anharmonic_one_falls_slowly(project)
     project.run(*options, f"experiments={{conductivity: {{{smaller}}}}}")
     found = fluxes(hc.load("conductivity", project.path / "results")["md"])
     harmonic, anharmonic = (found[found["chain.beta"] == beta] for beta in (0, 1))
-    assert (abs(harmonic.flux - (3 - 5**0.5) / 4) < 4 * harmonic.flux_stderr).all()
-    (short, _, long), margin = anharmonic.flux, 4 * np.hypot(*anharmonic.flux_stderr.iloc[[0, 2]])
+    assert (abs(harmonic.mean_flux - (3 - 5**0.5) / 4) < 4 * harmonic.mean_flux_stderr).all()
+    (short, _, long), margin = (
+        anharmonic.mean_flux,
+        4 * np.hypot(*anharmonic.mean_flux_stderr.iloc[[0, 2]]),
+    )
     assert short / 4 + margin < long < short - margin
 
 

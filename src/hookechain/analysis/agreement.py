@@ -11,6 +11,7 @@ from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Mask, Points
 from hookechain.lattice.local import LocalChain
 from hookechain.md.accuracy import noise_error, splitting_error, wave_error
+from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
 from hookechain.solutions.exact import exact
 
@@ -41,6 +42,8 @@ def allowance(problem: Problem, times: ArrayLike, step: float, hottest: float = 
     splitting = splitting_error(problem, step)
     # A mirrored pair shares its random number, which can double the heat behind one velocity.
     amplitude = np.sqrt(2 * grid.initial_temperature(problem).max())
+    if problem.motion:  # its waves are in phase, so all their energy may meet in one place
+        amplitude += np.sqrt(2 * problem.motion.energies(problem.chain).sum())
     steps = np.asarray(times) / step
     late = problem.rate * step * np.abs(steps - np.rint(steps))  # MD rounds a time
     if friction := problem.chain.friction:
@@ -93,8 +96,20 @@ def compare(
         tail, floor, size = _flux_tail(problem, md, reference, slack)
     else:  # no law is known for its mean, so its own standard error must do
         size = np.hypot(measured, np.sqrt(count) * stderr)
-        floor = size.max() * ((1 + 2 * slack / np.sqrt(hottest or 1.0)) ** 2 - 1)
-        tail = _student_tail(count, np.abs(measured - reference) - floor, stderr, size)
+        # A flux may cancel along the chain, while the step's errors in it do not.
+        scale = max(
+            size.max(),
+            hottest * problem.chain.sound_speed if OBSERVABLES[quantity].degree == 2 else 0.0,
+        )
+        floor = scale * (
+            (1 + 2 * slack / np.sqrt(max(hottest, 1e-3 * problem.peak) or 1.0)) ** 2 - 1
+        )
+        tail = _student_tail(
+            count,
+            np.abs(measured - reference) - floor,
+            np.maximum(stderr, 1e-3 * floor),
+            size + floor,
+        )
     if problem.average:  # each of two tests gets half of the level
         by_spread = _student_tail(count, np.abs(measured - reference) - floor, stderr, size)
         tail = 2 * np.minimum(tail, by_spread)

@@ -39,9 +39,9 @@ class Total(NamedTuple):
 def variance(problem: Problem) -> tuple[float, float] | None:
     """The mean and variance of one realization's total, which is ρᵀMρ; None if too costly.
 
-    It is not known under noise or for an average, which also gives None.
+    It is not known under noise, for an average or for another start, which also gives None.
     """
-    if problem.driven or problem.average:
+    if problem.driven or problem.average or not problem.only_kicked:
         return None
     sites, draws = np.array(problem.chain.sites), grid.heated_particles(problem).draws
     if not 0 < len(problem.snapshots) * len(sites) * draws * max(draws, 1000) <= _MOST_WORK:

@@ -30,6 +30,10 @@ def _end_of_source(problem: Problem) -> Floats:
     return np.array([problem.supplies[0].until if problem.source else np.inf])
 
 
+def _motion(problem: Problem) -> Floats:
+    return np.array(problem.motion.arrays(problem.chain)) if problem.motion else np.zeros(1)
+
+
 # What can be spelt in several ways is compared as numbers. Any key that none of these stands for
 # must be equal as it is, so a new key counts without a change here.
 _AS_NUMBERS = {
@@ -38,7 +42,7 @@ _AS_NUMBERS = {
     "chain.ends": _ends,
     "source.until": _end_of_source,
 }
-_AS_HEAT = {"profile": grid.initial_temperature, "source": grid.source_power}
+_ALONG_CHAIN = {"profile": grid.initial_temperature, "source": grid.source_power, "motion": _motion}
 _IN_NUMBERS = {"particles", "mass", "stiffness", "segments", "repeat", "ends"}
 _IN_LAWS = {"alpha", "beta", "foundation", "bond", "onsite", "parameters"}
 
@@ -49,7 +53,9 @@ def _other_keys(problem: Problem) -> dict[str, Any]:
         f"chain.{key}": value for key, value in problem.chain if key not in _IN_NUMBERS | _IN_LAWS
     }
     keys |= {"the bond's law": problem.chain.bond_law, "the on-site law": problem.chain.onsite_law}
-    keys |= {key: value for key, value in problem if key not in {"chain", *_NO_PHYSICS, *_AS_HEAT}}
+    keys |= {
+        key: value for key, value in problem if key not in {"chain", *_NO_PHYSICS, *_ALONG_CHAIN}
+    }
     return {key: value or None for key, value in keys.items()}
 
 
@@ -71,8 +77,8 @@ def differences(one: Problem, other: Problem, mirror: bool = True) -> list[str]:
             grid.constants(one.chain, [key]), grid.constants(other.chain, [key]), rtol=1e-12, atol=0
         ):
             found.append(f"chain.{key}")
-    for name, heat in _AS_HEAT.items():
-        if np.abs(heat(one) - heat(other)).max() > 1e-12 * heat(one).max():
+    for name, values in _ALONG_CHAIN.items():
+        if np.abs(values(one) - values(other)).max() > 1e-12 * np.abs(values(one)).max():
             found.append(name)
     if mirror and one.velocities.mirror != other.velocities.mirror:
         found.append("velocities.mirror")

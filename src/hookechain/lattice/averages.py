@@ -48,7 +48,7 @@ class Portion(NamedTuple):
     """Some points at ascending times, and where their values count in a table."""
 
     points: Points
-    counts_in: list[WeightedTime] | Ints  # with no average, just each point's row
+    counts_in: list[WeightedTime] | Ints | slice  # with no average, just the points' rows
 
     def add_to(self, total: Floats, values: Floats) -> None:
         """Both have the points along their last axis."""
@@ -74,7 +74,9 @@ def portions(
         order = order[points.time[order] > since]
         breaks = np.flatnonzero(np.diff(points.time[order] // longest)) + 1
         for rows in np.split(order, breaks):
-            yield Portion(Points(points.time[rows], points.site[rows]), rows)
+            in_order = (np.diff(rows) == 1).all()  # then a slice is many times quicker
+            place = slice(rows[0], rows[-1] + 1) if in_order else rows
+            yield Portion(Points(points.time[rows], points.site[rows]), place)
         return
     later = (each for each in weighted_times(problem, points) if each.time > since)
     for chunk in _chunks(later, most, longest):

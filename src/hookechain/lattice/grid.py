@@ -208,3 +208,14 @@ def heated_particles(problem: Problem) -> HeatedParticles:
     return HeatedParticles(
         sites, np.sqrt(temperature[index]), np.unique(owner, return_inverse=True)[1]
     )
+
+
+def bond_temperatures(problem: Problem) -> Floats:
+    """Of the N+1 bonds in a thermal start: the mean of their particles', or 0 with no spring."""
+    padded = np.pad(initial_temperature(problem), 1, "wrap" if problem.chain.ring else "edge")
+    return np.asarray((padded[1:] + padded[:-1]) / 2 * (bonds(problem.chain) > 0))
+
+
+def stretches(chain: Chain, displacement: Floats) -> Floats:
+    """Of the N+1 bonds. A wall stays where it is."""
+    return np.diff(np.pad(displacement, 1, "wrap" if chain.ring else "constant"))

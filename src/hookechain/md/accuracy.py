@@ -76,7 +76,7 @@ def step_error(problem: Problem, step: float) -> float:
     if not problem.duration:
         return 0.0
     wobble, slip = wave_error(problem, step)
-    of_pulse = wobble + slip * problem.duration / step if problem.profile else 0.0
+    of_pulse = wobble + slip * problem.duration / step if problem.profile or problem.motion else 0.0
     return 2 * (max(of_pulse, noise_error(problem, step)) + splitting_error(problem, step))
 
 

@@ -9,6 +9,7 @@ from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Points
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.progress import State
+from hookechain.md.starts import Start, Starts
 from hookechain.md.trajectory import PlainScheme, Trajectory
 from hookechain.md.tuned import tuning
 from hookechain.md.tuned.method import is_tuned
@@ -65,6 +66,7 @@ class Direct:
         if isinstance(self.scheme, Scheme):
             self.variant = tuning.quickest(self.scheme, realizations)
         self.probes = _Probes(self.scheme, points)
+        self._starts = None if ensemble.problem.only_kicked else Starts(ensemble)
         self._heated = grid.heated_particles(ensemble.problem).site - self.scheme.chain.sites.start
 
     @property
@@ -87,12 +89,18 @@ class Direct:
         """The realizations `first`, `first` + 1, … at t = 0. Their noise depends on that number."""
         return Batch(self, initial, first)
 
-    def vector(self, initial: Floats, first: int) -> Vector:
+    def starts(self, first: int, count: int) -> Start | None:
+        """What a thermal start or motion adds, for so many realizations and any lanes left over."""
+        count += -count % self.variant.lanes
+        return self._starts.of(range(first, first + count)) if self._starts else None
+
+    def vector(self, initial: Floats, first: int, start: Start | None = None) -> Vector:
         """Lanes that are left over repeat the last row."""
         rows = initial[np.minimum(np.arange(self.variant.lanes), len(initial) - 1)]
+        start = start or self.starts(first, len(rows))
         if isinstance(self.scheme, PlainScheme):
-            return Trajectory(self.scheme, self._heated, rows, first)
-        return Trajectories(self.scheme, self.variant, self._heated, rows, first)
+            return Trajectory(self.scheme, self._heated, rows, first, start)
+        return Trajectories(self.scheme, self.variant, self._heated, rows, first, start)
 
     def step(self, vector: Vector, probes: _Probes, out: Floats, last: bool = True) -> float:
         """Fill `out` with a row for each of the first lanes, and return their largest drift."""
@@ -135,7 +143,11 @@ class Batch:
         self._direct, self._count, self.drift = direct, len(initial), 0.0
         lanes = direct.variant.lanes
         self._rows = [slice(start, start + lanes) for start in range(0, len(initial), lanes)]
-        self._vectors = [direct.vector(initial[rows], first + rows.start) for rows in self._rows]
+        start = direct.starts(first, len(initial))
+        self._vectors = [
+            direct.vector(initial[rows], first + rows.start, start.rows(rows) if start else None)
+            for rows in self._rows
+        ]
 
     def record(self, points: Points, last: bool = True) -> Floats:
         """As the engine does. `drift` is then the largest at the last of these points."""

@@ -103,6 +103,8 @@ class Ensemble(Value):
         """Why superposition is invalid, or None if it is valid."""
         if obstacle := SUPERPOSITION.obstacle(self.problem):
             return obstacle
+        if missing := SUPERPOSITION.left_out(self.problem):
+            return f"superposition would have to store the whole chain for {missing[0]}"
         if self.responses > MAX_RESPONSE:
             return (
                 f"superposition would store {self.responses:,} responses (limit {MAX_RESPONSE:,})"

@@ -4,7 +4,7 @@ The legs follow from the settings alone. So a batch that was stopped and handed 
 takes the very steps of one that was not.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from typing import NamedTuple, Protocol, runtime_checkable
@@ -14,6 +14,7 @@ import numpy as np
 from hookechain.lattice.averages import Portion, portions
 from hookechain.lattice.grid import Floats, Points
 from hookechain.md.ensemble import Ensemble
+from hookechain.md.observer import Observer
 from hookechain.md.progress import Progress, State
 
 _PARTICLE_STEPS = 4 * 10**8  # in one leg
@@ -71,17 +72,14 @@ def stepped_samples(
     stepper: Stepper,
     batch: range,
     initial: Floats,
-    observe: Callable[[Points, Floats], Floats],
+    observer: Observer,
     progress: Progress,
     saved: State | None,
 ) -> tuple[Floats, Underway]:
-    """[realization, quantity, point], each with its own noise and its own averages.
-
-    `observe` makes the quantities of what is recorded at some points.
-    """
+    """[realization, quantity, point], each with its own noise and its own averages."""
     underway, points = stepper.started(initial, batch.start), stepper.points
     samples = np.zeros((len(batch), len(ensemble.problem.quantities), len(points.time)))
-    done = 0
+    at_start, done = observer.at_start(underway.record), 0
     if saved:
         underway.restore({key: saved[key] for key in saved.keys() - {"samples", "legs"}})
         samples, done = saved.get("samples", samples), int(saved.get("legs", 0))
@@ -95,9 +93,11 @@ def stepped_samples(
     leg = next(legs, None)
     while leg:
         following = next(legs, None)
-        records = underway.record(leg.points, last=following is None)
         if leg.portion:
-            leg.portion.add_to(samples, observe(leg.points, records))
+            found = observer.measure(underway.record, leg.points, following is None, at_start)
+            leg.portion.add_to(samples, found)
+        else:
+            underway.record(leg.points, last=False)
         leg, done = following, done + 1
         if leg:
             progress.pause(batch, partial(state, done))

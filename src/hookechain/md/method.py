@@ -1,5 +1,6 @@
 """What MD supports, and what its short cut by superposition does."""
 
+from hookechain.model.observables import Observable
 from hookechain.model.support import (
     ANHARMONIC,
     BASICS,
@@ -9,15 +10,22 @@ from hookechain.model.support import (
     NOT_HARMONIC,
     OWN_FOUNDATIONS,
     RING,
+    STARTS,
     STEADY,
     Method,
 )
+
+
+def _is_local(name: str, observable: Observable) -> bool:
+    return observable.over_chain is None
+
 
 MD = Method(
     name="md",
     supports=BASICS
     | ANHARMONIC
     | NOISE
+    | STARTS
     | {RING, MATERIALS, OWN_FOUNDATIONS, BONDED_WALL, "average"},
     reasons={
         STEADY: "it cannot step to the steady state; "
@@ -29,5 +37,7 @@ SUPERPOSITION = Method(
     supports=BASICS | {RING, MATERIALS, OWN_FOUNDATIONS},
     reasons={key: f"superposition {reason}" for key, reason in NOT_HARMONIC.items()}
     | dict.fromkeys(NOISE, "superposition cannot hold the noise of a source or a bath")
-    | {"average": "superposition would have to store every sample of the average"},
+    | {"average": "superposition would have to store every sample of the average"}
+    | dict.fromkeys(STARTS, "superposition starts only from random velocities"),
+    gives=_is_local,
 )

@@ -1,6 +1,5 @@
 """Draw realizations, run them through an engine, and keep only their moments."""
 
-import hashlib
 import logging
 import time
 from collections.abc import Callable, Iterator
@@ -11,15 +10,14 @@ import numpy as np
 
 from hookechain.errors import InputError
 from hookechain.lattice import grid
-from hookechain.lattice.grid import Floats, HeatedParticles, Points
-from hookechain.lattice.local import LocalChain, LocalState
+from hookechain.lattice.grid import Floats, Points
 from hookechain.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.md.legs import Stepper, stepped_samples, steps_in_leg
+from hookechain.md.observer import Observer
 from hookechain.md.progress import Progress
+from hookechain.md.starts import initial_velocities
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.md.threads import in_order
-from hookechain.model.observables import OBSERVABLES, VELOCITY, parts_read
-from hookechain.model.problem import Problem
 
 log = logging.getLogger(__name__)
 
@@ -93,26 +91,6 @@ def points_to_record(ensemble: Ensemble, with_map: bool) -> Points:
     return points
 
 
-def initial_velocities(ensemble: Ensemble, sources: HeatedParticles, realizations: range) -> Floats:
-    """Eq. 3: sqrt(m)·v of the heated particles, a row per realization.
-
-    The seed and the experiment's name pick a stream, and realization i reads its i-th stretch.
-    """
-    key = hashlib.sha256(f"{ensemble.seed}/{ensemble.name}".encode()).digest()
-    stream = np.random.PCG64DXSM(int.from_bytes(key, "big"))
-    stream.advance(realizations.start * sources.draws)
-    bits = stream.random_raw((len(realizations), sources.draws))
-    uniform = ((bits >> np.uint64(12)) + 0.5) / 2.0**52
-    if ensemble.problem.velocities.distribution == "normal":
-        from scipy.special import ndtri  # slow to import, and seldom needed
-
-        rho = ndtri(uniform)  # one number per value, so that a stream can be skipped along
-    else:
-        rho = np.sqrt(3.0) * (2 * uniform - 1)
-    velocities: Floats = rho[:, sources.draw] * sources.amplitude
-    return velocities
-
-
 def batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Iterator[range]:
     size = min(256, BATCH_VALUES // max(ensemble.records, ensemble.kicks))
     if not isinstance(engine, Superposition):
@@ -143,34 +121,19 @@ def _logger(total: int, earlier: int) -> Callable[[int], None]:
     return report
 
 
-def _samples(problem: Problem, records: Floats, local: LocalChain | None) -> Floats:
-    """m·v² and then each observable, as [realization, quantity, point]."""
-    if local is None:
-        return np.square(records, out=records)[:, None]
-    read = parts_read(problem.chain, problem.observables)
-    parts = dict(zip(read, np.split(records, len(read), axis=1), strict=True))
-    state = LocalState(local.of(slice(parts[VELOCITY].shape[1])), parts)
-    found = [OBSERVABLES[name].formula(state) for name in problem.observables or ()]
-    return np.stack([parts[VELOCITY] ** 2, *found], axis=1)
-
-
-def _local_chain(problem: Problem, points: Points) -> LocalChain | None:
-    return LocalChain.at(problem.chain, points.site) if problem.observables else None
-
-
-def _sampler(
+def sampler(
     ensemble: Ensemble, engine: Propagate, progress: Progress
 ) -> Callable[[range], tuple[Floats, float]]:
-    """From a batch's realizations, their samples and their drift."""
+    """From a batch's realizations, their [realization, quantity, point] and their drift."""
     problem, heated = ensemble.problem, grid.heated_particles(ensemble.problem)
-    needs_legs = problem.driven or problem.average or ensemble.keep_state
+    observer = Observer(ensemble)
+    # An engine's plain call knows nothing of a realization's number, and records its points alone.
+    needs_legs = problem.driven or problem.average or not problem.only_kicked
+    needs_legs = needs_legs or observer.reads_whole_chain or ensemble.keep_state
     if needs_legs and not isinstance(engine, Stepper):
         raise InputError("noise and averages need the direct engine", "engine")
     points = engine.points if isinstance(engine, Stepper) else points_to_record(ensemble, True)
-    local = _local_chain(problem, points)
-
-    def observe(points: Points, records: Floats) -> Floats:
-        return _samples(problem, records, _local_chain(problem, points))
+    local = observer.chain_at(points)
 
     def sampled(batch: range) -> tuple[Floats, float]:
         initial, saved = initial_velocities(ensemble, heated, batch), progress.begin(batch)
@@ -179,12 +142,12 @@ def _sampler(
             is_long = ensemble.steps > steps_in_leg(ensemble, len(batch))
             if isinstance(engine, Stepper) and (needs_legs or is_long):
                 samples, underway = stepped_samples(
-                    ensemble, engine, batch, initial, observe, progress, saved
+                    ensemble, engine, batch, initial, observer, progress, saved
                 )
                 final = underway.state
                 return samples, underway.drift
             records, drift = engine(initial)
-            return _samples(problem, records, local), drift
+            return observer.samples(records, local), drift
         finally:
             progress.finish(batch, final)
 
@@ -207,7 +170,7 @@ def sample(
     progress = progress or Progress()
     total, done = progress.sums()
     report = report or _logger(len(realizations), total.realizations if total else 0)
-    sampled = _sampler(ensemble, engine, progress)
+    sampled = sampler(ensemble, engine, progress)
 
     def moments(batch: range) -> tuple[range, Moments]:
         samples, drift = sampled(batch)

@@ -12,6 +12,7 @@ from hookechain.md.ensemble import Ensemble
 from hookechain.md.half_steps import HalfSteps, HeatSupply, dashpot_factors
 from hookechain.md.integrator import DRIFTS, KICKS
 from hookechain.md.progress import State
+from hookechain.md.starts import Start
 from hookechain.model.observables import DISPLACEMENT, Part
 from hookechain.model.strain import breaking_distance
 
@@ -83,7 +84,14 @@ class PlainScheme:
 class Trajectory:
     """It answers as the tuned kernel's `Trajectories` does, with one lane."""
 
-    def __init__(self, scheme: PlainScheme, heated: Ints, velocities: Floats, number: int) -> None:
+    def __init__(
+        self,
+        scheme: PlainScheme,
+        heated: Ints,
+        velocities: Floats,
+        number: int,
+        start: Start | None,
+    ) -> None:
         """`velocities` has one row, with sqrt(m)·v of the heated particles."""
         self._scheme, size = scheme, scheme.chain.size
         memory = _aligned(4, plain.MARGIN + scheme.length)
@@ -91,6 +99,12 @@ class Trajectory:
         self._state = self._rows[:, plain.MARGIN :]
         self._state[0, :size] = _GLIDE
         self._state[0, heated] += velocities[0] / np.sqrt(scheme.mass[heated])
+        if start:
+            self._state[0, :size] += start.velocity[0]
+            self._state[1, : size + 1], self._state[2, :size] = (
+                start.stretch[0],
+                start.displacement[0],
+            )
         self._lost, self._gained, self._step = np.zeros(2), np.zeros(1), 0
         self._heat = None
         if scheme.half_steps:

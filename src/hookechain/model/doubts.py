@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
-from hookechain.model.profile import Profile
+from hookechain.model.profile import Profile, Uniform
 from hookechain.model.reach import of_heat, particles_needed
 
 
@@ -19,7 +19,8 @@ def far_end_warning(problem: Problem) -> str | None:
     # These chains are meant to be finite.
     grating = chain.ring and any(shape.endless for shape in problem.shapes.values())
     drained = problem.driven and (chain.friction or chain.walls[1].damping)
-    if needed <= chain.size or grating or drained or not problem.duration:
+    filled = problem.motion or (problem.thermal and len(problem.heated) == chain.size)
+    if needed <= chain.size or grating or drained or filled or not problem.duration:
         return None
     event = "goes round the ring" if problem.chain.ring else "reaches the far end"
     if problem.chain.ring and len(of_heat(problem, problem.duration)) <= problem.chain.size:
@@ -49,3 +50,18 @@ def warnings(problem: Problem) -> list[str]:
     """Where the chain is not what the user may take it for."""
     cuts = [cut_warning(problem, shape) for shape in problem.shapes.values()]
     return list(filter(None, (*cuts, *_of_laws(problem.chain), far_end_warning(problem))))
+
+
+def notes(problem: Problem) -> list[str]:
+    """What is no fault, but is needed to read the results."""
+    law = problem.chain.bond_law
+    # Heat expands a chain whose bonds resist a push more than a pull, or the other way round.
+    pulls = [
+        [law.functions.force(r, *kind) for r in (1e-4, -1e-4)]
+        for kind in problem.chain.kinds_of(law)
+    ]
+    expands = any(abs(pull + push) > 1e-9 * abs(pull) for pull, push in pulls)
+    at_equilibrium = problem.thermal and isinstance(problem.profile, Uniform)
+    if problem.motion or (expands and not at_equilibrium):
+        return ["the temperature is the mean of m·v², and so includes the mean motion"]
+    return []

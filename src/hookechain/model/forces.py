@@ -43,6 +43,8 @@ class ForceLaw:
     check_at_rest: Callable[[list[tuple[float, ...]]], None] | None = field(
         default=None, compare=False
     )
+    # The k of each sin(k·r) or cos(k·r) in it, for given constants.
+    wave_numbers: Callable[..., list[float]] | None = field(default=None, compare=False)
 
     @property
     def functions(self) -> Functions:
@@ -114,10 +116,23 @@ def from_formula(kind: str, text: str, parameters: tuple[str, ...], pinned: bool
             values, f"at rest, at {variable} = 0, or has no finite force", variable
         )
 
+    def wave_numbers(*constants: float) -> list[float]:
+        phases = [
+            formula.derivative(each.args[0], variable)
+            for each in energy.atoms(sympy.sin, sympy.cos)
+        ]
+        return [abs(float(k)) for k in formula.function(phases, names, {})(0.0, *constants) if k]
+
     costly = force.atoms(*(getattr(sympy, name) for name in _ELEMENTARY))
     work = 0.7 + sympy.count_ops(force) / 8 + 3 * len(costly)
     constants = tuple(keys[name] for name in names[1:])
     named = {symbol: sympy.Symbol(name) for name, symbol in formula.symbols.items()}
     return ForceLaw(
-        str(energy.xreplace(named)), constants, False, float(work), functions_with, check_at_rest
+        str(energy.xreplace(named)),
+        constants,
+        False,
+        float(work),
+        functions_with,
+        check_at_rest,
+        wave_numbers,
     )

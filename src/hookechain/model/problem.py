@@ -7,8 +7,10 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 
 from hookechain.errors import InputError, only_words
 from hookechain.model.chain import Chain
+from hookechain.model.gibbs import check_thermal_start
+from hookechain.model.motion import Motion
 from hookechain.model.observables import OBSERVABLES, ObservableName
-from hookechain.model.profile import AnyProfile, Point, Profile, Table
+from hookechain.model.profile import AnyProfile, Point, Profile, Table, Uniform
 from hookechain.model.source import Source
 from hookechain.model.times import AS_SET, MAX_TIME, Average, History, Snapshots, Time, is_multiple
 from hookechain.model.value import ONE_OR_MANY, Value, remembered, validated
@@ -20,6 +22,11 @@ MAX_POINTS = 20_000_000
 
 def _in_order_of_columns(names: tuple[str, ...]) -> tuple[str, ...] | None:
     return tuple(name for name in OBSERVABLES if name in names) or None
+
+
+def _none_if_pulse(start: str) -> str | None:
+    """Eq. 2 is the default, and has one spelling in a result's settings."""
+    return None if start == "pulse" else start
 
 
 _Observables = Annotated[
@@ -53,6 +60,13 @@ class Problem(Value):
     average: Average | None = None
     history: History | None = None
     observables: _Observables | None = Field(default=None, validate_default=True)
+    start: Annotated[Literal["pulse", "thermal"], AfterValidator(_none_if_pulse)] | None = None
+    motion: Motion | None = None
+
+    @field_validator("motion")
+    @classmethod
+    def _on_the_chain(cls, motion: Motion | None, info: ValidationInfo) -> Motion | None:
+        return motion.on(info.data["chain"]) if motion and "chain" in info.data else motion
 
     @field_validator("observables")
     @classmethod
@@ -66,9 +80,10 @@ class Problem(Value):
     def _check(self) -> Self:
         if not self.chain.ring and self.velocities.mirror != "none":
             raise InputError("mirrored velocities need ends: periodic", "velocities.mirror")
-        if not (self.profile or self.driven):
+        if not (self.profile or self.driven or self.motion):
             raise InputError(
-                "missing, so there is no heat: give a profile, a source or a bath", "profile"
+                "missing, so there is no heat: give a profile, a source or a bath, or motion",
+                "profile",
             )
         if self.velocities.mirror != "none" and self.source:
             raise InputError("a source's noise cannot be mirrored", "velocities.mirror")
@@ -76,7 +91,34 @@ class Problem(Value):
             self._check_heat(shape, key)
         self._check_times()
         self._check_points()
+        self._check_start()
         return self
+
+    @only_words
+    def _check_start(self) -> None:
+        if self.thermal:
+            if not self.profile:
+                raise InputError("a thermal start needs the temperatures of a profile", "start")
+            if self.velocities.mirror != "none":
+                raise InputError("a thermal start cannot be mirrored", "velocities.mirror")
+            check_thermal_start(self.chain, self.profile.peak)
+        at_equilibrium = self.chain.ring and self.thermal and isinstance(self.profile, Uniform)
+        for name in self.observables or ():
+            if OBSERVABLES[name].gibbs_mean and (not at_equilibrium or self.source or self.motion):
+                raise InputError(
+                    f"{name} needs equilibrium: ends: periodic, start: thermal and the shape "
+                    "uniform, with no source or motion",
+                    "observables",
+                )
+
+    @property
+    def thermal(self) -> bool:
+        return self.start == "thermal"
+
+    @property
+    def only_kicked(self) -> bool:
+        """Whether it starts as in Eq. 2, with random velocities and nothing else."""
+        return not (self.thermal or self.motion)
 
     @only_words
     def _check_heat(self, shape: Profile, key: str) -> None:
@@ -178,15 +220,18 @@ class Problem(Value):
     def with_pulse(self, profile: Profile) -> "Problem":
         """The same chain and times, heated by this profile alone."""
         changes = {"chain": self.chain.without_baths(), "profile": profile, "source": None}
+        changes |= {"start": None, "motion": None}
         fields = {key: getattr(self, key) for key in Problem.model_fields}
         return validated(Problem, fields | changes)
 
     @remembered
     def peak(self) -> float:
-        """The highest temperature: a profile's or a bath's, and roughly what a source adds."""
+        """The highest temperature: a profile's or a bath's, and roughly what the rest adds."""
         chain = self.chain
         peak = max(wall.temperature or 0.0 for wall in chain.walls)
         peak = max(peak, self.profile.peak if self.profile else 0.0)
+        if self.motion:
+            peak += 2 * float(self.motion.energies(chain).max())
         if source := self.source:
             time = min(source.until or math.inf, self.duration or MAX_TIME)
             time = min(time, 1 / chain.friction) if chain.friction else time

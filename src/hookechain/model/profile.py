@@ -218,6 +218,20 @@ class Sine(Smooth):
         return None
 
 
+class Uniform(Smooth):
+    """The same heat on every particle."""
+
+    shape: Literal["uniform"] = "uniform"
+
+    endless = True
+
+    def heated(self) -> range:
+        return range(-(10**9), 10**9)
+
+    def at(self, x: Any) -> Any:
+        return 0 * x + 1.0
+
+
 class Table(Profile):
     """Linear between (position, temperature) rows and zero outside. Give `file` or `rows`.
 
@@ -304,6 +318,7 @@ SHAPES: dict[str, type[Profile]] = {
     "point": Point,
     "gaussian": Gaussian,
     "sine": Sine,
+    "uniform": Uniform,
     "table": Table,
 }
 

@@ -14,6 +14,8 @@ def top_speed(foundation: float) -> float:
 
 def _cores(problem: Problem) -> Iterator[range]:
     """Where each source of heat is felt at once."""
+    if problem.motion:
+        yield problem.chain.sites
     for shape in problem.shapes.values():
         room, core = problem.room_of(shape), shape.core()
         hot = range(max(room.start, core.start), min(room.stop, core.stop))

@@ -24,6 +24,7 @@ NOT_HARMONIC = {
 }
 ANHARMONIC = frozenset(NOT_HARMONIC)
 OWN_FOUNDATIONS = "chain.segments.foundation"
+STARTS = frozenset({"start", "motion"})
 # One pulse on a uniform, open, harmonic chain.
 BASICS = frozenset(
     {

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hookechain.md.ensemble import PRODUCT_COST
 from hookechain.md.tuned.method import is_tuned
 from hookechain.methods import SOLUTIONS
+from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
 from hookechain.model.reach import of_heat
 from hookechain.model.times import MAP_INSTANTS, MAP_SITES, MAP_TIMES
@@ -86,7 +87,8 @@ def _work_of_a_step(problem: Problem) -> float:
         each = _PLAIN_WORK * sum(law.work for law in laws)
     else:
         each = 2.3 if chain.pinned else 1.0 if chain.harmonic else 1.6
-        if not (chain.pinned or chain.friction or problem.driven):  # only the waves are stepped
+        if problem.only_kicked and not (chain.pinned or chain.friction or problem.driven):
+            # Only the waves are stepped.
             halfway = len(of_heat(problem, problem.duration / 2)) + 12 * problem.duration ** (1 / 3)
             moving = min(moving, halfway)
     each += 0.7 if chain.friction else 0.0
@@ -101,6 +103,8 @@ def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     stepped += -stepped % _VECTOR if tuned else 0
     response = ensemble.responses if multiplied else 0
     points = problem.computed_points
+    if problem.history and any(OBSERVABLES[name].over_chain for name in problem.observables or ()):
+        points += problem.history.count * problem.chain.size
     if experiment.map == "md_map":
         points += MAP_TIMES * min(MAP_SITES, problem.chain.size)
     records = points * len(ensemble.parts)

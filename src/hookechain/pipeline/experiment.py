@@ -131,6 +131,7 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
     if not methods:
         reasons = f"md: {obstacles['md']}. exact: {obstacles['exact']}"
         raise InputError(f"no method applies. {reasons}", f"{key}.snapshots")
+    notes += [f"{note}." for note in doubts.notes(problem)]
     for table in problem.tables.values():
         if table.file:
             notes.append(f"read {table.file}: {table.summary}.")

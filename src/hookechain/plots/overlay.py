@@ -19,7 +19,7 @@ from hookechain.methods import BEST_FIRST
 from hookechain.model.chain import Chain
 from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import History
-from hookechain.plots import panels, style
+from hookechain.plots import against_key, panels, style
 from hookechain.plots.panels import Tables
 
 _MOST_PANELS = 12
@@ -82,21 +82,34 @@ def _cases_of_sweep(table: pd.DataFrame) -> dict[str, DrawnResult]:
     return cases
 
 
-def _text(value: Any) -> str:
-    """Safe for matplotlib, which reads a pair of $ as mathematics."""
-    if value is None:
-        return "none"
-    return (f"{value:g}" if isinstance(value, float) else str(value)[:48]).replace("$", r"\$")
+def _recorded(cases: list[DrawnResult]) -> list[str]:
+    return [name for name in OBSERVABLES if any(name in case.table for case in cases)]
+
+
+def _last_values(cases: list[DrawnResult], name: str) -> pd.DataFrame:
+    """Of an observable with one value at each time, a row for each case of a sweep."""
+    rows = []
+    for case in cases:
+        if case.values and case.snapshots and name in case.table:
+            last = case.table[case.table["time"] == case.snapshots[-1]].iloc[0]
+            rows.append(
+                case.values | {"value": last[name], "error": last.get(f"{name}_stderr", 0.0)}
+            )
+            rows[-1] |= {"result": case.source}
+    return pd.DataFrame(rows)
 
 
 def _views(cases: list[DrawnResult]) -> list[tuple[str, int | None]]:
     first = [0] if any(len(case.snapshots) > 1 for case in cases) else []
     last = [-1] if any(case.snapshots for case in cases) else []
     history = [None] if any(case.history for case in cases) else []
-    more = [name for name in OBSERVABLES if any(name in case.table for case in cases)]
-    return [("temperature", view) for view in (*first, *last, *history)] + [
-        (name, (*last, *history)[0]) for name in more
-    ]
+    more = [name for name in _recorded(cases) if not OBSERVABLES[name].level]
+    courses = [name for name in _recorded(cases) if OBSERVABLES[name].level and history]
+    return (
+        [("temperature", view) for view in (*first, *last, *history)]
+        + [(name, (*last, *history)[0]) for name in more]
+        + [(name, None) for name in courses]
+    )
 
 
 def _colours(figure: Figure, axes: list[Axes], key: str, levels: pd.Series) -> list[Look]:
@@ -107,14 +120,18 @@ def _colours(figure: Figure, axes: list[Axes], key: str, levels: pd.Series) -> l
             {"color": style.SERIES[n % 5][0], "ls": _DASHES[n // 5 % 4]} for n in range(len(values))
         ]
         handles = [axes[0].plot([], [], **look)[0] for look in looks]
-        names = [_text(value) for value in values]
-        figure.legend(handles, names, title=_text(key), loc="outside upper center", ncols=3)
+        names = [style.plain_text(value) for value in values]
+        figure.legend(
+            handles, names, title=style.plain_text(key), loc="outside upper center", ncols=3
+        )
         return [looks[n] for n in rank]
     colours = colormaps["viridis"](np.linspace(0, 0.9, len(values)))
     scale = ScalarMappable(Normalize(-0.5, len(values) - 0.5), ListedColormap(colours))
-    bar = figure.colorbar(scale, ax=axes, label=_text(key), aspect=35, fraction=0.04, pad=0.015)
+    bar = figure.colorbar(
+        scale, ax=axes, label=style.plain_text(key), aspect=35, fraction=0.04, pad=0.015
+    )
     ticks = style.spread(range(len(values)), 12)
-    bar.set_ticks(ticks, labels=[_text(values[tick]) for tick in ticks])
+    bar.set_ticks(ticks, labels=[style.plain_text(values[tick]) for tick in ticks])
     return [{"color": colours[n]} for n in rank]
 
 
@@ -148,7 +165,7 @@ def _looks(figure: Figure, axes: list[Axes], key: str, cases: list[DrawnResult])
         looks.append(look)
     if len(by_source) > 1:
         handles = [axes[0].plot([], [], **look)[0] for look in by_source.values()]
-        names = [_text(source) for source in by_source]
+        names = [style.plain_text(source) for source in by_source]
         if figure.legends:  # the colours have the place above
             figure.legend(handles, names, loc="outside right upper")
         else:
@@ -193,10 +210,20 @@ def draw(cases: list[DrawnResult], caption: list[str]) -> Figure:
     shown = style.spread(groups, _MOST_PANELS)
     if len(shown) < len(groups):
         caption = [*caption, f"{len(shown)} of {len(groups)} panels; the tables have every case"]
-    count = len(shown) * len(views)
-    columns = len(views) if 1 < len(views) < count else min(count, 2 if count == 4 else 3)
+    levels = {
+        name: _last_values(cases, name) for name in _recorded(cases) if OBSERVABLES[name].level
+    }
+    levels = {name: table for name, table in levels.items() if len(table)}
+    count = len(shown) * len(views) + len(levels)
+    columns = (
+        len(views) if len(views) > 1 and len(shown) > 1 else min(count, 2 if count == 4 else 3)
+    )
     figure = style.Sheet((max(4 * columns + 1, 7), 0.9 + 3 * -(-count // columns)))
     axes = [figure.add_subplot(-(-count // columns), columns, n + 1) for n in range(count)]
+    for name, table in levels.items():
+        keys = [key for key in table if key not in ("value", "error")]
+        against_key.draw(panel := axes.pop(), table, keys)
+        panel.set(ylabel=units.quantities[name])
     looks = _looks(figure, axes, key, cases)
     undrawn = dict.fromkeys(case.source for case in cases)
     for panel, (group, (quantity, view)) in zip(axes, product(shown, views), strict=True):
@@ -213,7 +240,7 @@ def draw(cases: list[DrawnResult], caption: list[str]) -> Figure:
                 marker = "o" if len(rows) == 1 else None
                 panel.plot(rows[along], rows[quantity], marker=marker, **look)
         varied = {0: "first snapshots", -1: "last snapshots", None: "histories"}[view]
-        parts = [f"{_text(k)} = {_text(value)}" for k, value in group.items()]
+        parts = [f"{style.plain_text(k)} = {style.plain_text(value)}" for k, value in group.items()]
         panel.set_title(",  ".join([*parts, titles.pop() if len(titles) == 1 else varied]))
         panel.set(xlabel=units.time if view is None else style.POSITION)
         panel.set(ylabel=units.quantities[quantity])

@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
 from hookechain.analysis.metrics import md_checks, md_verdict, resolution_in_words
+from hookechain.model import doubts
+from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
 from hookechain.plots import panels, style
 from hookechain.plots.panels import Tables
@@ -117,9 +119,16 @@ def _summary(name: str, tables: Tables) -> str:
     return "   |   ".join(parts)
 
 
+def _is_level(quantity: str) -> bool:
+    """Such a quantity is drawn against time, if there are several times."""
+    return quantity in OBSERVABLES and OBSERVABLES[quantity].level
+
+
 def views(problem: Problem, quantity: str) -> list[tuple[str, float]]:
     """("site", a snapshot's time) or ("time", a history's site) for each panel of a quantity."""
     few = quantity != "temperature"
+    if _is_level(quantity) and (problem.history or len(problem.finite_snapshots) > 1):
+        return [("time", problem.history.sites[0] if problem.history else 0)]
     times = style.spread(problem.snapshots, 2 if few else _MOST_SNAPSHOTS)
     sites = style.spread(
         problem.history.sites if problem.history else (), 1 if few else _MOST_HISTORIES
@@ -141,18 +150,24 @@ def draw(name: str, problem: Problem, tables: Tables) -> Figure:
     drawn: list[Axes] = []
     for index, (quantity, along, at) in enumerate(shown):
         rows = panels.view(tables, problem, along, at)
+        if along == "time" and not problem.history:
+            rows = {
+                m: tables[m][(tables[m]["site"] == at) & (tables[m]["time"] < np.inf)] for m in rows
+            }
         rows = {method: table for method, table in rows.items() if quantity in table}
         if quantity == "flux" and along == "site" and not problem.chain.ring:
             last = problem.chain.size - 1  # it has no bond, and so by definition no flux
             rows = {method: table[table["site"] < last] for method, table in rows.items()}
         drawn += _with_residuals(figure, cells[index], rows, along, quantity, units)
-        drawn[-2].set_title(_title(problem, along, at, units))
+        is_course = along == "time" and _is_level(quantity)
+        drawn[-2].set_title("the whole chain" if is_course else _title(problem, along, at, units))
         if along == "site":
             _mark_heat(drawn[-2], problem, quantity, tables)
     if mapped:
         _map(figure, cells[count - 1] if count % 2 == 0 else cells[-1, :], tables, units)
     style.legend_above(figure, *drawn[1::2], *drawn[::2], columns=3 * columns)
     lines = [
+        *(note[0].upper() + note[1:] + "." for note in doubts.notes(problem)),
         *textwrap.wrap(_summary(name, tables), 80 * columns),
         *panels.warning_lines(tables, 75 * columns),
     ]

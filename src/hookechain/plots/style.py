@@ -118,6 +118,13 @@ class Sheet(Figure):
         return stream.getvalue()
 
 
+def plain_text(value: Any) -> str:
+    """Safe for matplotlib, which reads a pair of $ as mathematics."""
+    if value is None:
+        return "none"
+    return (f"{value:g}" if isinstance(value, float) else str(value)[:48]).replace("$", r"\$")
+
+
 def spread(items: Sequence[Item], most: int) -> list[Item]:
     """At most so many, from the first to the last."""
     chosen = np.linspace(0, len(items) - 1, min(len(items), most))

@@ -57,7 +57,7 @@ MOVED: dict[str, list[str]] = {
     "solutions.reflection": ["solutions.continuum.reflection"],
     "solutions.travelling": ["solutions.continuum.travelling"],
     "solutions.validity": ["solutions.continuum.validity", "solutions.continuum.safe_range"],
-    "api": ["api.solving"],
+    "api": ["api.solving", "api.dynamics", "api.calls", "api.stored"],
     "notebook": ["api.notebook"],
     "results": ["api.results"],
     "stored": ["api.stored"],
@@ -131,6 +131,7 @@ MOVED: dict[str, list[str]] = {
     "solutions.validity:LEAST_WIDTH": ["released.wrappers:LEAST_WIDTH"],
     "model.chain": ["model.materials", "model.ends"],
     "md.scheme:HalfSteps": ["released.wrappers:HalfSteps"],
+    "md.sampling:initial_velocities": ["md.starts:initial_velocities"],
     # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in (*MOVED, *members.MODULES)}

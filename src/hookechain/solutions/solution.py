@@ -32,7 +32,7 @@ class Solution(Method):
 
     def solve(self, problem: Problem) -> Result:
         """The one way in, for the API and for the pipeline's jobs."""
-        beforehand = doubts.warnings(problem) + self.notes(problem)
+        beforehand = doubts.warnings(problem)
         if missing := self.left_out(problem):
             given = [name for name in problem.observables or () if name not in missing]
             problem = problem.model_copy(update={"observables": given})

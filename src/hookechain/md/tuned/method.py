@@ -2,7 +2,7 @@
 
 from hookechain.model.observables import DISPLACEMENT, Observable
 from hookechain.model.problem import Problem
-from hookechain.model.support import BASICS, MATERIALS, NOISE, RING, Method
+from hookechain.model.support import BASICS, MATERIALS, NOISE, RING, STARTS, Method
 
 
 def _gives(name: str, observable: Observable) -> bool:
@@ -12,7 +12,7 @@ def _gives(name: str, observable: Observable) -> bool:
 
 _TUNED = Method(
     name="the tuned kernel",
-    supports=BASICS | NOISE | {RING, MATERIALS, "chain.beta", "average"},
+    supports=BASICS | NOISE | STARTS | {RING, MATERIALS, "chain.beta", "average"},
     gives=_gives,
 )
 

@@ -54,7 +54,7 @@ class Scheme:
     @property
     def keeps_rest(self) -> bool:
         """Whether particles that no wave has reached stay exactly as they are, gliding."""
-        return self.ground is None and self.half_steps is None
+        return self.ground is None and self.half_steps is None and self.ensemble.problem.only_kicked
 
     def probe(self, part: Part, here: Ints) -> tuple[int, Ints, Floats]:
         """Which part of the state to record, its rows, and the factor that makes `part` of it."""

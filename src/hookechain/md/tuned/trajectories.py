@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.md.half_steps import HeatSupply
 from hookechain.md.progress import State
+from hookechain.md.starts import Start
 from hookechain.md.tuned import kernel
 from hookechain.md.tuned.kernel import GROUP, PAD
 from hookechain.md.tuned.lanes import lanes_of
@@ -26,7 +28,13 @@ class Variant(NamedTuple):
 
 class Trajectories:
     def __init__(
-        self, scheme: Scheme, variant: Variant, heated: Ints, velocities: Floats, first: int
+        self,
+        scheme: Scheme,
+        variant: Variant,
+        heated: Ints,
+        velocities: Floats,
+        first: int,
+        start: Start | None = None,
     ) -> None:
         """`velocities` has a row for each lane, the realizations `first`, `first` + 1, …"""
         self._scheme, self._variant = scheme, variant
@@ -42,6 +50,15 @@ class Trajectories:
             self._windows = np.tile([PAD, size + PAD], (groups, 1))
         self._state[0], self._state[1:] = kernel.GLIDE * np.repeat(glides, GROUP), 0.0
         self._state[0, heated + PAD] += velocities.T
+        if start:
+            self._state[0, PAD:-PAD] += scheme.gain * start.velocity.T
+            self._state[1, PAD - 1 : -PAD] = (
+                scheme.gain * (grid.bonds(scheme.chain) * start.stretch).T
+            )
+            if scheme.chain.foundation:
+                self._state[2, PAD:-PAD] = (
+                    scheme.gain * scheme.chain.foundation * start.displacement.T
+                )
         self._lost, self._gained = np.zeros((2, variant.lanes)), np.zeros(variant.lanes)
         self._heat = None
         if scheme.half_steps:
@@ -91,7 +108,8 @@ class Trajectories:
         supplied = half_steps.supplied(self._step) if half_steps else 0.0
         with np.errstate(all="ignore"):  # a blown-up run is reported by the caller
             balance = self._energy() - self._gained / 2 + supplied
-            drift: Floats = np.abs(balance / (self._start_energy + supplied) - 1)
+            total = self._start_energy + supplied
+            drift: Floats = np.where(total == 0, 0.0, np.abs(balance / total - 1))
         return drift
 
     def _energy(self) -> Floats:

@@ -23,6 +23,7 @@ from hookechain.model.profile import (
     Smooth,
     Step,
     Table,
+    Uniform,
 )
 from hookechain.solutions.continuum import rays
 from hookechain.solutions.continuum.dispersion import FADED, Dispersion
@@ -84,6 +85,8 @@ def _wave_of_point(site: int, x: Floats, t: Floats, weight: Weight | None = None
 
 def _wave(problem: Problem, profile: Profile) -> Wave:
     """Of the profile at unit height, with no image. Some shapes have a sharper way than pieces."""
+    if isinstance(profile, Uniform):  # a sine knows how to go round a ring
+        profile = Sine(mean=1, amplitude=0, wavelength=1e9, mirrored=profile.mirrored)
     if isinstance(profile, Sine):
         return partial(of_sine, profile, problem.room, problem.chain.ring and not profile.mirrored)
     if isinstance(profile, Point):

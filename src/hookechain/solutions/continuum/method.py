@@ -4,7 +4,7 @@ from functools import partial
 
 from hookechain.model.observables import Observable
 from hookechain.model.problem import Problem
-from hookechain.model.support import BASICS, MATERIALS, NOISE, OWN_FOUNDATIONS, RING, STEADY
+from hookechain.model.support import BASICS, MATERIALS, NOISE, OWN_FOUNDATIONS, RING, STARTS, STEADY
 from hookechain.solutions.continuum.cost import estimate
 from hookechain.solutions.solution import HARMONIC_ONLY, Result, Solution
 
@@ -24,7 +24,8 @@ CONTINUUM = Solution(
     name="continuum",
     supports=BASICS | NOISE | {RING, STEADY, "average"},
     reasons=HARMONIC_ONLY
-    | dict.fromkeys((MATERIALS, OWN_FOUNDATIONS), "it holds for uniform chains only"),
+    | dict.fromkeys((MATERIALS, OWN_FOUNDATIONS), "it holds for uniform chains only")
+    | dict.fromkeys(STARTS, "it starts only from random velocities"),
     gives=_gives,
     cost=partial(estimate, standing=False),
     compute=_compute,

@@ -4,7 +4,9 @@ import math
 from typing import Literal
 
 from hookechain.model.chain import Chain
+from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem, Supply
+from hookechain.solutions.exact.extent import MOST_FOR_DENSE_MOTION
 from hookechain.solutions.exact.routes import (
     ROUTES,
     RouteName,
@@ -12,6 +14,7 @@ from hookechain.solutions.exact.routes import (
     fits_dense_matrix,
     has_sine,
     has_split,
+    prefers_dense_matrix,
     state_rows,
 )
 from hookechain.solutions.solution import Estimate
@@ -71,6 +74,22 @@ def of_steady_state(chain: Chain) -> Estimate:
     return Estimate(5e-7 * rows**2 + 8e-9 * rows * chain.size**2, 150 * rows**2 / 1e6)
 
 
+def _of_stretches(problem: Problem, work: Workload) -> Estimate:
+    """They are followed as the heated particles or the observed ones would be."""
+    problem, work = _cut_short(problem, work), work._replace(sines=0)
+    names: list[RouteName] = ["dense"] if prefers_dense_matrix(problem) else ["heated", "observed"]
+    seconds, megabytes = min(ROUTES[name].cost(problem, work) for name in names)
+    return Estimate(seconds + _responses(problem, work).seconds, megabytes)
+
+
+def _of_motion(problem: Problem, work: Workload) -> Estimate:
+    size, phase = problem.chain.size, problem.rate * (work.until or problem.duration)
+    seconds = work.times * (3e-4 + 5e-8 * size)
+    if size > MOST_FOR_DENSE_MOTION:
+        seconds += (10 * phase + 30 * work.times) * (2e-5 + 1e-8 * size)
+    return Estimate(seconds, size / 1e3)
+
+
 def estimate(problem: Problem, works: list[Workload] | None = None) -> Estimate:
     """Of all that `exact` does for these workloads, or else for the problem's own points."""
     found = [Estimate(0.0, 0.0)]
@@ -81,11 +100,22 @@ def estimate(problem: Problem, works: list[Workload] | None = None) -> Estimate:
         if times:
             works.append(Workload(times, problem.chain.size, sines, problem.finite_snapshots[-1]))
         if history := problem.history:
-            works.append(Workload(history.count, len(history.sites), until=history.last))
+            whole = any(OBSERVABLES[name].over_chain for name in problem.observables or ())
+            works.append(
+                Workload(
+                    history.count,
+                    problem.chain.size if whole else len(history.sites),
+                    until=history.last,
+                )
+            )
         if problem.steady:
             found.append(of_steady_state(problem.chain))
     for work in works:
         if problem.profile:
             found.append(quickest(problem, work)[1])
+        if problem.thermal:
+            found.append(_of_stretches(problem, work))
+        if problem.motion:
+            found.append(_of_motion(problem, work))
         found += [quickest_for_supply(supply, work)[1] for supply in problem.supplies]
     return Estimate(sum(each.seconds for each in found), max(each.megabytes for each in found))

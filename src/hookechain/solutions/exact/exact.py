@@ -1,9 +1,10 @@
 """The discrete solution, exact for the chain as configured (Eqs. 11 to 13 and 17).
 
-It is the sum of the profile's pulse and of each source and bath. SciPy is slow to import, and the
+It is the sum of the start and of each source and bath. SciPy is slow to import, and the
 paper's chains need none of it, so the modules that use it are imported where they are needed.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -22,6 +23,7 @@ from hookechain.solutions.exact.routes import ROUTES, RouteName, Workload, has_s
 # What to find at each point: the temperature, the sine, observables, or force and speed. The last
 # two are mean squares, of the flux's factors.
 Names = tuple[str, ...]
+_AT_ONCE = 2**22  # points
 
 
 def route_named(name: RouteName, problem: Problem, sites: Ints, size: int | None = None) -> Route:
@@ -68,9 +70,7 @@ def _of_state(name: str, state: LocalState) -> Floats:
     return OBSERVABLES[name].formula(state)
 
 
-def _of_pulse(problem: Problem, points: Points, names: Names, work: Workload) -> Floats:
-    name, _ = choice.quickest(problem, work)
-    sums = route_named(name, problem, np.unique(points.site), extent_of(problem, points.time.max()))
+def _by_route(sums: Route, problem: Problem, points: Points, names: Names) -> Floats:
     read, total = _Reader(problem, names, points.site), np.zeros((len(names), len(points.time)))
     for time, rows, weight in averages.weighted_times(problem, points):
         total[:, rows] += weight * read(sums, time, rows)
@@ -96,11 +96,17 @@ def _integral(supply: Supply, points: Points, names: Names, work: Workload) -> d
 
 def _at_finite_times(problem: Problem, points: Points, names: Names) -> Floats:
     times = sum(1 for _ in averages.weighted_times(problem, points))
-    sines = times if "sine" in names else 0
-    work = Workload(times, len(np.unique(points.site)), sines, min(points.time.max(), MAX_TIME))
+    sines, sites = times if "sine" in names else 0, np.unique(points.site)
+    work = Workload(times, len(sites), sines, min(points.time.max(), MAX_TIME))
     total = np.zeros((len(names), len(points.time)))
     if problem.profile:
-        total += _of_pulse(problem, points, names, work)
+        name, _ = choice.quickest(problem, work)
+        pulse = route_named(name, problem, sites, extent_of(problem, points.time.max()))
+        total += _by_route(pulse, problem, points, names)
+    if problem.thermal:
+        from hookechain.solutions.exact.starts import RandomStretches
+
+        total += _by_route(RandomStretches(problem, sites), problem, points, names)
     for supply in problem.supplies:
         duhamel.add_supply(total, supply, points, _integral(supply, points, names, work))
     return total
@@ -112,8 +118,8 @@ def _when_steady(problem: Problem, points: Points, names: Names) -> Floats:
     return _Reader(problem, names, points.site)(steady_state(problem).route, np.inf)
 
 
-def _found(
-    problem: Problem, points: Points, names: Names, split_at: tuple[float, ...] = ()
+def _of_random_numbers(
+    problem: Problem, points: Points, names: Names, split_at: tuple[float, ...]
 ) -> dict[str, Floats]:
     """Snapshots take one route, and a history may take another."""
     steady, split = points.time == np.inf, np.isin(points.time, split_at)
@@ -132,9 +138,47 @@ def _found(
     return found
 
 
+def _found(
+    problem: Problem, points: Points, names: Names, split_at: tuple[float, ...] = ()
+) -> dict[str, Floats]:
+    """Random numbers add only to what is quadratic, and the mean motion adds to all."""
+    linear = [name for name in names if name in OBSERVABLES and OBSERVABLES[name].degree == 1]
+    squares, random = tuple(name for name in names if name not in linear), problem
+    if linear:
+        quadratic = [name for name in problem.observables or () if name not in linear]
+        random = problem.model_copy(update={"observables": quadratic})
+    found = {name: np.zeros(len(points.time)) for name in names}
+    found |= _of_random_numbers(random, points, squares, split_at)
+    if problem.motion:
+        from hookechain.solutions.exact.starts import MeanMotion
+
+        means = _by_route(MeanMotion(problem.chain, problem.motion), problem, points, names)
+        found |= {name: found[name] + mean for name, mean in zip(names, means, strict=True)}
+    return found
+
+
+def _over_whole_chain(
+    problem: Problem, points: Points, name: str, reduced: Callable[..., Floats]
+) -> Floats:
+    """Of an observable that is linear in its formula's values along the chain."""
+    sites, found = np.array(problem.chain.sites), np.empty(len(points.time))
+    times, which = np.unique(points.time, return_inverse=True)
+    problem, count = problem.model_copy(update={"observables": name}), _AT_ONCE // len(sites) + 1
+    for first in range(0, len(times), count):
+        whole = Points.product(times[first : first + count], sites)
+        values = _found(problem, whole, (name,))[name].reshape(-1, len(sites))
+        values[:] = reduced(problem.chain, values, None)
+        rows = (which >= first) & (which < first + count)
+        found[rows] = values[which[rows] - first, points.site[rows] - sites[0]]
+    return found
+
+
 def solve(problem: Problem, points: Points, split_at: tuple[float, ...] = ()) -> dict[str, Floats]:
     """T_n and the observables. At the times `split_at`, Eq. 17's two terms too (else NaN)."""
     found = _found(problem, points, problem.quantities, split_at if has_split(problem) else ())
+    for name in problem.observables or ():
+        if reduced := OBSERVABLES[name].over_chain:
+            found[name] = _over_whole_chain(problem, points, name, reduced)
     # What a source that has stopped leaves is a difference, which rounding can take below zero.
     cosine, sine = np.maximum(found.pop("temperature"), 0.0), found.pop("sine")
     return {"temperature": cosine, "slow": (cosine + sine) / 2, "fast": (cosine - sine) / 2} | found

@@ -6,6 +6,7 @@ from hookechain.model.problem import Problem
 
 MAX_MODES = 8_000  # normal modes take 8·N² bytes
 MAX_STEADY = 2_000  # the steady state takes time as N³
+MOST_FOR_DENSE_MOTION = 200  # particles
 
 
 def horizon(time: float) -> int:
@@ -29,6 +30,8 @@ def too_large(problem: Problem) -> str | None:
     chain = problem.chain
     if problem.steady and chain.size > MAX_STEADY:
         return f"the steady state is limited to {MAX_STEADY:,} particles; ask for a late time"
+    if problem.thermal and extent_of(problem) * len(problem.heated) > MAX_MODES**2 // 4:
+        return f"a thermal start is limited to {MAX_MODES**2 // 4:,} particles reached × heated"
     for shape in () if chain.plain else problem.shapes.values():
         pulse = problem.with_pulse(shape) if problem.driven else problem
         columns = len(pulse.heated)

@@ -2,14 +2,14 @@
 
 from hookechain.model.observables import Observable
 from hookechain.model.problem import Problem
-from hookechain.model.support import BASICS, MATERIALS, NOISE, OWN_FOUNDATIONS, RING, STEADY
+from hookechain.model.support import BASICS, MATERIALS, NOISE, OWN_FOUNDATIONS, RING, STARTS, STEADY
 from hookechain.solutions.exact import choice
 from hookechain.solutions.exact.extent import too_large
 from hookechain.solutions.solution import HARMONIC_ONLY, Result, Solution
 
 
 def _gives(name: str, observable: Observable) -> bool:
-    return observable.degree == 2
+    return observable.degree in (1, 2)
 
 
 def _compute(problem: Problem) -> Result:
@@ -24,7 +24,7 @@ def _compute(problem: Problem) -> Result:
 
 EXACT = Solution(
     name="exact",
-    supports=BASICS | NOISE | {RING, MATERIALS, OWN_FOUNDATIONS, STEADY, "average"},
+    supports=BASICS | NOISE | STARTS | {RING, MATERIALS, OWN_FOUNDATIONS, STEADY, "average"},
     reasons=HARMONIC_ONLY,
     too_large=too_large,
     gives=_gives,

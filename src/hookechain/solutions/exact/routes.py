@@ -68,7 +68,7 @@ def has_sine(chain: Chain) -> bool:
 
 def has_split(problem: Problem) -> bool:
     """Whether its snapshots get those terms, which only a pulse has."""
-    return has_sine(problem.chain) and not problem.driven
+    return has_sine(problem.chain) and not problem.driven and problem.only_kicked
 
 
 # Sums of Bessel functions, for the paper's own kind of chain

@@ -32,9 +32,10 @@ def smoothed_map(problem: Problem) -> tuple[Points, Floats]:
     points = grid.map_points(problem)
     views = {"observables": None, "average": None, "history": None, "snapshots": problem.duration}
     problem, total = problem.model_copy(update=views), np.zeros(len(points.time))
-    if problem.profile:
-        pulse = problem.with_pulse(problem.profile).model_copy(update=views)
-        total += _smoothed_pulse(pulse, points)
+    if problem.profile or problem.motion:
+        undriven = {"chain": problem.chain.without_baths(), "source": None}
+        total += _smoothed_pulse(problem.model_copy(update=views | undriven), points)
     if problem.driven:
-        total += exact.solve(problem.model_copy(update={"profile": None}), points)["temperature"]
+        at_rest = problem.model_copy(update={"profile": None, "start": None, "motion": None})
+        total += exact.solve(at_rest, points)["temperature"]
     return points, total

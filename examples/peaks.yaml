@@ -1,0 +1,13 @@
+# Equilibrium correlations of the β chain. The velocity's has two sound peaks, which move at
+# 1.46, and the energy's has a heat peak that stays at n = 0.
+only: [peaks]
+experiments:
+  peaks:
+    chain: {particles: 512, ends: periodic, beta: 1}
+    profile: {shape: uniform, temperature: 1}
+    start: thermal
+    snapshots: [40, 120]
+    observables: [velocity_correlation, energy_correlation]
+    realizations: 2e4
+    shard_size: 5000
+    time_step: 0.025

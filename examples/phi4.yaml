@@ -1,0 +1,17 @@
+# The φ⁴ chain between two baths obeys Fourier's law: in a long one, the flux falls as 1/N.
+only: [phi4]
+experiments:
+  phi4:
+    chain:
+      onsite: phi4
+      ends:
+        left: {spring: 1, damping: 1, temperature: 2}
+        right: {spring: 1, damping: 1, temperature: 1}
+    snapshots: [60000]
+    average: {over: 30000, every: 5}
+    observables: [mean_flux]
+    realizations: 8
+    shard_size: 4
+    time_step: 0.025
+    sweep:
+      chain.particles: [32, 64, 128, 256, 512]

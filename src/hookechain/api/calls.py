@@ -1,0 +1,89 @@
+"""What every call does: read its arguments as a problem, warn, and make its frame."""
+
+import base64
+import warnings
+from collections.abc import Iterable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from hookechain.api.python_profile import AnyProfile, read_profile
+from hookechain.api.results import ROWS_IN_ATTRS
+from hookechain.errors import InputError, InputWarning
+from hookechain.jobs import spec
+from hookechain.methods import METHODS
+from hookechain.model import doubts
+from hookechain.model.chain import Chain
+from hookechain.model.motion import Motion
+from hookechain.model.problem import MAX_POINTS, Problem
+from hookechain.model.profile import Profile
+from hookechain.model.source import Source
+from hookechain.model.value import is_longer, validated
+
+Times = float | Iterable[float]
+Observables = str | Iterable[str]
+AnySource: TypeAlias = Source | dict[str, Any] | AnyProfile
+Start = Literal["pulse", "thermal"]
+AnyMotion: TypeAlias = Motion | dict[str, Any]
+
+
+def _refuse_too_many(snapshots: Times, chain: Chain) -> None:
+    """Checking millions of times one by one would take minutes, only to end in this error."""
+    most = MAX_POINTS // chain.size
+    if isinstance(snapshots, np.ndarray | pd.Series | pd.Index) and snapshots.dtype.kind in "iuf":
+        too_many = snapshots.size > most and len(np.unique(snapshots)) > most
+    else:
+        too_many = isinstance(snapshots, range) and is_longer(snapshots, most)
+    if too_many:
+        raise InputError(
+            f"more than {most:,} times of {chain.size:,} particles; the limit is {MAX_POINTS:,} "
+            "(time, site) points",
+            "snapshots",
+        )
+
+
+def _read_problem(chain: Chain, profile: Any, snapshots: Times, more: dict[str, Any]) -> Problem:
+    chain = validated(Chain, chain, "chain")
+    _refuse_too_many(snapshots, chain)
+    fields = {"chain": chain, "profile": read_profile(chain, profile), "snapshots": snapshots}
+    if not isinstance(source := more.get("source"), Source | Profile | dict | None):
+        more["source"] = {"shape": read_profile(chain, source, "source")}  # its numbers are powers
+    return validated(Problem, fields | more)
+
+
+def problem_for(
+    method: str, chain: Chain, profile: Any, snapshots: Times, **more: Any
+) -> tuple[Problem, list[str]]:
+    """With the warnings that reading it gave."""
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        problem = _read_problem(chain, profile, snapshots, more)
+    if obstacle := METHODS[method].obstacle(problem):
+        raise InputError(f"{method} does not apply: {obstacle}")
+    for other in caught:
+        if other.category is not InputWarning:  # from a function of the user's
+            warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
+    return problem, [str(each.message) for each in caught if each.category is InputWarning]
+
+
+def frame_of(
+    method: str, problem: Problem, columns: dict[str, Any], **settings: Any
+) -> pd.DataFrame:
+    """With metadata like a stored result's."""
+    frame = pd.DataFrame(columns)
+    frame.attrs = {
+        "method": method,
+        "notes": doubts.notes(problem),
+        "settings": settings | {"problem": spec.encode_problem(problem)},
+    }
+    for key, rows in spec.stored_rows(problem).items():
+        # As text, which pandas need not copy at each step.
+        frame.attrs[ROWS_IN_ATTRS[key]] = base64.b64encode(rows.packed).decode()
+    return frame
+
+
+def warn(texts: list[str], depth: int) -> list[str]:
+    """`depth` is how far below the user's own line the caller is."""
+    for text in texts:
+        warnings.warn(text, InputWarning, stacklevel=depth + 2)
+    return texts
