@@ -6,7 +6,7 @@ experiments:
     profile: {shape: rectangle, start: 25, width: 50, temperature: 0.5}
     snapshots: [100]
     time_step: 0.05
-    realizations: 1e4
-    shard_size: 5000
+    realizations: 4000
+    shard_size: 2000
     sweep:
       chain.bond: ["r^2/2 + r^4/4", "r^2/2 + r^3/3 + r^4/4", toda, rotor]

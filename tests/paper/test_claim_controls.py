@@ -131,7 +131,7 @@ def test_a_chain_with_no_end_fails_each_stage_of_claim_23(data, width):
         assert CLAIMS.outcome_of(23, one_stage).verdict == "fails"
 
 
-def test_a_chain_with_no_end_needs_no_correction_of_its_fast_term(data):
+def test_a_chain_with_no_end_needs_no_ripple_in_its_fast_term(data):
     control = with_evidence(data, "fast", discrete=no_end)
     assert CLAIMS.outcome_of(19, control).verdict == "holds"
 

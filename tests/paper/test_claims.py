@@ -12,7 +12,7 @@ from hookechain.jobs import store
 from hookechain.jobs.spec import encode_problem
 from hookechain.paper import settings as paper
 from hookechain.paper import verdict
-from hookechain.paper.claims.register import CLAIMS, for_terminal, summary
+from hookechain.paper.claims.register import CLAIMS, corrections, for_terminal, summary
 from hookechain.paper.report.pages import paper_page
 from hookechain.paper.verdict import Data
 
@@ -76,6 +76,7 @@ WRONG = [
     (19, "evidence/fast", "error", lambda t: t.error + 0.5),
     (19, "evidence/fast", "with_ripple", lambda t: t.at_end),
     (20, "evidence/symmetry", "realization", lambda t: t.temperature),
+    (20, "evidence/symmetry", "temperature", lambda t: t.temperature + 1e-9 * t.site),
     (21, "evidence/early_gaps", "away", lambda t: t.away + 0.002),
     (21, "evidence/early_gaps", "near", lambda t: 2 * t.away),
     (22, "evidence/end", "discrete", lambda t: t.discrete.where(t.time > 50, t.continuum)),
@@ -94,8 +95,6 @@ AS_PRINTED = [
     (7, "scaling", lambda t: t.assign(as_printed=t.wide)),
     (15, "averages", lambda t: t.assign(eq19=t.eq18, eq20=t.eq18, eq22=t.eq18)),
     (17, "lost_jump", lambda t: t.assign(eq22=t.eq24)),
-    (19, "fast", lambda t: t.assign(at_end=t.error)),
-    (20, "symmetry", lambda t: t.assign(temperature=t.realization)),
 ]
 
 
@@ -103,6 +102,13 @@ AS_PRINTED = [
 def test_what_held_as_printed_would_need_no_correction(data, claim, table, change):
     data.tables[f"evidence/{table}"] = change(data.tables[f"evidence/{table}"])
     assert CLAIMS.outcome_of(claim, data).verdict == "holds"
+
+
+def test_claim_20_fails_if_the_half_chain_is_the_infinite_one(data):
+    ring, half = data.tables["evidence/symmetry"], data.tables["evidence/mirrors"]
+    assert CLAIMS.outcome_of(20, data).value > 0.05
+    half["free"] = half.site.map(ring.set_index("site").temperature)
+    assert CLAIMS.outcome_of(20, data).verdict == "fails"
 
 
 def test_every_claim_is_shown_wrong_data_and_has_a_plot(data):
@@ -126,7 +132,8 @@ def test_the_derivations_numbers(data):
 def test_the_summary_follows_the_verdicts_and_the_readme_follows_it(data):
     found = CLAIMS.judge(data)
     readme = " ".join((ROOT / "README.md").read_text().split())
-    assert all(sentence in readme for sentence in summary(found))
+    for sentence in *summary(found), *corrections(found).values():
+        assert sentence.removesuffix(".") in readme
     found.loc[found.id == 4, "verdict"] = "fails"
     assert not re.search("main result|none changes", " ".join(summary(found)))
     assert "failed: 4" in summary(found)[0]
@@ -225,7 +232,7 @@ def test_the_terminal_leads_with_the_main_result_and_follows_the_paper(data):
     assert sorted(map(int, re.findall(r"Claim (\d+):", lead))) == corrected.tolist()
     for section, text in zip(paper.SECTIONS, sections, strict=True):
         assert text.startswith(f"{section.number}. {section.title}\n")
-        assert tuple(map(int, re.findall(r"(?m)^([ \d]\d)  ", text))) == section.claims
+        assert tuple(map(int, re.findall(r"(?m)^Claim ([ \d]\d)  ", text))) == section.claims
     found["verdict"] = "fails"
     assert for_terminal(found).startswith("Main result (claim 4): fails\n")
     assert "Corrections" not in for_terminal(found)
@@ -233,7 +240,7 @@ def test_the_terminal_leads_with_the_main_result_and_follows_the_paper(data):
 
 def test_the_report_leads_with_an_erratum_for_each_correction_and_follows_the_paper(paper_run):
     page = (paper_run.path / "results/report.html").read_text()
-    lead, *sections = page.split("<section ")
+    lead, *sections, _ = page.split("<section ")
     found = store.read_frame(paper_run.path / "results/claims.parquet")
     errata = dict(re.findall(r'(?s)id="erratum-(\d+)">(.*?)</p>', lead))
     assert sorted(map(int, errata)) == found.id[found.verdict == "holds with a correction"].tolist()
@@ -248,6 +255,12 @@ def test_what_held_as_printed_would_have_no_erratum(paper_run, data):
     for _, table, change in AS_PRINTED:
         data.tables[f"evidence/{table}"] = change(data.tables[f"evidence/{table}"])
     assert 'id="erratum-' not in page_of(paper_run, data)
+
+
+def test_the_conjectures_link_to_every_study_once_those_are_built(paper_run, data):
+    link = r'href="open_questions/report.html#study-(\d)"'
+    assert re.findall(link, page_of(paper_run, data)) == []
+    assert sorted(re.findall(link, page_of(paper_run, data, studies_built=True))) == [*"12345678"]
 
 
 def test_a_sweeps_settings_are_in_the_provenance(paper_run, data):

@@ -42,7 +42,7 @@ def copy(paper_run, tmp_path):
 def test_the_paper_holds(paper_run):
     claims = hc.load_claims(paper_run.path / "results").set_index("id")
     expected = dict.fromkeys(range(1, 25), "holds")
-    expected |= dict.fromkeys((7, 15, 17, 19, 20), "holds with a correction")
+    expected |= dict.fromkeys((7, 15, 17), "holds with a correction")
     assert claims.verdict.to_dict() == expected
     assert list(paper.CLAIMS) == list(expected)
     assert re.search(r"(?s)12  holds.*Report: .*my project/results/report.html", paper_run.output)
@@ -89,6 +89,12 @@ def test_snakemakes_own_report(copy):
     page = (copy.path / "own.html").read_text()
     for text in "The paper's figures", "Error metrics", "A sketch of the continuum limit":
         assert text in page.replace("\\u0027", "'")
+
+
+def test_the_report_links_to_the_studies_once_they_are_there(copy):
+    (copy.path / "results/open_questions").mkdir()
+    (copy.path / "results/open_questions/report.html").touch()
+    assert copy.planned() == once("report")
 
 
 def test_no_real_change_reruns_nothing(copy):

@@ -135,7 +135,9 @@ def sweep_as_printed(name):
 
 def report_settings(wildcards):
     sweeps = {name: sweep_as_printed(name) for name in this_run.plan.swept}
-    return config_as_printed(this_run.plan.selected) | {"sweeps": sweeps}
+    # The report links to the studies if they are there. As an input, it would have them built.
+    built = Path("results/open_questions/report.html").exists()
+    return config_as_printed(this_run.plan.selected) | {"sweeps": sweeps, "studies_built": built}
 
 
 # The open questions

@@ -24,7 +24,7 @@ from hookechain.cli.progress import (
 from hookechain.pipeline.announcements import Work
 
 _PLAIN_EVERY_SECONDS, _LONG_SECONDS = 60, 600
-_VERDICT = r"^[ \d]\d  .*(?:\n {29}.*)*\n"  # as verdicts.txt has them
+_VERDICT = r"^(?:Claim )?[ \d]\d  .*(?:\n {29}.*)*\n"  # as verdicts.txt has them
 _HEADING = r"^(?:Main result|Corrections|Sect\. ).*"
 _BY_INTERRUPT = re.compile(r"died with <Signals.SIGINT|exit status 130\b|the job was interrupted")
 _NO_NEWS = re.compile("^Exiting because|jobs are not removed")
@@ -214,9 +214,11 @@ class Narrator:
 
     def _verdicts(self, text: str) -> Table:
         grid = Table.grid(padding=(0, 2))
-        grid.add_column(justify="right", width=2)
+        grid.add_column(justify="right", no_wrap=True)
         grid.add_column(width=23 if self._console.width >= 70 else 12)
         for entry in re.findall(_VERDICT, text, flags=re.M):
-            number, verdict, claim = entry[:2], entry[4:29].strip(), " ".join(entry[29:].split())
+            width = len("Claim 24" if entry.startswith("Claim") else "24")
+            number, rest = entry[:width], entry[width + 2 :]
+            verdict, claim = rest[:25].strip(), " ".join(rest[25:].split())
             grid.add_row(number, Text(verdict, _COLOURS.get(verdict, "bold red")), claim)
         return grid

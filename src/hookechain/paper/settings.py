@@ -69,3 +69,37 @@ SECTIONS = (
     Section("5.2", "Step initial perturbation", (12, 22, 7), (5, 6)),
     Section("6", "Kinetic temperatures in the infinite chain", (10, 20, 11), (7, 8)),
 )
+
+
+class Conjecture(NamedTuple):
+    """What Sect. 7 leaves open, in the paper's words, and the studies that take it up."""
+
+    text: str
+    studies: tuple[str, ...]
+
+
+CONJECTURES = (
+    Conjecture(
+        "“The continuum solution can be improved”, for one through “large time asymptotics for "
+        "the discrete solution”.",
+        ("corrected", "decay"),
+    ),
+    Conjecture(
+        "“An explanation of mechanism of origin of the kinetic temperature jump near the boundary "
+        "has not been provided by the model of the semi-infinite chain yet.”",
+        ("standing_wave", "survival"),
+    ),
+    Conjecture(
+        "“One can assume that the jump of the kinetic temperature near the free end is the "
+        "limiting case of the Kapitza jump”, which “requires a confirmation based on the "
+        "analytical treatments”.",
+        ("kapitza", "junction"),
+    ),
+    Conjecture(
+        "At a defect, “the jump disappears in process of long time owing to nonlinearity. We "
+        "assume that, depending on width of the initial heat pulse and on distance of the latter "
+        "from the boundary, the similar effect may be likely observed in the nonlinear "
+        "semi-infinite lattices.”",
+        ("width", "nonlinearity"),
+    ),
+)

@@ -136,14 +136,14 @@ class Claims:
         return pd.DataFrame(rows), pd.concat(points) if points else pd.DataFrame({"id": []})
 
 
-def _lines_of(verdicts: pd.DataFrame) -> list[str]:
+def _lines_of(verdicts: pd.DataFrame, word: str = "") -> list[str]:
     lines = []
     for row in verdicts.to_dict("records"):
         label = "*** FAILS ***" if row["verdict"] == FAILS else row["verdict"]
         text = row["title"]
         if row["verdict"] in (FAILS, INCONCLUSIVE):
             text += f" [{row['measured']}]"
-        lead = f"{row['id']:>2}  {label:<25}"
+        lead = f"{word}{row['id']:>2}  {label:<25}"
         lines += textwrap.wrap(text, 100, initial_indent=lead, subsequent_indent=" " * len(lead))
     return lines
 
@@ -152,7 +152,9 @@ def as_text(verdicts: pd.DataFrame, groups: Mapping[str, Sequence[int]] | None =
     """The verdicts for a terminal, under the headings of `groups` if given. A failure shouts."""
     lines = [] if groups else _lines_of(verdicts)
     for heading, numbers in (groups or {}).items():
-        lines += [heading, *_lines_of(verdicts.set_index("id", drop=False).loc[list(numbers)])]
+        # Under a section's heading, a bare number would be taken for an equation's.
+        rows = verdicts.set_index("id", drop=False).loc[list(numbers)]
+        lines += [heading, *_lines_of(rows, "Claim ")]
     counts = verdicts["verdict"].value_counts()
     lines += ["", "; ".join(f"{verdict}: {count}" for verdict, count in counts.items())]
     if failed := verdicts.loc[verdicts["verdict"] == FAILS, "id"].tolist():

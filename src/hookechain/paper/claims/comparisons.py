@@ -170,30 +170,33 @@ def ripple(data: Data) -> Outcome:
 @CLAIMS.add(
     20,
     place="Sect. 6",
-    title="With mirrored sources a single realization is asymmetric, but the temperature is "
-    "symmetric.",
-    statement="The paper says that with uncorrelated velocities “the discrete solutions are not "
-    "symmetric with respect to zero even in case of mirrored heat sources”. That sentence is "
-    "untrue of the temperature, which is what the paper calls the discrete solution: the "
-    "temperature is symmetric. It is true of a single realization.",
-    criterion=f"As written, Eq. 12 for Eq. 38 is asymmetric by over {EQUAL:g} at t = 100. Failing "
-    "that, a single realization's kinetic energy is.",
-    reason="Eq. 12 is a sum of even functions over a symmetric profile. What the paper concludes "
-    "from the remark, that this chain differs from the free-end one, stands: see claims 4 and 10.",
+    title="With independent velocities, the discrete solution lacks the continuum one's symmetry.",
+    statement="With uncorrelated velocities, “the discrete solutions are not symmetric with "
+    "respect to zero even in case of mirrored heat sources”. That has two readings. Sect. 4 calls "
+    "it symmetry if the half chain equals the infinite one with mirrored sources, and Sect. 6 has "
+    "just invoked that principle. In this sense the sentence is true. If it means even about "
+    "zero, it is true of a single realization, while the temperature is even.",
+    criterion=f"At t = 100, Eq. 12 for Eq. 38 differs from Eq. 11 for Eq. 34 by over {VISIBLE:g}. "
+    f"It is even to {EQUAL:g}, and a single realization's kinetic energy is not.",
+    reason=f"{VISIBLE:g} is about a line's width in a plot. Eq. 12 is a sum of even functions over "
+    "a symmetric profile, so only rounding can make it uneven.",
 )
 def asymmetry(data: Data) -> Outcome:
-    t = data.table("evidence/symmetry")
-    mean, single = t["temperature"].to_numpy(), t["realization"].to_numpy()
+    ring = data.table("evidence/symmetry").set_index("site")
+    free = data.table("evidence/mirrors").set_index("site")["free"]
+    gap = (ring["temperature"] - free).dropna()
+    mean, single = ring["temperature"].to_numpy(), ring["realization"].to_numpy()
     uneven, one = largest(mean - mean[::-1]), np.abs(single - single[::-1]).sum() / 2 / single.sum()
-    text = f"asymmetry of the temperature {uneven:.0e}, of one realization {one:.0%}"
+    text = (
+        f"the infinite chain differs from the half chain by up to {largest(gap):.3f}; the "
+        f"temperature is uneven by {uneven:.0e}, and one realization by {one:.0%}"
+    )
     series = [
-        Curve("one realization", t["site"], single - single[::-1], "cloud"),
-        Curve("temperature", t["site"], mean - mean[::-1]),
+        Curve("infinite chain minus half chain", gap.index[:60], gap.iloc[:60]),
+        Curve("T minus its mirror image", ring.index, mean - mean[::-1], "dashes"),
     ]
-    plot = Plot(POSITION, "minus its mirror image", series)
-    if uneven > EQUAL:
-        return outcome(True, uneven, text, plot)
-    return outcome(uneven <= EQUAL < one, uneven, text, plot).with_correction()
+    passed = largest(gap) > VISIBLE and uneven <= EQUAL < one
+    return outcome(passed, largest(gap), text, Plot(POSITION, "difference", series))
 
 
 @CLAIMS.add(

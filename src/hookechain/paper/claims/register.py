@@ -12,31 +12,33 @@ _MAIN_RESULT = (
 )
 # Each correction in brief, in the paper's order. The report's errata.html.j2 has them in full.
 _ERRATA = {
-    15: "Eqs. 19 and 22 are too small by a factor of 2",
-    17: "Eq. 24 makes up for that in a step that loses the jump",
-    19: "Eq. 28 lacks a term if the end is heated",
-    7: "the factor in Remark 2 is inverted",
-    20: "the asymmetry in Sect. 6 is that of single realizations, not of the temperature",
+    15: "Eqs. 19, 20 and 22 are too small by a factor of 2",
+    17: "The step to Eq. 24 makes up for that factor, so Eq. 24 is right",
+    7: "The factor in Remark 2 is inverted",
 }
+_DIVISION = "The claims and their numbers are our division of the paper."
 
 
-def _corrections(verdicts: pd.DataFrame) -> dict[int, str]:
+def corrections(verdicts: pd.DataFrame) -> dict[int, str]:
+    """By the number of the claim that needs each."""
     verdict = verdicts.set_index("id")["verdict"]
     return {number: text for number, text in _ERRATA.items() if verdict[number] == CORRECTED}
 
 
 def summary(verdicts: pd.DataFrame) -> list[str]:
-    """Three sentences: what holds, what is wrong, and what was compared."""
+    """Three short paragraphs: what holds, how many claims need a correction, and what was compared."""
     verdict = verdicts.set_index("id")["verdict"]
-    first = f"{(verdict == HOLDS).sum()} of the paper's {len(verdict)} claims hold as stated"
+    first = (
+        f"We divide the paper into {len(verdict)} claims. {(verdict == HOLDS).sum()} hold as stated"
+    )
     if verdict[paper.MAIN_RESULT] == HOLDS:
         first += f", among them its main result: {_MAIN_RESULT}"
     for kind, words in (FAILS, "failed"), (INCONCLUSIVE, "left open by this run"):
         if numbers := ", ".join(map(str, verdict.index[verdict == kind])):
             first += f"; {words}: {numbers}"
-    errata = _corrections(verdicts).values()
+    errata = corrections(verdicts)
     effect = "" if (verdict == FAILS).any() else ", and none changes the conclusions"
-    second = f"{len(errata)} need a correction{effect}: {'; '.join(errata)}"
+    second = f"{len(errata)} need a correction{effect}"
     third = "We compare with the paper's text and equations, not with its plotted curves"
     return [f"{first}.", f"{second if errata else 'None needs a correction'}.", f"{third}."]
 
@@ -45,8 +47,8 @@ def for_terminal(verdicts: pd.DataFrame) -> str:
     """The main result and the corrections, and then every verdict under its section."""
     main = verdicts.set_index("id").loc[paper.MAIN_RESULT, "verdict"]
     lines = [f"Main result (claim {paper.MAIN_RESULT}): {main}", f"  {_MAIN_RESULT.capitalize()}."]
-    if corrections := _corrections(verdicts):
+    if errata := corrections(verdicts):
         lines.append("Corrections")
-        lines += [f"  Claim {number}: {text}." for number, text in corrections.items()]
+        lines += [f"  Claim {number}: {text}." for number, text in errata.items()]
     sections = {section.heading: section.claims for section in paper.SECTIONS}
-    return "\n".join([*lines, "", as_text(verdicts, sections)])
+    return "\n".join([*lines, "", _DIVISION, as_text(verdicts, sections)])

@@ -36,7 +36,10 @@ FIGURES = {
         (1, 5, 6, 7, 19, 22),
     ),
     7: Caption(
-        "Two mirrored rectangles on a ring, with independent velocities. The centre has no jump.",
+        "Two mirrored rectangles on a ring, with independent velocities. The centre has no jump. "
+        "The continuum curve is a little lopsided at the rectangles' edges because of our "
+        "convention, not of Eq. 40: intervals are half open, so x = 25 is heated and x = −25 is "
+        "not.",
         (1, 9, 10, 20),
     ),
     8: Caption(

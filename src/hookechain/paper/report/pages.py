@@ -11,6 +11,7 @@ from markupsafe import Markup
 from hookechain.analysis.metrics import resolution_in_words
 from hookechain.jobs.spec import Settings
 from hookechain.paper import settings as paper
+from hookechain.paper.claims.register import corrections
 from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES, STUDY_QUESTIONS
 from hookechain.paper.report.departures import departures
 from hookechain.paper.verdict import of_md_checks
@@ -88,6 +89,10 @@ def paper_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[
         settings,
         tables["claims"],
         summary=tables["claims"].attrs["summary"],
+        corrections=corrections(tables["claims"]),
+        conjectures=paper.CONJECTURES,
+        questions=STUDY_QUESTIONS,
+        studies_built=settings.get("studies_built", False),
         files=files,
         claims={row["id"]: row for row in tables["claims"].to_dict("records")},
         main=paper.MAIN_RESULT,

@@ -36,7 +36,9 @@ def table(data: Data) -> pd.DataFrame:
     title="At the paper's width, the jump does not fade with time in the range studied.",
     place="Sect. 7",
     statement="At the paper's width and distance, the jump does not fade with time, for the β and "
-    "the times studied. The paper does not say that it would at this width.",
+    "the times studied. The paper recalls that the jump at a defect “disappears in process of long "
+    "time owing to nonlinearity”, and assumes a similar effect here, depending on the pulse's "
+    "width and distance. It names no time, so this finding does not contradict it.",
     criterion=f"For no β does the depth fall by {SIGMAS} standard errors from one time to a later "
     "one, and MD has the exact depth at β = 0. It is inconclusive with one time, or if that margin "
     "exceeds a fifth of the harmonic depth at the last.",

@@ -32,10 +32,13 @@ def table(data: Data) -> pd.DataFrame:
 
 @FINDINGS.add(
     4,
-    title="Nonlinearity all but erases the jump of a wide pulse, as the paper expects.",
+    title="Nonlinearity all but erases the jump of a wide, distant pulse at late times.",
     place="Sect. 7",
     statement="At β = 2 the jump fades as the pulse's width, its distance and the time are "
-    "stretched, while the harmonic one stays. That is what the paper expects.",
+    "stretched together, while the harmonic one stays. The paper assumes that an effect like the "
+    "jump's disappearance at a defect “may be likely observed”, “depending on width of the initial "
+    "heat pulse and on distance of the latter from the boundary”. It names no direction. We find "
+    "that there is such a dependence, and that the larger problem has the smaller jump.",
     criterion=f"With a margin of {SIGMAS} standard errors, the depth rises at no stretch, falls "
     "from first to last, and ends under a quarter of the harmonic one, whose exponent is above "
     f"{STAYS:g}. It is inconclusive if the margin leaves that open.",
