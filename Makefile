@@ -6,6 +6,8 @@ ARGS ?=
 VENV := .venv/bin/python
 # The pins are complete, and Python compiles a module when it first imports it.
 PIP := $(VENV) -m pip install --quiet --disable-pip-version-check --no-compile --no-deps --no-user
+# Without a wheel, pip would try for many minutes to build these, and then fail.
+HARD_TO_BUILD := numba,llvmlite,pyarrow,numpy,scipy,pandas
 unexport PYTHONDONTWRITEBYTECODE
 # These would put another Python's packages before the pins, or install the pins elsewhere.
 unexport PYTHONPATH PYTHONHOME PIP_TARGET PIP_PREFIX PIP_ROOT PIP_PYTHON
@@ -49,7 +51,8 @@ install: .venv/.installed
 		echo "$(PYTHON) cannot make a virtual environment. On Debian or Ubuntu, install the" \
 		"package python3-venv, then run make again." >&2; exit 1; }
 	@echo "Installing the pinned dependencies into .venv; this takes about half a minute."
-	@$(PIP) -r envs/requirements.txt --editable .
+	@$(PIP) --only-binary $(HARD_TO_BUILD) -r envs/requirements.txt --editable . 2> .venv/pip.log \
+		|| $(VENV) -I envs/explain_failure.py < .venv/pip.log
 	@[ "$$($(CHECK_VENV))" = ready ] || { echo "pip did not install the pins into .venv." \
 		"Look for a target or a prefix in what '$(VENV) -m pip config list' prints." >&2; exit 1; }
 	@touch $@

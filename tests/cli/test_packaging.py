@@ -1,10 +1,12 @@
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
 import sysconfig
 import tomllib
+from unittest import mock
 
 import pytest
 import yaml
@@ -31,6 +33,33 @@ def test_the_launcher_passes_arguments_through(tmp_path, monkeypatch):
     arguments = ["--config", "only=slurm", "--profile", "slurm", "slurm", "a b"]
     arguments_out = snakemake_command(arguments)[4:]
     assert arguments_out == [*arguments[:3], str(ROOT / "workflow/profiles/slurm"), *arguments[4:]]
+
+
+NO_WHEEL = "ERROR: No matching distribution found for numba"
+NO_BUILD = "ERROR: Failed building wheel for immutables"
+
+
+@pytest.mark.parametrize(
+    ("system", "libc", "python", "compiler", "messages", "expected"),
+    [
+        ("Darwin", ("", ""), (3, 12), "cc", NO_WHEEL, "Intel Mac"),
+        ("Linux", ("glibc", "2.17"), (3, 12), "cc", NO_WHEEL, "this system has 2.17"),
+        ("Linux", ("glibc", "2.36"), (3, 14), None, NO_BUILD, "no C compiler"),
+        ("Linux", ("glibc", "2.36"), (3, 14), "cc", NO_BUILD, NO_BUILD),
+        ("Linux", ("glibc", "2.28"), (3, 12), "cc", NO_WHEEL, NO_WHEEL),
+        ("Linux", ("glibc", "2.17"), (3, 12), "cc", "No space left", "No space left"),
+    ],
+)
+def test_a_failed_installation_says_what_to_use(system, libc, python, compiler, messages, expected):
+    explanation = runpy.run_path(ROOT / "envs/explain_failure.py")["explanation"]
+    computer = {"system": lambda: system, "machine": lambda: "x86_64", "libc_ver": lambda: libc}
+    with (
+        mock.patch.multiple("platform", **computer),
+        mock.patch("shutil.which", return_value=compiler),
+        mock.patch("sys.version_info", python),
+    ):
+        found = explanation(messages)
+    assert expected in found
 
 
 def make(folder, *arguments, **variables):
