@@ -30,6 +30,7 @@ rule all:
     input:
         unpack(results_of_all_experiments),
         report_if_paper,
+        page_if_own,
 
 
 rule open_questions:

@@ -2,7 +2,7 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
-from project import Project
+from project import TINY, Project
 
 settings.register_profile(
     "seeded",
@@ -28,6 +28,35 @@ def paper_run(tmp_path_factory):
     """The default run, at the paper's full parameters. Tests must not change it."""
     project = Project.create(tmp_path_factory.mktemp("paper"))
     project.output = project.run("run", "--cores", "32", module="hookechain")
+    return project
+
+
+@pytest.fixture(scope="session")
+def own_run(tmp_path_factory):
+    """A run of several kinds of experiment, none of them the paper's."""
+    project = Project.create(tmp_path_factory.mktemp("own"))
+    file = "<img src=x onerror=f()> {{ 7*7 }}.csv"
+    (project.path / file).write_text("0 1\n5 2\n")
+    bath = {"spring": 1, "damping": 1}
+    ends = {"left": bath | {"temperature": 2}, "right": bath | {"temperature": 1}}
+    experiments = {
+        "plain": TINY | {"realizations": 4000},
+        "scan": {
+            "chain": {"particles": 20},
+            "profile": {"shape": "step", "width": 6, "temperature": 0.1},
+            "snapshots": [30],
+            "realizations": 64,
+            "sweep": {"chain.bond": ["toda", "rotor"]},
+        },
+        "table": TINY | {"profile": {"shape": "table", "file": file}, "methods": ["exact"]},
+        "baths": {
+            "chain": {"particles": 20, "ends": ends},
+            "snapshots": ["inf"],
+            "observables": ["mean_flux"],
+        },
+    }
+    project.configure(experiments=experiments)
+    project.output = project.run("run", "--cores", "2", module="hookechain")
     return project
 
 

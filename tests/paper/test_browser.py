@@ -91,6 +91,18 @@ def test_without_scripts_the_wave_is_a_still_and_print_shows_every_claim(paper_r
     assert base64.b64decode(browser.print_page()).count(b"/Subtype /Image") >= 24 + 8
 
 
+@pytest.mark.parametrize("width", [1300, 390])
+def test_the_page_on_ones_own_run_fits_and_stays_offline(own_run, browser, width):
+    visit(browser, own_run.path / "results/experiments/index.html", width)
+    for summary in browser.find_elements("css selector", "summary"):
+        summary.click()
+    assert (
+        browser.execute_script("return [...document.images].map(i => i.naturalWidth > 0)")
+        == [True] * 4
+    )
+    assert faults(browser) == []
+
+
 def test_each_fault_is_noticed(browser, tmp_path):
     page = tmp_path / "bad.html"
     page.write_text('<img src="other.png"><p style="width: 900px">wide<script>oops()</script>')

@@ -127,7 +127,7 @@ CHANGES = {
     f"experiments={{a: {TINY}}}": NEW
     + each("merge", "metrics", "overview", names=["a"])
     + each("shard", names=["a"], count=8)
-    + once("report"),
+    + once("report", "own_page"),
 }
 
 

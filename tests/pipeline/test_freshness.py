@@ -20,7 +20,8 @@ VARIANTS = [
     ONLY_A | {"experiments": {"a": TINY}, "engine": "direct"},
     ONLY_A | {"experiments": {"a": TINY}, "engine": "direct", "seed": 2},
 ]
-AFTER_SEED = {("shard", "a"): 3} | {(r, "a"): 1 for r in ("audit", "merge", "metrics", "overview")}
+FROM_MERGE = {(rule, "a"): 1 for rule in ("merge", "metrics", "overview")} | {("own_page", ""): 1}
+AFTER_SEED = {("shard", "a"): 3, ("audit", "a"): 1} | FROM_MERGE
 
 
 class FreshRuns(dict):
@@ -78,7 +79,7 @@ def test_dates_rerun_only_cheap_jobs(fresh, tmp_path):
         os.utime(project.file("a", f"{name}.parquet"), (date, date))
     shutil.rmtree(project.path / ".snakemake")
     rerun = jobs_in(project.run("--cores", "1"))
-    assert rerun == {(rule, "a"): 1 for rule in ("merge", "metrics", "overview")}
+    assert rerun == FROM_MERGE
     assert project.results() == fresh[3].results()
 
 
@@ -90,7 +91,7 @@ def test_deleted_shards_hide_no_change_to_their_code(copy):
 
 
 def test_force_reruns_a_current_job_and_what_follows(copy):
-    assert copy.planned("-R", "merge") == {(r, "a"): 1 for r in ("merge", "metrics", "overview")}
+    assert copy.planned("-R", "merge") == FROM_MERGE
     assert copy.planned("--force", "results/experiments/a/exact.parquet") == {("exact", "a"): 1}
 
 
@@ -106,8 +107,7 @@ def test_a_wrong_file_is_replaced_with_what_follows(fresh, copy):
     shutil.copy(copy.file("a", "shards/00000.parquet"), copy.file("a", "shards/00001.parquet"))
     os.truncate(copy.file("a", "shards/00002.parquet"), 900)
     os.truncate(copy.file("a", "overview.png"), 9000)
-    following = {(rule, "a"): 1 for rule in ("merge", "metrics", "overview")}
-    assert jobs_in(copy.run("--cores", "1")) == {("shard", "a"): 2} | following
+    assert jobs_in(copy.run("--cores", "1")) == {("shard", "a"): 2} | FROM_MERGE
     assert copy.results() == fresh[0].results()
 
 

@@ -71,12 +71,31 @@ def tables_of_sweep(wildcards):
     return built_tables(wildcards.sweep)
 
 
-def results_of_all_experiments(wildcards):
+def results_of(names):
     files = {}
-    for name in (*this_run.plan.selected, *this_run.plan.swept):
+    for name in names:
         files |= built_tables(name, prefix=f"{name}/")
         files[f"{name}/overview"] = f"results/experiments/{name}/overview.png"
     return files
+
+
+def results_of_all_experiments(wildcards):
+    return results_of(this_run.plan.names)
+
+
+def names_on_own_page():
+    """If the page is asked for in a run of the paper alone, it shows the paper's experiments."""
+    return this_run.plan.beyond_paper or this_run.plan.names
+
+
+def results_on_own_page(wildcards):
+    return results_of(names_on_own_page())
+
+
+def page_if_own(wildcards):
+    plan = this_run.plan
+    name_is_taken = "index.html" in map(str.lower, plan.names)
+    return ["results/experiments/index.html"] if plan.beyond_paper and not name_is_taken else []
 
 
 def methods_of_experiments(names):

@@ -133,6 +133,15 @@ def sweep_as_printed(name):
     return {"first_case": experiment_as_printed(cases[0]), "cases": values}
 
 
+def own_page_settings(wildcards):
+    plan, names = this_run.plan, names_on_own_page()
+    return {
+        "experiments": {n: experiment_as_printed(plan[n]) for n in names if n in plan.selected},
+        "sweeps": {name: sweep_as_printed(name) for name in names if name in plan.swept},
+        "notes": {name: plan.notes_of(name) for name in names},
+    }
+
+
 def report_settings(wildcards):
     sweeps = {name: sweep_as_printed(name) for name in this_run.plan.swept}
     # The report links to the studies if they are there. As an input, it would have them built.

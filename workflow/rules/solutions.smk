@@ -182,3 +182,26 @@ rule overview:
         files=files_of_job,
     shell:
         RUN_SCRIPT
+
+
+rule own_page:
+    """The page on the user's own experiments and sweeps."""
+    input:
+        unpack(results_on_own_page),
+        check=checked(),
+    output:
+        "results/experiments/index.html",
+    log:
+        "results/logs/own_page.log",
+    localrule: TABLES_ARE_SMALL
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(report_cost),
+        runtime=runtime_for(report_cost),
+    params:
+        script=script("scripts/own_page.py"),
+        settings=own_page_settings,
+        files=files_of_job,
+    shell:
+        RUN_SCRIPT

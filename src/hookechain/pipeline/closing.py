@@ -7,6 +7,7 @@ from hookechain.jobs import seal
 from hookechain.pipeline.config import STUDY_PREFIX
 
 _MOST_LEFTOVERS = 8
+_OWN_PAGE = "results/experiments/index.html"
 _NOT_RESULTS = {"results/logs", "results/benchmarks", "results/README.md"}
 # Not the studies' solutions, which go out of their range on purpose.
 _SOLUTION = re.compile(
@@ -71,6 +72,8 @@ def lines(made: set[str], list_overviews: bool, verified: bool) -> str:
     found += _report("results", made) + _report("results/open_questions", made)
     if list_overviews:
         found += sorted(f"Overview: {file}" for file in made if file.endswith("overview.png"))
+    if _OWN_PAGE in made:
+        found.append(f"Your experiments: {Path(_OWN_PAGE).resolve()}")
     if verified:
         found.append("Verified.")
     return "\n".join(found)

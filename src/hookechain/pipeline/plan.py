@@ -43,6 +43,8 @@ class Plan:
         self.swept = [name for name in names if name in self.sweeps]
         self.selected = {name: self[name] for name in names if name not in self.sweeps}
         self.paper = [] if config.only else [n for n in paper.EXPERIMENTS if n in self.selected]
+        self.names = [*self.selected, *self.swept]
+        self.beyond_paper = [name for name in self.names if name not in self.paper]
         self.figures = [n for n in range(1, 9) if self.paper and self._drawable(n)]
         size.check_jobs(self._own_cases)
 
@@ -63,7 +65,12 @@ class Plan:
 
     @property
     def _own_cases(self) -> dict[str, list[Experiment]]:
-        return {name: self.cases(name) for name in (*self.selected, *self.swept)}
+        return {name: self.cases(name) for name in self.names}
+
+    def notes_of(self, name: str) -> list[str]:
+        """What was read and what is left out, in an experiment or in any case of a sweep."""
+        notes = dict.fromkeys(note for case in self.cases(name) for note in case.notes)
+        return list(notes)[:_MOST_NOTES]
 
     def notes(self) -> list[str]:
         """What was read, what is left out, and the warnings."""

@@ -26,7 +26,7 @@ def corrections(verdicts: pd.DataFrame) -> dict[int, str]:
 
 
 def summary(verdicts: pd.DataFrame) -> list[str]:
-    """Three short paragraphs: what holds, how many claims need a correction, and what was compared."""
+    """What holds, how many claims need a correction, and what was compared."""
     verdict = verdicts.set_index("id")["verdict"]
     first = (
         f"We divide the paper into {len(verdict)} claims. {(verdict == HOLDS).sum()} hold as stated"

@@ -1,0 +1,6 @@
+from hookechain.jobs.job import Job
+from hookechain.report.own_page import own_page
+
+
+def main(job: Job) -> None:
+    job.write_file(own_page(job.settings, job.frames(), job.inputs))
