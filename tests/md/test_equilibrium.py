@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from cases import between_baths
+from pages import blocks
 from scipy import stats
 from scipy.integrate import quad
 from scipy.special import j1, jv
@@ -176,15 +177,9 @@ def test_todas_soliton():
 
 @slow
 def test_the_recurrence():
-    chain = hc.Chain(particles=31, alpha=0.25, ends={"spring": "bond"})
-    motion = {"displacement": "sin(pi*(n + 1)/32)"}
-    found = hc.trajectories(chain, None, range(0, 10_001, 10), motion=motion)
-    u, v = (
-        found.pivot(index="time", columns="site", values=key)
-        for key in ("displacement", "velocity")
-    )
+    exec(blocks("docs/python.md", "python")[1], names := {})
+    u, energy = names["u"], names["energy"]
     assert u.loc[1000, 15] == pytest.approx(-0.51299584, abs=1e-7)
-    energy = (v @ u.loc[0]) ** 2 + (2 * np.sin(np.pi / 64) * u @ u.loc[0]) ** 2
     share = energy / energy[0]
     assert (share.idxmin(), share.loc[7000:].idxmax()) == (6240, 9380)
     assert [share[6240], share[9380]] == pytest.approx([0.0883, 0.9812], abs=1e-4)

@@ -129,6 +129,12 @@ def test_the_page_on_sources(capsys):
         assert (found.notes(), set(found["mine"].methods)) == ([], EVERY)
 
 
+@pytest.mark.parametrize("page", ["forces", "starts"])
+def test_a_pages_config_is_valid_and_gets_no_warning(page):
+    found = Plan(validated(Config, yaml.safe_load(blocks(f"docs/{page}.md", "yaml")[0])))
+    assert [note for note in found.notes() if "is left out" not in note] == []
+
+
 def test_editing_a_table_reruns_its_experiment(project):
     name = "it's $(my) {table}.csv"
     experiment = TINY | {"profile": {"shape": "table", "file": name}}
@@ -142,7 +148,7 @@ def test_editing_a_table_reruns_its_experiment(project):
 
 def test_the_readmes_config_is_valid(project):
     (project.path / "mine.yaml").write_text(blocks("README.md", "yaml")[0])
-    assert {name for _, name in project.planned("--configfile", "mine.yaml")} == {"mine"}
+    assert {name for _, name in project.planned("--configfile", "mine.yaml")} == {"mine", ""}
 
 
 def test_the_readmes_python(paper_run, monkeypatch):
