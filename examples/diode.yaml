@@ -10,8 +10,8 @@ experiments:
         - {particles: 25, stiffness: 0.2, parameters: {depth: 1}}
       onsite: "depth*(1 - cos(2*pi*u))/(2*pi)^2"
       ends: {spring: bond, damping: 1}
-    snapshots: [120000]
-    average: {over: 100000, every: 2}
+    snapshots: [70000]
+    average: {over: 50000, every: 2}
     observables: [mean_flux]
     realizations: 16
     shard_size: 8

@@ -191,9 +191,10 @@ def asymmetry(data: Data) -> Outcome:
         f"the infinite chain differs from the half chain by up to {largest(gap):.3f}; the "
         f"temperature is uneven by {uneven:.0e}, and one realization by {one:.0%}"
     )
+    shown, odd_part = np.arange(40), ring["temperature"] - mean[::-1]
     series = [
-        Curve("infinite chain minus half chain", gap.index[:60], gap.iloc[:60]),
-        Curve("T minus its mirror image", ring.index, mean - mean[::-1], "dashes"),
+        Curve("infinite chain minus half chain", shown, gap[shown]),
+        Curve("T minus its mirror image", shown, odd_part[shown], "dashes"),
     ]
     passed = largest(gap) > VISIBLE and uneven <= EQUAL < one
     return outcome(passed, largest(gap), text, Plot(POSITION, "difference", series))

@@ -28,9 +28,8 @@ def corrections(verdicts: pd.DataFrame) -> dict[int, str]:
 def summary(verdicts: pd.DataFrame) -> list[str]:
     """What holds, how many claims need a correction, and what was compared."""
     verdict = verdicts.set_index("id")["verdict"]
-    first = (
-        f"We divide the paper into {len(verdict)} claims. {(verdict == HOLDS).sum()} hold as stated"
-    )
+    first = f"We divide the paper into {len(verdict)} claims. "
+    first += f"Of these, {(verdict == HOLDS).sum()} hold as stated"
     if verdict[paper.MAIN_RESULT] == HOLDS:
         first += f", among them its main result: {_MAIN_RESULT}"
     for kind, words in (FAILS, "failed"), (INCONCLUSIVE, "left open by this run"):
@@ -38,7 +37,7 @@ def summary(verdicts: pd.DataFrame) -> list[str]:
             first += f"; {words}: {numbers}"
     errata = corrections(verdicts)
     effect = "" if (verdict == FAILS).any() else ", and none changes the conclusions"
-    second = f"{len(errata)} need a correction{effect}"
+    second = f"Another {len(errata)} need a correction{effect}"
     third = "We compare with the paper's text and equations, not with its plotted curves"
     return [f"{first}.", f"{second if errata else 'None needs a correction'}.", f"{third}."]
 
