@@ -8,6 +8,6 @@ experiments:
     start: thermal
     snapshots: [40, 120]
     observables: [velocity_correlation, energy_correlation]
-    realizations: 2e4
-    shard_size: 5000
+    realizations: 1e4
+    shard_size: 2500
     time_step: 0.025

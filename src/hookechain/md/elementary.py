@@ -24,16 +24,17 @@ _LARGEST = 708.0
 
 @intrinsic
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c. It is rounded once, and so alike on every CPU."""
+    """a·b + c, in single precision if a is. It is rounded once, and so alike on every CPU."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.fma(*args)
 
-    return types.float64(types.float64, types.float64, types.float64), emit
+    kind = types.float32 if a == types.float32 else types.float64
+    return kind(kind, kind, kind), emit
 
 
 @inlined
-def _series(coefficients: tuple[float, ...], x: float) -> Any:
+def series(coefficients: tuple[Any, ...], x: Any) -> Any:
     """By Horner's rule."""
     total = coefficients[-1]
     for k in range(len(coefficients) - 2, -1, -1):
@@ -49,14 +50,14 @@ def exp(x: float) -> Any:
     k = rounded - _ROUNDER
     rest = fma(-k, _LN2[1], fma(-k, _LN2[0], x))
     power_of_two = np.int64((np.float64(rounded).view(np.int64) + 1023) << 52).view(np.float64)
-    return _series(_EXP, rest) * power_of_two
+    return series(_EXP, rest) * power_of_two
 
 
 @inlined
 def _sine_beyond(x: float, half_turns: float, rounded: float) -> Any:
     """sin(x - half_turns·π), with the other sign if the whole number in `rounded` is odd."""
     rest = fma(-half_turns, _PI[1], fma(-half_turns, _PI[0], x))
-    sine = fma(_series(_SINE, rest * rest), rest * rest * rest, rest)
+    sine = fma(series(_SINE, rest * rest), rest * rest * rest, rest)
     sign = np.float64(rounded).view(np.int64) << 63
     return np.int64(np.float64(sine).view(np.int64) ^ sign).view(np.float64)
 

@@ -10,10 +10,10 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import njit
 
 from hookechain.lattice.grid import Ints, Singles
+from hookechain.md.elementary import fma, inlined, series
 
 _LOW, _HALF = np.uint64(0xFFFFFFFF), np.uint64(32)
 _MULTIPLIERS = np.uint64(0xD2511F53), np.uint64(0xCD9E8D57)
@@ -25,10 +25,8 @@ _SINE = tuple(np.float32((-1) ** k / math.factorial(2 * k + 1)) for k in range(6
 _COSINE = tuple(np.float32((-1) ** k / math.factorial(2 * k)) for k in range(6))
 _BLOCK = 1024  # counters that are worked on at once, to stay in cache
 
-_inlined = njit(_nrt=False, error_model="numpy", forceinline=True)
 
-
-@_inlined
+@inlined
 def philox(counter: tuple[Any, ...], key: tuple[Any, Any]) -> tuple[Any, ...]:
     """Four words from four and two. A word is 32 bits, kept in a uint64."""
     (a, b, c, d), (key_a, key_c) = counter, key
@@ -40,26 +38,7 @@ def philox(counter: tuple[Any, ...], key: tuple[Any, Any]) -> tuple[Any, ...]:
     return a & _LOW, b & _LOW, c & _LOW, d & _LOW
 
 
-@intrinsic
-def _fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c in single precision. It is rounded once, and so alike on every CPU."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.fma(*args)
-
-    return types.float32(types.float32, types.float32, types.float32), emit
-
-
-@_inlined
-def _series(coefficients: tuple[Any, ...], square: Any) -> Any:
-    """By Horner's rule."""
-    total = coefficients[-1]
-    for k in range(len(coefficients) - 2, -1, -1):
-        total = _fma(total, square, coefficients[k])
-    return total
-
-
-@_inlined
+@inlined
 def _logarithm(word: Any) -> Any:
     """Of a uniform number between 0 and 1, made of an int32's low 31 bits."""
     bits = np.float32(np.float32(np.int32(word & 0x7FFFFFFF)) + np.float32(0.5)).view(np.int32)
@@ -67,7 +46,7 @@ def _logarithm(word: Any) -> Any:
     fraction = np.int32(bits - (exponent << 23)).view(np.float32)
     z = (fraction - np.float32(1)) / (fraction + np.float32(1))
     of_exponent = np.float32(np.int32(exponent - 31)) * np.float32(math.log(2))
-    return _fma(z, _series(_LOG, z * z), of_exponent)
+    return fma(z, series(_LOG, z * z), of_exponent)
 
 
 @njit(nogil=True, _nrt=False, error_model="numpy")
@@ -80,9 +59,9 @@ def box_muller(words: Any, radius: Singles, first: Singles, second: Singles) -> 
         radius[i] = np.sqrt(np.float32(-2) * _logarithm(words[0, i]))
     for i in range(len(radius)):
         half_angle = np.float32(words[1, i]) * np.float32(math.pi / 2**32)
-        sine = half_angle * _series(_SINE, half_angle * half_angle)
-        cosine = _series(_COSINE, half_angle * half_angle)
-        first[i] = radius[i] * _fma(cosine, cosine, -sine * sine)
+        sine = half_angle * series(_SINE, half_angle * half_angle)
+        cosine = series(_COSINE, half_angle * half_angle)
+        first[i] = radius[i] * fma(cosine, cosine, -sine * sine)
         second[i] = radius[i] * (np.float32(2) * sine * cosine)
 
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, WrapValidator, mod
 
 from hookechain.errors import InputError
 from hookechain.model.materials import Segment, Strength
-from hookechain.model.value import Real, Value, suggestion
+from hookechain.model.value import Real, Value, as_it_is, suggestion
 
 EndName = Literal["free", "fixed", "absorbing"]
 
@@ -17,14 +17,10 @@ def _or_bond(spring: Any, as_number: Callable[[Any], float]) -> Any:
     return spring if isinstance(spring, str) and spring == "bond" else as_number(spring)
 
 
-def _as_it_is(spring: Any) -> Any:
-    return spring
-
-
 if TYPE_CHECKING:
     _Spring = Any
 else:
-    _Spring = Annotated[Strength, WrapValidator(_or_bond), PlainSerializer(_as_it_is)]
+    _Spring = Annotated[Strength, WrapValidator(_or_bond), PlainSerializer(as_it_is)]
 
 
 class End(Value):

@@ -11,7 +11,7 @@ from pydantic import Field, PlainSerializer, WrapValidator
 from hookechain.errors import InputError
 from hookechain.model.chain import Chain
 from hookechain.model.materials import MAX_PARTICLES
-from hookechain.model.value import Real, Value
+from hookechain.model.value import Real, Value, as_it_is
 
 _LARGEST = 1e15
 
@@ -29,15 +29,11 @@ def _any_form(value: Any, as_number: Callable[[Any], float]) -> Any:
     return as_number(value)
 
 
-def _as_it_is(value: Any) -> Any:
-    return value
-
-
 if TYPE_CHECKING:
     _Values = Any
 else:
     _Number = Annotated[Real, Field(ge=-_LARGEST, le=_LARGEST)]
-    _Values = Annotated[_Number, WrapValidator(_any_form), PlainSerializer(_as_it_is)]
+    _Values = Annotated[_Number, WrapValidator(_any_form), PlainSerializer(as_it_is)]
 
 
 class Motion(Value):

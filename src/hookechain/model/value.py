@@ -201,3 +201,8 @@ def validated(model: type[AnyValue], data: Any, prefix: str = "", context: Any =
         return model.model_validate(data, context=context)
     except ValidationError as error:
         raise InputError(_message(error, prefix)) from None
+
+
+def as_it_is(value: Any) -> Any:
+    """The serializer of a field that has several forms."""
+    return value

@@ -132,7 +132,6 @@ MOVED: dict[str, list[str]] = {
     "model.chain": ["model.materials", "model.ends"],
     "md.scheme:HalfSteps": ["released.wrappers:HalfSteps"],
     "md.sampling:initial_velocities": ["md.starts:initial_velocities"],
-    # end
 }
 _OLD_MODULES = {f"hookechain.{path.partition(':')[0]}" for path in (*MOVED, *members.MODULES)}
 
