@@ -38,7 +38,7 @@ def test_a_narrow_terminal_gets_the_verdicts_under_bold_headings(paper_run, monk
     Narrator().hear(logging.makeLogRecord({"msg": closing, "closing": True}))
     shown = capsys.readouterr().out
     assert "\x1b[1mSect. 5.2. Step initial perturbation\x1b[0m" in shown
-    rows = re.findall(r"(?m)^[ \d]\d  .*", re.sub(r"\x1b\[[\d;]*m", "", shown))
+    rows = re.findall(r"(?m)^Claim [ \d]\d  .*", re.sub(r"\x1b\[[\d;]*m", "", shown))
     assert len(rows) == 24
     assert max(map(len, rows)) <= 60
 

@@ -37,7 +37,7 @@ def test_words_readers_and_other_methods_redo_no_shard(edit):
 def test_whatever_can_change_a_number_redoes_them(edit):
     assert edit("inputs/rows.py", "numbers[::2], numbers[1::2]", "numbers[1::2], numbers[::2]")
     assert edit("model/profile.py", "-0.5 * ((x", "-0.4 * ((x")
-    assert edit("model/chain.py", '{"spring": part.stiffness}', '{"spring": 1.0}')
+    assert edit("model/ends.py", '{"spring": part.stiffness}', '{"spring": 1.0}')
     assert edit("model/observables.py", "-state.force", "state.force")
     assert edit("md/integrator.py", "0.5153528374311229364", "0.5")
     assert edit("md/noise.py", "range(10)", "range(7)")

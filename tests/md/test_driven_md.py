@@ -21,9 +21,8 @@ from stepping import engine_of, ensemble_of, on_whole_chain, starts
 
 import hookechain as hc
 from hookechain.analysis import agreement
-from hookechain.md import noise, sampling
+from hookechain.md import half_steps, noise, sampling
 from hookechain.md.superposition import Superposition
-from hookechain.md.tuned import trajectories
 from hookechain.md.tuned.trajectories import Variant
 from hookechain.model.problem import Problem
 
@@ -165,7 +164,7 @@ def test_shards_threads_variants_and_buffers_change_no_bit_of_a_chaotic_chain(mo
         found = moments(range(13, 14), variant=variant)
         assert np.array_equal(found.sum2, one)
         assert found.energy_drift == moments(range(13, 14)).energy_drift
-    monkeypatch.setattr(trajectories, "_NOISE_AT_ONCE", 10)
+    monkeypatch.setattr(half_steps, "_NOISE_AT_ONCE", 10)
     assert np.array_equal(sums(range(13, 14)), one)
 
 

@@ -245,7 +245,7 @@ def test_the_report_leads_with_an_erratum_for_each_correction_and_follows_the_pa
     errata = dict(re.findall(r'(?s)id="erratum-(\d+)">(.*?)</p>', lead))
     assert sorted(map(int, errata)) == found.id[found.verdict == "holds with a correction"].tolist()
     assert all("as printed" in text and "<ins>" in text for text in errata.values())
-    assert lead.index("The main result") < lead.index("erratum-")
+    assert lead.index("The main result") < lead.index('id="erratum-')
     for section, text in zip(paper.SECTIONS, sections, strict=True):
         assert tuple(map(int, re.findall(r'id="claim-(\d+)"', text))) == section.claims
         assert tuple(map(int, re.findall(r"<b>Figure (\d)", text))) == section.figures

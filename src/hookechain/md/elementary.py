@@ -24,12 +24,12 @@ _LARGEST = 708.0
 
 @intrinsic
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c, in single precision if a is. It is rounded once, and so alike on every CPU."""
+    """a·b + c, in single precision if all three are. It is rounded once, and so alike on every CPU."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.fma(*args)
 
-    kind = types.float32 if a == types.float32 else types.float64
+    kind = types.float32 if a == b == c == types.float32 else types.float64
     return kind(kind, kind, kind), emit
 
 

@@ -144,7 +144,8 @@ def _lines_of(verdicts: pd.DataFrame, word: str = "") -> list[str]:
         if row["verdict"] in (FAILS, INCONCLUSIVE):
             text += f" [{row['measured']}]"
         lead = f"{word}{row['id']:>2}  {label:<25}"
-        lines += textwrap.wrap(text, 100, initial_indent=lead, subsequent_indent=" " * len(lead))
+        indents = lead, " " * len(lead)
+        lines += textwrap.TextWrapper(100 + len(word), *indents).wrap(text)
     return lines
 
 

@@ -54,6 +54,8 @@ class _Values:
             return asked  # a named end, of which a part is swept in a column of its own
         if value is None and path == "source.until" and self._case.entry.source:
             return "inf"  # JSON has no infinity, and a NaN would drop out of a groupby
+        if value is None and path == "start":
+            return "pulse"
         if value is None and path.startswith("chain.ends.") and not self._case.entry.chain.ring:
             left, right = (wall.model_dump() for wall in self._case.entry.chain.walls)
             return value_at({"chain": {"ends": {"left": left, "right": right}}}, path)
