@@ -241,6 +241,8 @@ def choices(annotation, path):
 
 
 CHOICES = list(dict.fromkeys(choices(ExperimentConfig, "")))
+CHOICES += [("chain.bond", "toda"), ("chain.onsite", "phi4")]
+CHOICES += [(f"chain.{part}parameters", {"g": 1.0}) for part in ("", "segments.0.", "segments.1.")]
 
 
 def spelt_out(data):

@@ -24,7 +24,7 @@ _LARGEST = 708.0
 
 @intrinsic
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c, in single precision if all three are. It is rounded once, and so alike on every CPU."""
+    """a·b + c, rounded once and so alike on every CPU. Three singles give a single."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.fma(*args)
