@@ -19,8 +19,8 @@ ifneq ($(VENV_STATE),ready)
 .PHONY: .venv/.installed
 endif
 
-.PHONY: paper verify reference open-questions resume install install-test test
-.PHONY: test-laws test-pipeline test-studies test-faults test-browser test-slurm test-turns test-wheel lint bench docs
+.PHONY: paper verify reference open-questions resume install install-test install-browser test
+.PHONY: test-all test-physics test-pipeline test-studies test-faults test-browser test-slurm test-turns test-wheel lint bench docs
 
 paper: .venv/.installed
 	@$(VENV) -m hookechain run --cores $(CORES) $(ARGS)
@@ -63,14 +63,17 @@ install-test: .venv/.installed-test
 	$(PIP) -r envs/requirements-test.txt
 	@touch $@
 
+# MARKS picks other tests than the target's own, by pytest's markers.
 test: install-test
-	$(VENV) -m pytest --numprocesses 2 --dist loadgroup
+	$(VENV) -m pytest --numprocesses 2 --dist loadgroup $(if $(MARKS),-m '$(MARKS)')
+
+test-all: test test-physics test-pipeline test-browser test-wheel test-slurm test-studies
 
 test-pipeline: install-test
 	$(VENV) -m pytest -m pipeline --numprocesses 2 --dist loadgroup
 
-test-laws: install-test
-	$(VENV) -m pytest -m laws --numprocesses 2
+test-physics: install-test
+	$(VENV) -m pytest -m physics --numprocesses 2
 
 test-studies: install-test
 	$(VENV) -m pytest -m studies --numprocesses 2 --dist loadgroup
@@ -78,12 +81,14 @@ test-studies: install-test
 test-faults: install-test
 	HOOKECHAIN_TEST_SEEDS=20 $(VENV) -m pytest -m pipeline -k edits_copies --numprocesses 2
 
-test-browser: install-test
+install-browser: install-test
 	$(PIP) -r envs/requirements-browser.txt
+
+test-browser: install-browser
 	$(VENV) -m pytest -m browser
 
 test-slurm: install-test
-	bash tests/private_slurm.sh $(VENV) -m pytest -m 'slurm and not turns'
+	bash tests/private_slurm.sh $(VENV) -m pytest -m '$(or $(MARKS),slurm and not turns)'
 
 test-turns: install-test
 	bash tests/private_slurm.sh $(VENV) -m pytest -m turns

@@ -14,7 +14,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
-OWN_TARGETS = {"browser", "laws", "slurm", "studies", "wheel"}
+OWN_TARGETS = {"browser", "physics", "slurm", "studies", "wheel"}
 STEP_CHAINS = {"test_agreement", "test_ends", "test_every_key", "test_warnings"}
 
 
@@ -67,6 +67,8 @@ def pytest_collection_modifyitems(items):
         # takes those that step chains, so that each kind of kernel is compiled once.
         if "paper_run" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("paper"))
+        elif "own_run" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("own"))
         elif item.path.stem in STEP_CHAINS or item.path.parent.name == "md":
             item.add_marker(pytest.mark.xdist_group("kernel"))
         # A test that starts Snakemake once more is too slow for `make test`.

@@ -98,6 +98,7 @@ def test_the_score_is_calibrated_at_small_r():
 
 @pytest.mark.parametrize("distribution", ["uniform", "normal"])
 @pytest.mark.parametrize("mirror", ["none", "bond"])
+@pytest.mark.physics
 def test_the_variance_of_the_total_heat_is_that_of_realizations(distribution, mirror):
     problem = Problem(
         chain={"segments": SEGMENTS, "ends": "periodic"},
@@ -152,6 +153,7 @@ def test_metrics_by_hand():
     "heat",
     [{"profile": hc.Step(width=5)}, {"source": {"shape": "step", "width": 5, "until": 3}}],
 )
+@pytest.mark.physics
 def test_once_the_heat_has_gone_rounding_is_no_disagreement(heat):
     case = heat | {"chain": hc.Chain(particles=10, friction=0.5, foundation=1), "snapshots": 400}
     case["observables"] = ["flux", "energy"]

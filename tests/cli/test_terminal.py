@@ -73,6 +73,7 @@ def test_a_failed_job_shows_its_cause_and_log(project):
     assert not list(project.path.glob("results/**/*.parquet"))
 
 
+@pytest.mark.not_in_ci
 def test_a_narrow_terminal_gets_live_bars(project):
     project.configure(realizations=8, engine="direct", experiments={"a": TINY})
     ours, theirs = pty.openpty()

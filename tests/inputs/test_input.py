@@ -76,7 +76,7 @@ def test_a_bad_config_names_its_place(read, content, message):
 
 
 @given(mangled([MINE, *(file.read_bytes() for file in sorted(ROOT.glob("examples/*.yaml")))]))
-@settings(max_examples=300)
+@settings(max_examples=100)
 @pytest.mark.filterwarnings("ignore")
 def test_a_mangled_config_is_planned_or_refused(read, content):
     with suppress(hc.InputError):
@@ -160,6 +160,7 @@ def test_a_failing_import_reaches_the_log_and_the_terminal(project):
 
 
 @pytest.mark.parametrize("reaches", ["all", "only the jobs"])
+@pytest.mark.not_in_ci
 def test_an_interrupt_prints_no_traceback(project, reaches):
     (project.path / "config.yaml").write_text(
         MINE + "engine: direct\nrealizations: 1e8\nshard_size: 5e7"

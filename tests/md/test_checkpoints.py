@@ -23,7 +23,7 @@ PULSE = {"chain": {"particles": 150, "beta": 2}, "profile": hc.Step(width=6), "h
 BATHS = {"chain": between_baths(12, beta=1), "average": {"over": 10, "every": 0.25}}
 TODA = {"chain": between_baths(12, bond="toda", onsite="phi4"), "average": BATHS["average"]}
 PROBLEMS = {"pulse": PULSE, "baths": BATHS, "toda": TODA}
-NAMES = ["pulse", "baths", pytest.param("toda", marks=pytest.mark.laws)]
+NAMES = ["pulse", "baths", pytest.param("toda", marks=pytest.mark.physics)]
 
 
 @pytest.fixture(autouse=True)
@@ -76,7 +76,7 @@ def test_legs_stops_and_threads_change_no_byte(name, tmp_path, monkeypatch):
     assert numbers(job_in(tmp_path / "one leg", keys)) == unbroken
 
 
-@pytest.mark.laws
+@pytest.mark.physics
 @pytest.mark.parametrize("name", ["pulse", "baths"])
 def test_a_checkpoint_goes_on_at_another_width(name, tmp_path, monkeypatch):
     keys, widths = PROBLEMS[name] | {"snapshots": 60}, iter([4, 8] * 99)

@@ -83,6 +83,7 @@ def test_the_noise_is_normal_and_no_two_neighbours_share_it():
 
 
 @pytest.mark.parametrize("name", DRIVEN)
+@pytest.mark.physics
 def test_md_has_the_covariance_of_its_scheme(name):
     """The step is so coarse that the scheme is far from the truth, which would hide no slip."""
     problem, step = Problem(**DRIVEN[name], snapshots=5.1, **BOTH), 0.85
@@ -141,6 +142,7 @@ def test_md_agrees_with_exact_and_the_check_sees_an_error(name, average):
     assert hc.compare(md, truth).attrs["verdict"] == "disagrees"
 
 
+@pytest.mark.physics
 def test_shards_threads_variants_and_buffers_change_no_bit_of_a_chaotic_chain(monkeypatch):
     chain = between_baths(21, beta=2)
     source = {"shape": "point", "site": 9, "until": 10.05}
@@ -200,6 +202,8 @@ def test_the_guard_on_energy_holds_under_noise():
         )
 
 
+@pytest.mark.physics
+@pytest.mark.not_in_ci
 def test_the_standard_error_of_an_average_is_honest_over_many_seeds():
     """Samples so close together are strongly correlated: a naive error would be far too small."""
     case = {

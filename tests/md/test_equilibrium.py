@@ -12,7 +12,7 @@ import hookechain as hc
 from hookechain.md.boltzmann import Boltzmann
 
 pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
-slow = pytest.mark.laws
+slow = pytest.mark.physics
 CORRELATIONS = [f"{name}_correlation" for name in ("velocity", "energy", "flux", "total_flux")]
 
 
@@ -99,6 +99,7 @@ def test_the_harmonic_correlations():
 
 
 @slow
+@pytest.mark.not_in_ci
 def test_each_error_is_honest_over_many_seeds():
     """The errors of the runs must give the spread between them: their ratio follows χ²."""
     average = {"average": hc.Average(over=10, every=1), "realizations": 64, "time_step": 0.1}

@@ -16,7 +16,7 @@ from hookechain.model.problem import Problem
 from hookechain.model.reach import of_heat
 
 pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
-slow = pytest.mark.laws
+slow = pytest.mark.physics
 BOTH = {"observables": ["flux", "energy"]}
 MASSES, C = np.array([1, 2, 0.5, 1, 3, 1]), 1.5
 G = np.array([1, 1, 3, 3, 3, 3])
@@ -162,6 +162,7 @@ def test_the_elementary_functions_are_right_to_rounding():
         ({"bond": "rotor"}, 1.053610),
     ],
 )
+@pytest.mark.not_in_ci
 def test_gibbs_averages_between_equal_baths(law, energy):
     chain = hc.Chain(particles=6, ends={"damping": 1, "temperature": 1}, **law)
     options = {"average": hc.Average(over=2000, every=1), "realizations": 48, "time_step": 0.02}

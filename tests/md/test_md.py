@@ -38,6 +38,7 @@ def test_trajectories_match_an_ode_solver(beta, data):
 
 
 @pytest.mark.parametrize("ends", ["free", "periodic"])
+@pytest.mark.physics
 def test_tiles_and_the_moving_window_on_a_long_segmented_chain(ends):
     segments = [hc.Segment(particles=330), hc.Segment(particles=370, stiffness=2, mass=0.5)]
     chain = hc.Chain(segments=segments, ends=ends, beta=0.1)
@@ -169,7 +170,8 @@ print(LANES, digest.hexdigest())
 """
 
 
-@pytest.mark.laws
+@pytest.mark.physics
+@pytest.mark.not_in_ci
 def test_the_vectors_width_changes_no_bit_of_a_chaotic_chain():
     runs = [
         subprocess.check_output(

@@ -93,7 +93,9 @@ def test_every_key_has_its_pair():
 
 
 @pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
-@pytest.mark.parametrize("method", [pytest.param("md", marks=pytest.mark.laws), *SOLUTIONS])
+@pytest.mark.parametrize(
+    "method", [pytest.param("md", marks=[pytest.mark.physics, pytest.mark.not_in_ci]), *SOLUTIONS]
+)
 @pytest.mark.parametrize("key", PAIRS)
 def test_a_method_honours_it_or_refuses_it(key, method):
     before, after = problems(key)

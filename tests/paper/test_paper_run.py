@@ -160,6 +160,7 @@ def test_another_library_version_reruns_md(copy, library):
     assert copy.planned() == ALL_MD
 
 
+@pytest.mark.not_in_ci
 def test_few_realizations_are_inconclusive_and_leftovers_are_named(copy):
     output = copy.run("--cores", "2", "--config", "realizations=100")
     claims = hc.load_claims(copy.path / "results").set_index("id")

@@ -48,6 +48,7 @@ def test_any_wrong_number_differs(tables, column, error):
     assert reference.compare(tables).query("not agrees").method.tolist() == ["md"]
 
 
+@pytest.mark.physics
 def test_another_seed_is_compared_statistically(tables):
     problem = paper.EXPERIMENTS["rectangle"]
     md = hc.molecular_dynamics(problem.chain, problem.profile, 100, seed=2, realizations=20_000)

@@ -51,6 +51,7 @@ def fetch(source, project):
     shutil.copytree(source.path / "results", project.path / "results", dirs_exist_ok=True)
 
 
+@pytest.mark.not_in_ci
 def test_fetched_results_count_for_their_own_config_alone(fresh, copy):
     fetch(fresh[1], copy)
     assert copy.planned() == AFTER_SEED
@@ -112,6 +113,7 @@ def test_a_wrong_file_is_replaced_with_what_follows(fresh, copy):
 
 
 @pytest.mark.parametrize("seed", range(1, 1 + int(os.environ.get("HOOKECHAIN_TEST_SEEDS", "1"))))
+@pytest.mark.not_in_ci
 def test_edits_copies_touches_deletions_and_kills_end_as_a_fresh_run(fresh, copy, seed):
     rng, variants = random.Random(seed), range(len(VARIANTS))
     names = sorted(fresh[0].results())

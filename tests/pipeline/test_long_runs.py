@@ -49,6 +49,7 @@ def stop_at_a_checkpoint(project, number, kill=os.killpg):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("HOOKECHAIN_TEST_SEEDS", "1"))))
+@pytest.mark.not_in_ci
 def test_edits_copies_and_kills_of_checkpoints_and_states_end_as_a_fresh_run(
     project, tmp_path, seed
 ):
@@ -76,6 +77,7 @@ def test_edits_copies_and_kills_of_checkpoints_and_states_end_as_a_fresh_run(
     assert not project.file("a", "checkpoints").exists()
 
 
+@pytest.mark.not_in_ci
 def test_a_run_says_how_it_starts_and_why_it_stops(project):
     configure(project, 2)
     output = stop_at_a_checkpoint(project, signal.SIGHUP, kill=os.kill)

@@ -110,6 +110,7 @@ rule table:
 """
 
 
+@pytest.mark.not_in_ci
 def test_a_table_that_a_rule_makes_is_never_used_stale(importer):
     profile = {"shape": "table", "file": "my.csv"}
     config = CONFIG | {"experiments": {"a": TINY | {"profile": profile}}}

@@ -11,8 +11,6 @@ from project import TINY
 import hookechain as hc
 from hookechain.report.main_numbers import main_numbers
 
-pytestmark = pytest.mark.xdist_group("own_page")
-
 
 def section(project, name):
     page = (project.path / "results/experiments/index.html").read_text()

@@ -84,6 +84,7 @@ def waiting_in_the_queue(project, *arguments):
     process.output = process.communicate(timeout=200)[0]
 
 
+@pytest.mark.not_in_ci
 def test_a_waiting_job_has_the_config_and_table_of_its_submission(project, tmp_path):
     table = TINY | {"profile": {"shape": "table", "file": "my.csv"}}
     project.configure(realizations=8, engine="direct", experiments={"a": table})
@@ -100,6 +101,7 @@ def test_a_waiting_job_has_the_config_and_table_of_its_submission(project, tmp_p
     assert project.results() == twin.results()
 
 
+@pytest.mark.not_in_ci
 def test_a_waiting_job_stops_if_its_code_changes(project):
     project.configure(**CONFIG)
     with waiting_in_the_queue(project, "results/experiments/a/response.parquet") as process:
@@ -110,6 +112,7 @@ def test_a_waiting_job_stops_if_its_code_changes(project):
     assert not project.results()
 
 
+@pytest.mark.not_in_ci
 def test_arrays_compute_each_shard_once(tmp_path):
     (tmp_path / "it costs $5").mkdir()
     project = Project.create(tmp_path / "it costs $5")
@@ -123,6 +126,7 @@ def test_arrays_compute_each_shard_once(tmp_path):
     assert sum("_" in job[0] for job in queue("--states=all", "--array")) == 6
 
 
+@pytest.mark.not_in_ci
 def test_a_group_runs_several_shards_in_one_submission(project, tmp_path):
     project.configure(realizations=24, shard_size=4, engine="direct", experiments={"g": TINY})
     target, twin = "results/experiments/g/md.parquet", project.copy(tmp_path)
@@ -133,6 +137,7 @@ def test_a_group_runs_several_shards_in_one_submission(project, tmp_path):
     assert len(queue("--states=all")) == earlier + 2  # for six shards
 
 
+@pytest.mark.not_in_ci
 def test_a_cancelled_group_keeps_its_finished_shards_and_a_long_one_is_warned_of(project, tmp_path):
     entry = {"chain": {"particles": 200, "beta": 1}, "profile": TINY["profile"], "snapshots": 8}
     project.configure(realizations=12, shard_size=4, max_runtime=10, experiments={"c": entry})
@@ -191,6 +196,7 @@ def grouping():
     return re.sub(r"shards=\d+", "shards=3", text).split()
 
 
+@pytest.mark.not_in_ci
 def test_the_tutorials_sweep(project, tmp_path):
     laptop, cluster = tutorial(project.path)
     twin = project.copy(tmp_path)

@@ -110,6 +110,7 @@ def test_the_tutorial(jump, monkeypatch):
 
 @pytest.mark.pipeline
 @pytest.mark.xdist_group("jump")
+@pytest.mark.not_in_ci
 def test_a_new_value_leaves_all_old_shards_untouched(jump, tmp_path):
     def shards():
         return {f: f.stat().st_mtime_ns for f in project.path.glob("results/**/shards/*.parquet")}

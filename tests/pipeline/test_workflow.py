@@ -76,6 +76,7 @@ def test_list_changes_names_the_files(solved):
     assert all((solved.path / file).is_file() for file in listed)
 
 
+@pytest.mark.not_in_ci
 def test_a_printed_command_can_be_pasted(solved, tmp_path):
     project, twin = solved.copy(tmp_path / "1"), solved.copy(tmp_path / "2")
     output = project.run(SHARD, "--dry-run", "--printshellcmds", "--config", "seed=2")
@@ -133,6 +134,7 @@ def test_a_target_that_the_config_lacks_is_named(solved):
     assert "Traceback" not in output
 
 
+@pytest.mark.not_in_ci
 def test_the_scheduler_finishes_more_jobs_than_it_is_shown_at_once(project):
     project.configure(**CONFIG | {"realizations": 120, "shard_size": 1, "engine": "direct"})
     output = project.run(MD, "--cores", "2")
@@ -156,6 +158,7 @@ def all_end(processes):
     return wait_for(lambda: not any(map(running, processes)), 30)
 
 
+@pytest.mark.not_in_ci
 def test_a_run_in_the_background_of_a_script_can_be_interrupted(project):
     """The shell makes such a command ignore SIGINT. Two of the shards wait for a worker."""
     project.configure(**ENDLESS)
@@ -170,6 +173,7 @@ def test_a_run_in_the_background_of_a_script_can_be_interrupted(project):
     assert "the job was interrupted" in (project.path / "out").read_text()
 
 
+@pytest.mark.not_in_ci
 def test_no_worker_outlives_a_killed_run(project):
     project.configure(**ENDLESS)
     process = project.start(MD, "--cores", "2")

@@ -90,6 +90,7 @@ def test_a_nearly_vertical_edge_loses_no_digits():
 @pytest.mark.parametrize("method", [hc.continuum, hc.corrected])
 @pytest.mark.parametrize("spacing", [1, 0.37])
 @pytest.mark.parametrize("ends", ["free", {"spring": 0.3, "damping": 0.7}])
+@pytest.mark.physics
 def test_long_tables_take_a_faster_route_to_the_same_numbers(method, spacing, ends, monkeypatch):
     rng = np.random.default_rng(1)
     positions = spacing * np.sort(rng.choice(np.arange(200), 120, replace=False))

@@ -74,6 +74,7 @@ TWO_TRAPS = [1] * 4 + [0.02] + [1] * 7 + [0.02] + [1] * 4
         chain_of([1, 1, 1, 0.001, 1, 1], repeat=3),
     ],
 )
+@pytest.mark.physics
 def test_against_a_hundred_digits(chain):
     found = hc.exact(chain, snapshots=np.inf)
     assert np.abs(found.temperature - in_many_digits(chain)).max() < 1e-9

@@ -74,6 +74,7 @@ def test_every_route_meets_the_covariance_of_newtons_equations(route, problem):
         assert error_of(problem) < 1e-11
 
 
+@pytest.mark.physics
 def test_a_history_and_an_average_are_made_of_snapshots():
     chain = between_baths(12, friction=0.05, foundation=0.3)
     heat = {"profile": hc.Step(width=3), "source": {"shape": "point", "site": 5, "until": 7}}

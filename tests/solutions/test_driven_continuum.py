@@ -53,6 +53,7 @@ def test_on_a_foundation_corrected_is_exact_while_the_heat_is_uniform(ends):
         {"chain": {"mass": 2}, "source": hc.Source(shape=paper.RECTANGLE, until=30)},
     ],
 )
+@pytest.mark.physics
 def test_the_standing_wave_mends_the_end(case):
     case = case | {"chain": {"particles": 300} | case["chain"], "snapshots": 100}
     plain, mended = (gaps(method, slice(10), **case) for method in (hc.continuum, hc.corrected))

@@ -206,6 +206,7 @@ def over_theta(integrand, t, distances):
 
 @given(profiles, walls, st.floats(1, 60))
 @settings(max_examples=15)
+@pytest.mark.physics
 def test_the_continuum_solution_and_its_flux_by_quadrature(profile, end, t):
     chain, (whole, corners) = hc.Chain(particles=200, ends={"left": end}), as_function(profile)
     found = hc.continuum(chain, profile, t, **BOTH)

@@ -122,6 +122,7 @@ def test_the_warning_names_a_size_that_behaves_as_infinite(ends, words):
 
 
 @pytest.mark.parametrize("until", [60, 300])
+@pytest.mark.physics
 def test_the_map_has_no_false_stripes(until):
     """Inside a wide step the temperature is ½ + ½·J₀(4t), which rings between the map's rows."""
     problem = Problem(chain=hc.Chain(particles=1500), profile=hc.Step(width=1000), snapshots=until)

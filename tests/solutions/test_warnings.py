@@ -109,6 +109,7 @@ def test_a_lasting_source_with_no_friction_has_only_its_steady_flux():
     assert hc.plot(found, truth).axes
 
 
+@pytest.mark.physics
 def test_the_steady_state_hides_no_other_warning():
     chain = hc.Chain(particles=450, ends={"left": {"spring": 1, "damping": 1, "temperature": 0.01}})
     alone, both = (
