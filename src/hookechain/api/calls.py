@@ -26,6 +26,8 @@ Observables = str | Iterable[str]
 AnySource: TypeAlias = Source | dict[str, Any] | AnyProfile
 Start = Literal["pulse", "thermal"]
 AnyMotion: TypeAlias = Motion | dict[str, Any]
+# All of a call's arguments by name, from its `locals()`, so that it cannot forget to pass one on.
+Arguments = dict[str, Any]
 
 
 def _refuse_too_many(snapshots: Times, chain: Chain) -> None:
@@ -43,21 +45,20 @@ def _refuse_too_many(snapshots: Times, chain: Chain) -> None:
         )
 
 
-def _read_problem(chain: Chain, profile: Any, snapshots: Times, more: dict[str, Any]) -> Problem:
-    chain = validated(Chain, chain, "chain")
-    _refuse_too_many(snapshots, chain)
-    fields = {"chain": chain, "profile": read_profile(chain, profile), "snapshots": snapshots}
-    if not isinstance(source := more.get("source"), Source | Profile | dict | None):
-        more["source"] = {"shape": read_profile(chain, source, "source")}  # its numbers are powers
-    return validated(Problem, fields | more)
+def _read_problem(arguments: Arguments) -> Problem:
+    keys = {key: arguments[key] for key in Problem.model_fields if key in arguments}
+    keys["chain"] = chain = validated(Chain, keys["chain"], "chain")
+    _refuse_too_many(keys["snapshots"], chain)
+    keys["profile"] = read_profile(chain, keys["profile"])
+    if not isinstance(keys["source"], Source | Profile | dict | None):  # its numbers are powers
+        keys["source"] = {"shape": read_profile(chain, keys["source"], "source")}
+    return validated(Problem, keys)
 
 
-def problem_for(
-    method: str, chain: Chain, profile: Any, snapshots: Times, **more: Any
-) -> tuple[Problem, list[str]]:
+def problem_for(method: str, arguments: Arguments) -> tuple[Problem, list[str]]:
     """With the warnings that reading it gave."""
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
-        problem = _read_problem(chain, profile, snapshots, more)
+        problem = _read_problem(arguments)
     if obstacle := METHODS[method].obstacle(problem):
         raise InputError(f"{method} does not apply: {obstacle}")
     for other in caught:
@@ -82,8 +83,7 @@ def frame_of(
     return frame
 
 
-def warn(texts: list[str], depth: int) -> list[str]:
+def warn(texts: list[str], depth: int) -> None:
     """`depth` is how far below the user's own line the caller is."""
     for text in texts:
         warnings.warn(text, InputWarning, stacklevel=depth + 2)
-    return texts

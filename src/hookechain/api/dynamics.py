@@ -1,6 +1,6 @@
 """Molecular dynamics for notebooks: the mean over realizations, or each one by itself."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from tqdm import tqdm
 from hookechain.api.calls import (
     AnyMotion,
     AnySource,
+    Arguments,
     Observables,
     Start,
     Times,
@@ -42,9 +43,27 @@ class _Sampling(Value):
     engine: Engine = "auto"
 
 
-class _Trajectories(Value):
-    realizations: Whole = Field(ge=1, le=10**10)
+class _Trajectories(_Sampling):
+    """No standard error is needed, so one realization is enough."""
+
+    realizations: Whole = Field(default=1, ge=1, le=10**10)
+
+
+class _Run(NamedTuple):
+    """A call's arguments, checked."""
+
+    ensemble: Ensemble
+    realizations: int
     engine: Engine
+    threads: int
+    warnings: list[str]
+
+    def frame(self, method: str, columns: dict[str, Any], energy_drift: float) -> pd.DataFrame:
+        settings = self.ensemble.model_dump(include={"name", "seed", "time_step"})
+        settings["realizations"] = self.realizations
+        frame = frame_of(method, self.ensemble.problem, columns, **settings)
+        frame.attrs.update(energy_drift=energy_drift, warnings=self.warnings)
+        return frame
 
 
 def _cores() -> int:
@@ -57,6 +76,16 @@ def _threads(threads: int | None) -> int:
     if threads is not None and not (isinstance(threads, int | np.integer) and threads > 0):
         raise InputError(f"expected a whole number from 1, got {threads!r}", "threads")
     return threads or _cores()
+
+
+def _checked(arguments: Arguments, limits: type[_Sampling]) -> _Run:
+    problem, warnings = problem_for("md", arguments)
+    size = validated(limits, {key: arguments[key] for key in limits.model_fields})
+    stepping = {key: arguments[key] for key in ("name", "seed", "time_step")}
+    ensemble = validated(Ensemble, {"problem": problem} | stepping)
+    warnings += doubts.warnings(problem)
+    warnings += step_warnings(problem, ensemble.time_step, size.realizations)
+    return _Run(ensemble, size.realizations, size.engine, _threads(arguments["threads"]), warnings)
 
 
 def _bar(total: int, unit: str, shown: bool) -> Any:
@@ -88,47 +117,29 @@ def molecular_dynamics(
     The random numbers are those of the pipeline's experiment of this name and seed. `threads`
     defaults to all cores, and changes no bit.
     """
+    run = _checked(locals(), _Sampling)
     from hookechain.md.direct import Direct  # numba is slow to import
 
-    more: dict[str, Any] = {
-        "history": history,
-        "observables": observables,
-        "source": source,
-        "average": average,
-    }
-    more |= {"start": start, "motion": motion}
-    problem, found = problem_for("md", chain, profile, snapshots, velocities=velocities, **more)
-    run = validated(_Sampling, {"realizations": realizations, "engine": engine})
-    ensemble = validated(
-        Ensemble, {"problem": problem, "name": name, "seed": seed, "time_step": time_step}
-    )
-    points, threads = grid.wanted_points(problem), _threads(threads)
+    ensemble, problem = run.ensemble, run.ensemble.problem
     superposed = ensemble.engine_for(run.engine, run.realizations) == "superposition"
-    found += doubts.warnings(problem) + step_warnings(problem, ensemble.time_step, run.realizations)
-    warn(found, 1)
+    warn(run.warnings, depth=1)
+    points = grid.wanted_points(problem)
     direct = Direct(ensemble, points, ensemble.kicks if superposed else run.realizations)
     propagate: Propagate = direct
 
     with threadpool_limits(1, "blas"):  # its sums depend on its own thread count
         if superposed:
-            with _bar(
-                heated := len(grid.heated_particles(problem).site), " kicks", progress
-            ) as shown:
+            kicks = len(grid.heated_particles(problem).site)
+            with _bar(kicks, " kicks", progress) as bar:
                 propagate = Superposition.measure(
-                    direct, heated, direct.records, threads, shown.update
+                    direct, kicks, direct.records, run.threads, bar.update
                 )
-        with _bar(run.realizations, " realizations", progress) as shown:
+        with _bar(run.realizations, " realizations", progress) as bar:
             moments = sampling.sample(
-                ensemble, propagate, range(run.realizations), threads, shown.update
+                ensemble, propagate, range(run.realizations), run.threads, bar.update
             )
-    settings = ensemble.model_dump(exclude={"problem", "keep_state"}) | {
-        "realizations": run.realizations
-    }
     columns = points._asdict() | moments.estimate(problem.observables)
-    frame = frame_of("md", problem, columns, **settings)
-    frame.attrs["energy_drift"] = moments.energy_drift
-    frame.attrs["warnings"] = found
-    return frame
+    return run.frame("md", columns, moments.energy_drift)
 
 
 def trajectories(
@@ -155,50 +166,34 @@ def trajectories(
 
     They are the realizations of `molecular_dynamics`, and are always stepped, whatever the engine.
     """
+    others = [observables] if isinstance(observables, str) else observables or ()
+    observables = ["displacement", "velocity", *others]
+    run = _checked(locals(), _Trajectories)
     from hookechain.md.direct import Direct
 
-    asked = [
-        "displacement",
-        "velocity",
-        *([observables] if isinstance(observables, str) else observables or ()),
-    ]
-    more: dict[str, Any] = {
-        "history": history,
-        "observables": asked,
-        "source": source,
-        "average": average,
-    }
-    more |= {"start": start, "motion": motion}
-    problem, found = problem_for("md", chain, profile, snapshots, velocities=velocities, **more)
-    count = validated(_Trajectories, {"realizations": realizations, "engine": engine}).realizations
-    ensemble = validated(
-        Ensemble, {"problem": problem, "name": name, "seed": seed, "time_step": time_step}
-    )
+    ensemble, problem, count = run.ensemble, run.ensemble.problem, run.realizations
     _refuse_too_large(count, problem)
-    found += doubts.warnings(problem) + step_warnings(problem, ensemble.time_step, count)
-    warn(found, 1)
+    warn(run.warnings, depth=1)
     points = grid.wanted_points(problem)
     direct = Direct(ensemble, points)
-    sampled, batches = (
-        sampling.sampler(ensemble, direct, Progress()),
-        sampling.batches(ensemble, direct, range(count)),
-    )
-    values, done, drift = np.empty((len(problem.quantities), count, len(points.time))), 0, 0.0
+    sampled = sampling.sampler(ensemble, direct, Progress())
+    batches = sampling.batches(ensemble, direct, range(count))
+
+    values = np.empty((len(problem.quantities), count, len(points.time)))
+    done, drift = 0, 0.0
     with (
-        _bar(count, " realizations", progress) as shown,
-        in_order(sampled, batches, _threads(threads), direct) as parts,
+        _bar(count, " realizations", progress) as bar,
+        in_order(sampled, batches, run.threads, direct) as parts,
     ):
         for samples, batch_drift in parts:
             values[:, done : done + len(samples)] = samples.swapaxes(0, 1)
-            done, drift = done + len(samples), max(drift, batch_drift)
-            shown.update(len(samples))
+            done += len(samples)
+            drift = max(drift, batch_drift)
+            bar.update(len(samples))
     columns = {"realization": np.repeat(np.arange(count), len(points.time))}
     columns |= {key: np.tile(each, count) for key, each in points._asdict().items()}
-    columns |= {key: values[problem.quantities.index(key)].ravel() for key in asked}
-    settings = ensemble.model_dump(exclude={"problem", "keep_state"}) | {"realizations": count}
-    frame = frame_of("trajectories", problem, columns, **settings)
-    frame.attrs.update(energy_drift=drift, warnings=found)
-    return frame
+    columns |= {key: values[problem.quantities.index(key)].ravel() for key in observables}
+    return run.frame("trajectories", columns, drift)
 
 
 def _refuse_too_large(realizations: int, problem: Problem) -> None:

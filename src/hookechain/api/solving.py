@@ -3,13 +3,12 @@
 The keyword arguments are the config's keys of the same names. docs/python.md is the reference.
 """
 
-from typing import Any
-
 import pandas as pd
 
 from hookechain.api.calls import (
     AnyMotion,
     AnySource,
+    Arguments,
     Observables,
     Start,
     Times,
@@ -24,13 +23,14 @@ from hookechain.model.problem import History, Velocities
 from hookechain.model.times import Average
 
 
-def _solved(method: str, chain: Chain, profile: Any, snapshots: Times, **more: Any) -> pd.DataFrame:
-    problem, on_reading = problem_for(method, chain, profile, snapshots, **more)
-    columns, facts = SOLUTIONS[method].solve(problem)
+def _solved(method: str, arguments: Arguments) -> pd.DataFrame:
+    problem, on_reading = problem_for(method, arguments)
+    solution = SOLUTIONS[method]
+    columns, facts = solution.solve(problem)
+    warnings = on_reading + facts["warnings"] + solution.notes(problem)
+    warn(warnings, depth=2)
     frame = frame_of(method, problem, columns)
-    frame.attrs.update(
-        facts, warnings=warn(on_reading + facts["warnings"] + SOLUTIONS[method].notes(problem), 2)
-    )
+    frame.attrs.update(facts, warnings=warnings)
     return frame
 
 
@@ -48,14 +48,7 @@ def exact(
     motion: AnyMotion | None = None,
 ) -> pd.DataFrame:
     """The discrete solution (Eqs. 11 to 13), with Eq. 17's slow and fast terms at snapshots."""
-    more: dict[str, Any] = {
-        "history": history,
-        "observables": observables,
-        "source": source,
-        "average": average,
-    }
-    more |= {"start": start, "motion": motion}
-    return _solved("exact", chain, profile, snapshots, velocities=velocities, **more)
+    return _solved("exact", locals())
 
 
 def continuum(
@@ -71,14 +64,7 @@ def continuum(
     motion: AnyMotion | None = None,
 ) -> pd.DataFrame:
     """The paper's continuum solution (Eq. 16, or Eq. 40 on a ring) and its two terms."""
-    more: dict[str, Any] = {
-        "history": history,
-        "observables": observables,
-        "source": source,
-        "average": average,
-    }
-    more |= {"start": start, "motion": motion}
-    return _solved("continuum", chain, profile, snapshots, **more)
+    return _solved("continuum", locals())
 
 
 def corrected(
@@ -94,11 +80,4 @@ def corrected(
     motion: AnyMotion | None = None,
 ) -> pd.DataFrame:
     """The continuum solution with the terms that make it right at the left end."""
-    more: dict[str, Any] = {
-        "history": history,
-        "observables": observables,
-        "source": source,
-        "average": average,
-    }
-    more |= {"start": start, "motion": motion}
-    return _solved("corrected", chain, profile, snapshots, **more)
+    return _solved("corrected", locals())
