@@ -7,10 +7,8 @@ from hookechain.md.superposition import Superposition
 
 def main(job: Job) -> None:
     ensemble = shards.ensemble_of(job)
-    direct, heated = (
-        Direct(ensemble, shards.points_of(job)),
-        grid.heated_particles(job.problem).site,
-    )
+    direct = Direct(ensemble, shards.points_of(job))
+    heated = grid.heated_particles(job.problem).site
     engine = Superposition.measure(direct, len(heated), direct.records, job.threads)
     columns = {"velocity": engine.response.ravel()}
     job.write(columns, shape=engine.response.shape, energy_drift=engine.energy_drift)

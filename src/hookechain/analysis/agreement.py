@@ -76,8 +76,10 @@ def compare(
     and so does the energy, a sum of squares, so the same law errs on the safe side. The integrator
     moves sqrt(T) by at most `slack`.
     """
-    count, step = md.attrs["settings"]["realizations"], md.attrs["settings"]["time_step"]
-    measured, stderr = md[quantity].to_numpy(), md[stderr_of(quantity)].to_numpy()
+    count = md.attrs["settings"]["realizations"]
+    step = md.attrs["settings"]["time_step"]
+    measured = md[quantity].to_numpy()
+    stderr = md[stderr_of(quantity)].to_numpy()
     is_square = quantity in ("temperature", "energy")
     hottest = max(reference.max() if is_square else md["temperature"].max(), 0.0)
     slack = allowance(problem, md["time"], step, hottest)
@@ -161,15 +163,14 @@ def _flux_tail(
     its generating function is (1 - 2θh - θ²(1 - h²))^-½.
     """
     points = Points(md["time"].to_numpy(), md["site"].to_numpy())
-    local, (force, speed) = (
-        LocalChain.at(problem.chain, points.site),
-        exact.flux_factors(problem, points),
-    )
+    local = LocalChain.at(problem.chain, points.site)
+    force, speed = exact.flux_factors(problem, points)
     unit = (force + slack * local.root_spring) * (speed + slack / local.root_mass.min(axis=0))
     unit += 1e-300  # the last particle has no bond
     floor, gap = unit - force * speed, md["flux"].to_numpy() - reference
     h = np.clip(reference / unit, -1 + 1e-12, 1 - 1e-12)
-    x, rest = h + np.sign(gap) * np.clip((np.abs(gap) - floor) / unit, 0, 1e6), 1 - h**2
+    x = h + np.sign(gap) * np.clip((np.abs(gap) - floor) / unit, 0, 1e6)
+    rest = 1 - h**2
     root = np.hypot(rest, 2 * x)
     # θ solves a quadratic; at it, the generating function's base is 2/(rest + root).
     theta = (2 * x / (root + rest) - h) / rest

@@ -21,7 +21,8 @@ def near_boundary(sites: Ints) -> Mask:
 
 def errors(values: Floats, reference: Floats) -> dict[str, float]:
     """The largest, RMS and relative L2 difference. The last is left out where there is no heat."""
-    difference, norm = values - reference, float(np.linalg.norm(reference))
+    difference = values - reference
+    norm = float(np.linalg.norm(reference))
     found = {
         "points": float(len(values)),
         "max_abs": float(np.abs(difference).max()),
@@ -67,7 +68,8 @@ def _of_run(
         checks["pooled_"] = pooled.Pooled.of([total])
     found = {"step_error": comparison.integrator_error}
     for prefix, each in checks.items():
-        found[f"{prefix}score"], found[f"{prefix}score_limit"] = each.score, each.limit
+        found[f"{prefix}score"] = each.score
+        found[f"{prefix}score_limit"] = each.limit
         found[f"{prefix}resolution"] = each.resolution
         found[f"{prefix}inconclusive"] = float(check.blinded and each.agrees)
     return found

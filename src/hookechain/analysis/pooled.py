@@ -43,10 +43,12 @@ def variance(problem: Problem) -> tuple[float, float] | None:
     """
     if problem.driven or problem.average or not problem.only_kicked:
         return None
-    sites, draws = np.array(problem.chain.sites), grid.heated_particles(problem).draws
+    sites = np.array(problem.chain.sites)
+    draws = grid.heated_particles(problem).draws
     if not 0 < len(problem.snapshots) * len(sites) * draws * max(draws, 1000) <= _MOST_WORK:
         return None
-    route, matrix = exact.route(problem), np.zeros((draws, draws))
+    route = exact.route(problem)
+    matrix = np.zeros((draws, draws))
     for time in problem.snapshots:
         response = np.concatenate(list(route.waves("velocity", time, sites)))
         matrix += response @ response.T
@@ -59,11 +61,13 @@ def total(problem: Problem, md: pd.DataFrame, moments: tuple[float, float] | Non
     """`moments` is `variance(problem)`. None if the run is too small for this check."""
     if moments is None or not moments[0] > 0:
         return None
-    mean, rows = moments[0], md[md["time"].isin(problem.snapshots)]
+    mean = moments[0]
+    rows = md[md["time"].isin(problem.snapshots)]
     spread = math.sqrt(moments[1] / md.attrs["settings"]["realizations"]) / mean
     if 2 / spread**2 < _LEAST_FREEDOM:
         return None
-    step, hottest = md.attrs["settings"]["time_step"], rows["temperature"].max()
+    step = md.attrs["settings"]["time_step"]
+    hottest = rows["temperature"].max()
     slack = np.linalg.norm(allowance(problem, rows["time"], step, hottest))
     bias = (1 + float(slack) / math.sqrt(mean)) ** 2 - 1
     return Total(float(rows["temperature"].to_numpy().sum()) / mean, spread, bias)

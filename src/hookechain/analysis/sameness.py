@@ -105,7 +105,8 @@ def _history_points(history: History) -> Points:
 
 def shared_problem(problems: list[Problem]) -> Problem | None:
     """The first, with only the snapshots, history and observables that all of them have."""
-    first, recorded = problems[0], [grid.wanted_points(problem) for problem in problems]
+    first = problems[0]
+    recorded = [grid.wanted_points(problem) for problem in problems]
     snapshots = np.array(first.snapshots, dtype=float)
     for problem in problems[1:]:
         snapshots = snapshots[np.isin(_keys(snapshots, 0), _keys(problem.snapshots, 0))]

@@ -18,7 +18,8 @@ _EXPECTED = "expected results with the same chain, profile and points"
 
 
 def metrics_of(tables: Tables) -> pd.DataFrame:
-    results, given = of_methods(tables), list(tables.values())
+    results = of_methods(tables)
+    given = list(tables.values())
     if not results:
         raise InputError(f"nothing to compare: expected a result of {', '.join(METHODS)}")
     cases = {name: cases_of(table) for name, table in results.items() if sweeps.is_sweep(table)}

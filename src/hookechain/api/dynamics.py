@@ -120,7 +120,8 @@ def molecular_dynamics(
     run = _checked(locals(), _Sampling)
     from hookechain.md.direct import Direct  # numba is slow to import
 
-    ensemble, problem = run.ensemble, run.ensemble.problem
+    ensemble = run.ensemble
+    problem = run.ensemble.problem
     superposed = ensemble.engine_for(run.engine, run.realizations) == "superposition"
     warn(run.warnings, depth=1)
     points = grid.wanted_points(problem)
@@ -171,7 +172,9 @@ def trajectories(
     run = _checked(locals(), _Trajectories)
     from hookechain.md.direct import Direct
 
-    ensemble, problem, count = run.ensemble, run.ensemble.problem, run.realizations
+    ensemble = run.ensemble
+    problem = run.ensemble.problem
+    count = run.realizations
     _refuse_too_large(count, problem)
     warn(run.warnings, depth=1)
     points = grid.wanted_points(problem)

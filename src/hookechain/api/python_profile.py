@@ -80,7 +80,8 @@ def _rows_of_frame(frame: pd.DataFrame, quantity: str, source: str = "the frame"
         kept = [index for index in kept if plain_name(names[index]) in wanted]
     lines = lines_of_columns([names[i] for i in kept], [_cells(table.iloc[:, i]) for i in kept])
     # A row of zeros stands for the data here, since a file's first rows may be taken for remarks.
-    header, zeros = lines[0], Line(1, "\t".join("0" for _ in kept))
+    header = lines[0]
+    zeros = Line(1, "\t".join("0" for _ in kept))
     try:
         layout = find_layout([header, zeros], chosen, source, quantity)
     except InputError:  # its advice, to give `columns`, is for files

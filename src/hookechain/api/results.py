@@ -35,7 +35,8 @@ def gathered(results: tuple[Results, ...], named: Mapping[str, Results]) -> Tabl
         for name, table in _frames(given, result):
             if "settings" not in getattr(table, "attrs", ()) or not isinstance(table, pd.DataFrame):
                 raise InputError("expected a result of hookechain, with its settings in .attrs")
-            unique, count = name, 1
+            unique = name
+            count = 1
             while unique in tables:
                 count += 1
                 unique = f"{name} {count}"
@@ -69,7 +70,8 @@ def _tidy(name: str, table: pd.DataFrame) -> pd.DataFrame:
 
 def _table_rows(data: spec.Settings, key: str, given: Iterable[pd.DataFrame]) -> Rows | None:
     """A long table's rows are not in the settings: a call keeps them, and a run its `initial`."""
-    digest, column = spec.DIGESTS[key], "temperature" if key == "profile" else "power"
+    digest = spec.DIGESTS[key]
+    column = "temperature" if key == "profile" else "power"
     for table in given:
         theirs = table.attrs["settings"].get("problem", {})
         if digest not in data or theirs.get(digest) != data[digest]:
@@ -85,7 +87,8 @@ def _table_rows(data: spec.Settings, key: str, given: Iterable[pd.DataFrame]) ->
 
 def problem_of(table: pd.DataFrame, given: Iterable[pd.DataFrame]) -> Problem | None:
     """None if its profile or its source is a table whose rows none of the given frames has."""
-    data, frames = table.attrs["settings"]["problem"], list(given)
+    data = table.attrs["settings"]["problem"]
+    frames = list(given)
     at_hand = {key: rows for key in spec.DIGESTS if (rows := _table_rows(data, key, frames))}
     try:
         return spec.decode_problem(data, at_hand)

@@ -84,7 +84,8 @@ class _WithoutProfileNotice(io.TextIOBase):
     """Standard error, but for the line in which Snakemake names our own default profile."""
 
     def __init__(self) -> None:
-        self._stream, self._in_notice = sys.stderr, False
+        self._stream = sys.stderr
+        self._in_notice = False
 
     def write(self, text: str) -> int:
         self._in_notice |= text.startswith("Using workflow specific profile")

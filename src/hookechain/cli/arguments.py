@@ -65,7 +65,9 @@ def checked(arguments: list[str]) -> Arguments:
     """Gather every --configfile and --config, where Snakemake would keep only the last of each."""
     end = arguments.index("--") if "--" in arguments else len(arguments)
     given = _sort_by_option(arguments[:end])
-    files, values, others = given["--configfile"], given["--config"], given[None]
+    files = given["--configfile"]
+    values = given["--config"]
+    others = given[None]
     _refuse_swallowed_targets("--configfile", files)
     _refuse_swallowed_targets("--config", values)
     files = [os.path.expanduser(file) for file in files]  # a shell leaves --configfile=~/x alone

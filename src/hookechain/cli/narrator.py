@@ -56,14 +56,18 @@ class Narrator:
         self._console = Console(markup=False, highlight=False, emoji=False)
         self._jobs: dict[int, Work] = {}
         self._stages: dict[str, Stage] = {}
-        self._lock, self._over = threading.RLock(), threading.Event()
+        self._lock = threading.RLock()
+        self._over = threading.Event()
         self._live: Live | None = None
         self._errors: list[str] = []
         self._said: set[str] = set()
-        self._failed, self._logfile, self._started = False, "", time.monotonic()
+        self._failed = False
+        self._logfile = ""
+        self._started = time.monotonic()
 
     def hear(self, record: logging.LogRecord) -> None:
-        fields, text = vars(record), record.getMessage()
+        fields = vars(record)
+        text = record.getMessage()
         event = str(fields.get("event"))
         if "closing" in fields:
             self._stop()
@@ -108,7 +112,9 @@ class Narrator:
         self._say("Interrupted. Finished jobs are kept: run the same command to go on.")
 
     def _begin(self, jobs: dict[int, Work], logfile: str) -> None:
-        self._jobs, self._stages, self._logfile = jobs, stages_of(jobs.values()), logfile
+        self._jobs = jobs
+        self._stages = stages_of(jobs.values())
+        self._logfile = logfile
         if not jobs:
             self._say("Nothing to be done: every result is current.")
             return
@@ -155,7 +161,8 @@ class Narrator:
         if any(_BY_INTERRUPT.search(text) for text in self._errors):
             self._interrupted()
             return
-        self._failed, logs = True, [str(log) for log in job["log"]]
+        self._failed = True
+        logs = [str(log) for log in job["log"]]
         _, found, cause = last_lines(logs[0] if logs else "").rpartition("\nError: ")
         if not found and job.get("indent"):  # of a group, in which it finished or never started
             return
@@ -172,7 +179,8 @@ class Narrator:
         self._say("\n".join(lines), "red")
 
     def _bars(self) -> Table:
-        grid, wide = Table.grid(padding=(0, 1)), self._console.width >= 70
+        grid = Table.grid(padding=(0, 1))
+        wide = self._console.width >= 70
         with self._lock:
             for stage in self._stages.values():
                 done = stage.done()
@@ -188,7 +196,8 @@ class Narrator:
         while not self._over.wait(_PLAIN_EVERY_SECONDS):
             with self._lock:
                 for name, stage in self._stages.items():
-                    left, tenth = stage.left(done := stage.done()), 10 * done // stage.total
+                    left = stage.left(done := stage.done())
+                    tenth = 10 * done // stage.total
                     if 0 < done < stage.total and tenths.get(name) != tenth:
                         tenths[name] = tenth
                         self._say(f"{name}: {done:,} of {stage.amount}, {left}")
@@ -200,7 +209,8 @@ class Narrator:
 
     def _close(self, text: str) -> None:
         """On a terminal, the verdicts get colours and its width."""
-        self._failed, self._errors = False, []  # any failed job has since succeeded
+        self._failed = False  # any failed job has since succeeded
+        self._errors = []
         if not text:
             return
         self._console.print()
@@ -219,6 +229,7 @@ class Narrator:
         for entry in re.findall(_VERDICT, text, flags=re.M):
             width = len("Claim 24" if entry.startswith("Claim") else "24")
             number, rest = entry[:width], entry[width + 2 :]
-            verdict, claim = rest[:25].strip(), " ".join(rest[25:].split())
+            verdict = rest[:25].strip()
+            claim = " ".join(rest[25:].split())
             grid.add_row(number, Text(verdict, _COLOURS.get(verdict, "bold red")), claim)
         return grid

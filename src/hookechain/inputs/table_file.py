@@ -44,7 +44,9 @@ def rows_of(layout: Layout, source: str, unit: str, quantity: str = "temperature
 
 
 def _cells(line: Line, layout: Layout, source: str, unit: str, quantity: str) -> Cells:
-    cells, width, fault = line.cells(layout.separator), layout.width, ""
+    cells = line.cells(layout.separator)
+    width = layout.width
+    fault = ""
     pair = [cells[index] if 0 <= index < len(cells) else "" for index in layout.picked]
     if any(cells[width:]):
         fault = f"more than {width} columns. {layout.offer}".rstrip(". ")
@@ -67,7 +69,8 @@ def _check_decimal_mark(cells: list[Cells], source: str, unit: str) -> None:
     commas = [(number, cell) for number, *pair in cells for cell in pair if "," in cell]
     if not commas:
         return
-    cell, where = commas[0][1], f"{source}, {unit} {commas[0][0]}"
+    cell = commas[0][1]
+    where = f"{source}, {unit} {commas[0][0]}"
     for number, *pair in cells:
         if point := next((other for other in pair if "." in other), None):
             raise InputError(

@@ -124,8 +124,10 @@ def _by_header(
     end = next((i for i in later if _STARTS_AS_ROW.match(lines[i].text)), len(lines))
     before = [i for i in headers if i < end]
     index = max([i for i in before if not lines[i].comment] or before)
-    header, (separator, names, choice) = lines[index], headers[index]
-    where, rows = f"{file}, line {header.number}", _rows(lines[index + 1 :], lines[:end], file)
+    header = lines[index]
+    separator, names, choice = headers[index]
+    where = f"{file}, line {header.number}"
+    rows = _rows(lines[index + 1 :], lines[:end], file)
     place, hot = (_matches(column, names) for column in choice)
     if header.comment:  # numpy.savetxt's, whatever the separator of the rows
         separator = _separator(rows)
@@ -178,7 +180,8 @@ def _by_place(
         return bool(_STARTS_AS_ROW.match(line.text)) or any(map(NUMBER.fullmatch, ours))
 
     start = next((i for i, line in enumerate(lines) if is_row(line)), len(lines))
-    above, rows = lines[:start], _rows(lines[start:], lines[:start], file)
+    above = lines[:start]
+    rows = _rows(lines[start:], lines[:start], file)
     if not rows:
         words = tuple(re.split(r"\W", line.text.strip('"').lower())[0] for line in lines)
         if words in (*_KNOWN["temperature"], *_KNOWN[quantity]):
@@ -188,7 +191,8 @@ def _by_place(
             f"{_offer([], quantity)}"
         )
     separator = _separator(rows)
-    first, where = rows[0].cells(separator), f"{file}, line {rows[0].number}"
+    first = rows[0].cells(separator)
+    where = f"{file}, line {rows[0].number}"
     if columns:
         return Layout(rows, separator, (columns[0] - 1, columns[1] - 1), _width(first))
     offer = _offer(_names_above(above, _width(first)), quantity)

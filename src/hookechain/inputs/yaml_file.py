@@ -57,7 +57,8 @@ def parse_yaml(text: str, source: str) -> Any:
     except InputError:
         raise
     except YAMLError as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None)
         line = mark.line if mark else text[: getattr(error, "position", 0)].count("\n")
         problem = problem or str(error).partition("\n")[0]
         if "\\t" in problem:

@@ -24,14 +24,13 @@ class Checkpoint(Progress):
     def __init__(
         self, folder: Path, fingerprint: str, seconds: float, kept: KeptState | None = None
     ) -> None:
-        self._folder, self._fingerprint, self._seconds, self._kept = (
-            folder,
-            fingerprint,
-            seconds,
-            kept,
-        )
+        self._folder = folder
+        self._fingerprint = fingerprint
+        self._seconds = seconds
+        self._kept = kept
         self.since = kept.since if kept else 0
-        self._started, self._signal = time.monotonic(), 0
+        self._started = time.monotonic()
+        self._signal = 0
         self._changed = threading.Condition()
         self._running: dict[range, int] = {}  # the period in which each was begun or last saved
         self._sums: tuple[Moments | None, int] = None, 0
@@ -81,9 +80,11 @@ class Checkpoint(Progress):
         return self._kept.start_of(batch) if self._kept else None
 
     def pause(self, batch: range, state: Callable[[], State]) -> None:
-        stopping, period = bool(self._signal), self._period()
+        stopping = bool(self._signal)
+        period = self._period()
         if stopping or period > self._running[batch]:
-            self._running[batch], saved = period, state()
+            self._running[batch] = period
+            saved = state()
             self._save(f"batch-{batch.start}", saved)
             self._save_sums()
             log.info("saved %s at step %d", _named(batch), saved["step"][0])
@@ -122,7 +123,8 @@ class Checkpoint(Progress):
 
     def _save_sums(self) -> None:
         with self._changed:
-            (sums, batches), self._saved_period = self._sums, self._period()
+            sums, batches = self._sums
+            self._saved_period = self._period()
             if sums is None or batches == self._saved_batches:
                 return
             self._save("sums", sums._asdict() | {"batches": batches})

@@ -115,7 +115,8 @@ def _libraries_that_count(imported: set[str]) -> list[str]:
 def _read_code(script: Path) -> tuple[dict[Path, str], set[str]]:
     """The digest of each file that a script consists of, and all the names that they import."""
     digests: dict[Path, str] = {}
-    imported, pending = set[str](), [script]
+    imported = set[str]()
+    pending = [script]
     while pending:
         file = pending.pop()
         if file in digests or not file.is_file():

@@ -36,7 +36,8 @@ def _duration(problem: Settings) -> float:
 
 
 def _new_sample_before_the_end(old: Settings, new: Settings) -> bool:
-    end, window = _duration(old) * (1 - 1e-12), new.get("average", {}).get("over", 0.0)
+    end = _duration(old) * (1 - 1e-12)
+    window = new.get("average", {}).get("over", 0.0)
     if any(time - window < end for time in set(new["snapshots"]) - set(old["snapshots"])):
         return True
     history, earlier = _history(new), _history(old)
@@ -74,10 +75,8 @@ def earlier_run(shard: Path, settings: Settings, script: Script, any_code: bool)
     for file in sorted(beside_shard(shard, "states").glob(f"*/{ABOUT}"), key=os.path.getmtime):
         try:
             about = json.loads(file.read_text("utf-8"))
-            duration, obstacle = (
-                _duration(about["settings"]["problem"]),
-                _obstacle(about["settings"], settings),
-            )
+            duration = _duration(about["settings"]["problem"])
+            obstacle = _obstacle(about["settings"], settings)
         except (OSError, ValueError, KeyError, TypeError):
             return Earlier(file.parent, 0.0, f"{file} is damaged")
         if not (obstacle or any_code or about["made_by"] == code_and_libraries(script)):

@@ -31,10 +31,13 @@ class Job:
     def __init__(
         self, script: recipe.Script, settings: spec.Settings, files: Files, threads: int
     ) -> None:
-        self.script, self.settings, self.threads = script, settings, threads
+        self.script = script
+        self.settings = settings
+        self.threads = threads
         self.inputs = {name: Path(file) for name, file in files["inputs"].items()}
         self.outputs = [Path(file) for file in files["outputs"]]
-        self._files, self.options = files, files.get("options", {})
+        self._files = files
+        self.options = files.get("options", {})
         self.fingerprint = recipe.fingerprint(script, settings, files["inputs"])
         for key in spec.DIGESTS:
             if f"{key}_table" in self.inputs:
@@ -95,7 +98,8 @@ class Job:
 
     def _check_table(self, key: str) -> None:
         """The run was planned with a table that another rule may since have rebuilt."""
-        file, planned = self.inputs[f"{key}_table"], self.settings["problem"]
+        file = self.inputs[f"{key}_table"]
+        planned = self.settings["problem"]
         columns = planned[key].get("columns")
         quantity = "power" if key == "source" else "temperature"
         rows = read_table(str(file), tuple(columns) if columns else None, quantity)

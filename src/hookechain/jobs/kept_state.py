@@ -24,7 +24,8 @@ class KeptState:
     """Each run writes to a folder of its own, so the earlier one's stays whole until the end."""
 
     def __init__(self, job: Job, batches: Iterable[range]) -> None:
-        self._job, self.since = job, 0
+        self._job = job
+        self.since = 0
         self._folder = beside_shard(job.outputs[0], "states") / job.fingerprint
         any_code = job.options.get("keep_shards", False)
         earlier = extension.earlier_run(job.outputs[0], job.settings, job.script, any_code)
@@ -52,7 +53,8 @@ class KeptState:
 
     def completed(self, sums: Moments, points: Points) -> Moments:
         """With the earlier run's sums in the rows that it had. This run is then the one kept."""
-        job, keys = self._job, self._keys(points)
+        job = self._job
+        keys = self._keys(points)
         if self.since:
             old = self._read("sums")
             _, ours, theirs = np.intersect1d(keys, old["keys"], return_indices=True)
@@ -77,7 +79,8 @@ class KeptState:
 
     def _keys(self, points: Points) -> Any:
         """A number for each row, by its step, its site and whether it is of the map."""
-        problem, steps = self._job.problem, np.rint(points.time / self._job.settings["time_step"])
+        problem = self._job.problem
+        steps = np.rint(points.time / self._job.settings["time_step"])
         on_map = np.arange(len(steps)) >= len(wanted_points(problem).time)
         return 2 * (steps.astype(np.int64) * problem.chain.size + points.site) + on_map
 

@@ -24,8 +24,11 @@ def _is_todays(maker: dict[str, Any], job: Job) -> bool:
 
 def merge(job: Job, on_map: bool) -> None:
     """Add up the shards in order, and store the wanted points or those of the space-time map."""
-    size, total, engines = job.settings["shard_size"], job.settings["realizations"], set()
-    points, kept = points_of(job)._asdict(), defaultdict(list)
+    size = job.settings["shard_size"]
+    total = job.settings["realizations"]
+    engines = set()
+    points = points_of(job)._asdict()
+    kept = defaultdict(list)
 
     def shard(start: int) -> Moments:
         stop = min(start + size, total)

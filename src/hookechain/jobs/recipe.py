@@ -32,7 +32,8 @@ class Script(TypedDict):
 
 def describe(files: Iterable[str], version_of: Callable[[str], str] = installed) -> Script:
     """The first of these scripts is the one to run. The code of the others counts too."""
-    code, libraries = {}, set[str]()
+    code = {}
+    libraries = set[str]()
     for file in files:
         code[file], used = code_of(ROOT / file)
         libraries.update(used)

@@ -63,7 +63,8 @@ def _call_script(description: str, threads: int, usage_file: str | None) -> None
     from hookechain.jobs.locations import ROOT
     from hookechain.jobs.usage import Meter
 
-    log, meter = logging.getLogger("hookechain"), Meter()
+    log = logging.getLogger("hookechain")
+    meter = Meter()
     script, settings, files = (ast.literal_eval(line) for line in description.split("\n") if line)
     log.info("making %s on %d thread(s)", ", ".join(files["outputs"]), threads)
     recipe.check_unchanged(script)
@@ -116,7 +117,8 @@ def _run_one_job() -> None:
 def _serve() -> None:
     """Run a job for each line of input, and reply to each with what stopped it, if anything."""
     replies = os.fdopen(os.dup(1), "w")
-    requests, ended = queue.SimpleQueue[str](), threading.Event()
+    requests = queue.SimpleQueue[str]()
+    ended = threading.Event()
 
     def listen() -> None:
         for line in sys.stdin:

@@ -55,10 +55,12 @@ def footer(stream: BinaryIO) -> bytes:
 
 
 def _body_checksum(stream: BinaryIO, tail: bytes) -> int:
-    left, checksum = stream.seek(-len(tail), os.SEEK_END), 0
+    left = stream.seek(-len(tail), os.SEEK_END)
+    checksum = 0
     stream.seek(0)
     while chunk := stream.read(min(left, 2**20)):
-        left, checksum = left - len(chunk), zlib.crc32(chunk, checksum)
+        left = left - len(chunk)
+        checksum = zlib.crc32(chunk, checksum)
     return checksum
 
 

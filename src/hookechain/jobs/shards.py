@@ -17,7 +17,8 @@ from hookechain.md.superposition import Superposition
 
 def ensemble_of(job: Job) -> Ensemble:
     """The unit kicks draw no random numbers, so their job is told no seed."""
-    name, seed = job.settings["name"], job.settings.get("seed", 0)
+    name = job.settings["name"]
+    seed = job.settings.get("seed", 0)
     stepping = {
         key: job.settings[key] for key in ("time_step", "keep_state") if key in job.settings
     }
@@ -65,16 +66,12 @@ def step(job: Job) -> None:
     """From a checkpoint if there is one, or else from kept states, or else from t = 0."""
     from hookechain.md.direct import Direct  # only this engine needs numba
 
-    (shard,), ensemble, points, realizations = (
-        job.outputs,
-        ensemble_of(job),
-        points_of(job),
-        _realizations(job),
-    )
-    folder, seconds = (
-        beside_shard(shard, "checkpoints"),
-        60 * job.options.get("checkpoint_minutes", 10),
-    )
+    (shard,) = job.outputs
+    ensemble = ensemble_of(job)
+    points = points_of(job)
+    realizations = _realizations(job)
+    folder = beside_shard(shard, "checkpoints")
+    seconds = 60 * job.options.get("checkpoint_minutes", 10)
     if seal.fingerprint_in(spare_of(shard), ".parquet") == job.fingerprint:
         spare_of(shard).replace(shard)
         shard.touch()

@@ -48,7 +48,8 @@ class Meter:
     def __init__(self) -> None:
         with suppress(OSError):  # Linux can forget the peak of an earlier job
             Path("/proc/self/clear_refs").write_text("5")
-        self._wall, self._cpu = time.monotonic(), time.process_time()
+        self._wall = time.monotonic()
+        self._cpu = time.process_time()
 
     def read(self) -> Usage:
         return Usage(time.monotonic() - self._wall, time.process_time() - self._cpu, _peak_bytes())

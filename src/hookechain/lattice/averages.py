@@ -111,7 +111,8 @@ def _chunks(
     for each in waiting:
         if chunk and (size >= most or each.time - chunk[0].time > longest):
             yield chunk
-            chunk, size = [], 0
+            chunk = []
+            size = 0
         chunk.append(each)
         size += each.rows.stop - each.rows.start
     if chunk:

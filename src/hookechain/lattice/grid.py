@@ -104,16 +104,19 @@ def map_points(problem: Problem, time_step: float | None = None) -> Points:
     times = np.linspace(0, problem.duration, MAP_TIMES)
     if time_step is not None:
         times = np.rint(times / time_step) * time_step
-    reach, sites = of_heat(problem, problem.duration), problem.chain.sites
+    reach = of_heat(problem, problem.duration)
+    sites = problem.chain.sites
     if particles_needed(problem, problem.duration) > len(sites) and problem.chain.ring:
         reach = sites
-    first, stop = max(reach.start, sites.start), min(reach.stop, sites.stop)
+    first = max(reach.start, sites.start)
+    stop = min(reach.stop, sites.stop)
     return Points.product(np.unique(times), np.arange(first, stop, -((first - stop) // MAP_SITES)))
 
 
 def nested_map_points(problem: Problem, time_step: float) -> Points:
     """The same over the whole chain, such that a longer run's early rows are among this one's."""
-    steps, sites = round(problem.duration / time_step), problem.chain.sites
+    steps = round(problem.duration / time_step)
+    sites = problem.chain.sites
     stride = 1 << (steps // MAP_TIMES).bit_length()
     columns = np.arange(sites.start, sites.stop, -(-len(sites) // MAP_SITES))
     return Points.product(np.arange(0, steps + 1, stride, dtype=float) * time_step, columns)
@@ -121,7 +124,8 @@ def nested_map_points(problem: Problem, time_step: float) -> Points:
 
 def masses_and_springs(chain: Chain) -> tuple[Floats, Floats]:
     """Each particle's mass, and the stiffness of the spring to its right (0 at an open end)."""
-    counts, parts = [part.particles for part in chain.parts], chain.parts
+    counts = [part.particles for part in chain.parts]
+    parts = chain.parts
     mass = np.tile(np.repeat([part.mass for part in parts], counts), chain.repeat or 1)
     springs = np.tile(np.repeat([part.stiffness for part in parts], counts), chain.repeat or 1)
     if not chain.ring:
@@ -131,7 +135,8 @@ def masses_and_springs(chain: Chain) -> tuple[Floats, Floats]:
 
 def bonds(chain: Chain) -> Floats:
     """The N+1 stiffnesses around the particles: walls' at the ends, or twice the ring's last."""
-    springs, (left, right) = masses_and_springs(chain)[1], chain.walls
+    springs = masses_and_springs(chain)[1]
+    left, right = chain.walls
     ends = (springs[-1], springs[-1]) if chain.ring else (left.spring, right.spring)
     return np.concatenate([ends[:1], springs[:-1], ends[1:]])
 

@@ -37,7 +37,8 @@ class LocalChain(NamedTuple):
     def at(cls, chain: Chain, sites: Ints) -> "LocalChain":
         pair = sites - chain.sites.start + np.array([[0], [1]])
         mass, springs, follows_law, of_bonds, of_particles = _along(chain)
-        inner, some = (pair % chain.size != 0) | chain.ring, pair[: 0 if chain.harmonic else 2]
+        inner = (pair % chain.size != 0) | chain.ring
+        some = pair[: 0 if chain.harmonic else 2]
         return cls(
             chain,
             np.sqrt(mass[pair % chain.size]),
@@ -56,7 +57,8 @@ class LocalChain(NamedTuple):
 @lru_cache(maxsize=1)  # an average asks again for each of its portions
 def _along(chain: Chain) -> tuple[Floats, Floats, Mask, Floats, Floats]:
     onsite = chain.onsite_law.constants if chain.onsite_law and not chain.harmonic else ()
-    mass, springs = grid.masses_and_springs(chain)[0], grid.bonds(chain)
+    mass = grid.masses_and_springs(chain)[0]
+    springs = grid.bonds(chain)
     of_bonds = np.empty((0, chain.size + 1)) if chain.harmonic else grid.bond_constants(chain)
     return mass, springs, grid.follows_bond_law(chain), of_bonds, grid.constants(chain, onsite)
 
@@ -79,7 +81,8 @@ class LocalState(NamedTuple):
     @property
     def force(self) -> Floats:
         """In the bond after the particle. An open chain's last particle has no such bond."""
-        local, linear = self.local, self.local.root_spring * self.parts[BOND_AFTER]
+        local = self.local
+        linear = self.local.root_spring * self.parts[BOND_AFTER]
         if local.chain.bond_law.harmonic:
             return np.asarray(linear)
         force = self._of_bond_law(local.chain.bond_law.functions.force, 1, self.parts[BOND_AFTER])
@@ -110,7 +113,8 @@ class LocalState(NamedTuple):
         )
 
     def _bond_energy(self, side: int, stretch: Floats) -> Floats:
-        local, energy = self.local, stretch**2 / 2
+        local = self.local
+        energy = stretch**2 / 2
         if not local.chain.bond_law.harmonic:
             by_law = self._of_bond_law(local.chain.bond_law.functions.energy, side, stretch)
             energy = np.where(local.follows_law[side], by_law, energy)

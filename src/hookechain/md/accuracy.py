@@ -27,7 +27,8 @@ def _dashpot_error(chain: Chain, step: float) -> float:
         springs = np.r_[wall.spring / part.mass, np.full(size - 1, chain.top_frequency**2 / 4)]
         pull = np.sqrt(springs)[:, None] * (np.eye(size) - np.eye(size, k=-1))
         kick, drift = np.zeros((2, 2 * size, 2 * size))
-        kick[size:, :size], drift[:size, size:] = -pull.T, pull
+        kick[size:, :size] = -pull.T
+        drift[:size, size:] = pull
         drift[size, size] = -wall.damping / part.mass
         scheme = np.eye(2 * size)
         for b, a in zip(KICKS, DRIFTS, strict=True):

@@ -17,14 +17,16 @@ class Boltzmann:
 
     def __init__(self, law: ForceLaw, kinds: Floats) -> None:
         """`kinds` has a row for each: its temperature, and then the law's constants."""
-        self._law, self._kinds = law, kinds
+        self._law = law
+        self._kinds = kinds
         low, high = self._range()
         r = np.linspace(low, high, 2 * _CELLS + 1, axis=1)
         energy = self._energy(r)
         density = np.exp(energy.min(axis=1, keepdims=True) - energy)
         cells = _by_simpson(density)
         total = cells.sum(axis=1, keepdims=True)
-        self._low, self._width = low, (high - low) / _CELLS
+        self._low = low
+        self._width = (high - low) / _CELLS
         self._slopes = density[:, ::2] / total
         self._integral = np.pad(np.cumsum(cells / total, axis=1), ((0, 0), (1, 0)))
         self._ascending = (self._integral + 2 * np.arange(len(kinds))[:, None]).ravel()
@@ -36,12 +38,11 @@ class Boltzmann:
         node = np.searchsorted(self._ascending, uniform + 2 * kind) - 1
         cell = np.clip(node - kind * (_CELLS + 1), 0, _CELLS - 1)
         node = cell + kind * (_CELLS + 1)
-        before, first, second = (
-            self._integral.take(node),
-            self._slopes.take(node),
-            self._slopes.take(node + 1),
-        )
-        rise, wanted = self._integral.take(node + 1) - before + 1e-300, uniform - before
+        before = self._integral.take(node)
+        first = self._slopes.take(node)
+        second = self._slopes.take(node + 1)
+        rise = self._integral.take(node + 1) - before + 1e-300
+        wanted = uniform - before
         square, cube = 3 * rise - 2 * first - second, first + second - 2 * rise
         share = np.clip(wanted / rise, 0, 1)
         for _ in range(2):  # Newton's method
@@ -59,9 +60,11 @@ class Boltzmann:
 
     def _range(self) -> tuple[Floats, Floats]:
         """It holds every likely stretch, and little more."""
-        distances, count = np.array(DISTANCES), len(self._kinds)
+        distances = np.array(DISTANCES)
+        count = len(self._kinds)
         r = np.tile(np.r_[-distances[::-1], 0, distances], (count, 1))
-        energy, middle = self._energy(r), len(distances)
+        energy = self._energy(r)
+        middle = len(distances)
         for side in (
             energy[:, middle:],
             energy[:, middle::-1],
@@ -71,7 +74,8 @@ class Boltzmann:
         periods = np.array(
             [period(self._law, tuple(kind[1:])) or np.inf for kind in self._kinds.tolist()]
         )
-        low, high = np.maximum(low, -periods / 2), np.minimum(high, periods / 2)
+        low = np.maximum(low, -periods / 2)
+        high = np.minimum(high, periods / 2)
         for _ in range(3):
             r = np.linspace(low, high, _CELLS // 8, axis=1)
             low, high = _around_likely(r, self._energy(r))

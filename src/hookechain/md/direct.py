@@ -38,7 +38,8 @@ class _Probes:
         steps = np.rint(points.time / scheme.ensemble.time_step).astype(np.int64)
         records = np.concatenate([np.c_[steps, 0 * rows + part, rows] for part, rows, _ in probes])
         order = np.argsort(records[:, 0], kind="stable")
-        self.records, self._unsort = records[order], np.empty_like(order)
+        self.records = records[order]
+        self._unsort = np.empty_like(order)
         self._unsort[order] = np.arange(len(order))
 
     def read(self, recorded: Floats, out: Floats) -> None:
@@ -59,7 +60,8 @@ class Direct:
 
         `plain` insists on the plain stepper, which agrees with the tuned kernel to rounding.
         """
-        self.points, self._cancelled = points, False
+        self.points = points
+        self._cancelled = False
         self.tuned = is_tuned(ensemble.problem) and not plain
         self.scheme = Scheme(ensemble) if self.tuned else PlainScheme(ensemble)
         self.variant = Variant(lanes=1, fused=False)
@@ -79,7 +81,9 @@ class Direct:
 
     def __call__(self, initial: Floats) -> tuple[Floats, float]:
         """One row of records per row of `initial`, and the largest relative energy drift."""
-        out, worst, lanes = np.empty((len(initial), self.records)), 0.0, self.variant.lanes
+        out = np.empty((len(initial), self.records))
+        worst = 0.0
+        lanes = self.variant.lanes
         for first in range(0, len(initial), lanes):
             vector = self.vector(initial[first : first + lanes], first)
             worst = max(worst, self.step(vector, self.probes, out[first : first + lanes]))
@@ -120,7 +124,8 @@ class Direct:
 
     @only_words
     def _advice(self, drift: float) -> str:
-        step, chain = self.scheme.ensemble.time_step, self.scheme.chain
+        step = self.scheme.ensemble.time_step
+        chain = self.scheme.chain
         what = f"drifted by {drift:.2g} of itself" if np.isfinite(drift) else "blew up"
         cure = (
             f"Lower time_step from {step:g} (try {step / 4:g}), or the anharmonicity or the heat."
@@ -140,7 +145,9 @@ class Batch:
     """Some realizations, which can be recorded at ever later points."""
 
     def __init__(self, direct: Direct, initial: Floats, first: int) -> None:
-        self._direct, self._count, self.drift = direct, len(initial), 0.0
+        self._direct = direct
+        self._count = len(initial)
+        self.drift = 0.0
         lanes = direct.variant.lanes
         self._rows = [slice(start, start + lanes) for start in range(0, len(initial), lanes)]
         start = direct.starts(first, len(initial))

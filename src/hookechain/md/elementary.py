@@ -16,7 +16,8 @@ inlined = njit(_nrt=False, error_model="numpy", forceinline=True, no_cfunc_wrapp
 # Adding this rounds a number to a whole one, which then stands in the sum's last bits.
 _ROUNDER = 1.5 * 2.0**52
 # Each constant as a double, and what that leaves of it.
-_LN2, _PI = (math.log(2), 2.3190468138462996e-17), (math.pi, 1.2246467991473532e-16)
+_LN2 = (math.log(2), 2.3190468138462996e-17)
+_PI = (math.pi, 1.2246467991473532e-16)
 _EXP = tuple(1 / math.factorial(k) for k in range(13))
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(1, 11))
 _LARGEST = 708.0

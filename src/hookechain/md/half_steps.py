@@ -50,7 +50,9 @@ class HalfSteps:
         self, ensemble: Ensemble, mass: Floats, gain: float = 1.0, first_row: int = 0
     ) -> None:
         """The stepper's state is `gain` times the true one, and has particle 0 in `first_row`."""
-        problem, chain, half = ensemble.problem, ensemble.problem.chain, ensemble.time_step / 2
+        problem = ensemble.problem
+        chain = ensemble.problem.chain
+        half = ensemble.time_step / 2
         rate = np.full(chain.size, chain.friction or 0.0)
         for end, wall in zip((0, -1), chain.walls, strict=True):
             rate[end] += wall.damping / mass[end] if wall.temperature else 0.0
@@ -63,7 +65,8 @@ class HalfSteps:
         self.key = noise.key_of(ensemble.seed, ensemble.name)
         self.switch = round(min(until, problem.duration) / ensemble.time_step)  # the source's end
 
-        self._periods, self._powers = [], []
+        self._periods = []
+        self._powers = []
         for supplies in problem.supplies, lasting:
             power = grid.power(supplies, chain.size)
             noisy = np.flatnonzero(power)
@@ -88,7 +91,9 @@ class HeatSupply:
 
     def __init__(self, half_steps: HalfSteps, realizations: Ints, gained: Floats) -> None:
         """`gained` is where a kernel gathers the rise of each one's m·v²."""
-        self._half_steps, self._realizations, self._gained = half_steps, realizations, gained
+        self._half_steps = half_steps
+        self._realizations = realizations
+        self._gained = gained
         self._noise: noise.Noise | None = None
         self._heat: Heat | None = None
         self.block_start = 0
@@ -97,7 +102,8 @@ class HeatSupply:
         """Steps are asked for in ascending order."""
         if self._heat and step < self._heat.stop:
             return self._heat
-        half_steps, self.block_start = self._half_steps, step
+        half_steps = self._half_steps
+        self.block_start = step
         rows, factors, noisy = half_steps.at(step)
         pairs = int(np.clip(_NOISE_AT_ONCE // max(len(noisy), 1), 1, _MOST_PAIRS))
         if self._noise is None or step == half_steps.switch:

@@ -56,7 +56,9 @@ def steps_in_leg(ensemble: Ensemble, realizations: int) -> int:
 
 
 def _legs(ensemble: Ensemble, points: Points, steps: int, since: int) -> Iterator[_Leg]:
-    step, at, any_site = ensemble.time_step, since, points.site[:1]
+    step = ensemble.time_step
+    at = since
+    any_site = points.site[:1]
     for portion in portions(
         ensemble.problem, points, _POINTS_AT_ONCE, steps * step, (since - 0.5) * step
     ):
@@ -77,12 +79,15 @@ def stepped_samples(
     saved: State | None,
 ) -> tuple[Floats, Underway]:
     """[realization, quantity, point], each with its own noise and its own averages."""
-    underway, points = stepper.started(initial, batch.start), stepper.points
+    underway = stepper.started(initial, batch.start)
+    points = stepper.points
     samples = np.zeros((len(batch), len(ensemble.problem.quantities), len(points.time)))
-    at_start, done = observer.at_start(underway.record), 0
+    at_start = observer.at_start(underway.record)
+    done = 0
     if saved:
         underway.restore({key: saved[key] for key in saved.keys() - {"samples", "legs"}})
-        samples, done = saved.get("samples", samples), int(saved.get("legs", 0))
+        samples = saved.get("samples", samples)
+        done = int(saved.get("legs", 0))
 
     def state(legs: int) -> State:
         return underway.state() | {"samples": samples, "legs": legs}
@@ -98,7 +103,8 @@ def stepped_samples(
             leg.portion.add_to(samples, found)
         else:
             underway.record(leg.points, last=False)
-        leg, done = following, done + 1
+        leg = following
+        done = done + 1
         if leg:
             progress.pause(batch, partial(state, done))
     return samples, underway

@@ -29,10 +29,13 @@ _BLOCK = 1024  # counters that are worked on at once, to stay in cache
 @inlined
 def philox(counter: tuple[Any, ...], key: tuple[Any, Any]) -> tuple[Any, ...]:
     """Four words from four and two. A word is 32 bits, kept in a uint64."""
-    (a, b, c, d), (key_a, key_c) = counter, key
+    a, b, c, d = counter
+    key_a, key_c = key
     for _ in range(10):
-        product_a, product_c = _MULTIPLIERS[0] * (a & _LOW), _MULTIPLIERS[1] * (c & _LOW)
-        a, c = (product_c >> _HALF) ^ b ^ key_a, (product_a >> _HALF) ^ d ^ key_c
+        product_a = _MULTIPLIERS[0] * (a & _LOW)
+        product_c = _MULTIPLIERS[1] * (c & _LOW)
+        a = (product_c >> _HALF) ^ b ^ key_a
+        c = (product_a >> _HALF) ^ d ^ key_c
         b, d = product_c, product_a
         key_a, key_c = key_a + _KEY_STEPS[0], key_c + _KEY_STEPS[1]
     return a & _LOW, b & _LOW, c & _LOW, d & _LOW
@@ -70,7 +73,8 @@ def _fill(
     out: Singles, counters: Any, first_pair: int, key: tuple[int, int], words: Any, radius: Singles
 ) -> None:
     """`out` is [half step, block, counter]. Each block has the same counters, at later steps."""
-    unsigned_key, pairs = (np.uint64(key[0]), np.uint64(key[1])), counters[0, -1] + 1
+    unsigned_key = (np.uint64(key[0]), np.uint64(key[1]))
+    pairs = counters[0, -1] + 1
     for block in range(out.shape[1]):
         start = np.uint64(first_pair + block * pairs)
         for i in range(words.shape[1]):
@@ -103,7 +107,8 @@ class Noise:
             np.arange(together), index, realizations, indexing="ij"
         )
         counters = [pair, realization & 0xFFFFFFFF, site, (realization >> 32) << 16]
-        self._key, self._counters = key, np.array(counters, dtype=np.uint32).reshape(4, -1)
+        self._key = key
+        self._counters = np.array(counters, dtype=np.uint32).reshape(4, -1)
         self._words = np.empty(self._counters.shape, np.int32)
         self._radius = np.empty(pair.size, np.float32)
         self._numbers = np.empty((4, pairs, len(index), len(realizations)), np.float32)

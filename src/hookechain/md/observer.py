@@ -19,7 +19,8 @@ Record = Callable[[Points, bool], Floats]
 class Observer:
     def __init__(self, ensemble: Ensemble) -> None:
         problem = ensemble.problem
-        self._chain, self._parts = problem.chain, ensemble.parts
+        self._chain = problem.chain
+        self._parts = ensemble.parts
         self._observables = [OBSERVABLES[name] for name in problem.observables or ()]
         self.reads_whole_chain = any(each.over_chain for each in self._observables)
         self._sites = np.array(self._chain.sites if self.reads_whole_chain else [], dtype=np.int64)

@@ -63,8 +63,11 @@ def _at_by_type(values: Any, n: Any) -> Any:
 @inlined
 def _half_step(v: Floats, heat: Heat, half: int) -> None:
     """v ← decay·v + spread·ρ: exact for friction and noise alone. The first rows are noisy."""
-    decays, spreads, masses = heat.factors[0], heat.factors[1], heat.factors[2]
-    noise, gained = heat.noise[half % 4, half // 4 - heat.first_pair], heat.gained[0]
+    decays = heat.factors[0]
+    spreads = heat.factors[1]
+    masses = heat.factors[2]
+    noise = heat.noise[half % 4, half // 4 - heat.first_pair]
+    gained = heat.gained[0]
     for i, n in enumerate(heat.rows):
         before = v[n]
         after = before * decays[i]
@@ -100,24 +103,29 @@ def kernel_for(
     @inlined
     def drift(state: Floats, forces: Floats, chain: Numbers, span: float) -> None:
         v, r, u = state[0, MARGIN:], state[1, MARGIN:], state[2, MARGIN:]
-        v_before, size = state[0, MARGIN - 1 :], chain.size
+        v_before = state[0, MARGIN - 1 :]
+        size = chain.size
         # Beyond each end is a wall at rest, or else the other end.
         v[size] = 0.0
         if chain.ring:
-            v_before[0], v[size] = v[size - 1], v[0]
+            v_before[0] = v[size - 1]
+            v[size] = v[0]
         for n in range(len(forces) - 1):
             stretch = fma(v[n] - v_before[n], span, r[n])
-            r[n], forces[n] = stretch, tension(stretch, *_at(chain.of_bonds, n))
+            r[n] = stretch
+            forces[n] = tension(stretch, *_at(chain.of_bonds, n))
             if moves:
                 u[n] = fma(v[n], span, u[n])
-        r[size + 1], forces[size + 1] = 0.0, 0.0  # this keeps the rest of the padding out of it
+        r[size + 1] = forces[size + 1] = 0.0  # this keeps the rest of the padding out of it
 
     @inlined
     def take_stage(state: Floats, forces: Floats, lost: Floats, chain: Numbers, stage: int) -> None:
         kick(state, forces, chain, stage)
         # A dashpot slows its particle during the drift, which so takes the mean of its velocity.
-        v, ends = state[0, MARGIN:], (0, chain.size - 1)
-        kicked, dashpots = (v[ends[0]], v[ends[1]]), chain.dashpots[stage]
+        v = state[0, MARGIN:]
+        ends = (0, chain.size - 1)
+        kicked = (v[ends[0]], v[ends[1]])
+        dashpots = chain.dashpots[stage]
         for end in range(2):
             if dashpots[end, 1]:
                 v[ends[end]] += kicked[end] * dashpots[end, 0]

@@ -108,7 +108,9 @@ def batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Itera
 
 def _logger(total: int, earlier: int) -> Callable[[int], None]:
     """Reports to a job's log, where the terminal's bar reads it."""
-    started, logged, done = time.monotonic(), -np.inf, earlier
+    started = time.monotonic()
+    logged = -np.inf
+    done = earlier
 
     def report(count: int) -> None:
         nonlocal logged, done
@@ -125,7 +127,8 @@ def sampler(
     ensemble: Ensemble, engine: Propagate, progress: Progress
 ) -> Callable[[range], tuple[Floats, float]]:
     """From a batch's realizations, their [realization, quantity, point] and their drift."""
-    problem, heated = ensemble.problem, grid.heated_particles(ensemble.problem)
+    problem = ensemble.problem
+    heated = grid.heated_particles(ensemble.problem)
     observer = Observer(ensemble)
     # An engine's plain call knows nothing of a realization's number, and records its points alone.
     needs_legs = problem.driven or problem.average or not problem.only_kicked
@@ -136,7 +139,8 @@ def sampler(
     local = observer.chain_at(points)
 
     def sampled(batch: range) -> tuple[Floats, float]:
-        initial, saved = initial_velocities(ensemble, heated, batch), progress.begin(batch)
+        initial = initial_velocities(ensemble, heated, batch)
+        saved = progress.begin(batch)
         final = None
         try:
             is_long = ensemble.steps > steps_in_leg(ensemble, len(batch))
@@ -197,7 +201,8 @@ def audit(
     excess = np.zeros(short_cut.response.shape[1])
     for batch in batches(ensemble, direct, range(realizations)):
         initial = initial_velocities(ensemble, sources, batch)[: realizations - batch.start]
-        (stepped, batch_drift), (product, _) = direct(initial), short_cut(initial)
+        stepped, batch_drift = direct(initial)
+        product, _ = short_cut(initial)
         velocity = max(velocity, float(np.abs(stepped - product).max()))
         excess += (stepped**2 - product**2).sum(axis=0)
         drift = max(drift, batch_drift)

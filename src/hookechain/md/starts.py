@@ -61,16 +61,16 @@ class Starts:
     """Of a problem with a thermal start or with motion."""
 
     def __init__(self, ensemble: Ensemble) -> None:
-        self._ensemble, problem = ensemble, ensemble.problem
+        self._ensemble = ensemble
+        problem = ensemble.problem
         self._chain = chain = problem.chain
         self._moved, self._velocity = (problem.motion or Motion()).arrays(chain)
         self._temperature = grid.bond_temperatures(problem) * problem.thermal
-        springs, warm = grid.bonds(chain), self._temperature > 0
+        springs = grid.bonds(chain)
+        warm = self._temperature > 0
         anharmonic = warm & grid.follows_bond_law(chain) & (not chain.bond_law.harmonic)
-        self._linear, self._anharmonic = (
-            np.flatnonzero(warm & ~anharmonic),
-            np.flatnonzero(anharmonic),
-        )
+        self._linear = np.flatnonzero(warm & ~anharmonic)
+        self._anharmonic = np.flatnonzero(anharmonic)
         self._spread = np.sqrt(self._temperature[self._linear] / springs[self._linear])
         table = np.vstack([self._temperature, grid.bond_constants(chain)])[:, self._anharmonic]
         self._kinds, self._kind = np.unique(table.T, axis=0, return_inverse=True)

@@ -30,7 +30,8 @@ class Superposition:
         report: Callable[[int], object] = int,
     ) -> "Superposition":
         """`points` is how many numbers `direct` records. `report` is told each batch's size."""
-        response, worst = np.empty((heated, points)), 0.0
+        response = np.empty((heated, points))
+        worst = 0.0
 
         def step(first: int) -> tuple[int, float]:
             kicks = np.eye(min(_KICKS_AT_ONCE, heated - first), heated, first)

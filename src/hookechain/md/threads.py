@@ -22,7 +22,8 @@ def in_order(
     if threads == 1:
         yield map(work, items)
         return
-    pool, waiting = ThreadPoolExecutor(threads), iter(items)
+    pool = ThreadPoolExecutor(threads)
+    waiting = iter(items)
 
     def results() -> Iterator[Result]:
         queued = deque(pool.submit(work, item) for item in islice(waiting, 2 * threads))

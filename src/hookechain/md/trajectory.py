@@ -39,10 +39,14 @@ class PlainScheme:
     """A chain and a time step, as the plain stepper needs them."""
 
     def __init__(self, ensemble: Ensemble) -> None:
-        self.ensemble, self.chain = ensemble, ensemble.problem.chain
-        chain, step = self.chain, ensemble.time_step
-        self.mass, self.springs = grid.masses_and_springs(chain)[0], grid.bonds(chain)
-        self.follows_law, self.of_bonds = grid.follows_bond_law(chain), grid.bond_constants(chain)
+        self.ensemble = ensemble
+        self.chain = ensemble.problem.chain
+        chain = self.chain
+        step = ensemble.time_step
+        self.mass = grid.masses_and_springs(chain)[0]
+        self.springs = grid.bonds(chain)
+        self.follows_law = grid.follows_bond_law(chain)
+        self.of_bonds = grid.bond_constants(chain)
         self.of_particles = grid.constants(
             chain, chain.onsite_law.constants if chain.onsite_law else ()
         )
@@ -93,19 +97,21 @@ class Trajectory:
         start: Start | None,
     ) -> None:
         """`velocities` has one row, with sqrt(m)·v of the heated particles."""
-        self._scheme, size = scheme, scheme.chain.size
+        self._scheme = scheme
+        size = scheme.chain.size
         memory = _aligned(4, plain.MARGIN + scheme.length)
-        self._rows, self._forces = memory[:3], memory[3, : scheme.length]
+        self._rows = memory[:3]
+        self._forces = memory[3, : scheme.length]
         self._state = self._rows[:, plain.MARGIN :]
         self._state[0, :size] = _GLIDE
         self._state[0, heated] += velocities[0] / np.sqrt(scheme.mass[heated])
         if start:
             self._state[0, :size] += start.velocity[0]
-            self._state[1, : size + 1], self._state[2, :size] = (
-                start.stretch[0],
-                start.displacement[0],
-            )
-        self._lost, self._gained, self._step = np.zeros(2), np.zeros(1), 0
+            self._state[1, : size + 1] = start.stretch[0]
+            self._state[2, :size] = start.displacement[0]
+        self._lost = np.zeros(2)
+        self._gained = np.zeros(1)
+        self._step = 0
         self._heat = None
         if scheme.half_steps:
             self._heat = HeatSupply(scheme.half_steps, np.array([number]), self._gained)
@@ -121,16 +127,17 @@ class Trajectory:
         }
 
     def restore(self, state: State) -> None:
-        self._step, self._start = int(state["step"][0]), state["start"][0]
-        self._state[:], self._lost[:], self._gained[:] = (
-            state["parts"][0],
-            state["lost"][0],
-            state["gained"],
-        )
+        self._step = int(state["step"][0])
+        self._start = state["start"][0]
+        self._state[:] = state["parts"][0]
+        self._lost[:] = state["lost"][0]
+        self._gained[:] = state["gained"]
 
     def record(self, records: Ints, cancelled: Callable[[], bool]) -> Floats:
         """Step on, and read each (step, part, row) of the state into a column."""
-        scheme, out, done = self._scheme, np.empty(len(records)), 0
+        scheme = self._scheme
+        out = np.empty(len(records))
+        done = 0
         arrays = self._rows, self._forces, self._lost, scheme.numbers
         while done < len(records):
             if cancelled():
@@ -143,7 +150,8 @@ class Trajectory:
 
     def drift(self) -> Floats:
         """How far the energy is from what came in less what left, over what came in."""
-        scheme, energies = self._scheme, self._energies()
+        scheme = self._scheme
+        energies = self._energies()
         supplied = scheme.half_steps.supplied(self._step) if scheme.half_steps else 0.0
         exchanged = (self._gained[0] - scheme.mass[[0, -1]] @ self._lost) / 2
         # A law may lie below its value at rest, and then the motion says more than the start.
@@ -152,20 +160,17 @@ class Trajectory:
 
     def has_broken(self) -> bool:
         scheme = self._scheme
-        stretches, (low, high) = (
-            self._state[1, : len(scheme.springs)][scheme.follows_law],
-            scheme.breaks_at,
-        )
+        stretches = self._state[1, : len(scheme.springs)][scheme.follows_law]
+        low, high = scheme.breaks_at
         return bool(((stretches < low) | (stretches > high)).any())
 
     def _energies(self) -> tuple[float, float]:
         """The kinetic one, and the potential one above that of the chain at rest."""
-        scheme, chain = self._scheme, self._scheme.chain
-        v, u, r = (
-            self._state[0, : chain.size],
-            self._state[2, : chain.size],
-            self._state[1, : chain.size + 1],
-        )
+        scheme = self._scheme
+        chain = self._scheme.chain
+        v = self._state[0, : chain.size]
+        u = self._state[2, : chain.size]
+        r = self._state[1, : chain.size + 1]
         with np.errstate(all="ignore"):  # a blown-up run is reported by the caller
             energy = chain.bond_law.functions.energy
             by_law = energy(r, *scheme.of_bonds) - energy(0 * r, *scheme.of_bonds)

@@ -98,7 +98,8 @@ class Chain(Value):
         return any(isinstance(each, tuple | RandomValues) for each in (self.mass, self.stiffness))
 
     def _each(self, key: str) -> list[float]:
-        values, count = getattr(self, key), self.particles or 0
+        values = getattr(self, key)
+        count = self.particles or 0
         if isinstance(values, RandomValues):
             return values.drawn(key, count)
         return list(values) if isinstance(values, tuple) else [values or 1.0] * count
@@ -239,7 +240,8 @@ class Chain(Value):
     @remembered
     def top_frequency(self) -> float:
         """Gershgorin's upper bound on the harmonic frequencies; 2·ω_e on a plain chain."""
-        parts, (left, right) = self.parts, self.walls
+        parts = self.parts
+        left, right = self.walls
         squares = [(left.spring + 2 * parts[0].stiffness) / parts[0].mass]
         for index, part in enumerate(parts):
             before = parts[index - 1].stiffness if index or self.ring or self.repeat else 0.0
@@ -259,7 +261,8 @@ class Chain(Value):
     @remembered
     def damping_rate(self) -> float:
         """The larger γ/m of the two ends."""
-        (left, right), parts = self.walls, self.parts
+        left, right = self.walls
+        parts = self.parts
         return max(left.damping / parts[0].mass, right.damping / parts[-1].mass)
 
     @property

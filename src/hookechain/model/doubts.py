@@ -15,7 +15,8 @@ def cut_warning(problem: Problem, profile: Profile) -> str | None:
 
 def far_end_warning(problem: Problem) -> str | None:
     """What to tell a user whose chain is too short to stand for an infinite one."""
-    chain, needed = problem.chain, particles_needed(problem, problem.duration)
+    chain = problem.chain
+    needed = particles_needed(problem, problem.duration)
     # These chains are meant to be finite.
     grating = chain.ring and any(shape.endless for shape in problem.shapes.values())
     drained = problem.driven and (chain.friction or chain.walls[1].damping)

@@ -101,7 +101,8 @@ def from_formula(kind: str, text: str, parameters: tuple[str, ...], pinned: bool
     if variable not in formula.symbols:
         raise InputError(f"{formula.text!r} does not depend on {variable}, so it gives no force")
     if pinned:
-        keys[" d"], formula.symbols[" d"] = "foundation", sympy.Symbol("d", real=True)
+        keys[" d"] = "foundation"
+        formula.symbols[" d"] = sympy.Symbol("d", real=True)
         energy += formula.symbols[" d"] * formula.symbols[variable] ** 2 / 2
     names = [variable, *(name for name in keys if name in formula.symbols)]
     force = formula.derivative(energy, variable)

@@ -48,7 +48,8 @@ class Formula:
 
     def __init__(self, text: str, names: Collection[str], laws: Collection[str] = ()) -> None:
         """`names` are those that it may use, beside pi. It may be a misspelt one of the `laws`."""
-        self.text, self._names = " ".join(text.split()), names
+        self.text = " ".join(text.split())
+        self._names = names
         self._hints = [*names, *(laws if self.text.isidentifier() else ())]
         self.symbols: dict[str, Any] = {}
         self._parts: list[tuple[int, Any]] = []  # each with its place, the innermost first
@@ -91,14 +92,17 @@ class Formula:
 
     def _for_the_parser(self) -> tuple[str, list[int]]:
         """With ** for ^, and with names that are no keywords. Also where each character was."""
-        code, places, place = "", [], 0
+        code = ""
+        places = []
+        place = 0
         while place < len(self.text):
             if not (token := _TOKEN.match(self.text, place)):
                 self._places = [place]
                 self._refuse(f"{self.text[place]!r} has no meaning in a formula", 0)
             word = "q" * len(token[0]) if token["name"] else token[0].replace("^", "**")
             places += [min(place + index, token.end() - 1) for index in range(len(word))]
-            code, place = code + word, token.end()
+            code = code + word
+            place = token.end()
         return code, [*places, len(self.text)]
 
     def _refuse(self, fault: str, offset: int) -> NoReturn:

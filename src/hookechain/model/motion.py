@@ -93,7 +93,8 @@ def _of_formula(text: str, sites: range) -> Any:
 
     from hookechain.model.formula import Formula
 
-    formula, n = Formula(text, ["n"]), np.arange(sites.start, sites.stop, dtype=float)
+    formula = Formula(text, ["n"])
+    n = np.arange(sites.start, sites.stop, dtype=float)
     formula.check_finite({"n": n}, "on every particle")
     with np.errstate(all="ignore"):
         return np.array(formula.function(formula.expression, ["n"], {})(n), dtype=float)

@@ -172,7 +172,8 @@ class Problem(Value):
 
     def heated_by(self, shape: Profile | None) -> range:
         """From the shape's first heated particle to its last, without the mirror image."""
-        hot, room = shape.heated() if shape else range(0), self.room_of(shape)
+        hot = shape.heated() if shape else range(0)
+        room = self.room_of(shape)
         return range(max(hot.start, room.start), min(hot.stop, room.stop))
 
     @property
@@ -207,7 +208,8 @@ class Problem(Value):
     @remembered
     def _known_supplies(self) -> list[Supply]:
         """A bath is a point source of the power γ·T/m, which never stops."""
-        chain, found = self.chain, []
+        chain = self.chain
+        found = []
         if self.source:
             until = self.source.until or math.inf
             found.append(Supply(self.with_pulse(self.source.shape), self.source.power, until))

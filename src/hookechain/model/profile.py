@@ -275,7 +275,9 @@ class Table(Profile):
     @only_words
     def summary(self) -> str:
         """What was read, for the user to recognise."""
-        (first, _), (last, _), (place, peak) = self.rows[0], self.rows[-1], self.rows.hottest
+        first, _ = self.rows[0]
+        last, _ = self.rows[-1]
+        place, peak = self.rows.hottest
         return (
             f"{len(self.rows):,} rows, positions {first:g} to {last:g}, peak {peak:g} at {place:g}"
         )

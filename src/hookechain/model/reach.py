@@ -17,7 +17,8 @@ def _cores(problem: Problem) -> Iterator[range]:
     if problem.motion:
         yield problem.chain.sites
     for shape in problem.shapes.values():
-        room, core = problem.room_of(shape), shape.core()
+        room = problem.room_of(shape)
+        core = shape.core()
         hot = range(max(room.start, core.start), min(room.stop, core.stop))
         yield range(-hot.stop if shape.mirrored else hot.start, hot.stop)
     for site, wall in zip((0, problem.chain.size - 1), problem.chain.walls, strict=True):
@@ -27,7 +28,8 @@ def _cores(problem: Problem) -> Iterator[range]:
 
 def _speed(problem: Problem) -> float:
     """Of sound, with the bonds as stiff as the heat makes them."""
-    chain, law = problem.chain, problem.chain.bond_law
+    chain = problem.chain
+    law = problem.chain.bond_law
     if law.harmonic:
         return chain.sound_speed
     kinds = chain.kinds_of(law)
@@ -57,8 +59,10 @@ def of_heat(problem: Problem, time: float) -> range:
     """The particles that heat would reach by this time, were there no far end."""
     if time == math.inf:
         return problem.chain.sites
-    cores, ahead = list(_cores(problem)), _run(problem, time)
-    first, stop = min(hot.start for hot in cores), max(hot.stop for hot in cores)
+    cores = list(_cores(problem))
+    ahead = _run(problem, time)
+    first = min(hot.start for hot in cores)
+    stop = max(hot.stop for hot in cores)
     return range(first - ahead if problem.chain.ring else max(first - ahead, 0), stop + ahead)
 
 

@@ -18,7 +18,8 @@ def _scan(law: ForceLaw, constants: Constants, side: int) -> Iterator[tuple[floa
     A force at rest is a pressure, which only moves the chain, and is left out.
     """
     energy, force, _ = law.functions
-    at_rest, pressure = energy(0.0, *constants), force(0.0, *constants)
+    at_rest = energy(0.0, *constants)
+    pressure = force(0.0, *constants)
     for distance in _STRETCHES:
         x = side * distance
         try:

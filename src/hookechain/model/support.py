@@ -8,7 +8,9 @@ from hookechain.model.problem import Problem
 from hookechain.model.value import Value
 
 # Every key that is set is a feature, under its path. These are features that no one key shows.
-RING, MATERIALS, STEADY = "a ring", "several materials", "the steady state"
+RING = "a ring"
+MATERIALS = "several materials"
+STEADY = "the steady state"
 BONDED_WALL = "an anharmonic bond to a wall"
 NOISE = frozenset({"source", "chain.ends.temperature"})
 NOT_HARMONIC = {

@@ -158,7 +158,8 @@ class InvalidValueError(InputError, ValidationError):
         keys = "type", "loc", "input", "ctx"
         details: Any = [{k: v for k, v in found.items() if k in keys} for found in error.errors()]
         short = cls.from_exception_data(error.title, details)
-        short.message, short.key = _message(error, ""), ""
+        short.message = _message(error, "")
+        short.key = ""
         return short
 
     def __init__(self, *args: Any) -> None:
@@ -176,9 +177,11 @@ class InvalidValueError(InputError, ValidationError):
 
 @only_words
 def _explain(error: Any, prefix: str) -> str:
-    path, cause = [prefix, *error["loc"]], error.get("ctx", {}).get("error")
+    path = [prefix, *error["loc"]]
+    cause = error.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
-        path, message = [*path, cause.key], cause.message
+        path = [*path, cause.key]
+        message = cause.message
     elif error["type"] == "missing":
         message = "missing"
     elif error["type"] in ("model_type", "dict_type"):

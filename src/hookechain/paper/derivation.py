@@ -11,7 +11,8 @@ from scipy.special import roots_legendre, sici
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.paper.formulas import free_end_integral
 
-KEPT, DROPPED = [1, 3, 6, 7], [0, 2, 4, 5]  # φ₂, φ₄, φ₇, φ₈ and φ₁, φ₃, φ₅, φ₆ in Eq. 45
+KEPT = [1, 3, 6, 7]  # φ₂, φ₄, φ₇ and φ₈ in Eq. 45
+DROPPED = [0, 2, 4, 5]  # φ₁, φ₃, φ₅ and φ₆
 
 
 def omega(theta: Floats) -> Floats:
@@ -42,7 +43,8 @@ def zone(waves: float) -> tuple[Floats, Floats, Floats]:
     θ₁ ± θ₂ is never 0.
     """
     count = 2 * int(0.4 * waves + 12)
-    (a, wa), (b, wb) = _half_zone(count), _half_zone(count + 1)
+    a, wa = _half_zone(count)
+    b, wb = _half_zone(count + 1)
     return a[:, None], np.append(-b, b)[None, :], 2 * np.outer(wa, np.append(wb, wb))
 
 

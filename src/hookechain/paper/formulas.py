@@ -43,7 +43,8 @@ def _equations_of_motion(chain: Chain) -> Floats:
     bonds = np.roll(np.eye(size), 1, axis=1) - np.eye(size)  # the last one closes a ring
     if not chain.ring:
         bonds = bonds[:-1]
-    operator, friction = -bonds.T @ bonds, np.zeros((size, size))  # Eq. 14's ℒ, and dashpots
+    operator = -bonds.T @ bonds  # Eq. 14's ℒ
+    friction = np.zeros((size, size))  # of the dashpots
     for particle, wall in zip((0, -1), chain.walls, strict=True):
         operator[particle, particle] -= wall.spring
         friction[particle, particle] -= wall.damping
@@ -65,7 +66,8 @@ def by_definition(chain: Chain, initial: Floats, t: float) -> Floats:
     """
     count = 1 << (chain.size - 1).bit_length()
     velocities = np.sqrt(initial)[:, None] * hadamard(count)[: chain.size]
-    start, matrix = np.vstack([0 * velocities, velocities]), _equations_of_motion(chain)
+    start = np.vstack([0 * velocities, velocities])
+    matrix = _equations_of_motion(chain)
 
     def rates(_: float, state: Floats) -> Floats:
         return (matrix @ state.reshape(start.shape)).ravel()

@@ -15,7 +15,9 @@ from hookechain.jobs.spec import decode_problem
 
 # Engines, shard sizes and CPUs differ by rounding, which stays below 1e-11.
 TOLERANCE = 1e-9
-SAME, STATISTICAL, OTHER = "same settings", "other random numbers", "not comparable"
+SAME = "same settings"
+STATISTICAL = "other random numbers"
+OTHER = "not comparable"
 
 
 def _largest_difference(ours: pd.DataFrame, theirs: pd.DataFrame) -> float:
@@ -40,7 +42,8 @@ def _distance(
     now = table.attrs["settings"]
     ours, theirs = (t.set_index(["time", "site"]).select_dtypes("float") for t in (table, stored))
     ours, theirs = ours.align(theirs, join="inner")
-    problem, stored_problem = problem_of(table, []), decode_problem(then["problem"])
+    problem = problem_of(table, [])
+    stored_problem = decode_problem(then["problem"])
     physics = (
         problem is not None
         and problem.velocities == stored_problem.velocities
@@ -63,7 +66,9 @@ def compare(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
         ["experiment", "method"], sort=False
     ):
         key = f"{name}/{method}"
-        kind, value, limit = OTHER, np.nan, np.nan
+        kind = OTHER
+        value = np.nan
+        limit = np.nan
         if key in tables:
             kind, value, limit = _distance(tables[key], stored, about["settings"][key])
         text = {SAME: f"{value:.0e}" if value else "0", STATISTICAL: f"{value:.1f}σ", OTHER: OTHER}[

@@ -52,7 +52,8 @@ class Announcer(logging.Handler):
 
     def __init__(self, workflow: Any, plan: Plan) -> None:
         super().__init__()
-        self._workflow, self._plan = workflow, plan
+        self._workflow = workflow
+        self._plan = plan
         self._told_to_stop = False
         self._narrated = "hookechain" in workflow.output_settings.log_handler_settings
         for stream in sys.stdout, sys.stderr:  # a Latin-1 terminal has no σ
@@ -63,7 +64,8 @@ class Announcer(logging.Handler):
         logger.addHandler(self)
 
     def emit(self, record: logging.LogRecord) -> None:
-        workflow, text = self._workflow, str(record.msg)
+        workflow = self._workflow
+        text = str(record.msg)
         if not workflow.is_main_process:
             return
         if text.startswith("Will exit after finishing") and not self._told_to_stop:
@@ -118,7 +120,8 @@ class Announcer(logging.Handler):
                     workflow.persistence.cleanup_metadata(file)
 
     def _warn_of_long_groups(self) -> None:
-        dag, most = self._workflow.dag, self._plan.config.max_runtime
+        dag = self._workflow.dag
+        most = self._plan.config.max_runtime
         groups = {dag.get_job_group(job) for job in dag.needrun_jobs()} - {None}
         longest = max(map(_minutes, groups), default=0)
         if longest > most:

@@ -34,7 +34,8 @@ class _Values:
 
     def at(self, path: str) -> Any:
         """None if the case has no such value."""
-        checked, written = value_at(self._checked, path), value_at(self._case.written, path)
+        checked = value_at(self._checked, path)
+        written = value_at(self._case.written, path)
         if ".rows" in path and written is not None:  # checking sorts rows, and omits long tables
             if path.endswith(".rows") and checked is not None:
                 return checked
@@ -49,7 +50,8 @@ class _Values:
 
     def label(self, path: str) -> Any:
         """What the path's column holds."""
-        value, asked = self.at(path), self._case.values.get(path)
+        value = self.at(path)
+        asked = self._case.values.get(path)
         if isinstance(asked, str) and isinstance(value, dict):
             return asked  # a named end, of which a part is swept in a column of its own
         if value is None and path == "source.until" and self._case.entry.source:
@@ -106,7 +108,8 @@ def _filled_in(stream: str, values: _Values, swept: Iterable[str]) -> str:
 
 
 def _experiment(config: Config, name: str, case: Case, swept: list[str]) -> Experiment:
-    values, entry = _Values(config, case), case.entry
+    values = _Values(config, case)
+    entry = case.entry
     if entry.stream:
         entry = entry.model_copy(update={"stream": _filled_in(entry.stream, values, swept)})
     own_name = _case_name({path: values.at(path) for path in case.values})

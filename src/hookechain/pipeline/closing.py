@@ -31,7 +31,8 @@ def _foreign_paths(path: Path, made: set[Path], folders: set[Path]) -> list[Path
 
 def _leftovers(files: set[str]) -> list[str]:
     """A line about the rest of results/, which is never deleted."""
-    made, folders = {Path(file) for file in files}, set[Path]()
+    made = {Path(file) for file in files}
+    folders = set[Path]()
     for parent in {file.parent for file in made}:
         folders.update([parent, *parent.parents])
     names = []

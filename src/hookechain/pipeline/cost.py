@@ -19,7 +19,8 @@ from hookechain.solutions.exact.routes import Workload
 # An estimate may be three times too short, and a cluster's node three times slower.
 _SAFETY = 10
 _PARTICLE_STEPS_PER_SECOND = 1.3e9
-_VECTOR, _BATCH = 4, 8  # so many realizations are stepped at once, and are one thread's at least
+_VECTOR = 4  # realizations that the tuned kernel steps at once
+_BATCH = 8  # realizations that one thread takes at least
 _PLAIN_WORK = 2.8  # of the plain stepper with a polynomial
 _BASE_MINUTES = 5
 _BASE_MEGABYTES = 1000
@@ -143,7 +144,8 @@ def merge(experiment: Experiment) -> Cost:
 
 @cache
 def solution(experiment: Experiment, method: str, on_map: bool = False) -> Cost:
-    problem, base = experiment.solvable(method), initial(experiment)
+    problem = experiment.solvable(method)
+    base = initial(experiment)
     if on_map:
         instants = MAP_TIMES * (MAP_INSTANTS if problem.profile else 1)
         own = choice.estimate(problem, [Workload(instants, min(MAP_SITES, problem.chain.size))])

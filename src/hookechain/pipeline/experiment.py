@@ -137,7 +137,8 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
             notes.append(f"read {table.file}: {table.summary}.")
 
     realizations = entry.realizations or config.realizations
-    shard_size, engine = entry.shard_size or config.shard_size, entry.engine or config.engine
+    shard_size = entry.shard_size or config.shard_size
+    engine = entry.engine or config.engine
     if entry.keep_state and engine == "superposition":
         raise InputError("superposition has no state to keep; use direct or auto", f"{key}.engine")
     if entry.keep_state:

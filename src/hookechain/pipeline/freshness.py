@@ -61,7 +61,9 @@ class FreshnessInput:
         self, workflow: Any, marker: Marker, shards: SteppedShards, prepare: Callable[[], None]
     ) -> None:
         self._shards = shards
-        self._workflow, self._marker, self._prepare = workflow, marker, prepare
+        self._workflow = workflow
+        self._marker = marker
+        self._prepare = prepare
         self._listing_inputs = False
 
     def __call__(self, wildcards: Any) -> Any:

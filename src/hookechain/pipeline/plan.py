@@ -29,7 +29,8 @@ class Plan:
     """`selected` and `swept` are the user's; `experiments` and `sweeps` have the studies' too."""
 
     def __init__(self, config: Config) -> None:
-        self.config, names = config, _chosen(config)
+        self.config = config
+        names = _chosen(config)
         self.experiments: dict[str, Experiment] = {}
         self.sweeps: dict[str, list[Experiment]] = {}
         entries = {name: config.experiments[name] for name in names} | study_entries(config)
@@ -104,7 +105,8 @@ class Plan:
         name, record = paper.FIGURES[number]
         if name not in self.selected or not getattr(self.selected[name].problem, record):
             return False
-        ring, free = self.selected[name], self.selected.get("rectangle")
+        ring = self.selected[name]
+        free = self.selected.get("rectangle")
         return number != 8 or bool(
             "md" in ring.methods
             and free

@@ -121,7 +121,8 @@ class Run:
         `after` names the scripts that make this rule's shards or response. Those files may be
         deleted, so their code must count in this rule's own fingerprint.
         """
-        files, known = (file, *after), self._submission.scripts
+        files = (file, *after)
+        known = self._submission.scripts
         if files not in known:
             known[files] = recipe.describe(files, _pinned if self.under_conda else recipe.installed)
         return known[files]

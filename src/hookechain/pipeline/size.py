@@ -57,7 +57,8 @@ def _costs(cases: list[Experiment]) -> Iterator[tuple[str, cost.Cost]]:
 
 def notes(experiments: Cases) -> list[str]:
     """What to say before Snakemake starts to plan, which it does in silence."""
-    found, available = [], _machine_megabytes()
+    found = []
+    available = _machine_megabytes()
     for name, cases in experiments.items():
         needed, job = max((each.mem_mb(attempt=1), job) for job, each in _costs(cases))
         if needed > available:

@@ -23,8 +23,10 @@ from snakemake_executor_plugin_slurm_jobstep import Executor as JobstepExecutor
 from hookechain.jobs.locations import STATE
 from hookechain.pipeline import turns
 
-_plugins_run_jobs, _plugins_format_job_exec = Executor.run_jobs, Executor.format_job_exec
-_plugins_report_job_error, _plugins_query = Executor.report_job_error, plugin.query_job_status
+_plugins_run_jobs = Executor.run_jobs
+_plugins_format_job_exec = Executor.format_job_exec
+_plugins_report_job_error = Executor.report_job_error
+_plugins_query = plugin.query_job_status
 _PREEMPTED_SECONDS = 180  # a job that is requeued leaves that state well within this time
 _preempted_since: dict[str, float] = {}
 # For each job in an array: a command that runs the file named by the task's index.
@@ -51,7 +53,8 @@ def _submit_array(executor: Any, jobs: list[Any]) -> None:
 
 def _run_jobs(executor: Any, jobs: list[Any]) -> None:
     """Submit all that is ready, with an array for each set of jobs that ask for the same."""
-    single, arrays = [], defaultdict(list)
+    single = []
+    arrays = defaultdict(list)
     for job in jobs:
         turns.begin(job)
     for job in jobs:

@@ -25,8 +25,10 @@ def _has_settings(file: Path, settings: Settings) -> bool:
 
 class SteppedShards:
     def __init__(self, keep: bool) -> None:
-        self._keep, self._said = keep, set[str]()
-        self._redone, self._total = set[Path](), 0.0
+        self._keep = keep
+        self._said = set[str]()
+        self._redone = set[Path]()
+        self._total = 0.0
 
     def is_kept(self, file: Path, settings: Settings, seconds: float) -> bool:
         """Of a shard that lacks today's fingerprint, and would take so long to redo."""

@@ -23,7 +23,8 @@ def _sampled(realizations: int, shard_size: int) -> dict[str, int]:
 
 def study_entries(config: Config) -> dict[str, ExperimentConfig | Sweep]:
     """By the names study-<study>-<part>."""
-    entries, sizes = dict(_written()), config.open_questions
+    entries = dict(_written())
+    sizes = config.open_questions
     count = sizes.realizations or max(config.realizations // 5, 2)
     entries["kapitza-junction"] = entries["kapitza-junction"] | _sampled(
         config.realizations, 4 * config.shard_size

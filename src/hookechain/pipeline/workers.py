@@ -144,7 +144,8 @@ def start() -> None:
     """Offer workers to the jobs of this run, until Snakemake ends."""
     folder = tempfile.mkdtemp(prefix="hookechain-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    address, listener = os.path.join(folder, "workers"), socket.socket(socket.AF_UNIX)
+    address = os.path.join(folder, "workers")
+    listener = socket.socket(socket.AF_UNIX)
     try:
         listener.bind(address)
     except OSError as error:  # the path may be too long for a socket

@@ -75,7 +75,8 @@ def _case(values: Values, table: pd.DataFrame, problem: dict[str, Any]) -> Drawn
 
 
 def _cases_of_sweep(table: pd.DataFrame) -> dict[str, DrawnResult]:
-    metadata, cases = sweeps.metadata_of_cases(table), {}
+    metadata = sweeps.metadata_of_cases(table)
+    cases = {}
     for name, (described, rows) in sweeps.split(table).items():
         problem = metadata[name]["settings"]["problem"] if metadata else described
         cases[name] = _case(described["values"], rows, problem)
@@ -203,10 +204,12 @@ def _groups(fixed: list[Values]) -> list[Values]:
 
 
 def draw(cases: list[DrawnResult], caption: list[str]) -> Figure:
-    key, units = _colour_key(cases), style.units_of(*(case.chain for case in cases))
+    key = _colour_key(cases)
+    units = style.units_of(*(case.chain for case in cases))
     others = _panel_keys(cases, key)
     fixed = [{k: case.values[k] for k in others if k in case.values} for case in cases]
-    groups, views = _groups(fixed), _views(cases)
+    groups = _groups(fixed)
+    views = _views(cases)
     shown = style.spread(groups, _MOST_PANELS)
     if len(shown) < len(groups):
         caption = [*caption, f"{len(shown)} of {len(groups)} panels; the tables have every case"]
@@ -227,7 +230,8 @@ def draw(cases: list[DrawnResult], caption: list[str]) -> Figure:
     looks = _looks(figure, axes, key, cases)
     undrawn = dict.fromkeys(case.source for case in cases)
     for panel, (group, (quantity, view)) in zip(axes, product(shown, views), strict=True):
-        along, titles = "time" if view is None else "site", set()
+        along = "time" if view is None else "site"
+        titles = set()
         for case, values, look in zip(cases, fixed, looks, strict=True):
             if not values.items() <= group.items():
                 continue

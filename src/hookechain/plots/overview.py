@@ -32,7 +32,8 @@ def _with_residuals(
     top.tick_params(labelbottom=False)
     panels.curves(top, shown, along, continuum={"lw": 1.0, "zorder": 1})
     against = next(method for method in ("exact", "md", *shown) if method in shown)
-    x, reference = shown[against][along], shown[against]["temperature"].to_numpy()
+    x = shown[against][along]
+    reference = shown[against]["temperature"].to_numpy()
     if "md" in shown:
         band = 2 * shown["md"]["stderr"]
         bottom.fill_between(x, -band, band, color="0.8", lw=0, label="MD, ±2 standard errors")

@@ -38,7 +38,8 @@ def history(tables: Tables, problem: Problem, site: int) -> Tables:
 
 def warm_sites(problem: Problem, time: float) -> range:
     """The particles worth drawing at this time."""
-    reach, sites = of_heat(problem, time), problem.chain.sites
+    reach = of_heat(problem, time)
+    sites = problem.chain.sites
     if problem.chain.ring and (reach.start < sites.start or reach.stop > sites.stop):
         return sites
     return range(max(reach.start - 2, sites.start), min(reach.stop + 2, sites.stop))
@@ -65,7 +66,8 @@ def mark_heated(panel: Axes, initial: pd.DataFrame) -> None:
 
 def mark_source(panel: Axes, initial: pd.DataFrame) -> None:
     """Its shape, along the foot of the panel."""
-    limits, shape = panel.get_xlim(), initial["power"] / initial["power"].max()
+    limits = panel.get_xlim()
+    shape = initial["power"] / initial["power"].max()
     look: dict[str, Any] = {"color": style.ORANGE, "alpha": 0.3, "lw": 0, "label": "source's shape"}
     panel.fill_between(initial["site"], shape / 5, transform=panel.get_xaxis_transform(), **look)
     panel.set_xlim(limits)
@@ -80,7 +82,8 @@ def mark_baths(panel: Axes, chain: Chain) -> None:
 
 def inset(panel: Axes, tables: Tables, along: str, left: float = 0.52) -> Axes:
     """Empty axes in the panel's upper right, with the y range raised until they cover no data."""
-    bottom, (x0, x1) = 0.6, panel.get_xlim()
+    bottom = 0.6
+    x0, x1 = panel.get_xlim()
     under = [
         rows.loc[rows[along] >= x0 + (left - 0.1) * (x1 - x0), "temperature"].max()
         for rows in tables.values()

@@ -79,7 +79,8 @@ LEAST_WIDTH = 10
 
 def rule_of_thumb(problem: Problem) -> Iterator[str]:
     """Where a continuum solution is surely off, by a pulse's width and age and by the friction."""
-    chain, run = problem.chain, problem.chain.sound_speed * problem.duration
+    chain = problem.chain
+    run = problem.chain.sound_speed * problem.duration
     sizes = [
         width(grid.initial_temperature(problem.with_pulse(s))) for s in problem.shapes.values()
     ]

@@ -14,7 +14,8 @@ def _with_error(row: pd.Series, quantity: str) -> str:
 
 
 def _of_one_time(rows: pd.DataFrame) -> dict[str, Any]:
-    by_site, found = rows.set_index("site"), dict[str, Any]()
+    by_site = rows.set_index("site")
+    found = dict[str, Any]()
     if by_site["temperature"].notna().any():
         hottest = by_site["temperature"].idxmax()
         if 0 in by_site.index:

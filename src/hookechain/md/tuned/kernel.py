@@ -61,9 +61,12 @@ def _block(
     kicks, drifts, (first, last), tile_rows, fused = scheme
     for tile in range(low, high + stages, tile_rows):
         for lag in range(0, stages, 2):
-            start, stop, k = max(low, tile - lag), min(high + 1, tile + tile_rows - lag), lag % 4
+            start = max(low, tile - lag)
+            stop = min(high + 1, tile + tile_rows - lag)
+            k = lag % 4
             while start < stop:
-                cut, clear = stop, True
+                cut = stop
+                clear = True
                 if walls is not None:  # the rows next to a wall take a slower sweep
                     clear = first + 3 <= start < last
                     if clear or start < first + 3:
@@ -72,11 +75,15 @@ def _block(
                     two_stages(state, start, cut, kicks[k:], drifts[k:], cubic)
                 else:
                     for j in range(k, k + 2):
-                        a, b, kick, drift = start + k - j, cut + k - j, kicks[j], drifts[j]
+                        a = start + k - j
+                        b = cut + k - j
+                        kick = kicks[j]
+                        drift = drifts[j]
                         if clear:
                             one_stage(state, a, b, kick, drift, cubic, ground, j)
                         elif walls is not None:
-                            ends, wall = (first, last), walls[j]
+                            ends = (first, last)
+                            wall = walls[j]
                             stage_at_wall(
                                 state, a, b, kick, drift, cubic, ground, j, ends, wall, lost
                             )
@@ -109,7 +116,9 @@ def _put_to_rest(v: Floats, s: Floats, n: int, group: int, scale: float) -> bool
         if not (abs(v[n, lane]) < quiet and abs(s[n, lane]) + abs(s[n - 1, lane]) < quiet):
             return False
     for lane in range(group * GROUP, (group + 1) * GROUP):
-        v[n, lane], s[n - 1, lane], s[n, lane] = GLIDE * scale, 0.0, 0.0
+        v[n, lane] = GLIDE * scale
+        s[n - 1, lane] = 0.0
+        s[n, lane] = 0.0
     return True
 
 
@@ -122,21 +131,27 @@ def _widen_windows(windows: Ints, stages: int, first: int, end: int, ring: bool)
         if ring and (start < first or stop > end):  # its waves go round from now on
             start, stop = first - stages, end + stages
         else:
-            start, stop = max(start, first), min(stop, end)
-        windows[group, 0], windows[group, 1] = start, stop
-        low, high = min(low, start), max(high, stop)
+            start = max(start, first)
+            stop = min(stop, end)
+        windows[group, 0] = start
+        windows[group, 1] = stop
+        low = min(low, start)
+        high = max(high, stop)
     return low, high
 
 
 @inlined
 def _narrow_windows(windows: Ints, v: Floats, s: Floats, scales: Floats) -> None:
     for group in range(len(windows)):
-        start, stop, scale = windows[group, 0], windows[group, 1], scales[group]
+        start = windows[group, 0]
+        stop = windows[group, 1]
+        scale = scales[group]
         while PAD <= start < stop - 1 and _put_to_rest(v, s, start, group, scale):
             start += 1
         while PAD <= start < stop - 1 and _put_to_rest(v, s, stop - 1, group, scale):
             stop -= 1
-        windows[group, 0], windows[group, 1] = start, stop
+        windows[group, 0] = start
+        windows[group, 1] = stop
 
 
 @inlined
@@ -148,10 +163,8 @@ def _noise_row(heat: Heat, half: int) -> int:
 
 @inlined
 def _half_steps(v: Any, heat: Heat, half: int, twice: bool, lanes: Any) -> None:
-    firsts, gained = (
-        (_noise_row(heat, half), _noise_row(heat, half + 1)),
-        vectors(heat.gained, lanes),
-    )
+    firsts = (_noise_row(heat, half), _noise_row(heat, half + 1))
+    gained = vectors(heat.gained, lanes)
     half_steps_of_heat(v, heat.rows, heat.factors, heat.noise, firsts, twice, gained)
 
 
@@ -188,7 +201,9 @@ def advance(
     Particles are put to rest after each block of steps. Blocks start at the last record, or if they
     are `aligned` at t = 0, so that no record changes a bit.
     """
-    first, end, width = PAD, state.shape[1] - PAD, state.shape[2]
+    first = PAD
+    end = state.shape[1] - PAD
+    width = state.shape[2]
     parts = vectors(state[0], lanes), vectors(state[1], lanes), vectors(state[-1], lanes)
     scheme = kicks, drifts, (first, end - 1), 2 * _TILE_VALUES // (width * len(state)), fused
     begun = False
@@ -265,12 +280,17 @@ def integrate(
     """
     given = (np.ones(len(v)) if row is None else row for row in (inverse_mass, stiffness))
     ease, springs = padded(next(given)[PAD:-PAD], next(given)[PAD:-PAD], ring)
-    state, lanes = new_state(len(v) - 2 * PAD), np.arange(LANES) % v.shape[1]
-    state[0], state[1] = v[:, lanes], r[:, lanes] * springs[:, None]
+    state = new_state(len(v) - 2 * PAD)
+    lanes = np.arange(LANES) % v.shape[1]
+    state[0] = v[:, lanes]
+    state[1] = r[:, lanes] * springs[:, None]
     scheme = np.outer(kicks, ease), np.outer(drifts, springs), beta / springs**3 if beta else None
-    windows, scales = np.tile([low, high], (LANES // GROUP, 1)), np.full(LANES // GROUP, scale)
+    windows = np.tile([low, high], (LANES // GROUP, 1))
+    scales = np.full(LANES // GROUP, scale)
     records = np.c_[record_steps, 0 * record_rows, record_rows]
-    found, lost = np.empty((LANES, len(records))), np.zeros((2, LANES))
+    found = np.empty((LANES, len(records)))
+    lost = np.zeros((2, LANES))
     advance(state, lost, *scheme, None, ring, windows, scales, records, found, 0, 0, 2**62)
-    v[:], r[:] = state[0, :, : v.shape[1]], state[1, :, : v.shape[1]] / springs[:, None]
+    v[:] = state[0, :, : v.shape[1]]
+    r[:] = state[1, :, : v.shape[1]] / springs[:, None]
     out[:] = found[: len(out)]

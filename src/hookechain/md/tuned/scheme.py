@@ -29,10 +29,13 @@ class Scheme:
     """The state is `gain` times the true one."""
 
     def __init__(self, ensemble: Ensemble) -> None:
-        self.ensemble, self.chain = ensemble, ensemble.problem.chain
-        chain, step = self.chain, ensemble.time_step
+        self.ensemble = ensemble
+        self.chain = ensemble.problem.chain
+        chain = self.chain
+        step = ensemble.time_step
         kicks, drifts = step * np.array(KICKS), step * np.array(DRIFTS)
-        self.mass, bonds = grid.masses_and_springs(chain)[0], grid.bonds(chain)
+        self.mass = grid.masses_and_springs(chain)[0]
+        bonds = grid.bonds(chain)
         self.compliance = np.divide(1, bonds, out=np.zeros(len(bonds)), where=bonds > 0)
         mass, springs = kernel.padded(*grid.masses_and_springs(chain), chain.ring)
 
@@ -58,13 +61,17 @@ class Scheme:
 
     def probe(self, part: Part, here: Ints) -> tuple[int, Ints, Floats]:
         """Which part of the state to record, its rows, and the factor that makes `part` of it."""
-        chain, rows = self.chain, here + part.shift
+        chain = self.chain
+        rows = here + part.shift
         if part.kind == "velocity":
             rows %= chain.size
-            index, squares = 0, self.mass[rows]
+            index = 0
+            squares = self.mass[rows]
         elif part.kind == "stretch":
             rows = rows % chain.size if chain.ring else rows
-            index, squares = 1, self.compliance[rows + 1]
+            index = 1
+            squares = self.compliance[rows + 1]
         else:
-            index, squares = 2, np.full(len(rows), 1 / (chain.foundation or np.inf))
+            index = 2
+            squares = np.full(len(rows), 1 / (chain.foundation or np.inf))
         return index, rows + kernel.PAD, np.sqrt(squares) / self.gain

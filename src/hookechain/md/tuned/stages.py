@@ -54,10 +54,14 @@ def two_stages(
 ) -> None:
     """One stage on start … stop-1, and the next a particle behind, with one load and store each."""
     v, s, _ = state
-    kick_a, kick_b, drift_a, drift_b = kicks[0], kicks[1], drifts[0], drifts[1]
+    kick_a = kicks[0]
+    kick_b = kicks[1]
+    drift_a = drifts[0]
+    drift_b = drifts[1]
     v_a, s_a = load(v, start - 1), load(s, start - 1)
     v_b, s_b = load(v, start - 2), load(s, start - 2)
-    force_a, force_b = _force(s_a, cubic, start - 1), _force(s_b, cubic, start - 2)
+    force_a = _force(s_a, cubic, start - 1)
+    force_b = _force(s_b, cubic, start - 2)
     for n in range(start, stop):
         s_here = load(s, n)
         force_here = _force(s_here, cubic, n)
@@ -92,8 +96,10 @@ def stage_at_wall(
     A wall is a particle that only glides. A dashpot acts in the drift, solved exactly: in the
     kick it would lower the order to three.
     """
-    (v, s, w), (first, last) = state, ends
-    start, glide = max(start, first), load(v, first - 1)
+    v, s, w = state
+    first, last = ends
+    start = max(start, first)
+    glide = load(v, first - 1)
     mean_left, s_left = load(v, start - 1), load(s, start - 1)
     force_left = s_left if start == first else _force(s_left, cubic, start - 1)
     for n in range(start, min(stop, last + 1)):
@@ -104,8 +110,10 @@ def stage_at_wall(
             net = net - load(w, n)
         mean = after = fma(net, at(kick, n), load(v, n))
         if n in (first, last):
-            end, speed = int(n == last), after - glide
-            mean, slowed = fma(speed, walls[end, 1], after), fma(speed, walls[end, 2], after)
+            end = int(n == last)
+            speed = after - glide
+            mean = fma(speed, walls[end, 1], after)
+            slowed = fma(speed, walls[end, 2], after)
             store(lost, end, fma(after - slowed, fma(speed, 2.0, slowed - after), load(lost, end)))
             after = slowed
         store(v, n, after)
@@ -129,7 +137,8 @@ def half_steps_of_heat(
     `noise`, from the row that `firsts` gives for each half step. `gained` gathers the rise of m·v².
     """
     decays, spreads, masses = factors[0], factors[1], factors[2]
-    total, noisy = load(gained, 0), noise.shape[2]
+    total = load(gained, 0)
+    noisy = noise.shape[2]
     for i in range(len(rows)):
         before = load(v, rows[i])
         after = before * at(decays, i)

@@ -37,8 +37,10 @@ class Trajectories:
         start: Start | None = None,
     ) -> None:
         """`velocities` has a row for each lane, the realizations `first`, `first` + 1, …"""
-        self._scheme, self._variant = scheme, variant
-        size, groups = scheme.chain.size, variant.lanes // GROUP
+        self._scheme = scheme
+        self._variant = variant
+        size = scheme.chain.size
+        groups = variant.lanes // GROUP
         velocities = scheme.gain * velocities / np.sqrt(scheme.mass[heated])
         self._state = kernel.new_state(size, variant.lanes, 2 if scheme.ground is None else 3)
         if scheme.keeps_rest:
@@ -46,9 +48,11 @@ class Trajectories:
             self._windows = np.tile([heated[0] + PAD, heated[-1] + PAD + 1], (groups, 1))
         else:
             typical = scheme.gain * np.sqrt(scheme.ensemble.problem.peak / scheme.mass.max())
-            self._scales, glides = np.zeros(groups), np.full(groups, typical)
+            self._scales = np.zeros(groups)
+            glides = np.full(groups, typical)
             self._windows = np.tile([PAD, size + PAD], (groups, 1))
-        self._state[0], self._state[1:] = kernel.GLIDE * np.repeat(glides, GROUP), 0.0
+        self._state[0] = kernel.GLIDE * np.repeat(glides, GROUP)
+        self._state[1:] = 0.0
         self._state[0, heated + PAD] += velocities.T
         if start:
             self._state[0, PAD:-PAD] += scheme.gain * start.velocity.T
@@ -59,13 +63,15 @@ class Trajectories:
                 self._state[2, PAD:-PAD] = (
                     scheme.gain * scheme.chain.foundation * start.displacement.T
                 )
-        self._lost, self._gained = np.zeros((2, variant.lanes)), np.zeros(variant.lanes)
+        self._lost = np.zeros((2, variant.lanes))
+        self._gained = np.zeros(variant.lanes)
         self._heat = None
         if scheme.half_steps:
             self._heat = HeatSupply(
                 scheme.half_steps, first + np.arange(variant.lanes), self._gained
             )
-        self._step, self._start_energy = 0, self._energy()
+        self._step = 0
+        self._start_energy = self._energy()
 
     def state(self) -> State:
         """With a row for each lane, so that a vector of another width can take it."""
@@ -82,17 +88,21 @@ class Trajectories:
 
     def restore(self, state: State) -> None:
         """Go on from what `state` gave, for the same realizations."""
-        self._step, self._start_energy = int(state["step"][0]), state["start_energy"].copy()
+        self._step = int(state["step"][0])
+        self._start_energy = state["start_energy"].copy()
         self._state[:] = np.moveaxis(state["parts"], 0, 2)
         self._windows[:] = state["windows"][::GROUP]
-        self._lost[:], self._gained[:] = state["lost"].T, state["gained"]
+        self._lost[:] = state["lost"].T
+        self._gained[:] = state["gained"]
         if self._heat:
             self._heat.at(int(state["heat_from"][0]))
 
     def record(self, records: Ints, cancelled: Callable[[], bool]) -> Floats:
         """Step on, and read each (step, part, row) of the state into a column."""
-        scheme, (lanes, fused) = self._scheme, self._variant
-        out, done = np.empty((lanes, len(records))), 0
+        scheme = self._scheme
+        lanes, fused = self._variant
+        out = np.empty((lanes, len(records)))
+        done = 0
         arrays = self._state, self._lost, *scheme.forces, self._windows, self._scales, records, out
         while done < len(records):
             if cancelled():
@@ -114,7 +124,9 @@ class Trajectories:
 
     def _energy(self) -> Floats:
         """With what the cold dashpots have taken."""
-        scheme, chain, last = self._scheme, self._scheme.chain, self._scheme.chain.size
+        scheme = self._scheme
+        chain = self._scheme.chain
+        last = self._scheme.chain.size
         bonds = slice(1 if chain.ring else 0, last + 1)  # a ring has one of them at both ends
         inner = slice(1, last + 1 if chain.ring else last)
         v, s = self._state[0, PAD:-PAD], self._state[1, PAD - 1 : -PAD]

@@ -62,7 +62,8 @@ def closed_form(data: Data) -> Outcome:
     reason=ROUNDING,
 )
 def boundary_formulas(data: Data) -> Outcome:
-    t, series = data.table("evidence/boundary"), []
+    t = data.table("evidence/boundary")
+    series = []
     gap = largest([t["closed_form"] - t["quadrature"], t["closed_form"] - t["pipeline"]])
     for (name, rows), number in zip(
         data.evidence("boundary", "profile").items(), (35, 37), strict=True
@@ -87,7 +88,8 @@ def boundary_formulas(data: Data) -> Outcome:
     "fast oscillation has a period of its own, which cannot scale.",
 )
 def scale_invariance(data: Data) -> Outcome:
-    t, discrete = data.table("evidence/scaling"), data.evidence("scaling", "solution")["discrete"]
+    t = data.table("evidence/scaling")
+    discrete = data.evidence("scaling", "solution")["discrete"]
     printed, inverted = (
         largest(t[column] / t["wide"] - 1) for column in ("as_printed", "inverted")
     )
@@ -115,8 +117,10 @@ def scale_invariance(data: Data) -> Outcome:
     "wave has reached the end.",
 )
 def point_pulse(data: Data) -> Outcome:
-    narrow, pulse = data.table("evidence/narrowing"), data.table("evidence/pulse")
-    width, error = narrow["width"].to_numpy(), narrow["relative_error"].to_numpy()
+    narrow = data.table("evidence/narrowing")
+    pulse = data.table("evidence/pulse")
+    width = narrow["width"].to_numpy()
+    error = narrow["relative_error"].to_numpy()
     order = exponent(width, error)
     around = pulse[pulse["x"] < 2 * paper.PULSE_SITE].groupby("time")["temperature"]
     profiles = [values.to_numpy() for _, values in around]

@@ -53,7 +53,8 @@ def other_ends(time: float = 40.0, particles: int = 24) -> pd.DataFrame:
     for name, ends in _OTHER_ENDS.items():
         chain = Chain(particles=particles, ends=ends)
         problem = Problem(chain=chain, profile=Gaussian(center=3, sigma=3), snapshots=(time,))
-        initial, points = grid.initial_temperature(problem), grid.wanted_points(problem)
+        initial = grid.initial_temperature(problem)
+        points = grid.wanted_points(problem)
         columns = {
             "eq13": formulas.by_fundamental_solution(chain, initial, time),
             "eq5": formulas.by_definition(chain, initial, time),
@@ -94,7 +95,8 @@ def boundary(every: float = 2.5) -> pd.DataFrame:
 
 def quadrature(time: float = paper.AFTER_REFLECTION) -> pd.DataFrame:
     """Eq. 16 for the rectangle and Eq. 40 for the double one, as written."""
-    sites, hot = range(200), paper.RECTANGLE
+    sites = range(200)
+    hot = paper.RECTANGLE
     free = [_eq16("rectangle", x, time) for x in sites]
     infinite = [formulas.double_rectangle(x, time, hot.start, hot.width) for x in sites]
     return pd.DataFrame({"site": sites, "temperature": free, "infinite": infinite})

@@ -32,7 +32,8 @@ def _both(data: Data, name: str) -> pd.DataFrame:
 
 def _gaps(both: pd.DataFrame) -> tuple[float, float]:
     """The largest gap between them: at the boundary, and in the far field."""
-    gap, sites = (both["discrete"] - both["continuum"]).to_numpy(), both.index.to_numpy()
+    gap = (both["discrete"] - both["continuum"]).to_numpy()
+    sites = both.index.to_numpy()
     return largest(gap[near_boundary(sites)]), largest(gap[np.abs(sites) >= FAR_FIELD])
 
 
@@ -56,10 +57,14 @@ def _pair(rows: pd.DataFrame, x: object) -> list[Curve]:
     "as 1/√t. At a fixed width the error can grow with time.",
 )
 def far_field(data: Data) -> Outcome:
-    passed, first, parts, series = True, [], [], []
+    passed = True
+    first = []
+    parts = []
+    series = []
     for name, rows in data.evidence("stretch", "profile").items():
         stretch = rows["stretch"]
-        early, late = rows["far_relative_l2"].to_numpy(), rows["late_relative_l2"].to_numpy()
+        early = rows["far_relative_l2"].to_numpy()
+        late = rows["late_relative_l2"].to_numpy()
         passed &= vanishes(stretch, early) and vanishes(stretch, late)
         first.append(early[0])
         parts.append(
@@ -82,7 +87,10 @@ def far_field(data: Data) -> Outcome:
     reason="A mere lattice correction would vanish in the continuum limit.",
 )
 def jump(data: Data) -> Outcome:
-    passed, parts, sizes, series = True, [], [], []
+    passed = True
+    parts = []
+    sizes = []
+    series = []
     for name, rows in data.evidence("stretch", "profile").items():
         near, far = _gaps(_both(data, name))
         stretched = trend(rows["stretch"], rows["boundary_gap"], unit="")
@@ -108,7 +116,8 @@ def jump(data: Data) -> Outcome:
     "Unaveraged, the step's fast term decays only as 1/√t.",
 )
 def decay(data: Data) -> Outcome:
-    fits, series = {}, []
+    fits = {}
+    series = []
     for name, rows in data.evidence("decay", "profile").items():
         fits[name] = [exponent(rows["time"], rows[c]) for c in ("continuum", "discrete")]
         series.append(Curve(f"{name}, discrete", rows["time"], rows["discrete"], "joined"))
@@ -152,7 +161,8 @@ def no_jump(data: Data) -> Outcome:
 )
 def ripple(data: Data) -> Outcome:
     t = data.table("evidence/ripple")
-    speed, height = float(np.polyfit(t["time"], t["site"], 1)[0]), t["height"].iloc[0]
+    speed = float(np.polyfit(t["time"], t["site"], 1)[0])
+    height = t["height"].iloc[0]
     lag = t["time"] - t["site"]
     text = (
         f"speed {speed:.3f}; at most {largest(lag):.0f} particles from x = t; "
@@ -185,13 +195,16 @@ def asymmetry(data: Data) -> Outcome:
     ring = data.table("evidence/symmetry").set_index("site")
     free = data.table("evidence/mirrors").set_index("site")["free"]
     gap = (ring["temperature"] - free).dropna()
-    mean, single = ring["temperature"].to_numpy(), ring["realization"].to_numpy()
-    uneven, one = largest(mean - mean[::-1]), np.abs(single - single[::-1]).sum() / 2 / single.sum()
+    mean = ring["temperature"].to_numpy()
+    single = ring["realization"].to_numpy()
+    uneven = largest(mean - mean[::-1])
+    one = np.abs(single - single[::-1]).sum() / 2 / single.sum()
     text = (
         f"the infinite chain differs from the half chain by up to {largest(gap):.3f}; the "
         f"temperature is uneven by {uneven:.0e}, and one realization by {one:.0%}"
     )
-    shown, odd_part = np.arange(40), ring["temperature"] - mean[::-1]
+    shown = np.arange(40)
+    odd_part = ring["temperature"] - mean[::-1]
     series = [
         Curve("infinite chain minus half chain", shown, gap[shown]),
         Curve("T minus its mirror image", shown, odd_part[shown], "dashes"),
@@ -241,7 +254,8 @@ def before_reflection(data: Data) -> Outcome:
     "oscillation, which the free end almost lacks.",
 )
 def early_mismatch(data: Data) -> Outcome:
-    t, width = data.evidence("end", "profile")["step"], paper.STEP.width
+    t = data.evidence("end", "profile")["step"]
+    width = paper.STEP.width
     t = t[t["time"] < 2 * width]
     gaps = (t["discrete"] - t["continuum"]).groupby(t["time"] // (width / 5)).agg(largest)
     text = f"at least {gaps[:5].min():.3f} in each tenth before t = L, {gaps[5:].min():.3f} after"
@@ -263,9 +277,12 @@ def early_mismatch(data: Data) -> Outcome:
     "rise is timed from t = L₁, and the fall from L₁ + L₂.",
 )
 def faster(data: Data) -> Outcome:
-    passed, parts, series = True, [], []
+    passed = True
+    parts = []
+    series = []
     for stage, rows in data.evidence("rise_and_fall", "stage").items():
-        lead, plain = rows["continuum"] - rows["discrete"], rows.iloc[0]
+        lead = rows["continuum"] - rows["discrete"]
+        plain = rows.iloc[0]
         passed &= stays(rows["stretch"], lead)
         parts.append(
             f"{stage} in {plain['discrete']:.1f} against {plain['continuum']:.1f}, "

@@ -58,7 +58,8 @@ def early_gaps(
     time: float = paper.BEFORE_REFLECTION, margin: float = 5.0, discrete: Solver = exact.solve
 ) -> pd.DataFrame:
     """The rectangle's largest gap to Eq. 16 within a margin of its fronts and edges, and beyond."""
-    (piece,), rows = paper.RECTANGLE.pieces(), []
+    (piece,) = paper.RECTANGLE.pieces()
+    rows = []
     marks = [edge + run for edge in (piece.start, piece.stop) for run in (-time, 0, time)]
     for factor in 1, 2, 4, 8, 16, 32:
         both = snapshot(paper.RECTANGLE, time, factor, discrete)
@@ -94,7 +95,8 @@ def rise_and_fall(
     The rise is timed from the arrival of the rectangle's near edge, and the fall from that of its
     far edge: the second and third stage of Sect. 5.1. All times are divided by the stretch.
     """
-    profile, rows = Rectangle(start=paper.RECTANGLE.start, width=width), []
+    profile = Rectangle(start=paper.RECTANGLE.start, width=width)
+    rows = []
     # The peak is a cusp at the far edge's arrival, which the lattice rounds off ever more narrowly.
     before_peak = 1 - np.geomspace(1e-3, 0.1, 30)
     since_arrival = width * np.union1d(np.arange(-10, 101) / 50, before_peak)
@@ -117,10 +119,8 @@ def rise_and_fall(
 
 def symmetry(time: float = paper.AFTER_REFLECTION, seed: int = 1) -> pd.DataFrame:
     """Eq. 12 for Eq. 38, and the kinetic energy of one of its realizations."""
-    sites, heated = (
-        np.arange(-190, 190),
-        grid.heated_particles(paper.EXPERIMENTS["double_rectangle"]).site,
-    )
+    sites = np.arange(-190, 190)
+    heated = grid.heated_particles(paper.EXPERIMENTS["double_rectangle"]).site
     rho = np.random.default_rng(seed).uniform(-(3**0.5), 3**0.5, len(heated))
     orders = np.arange(-300, 301)
     kicks = jv(2 * orders, 2 * time)[sites[:, None] - heated - orders[0]]
@@ -150,7 +150,8 @@ def ripple(
     every: float = 100.0, far_field: int = FAR_FIELD, discrete: Solver = exact.solve
 ) -> pd.DataFrame:
     """Where in the far field the step's discrete solution differs most from Eq. 16."""
-    times, sites = every * np.arange(1, 9), np.arange(far_field, int(10 * every))
+    times = every * np.arange(1, 9)
+    sites = np.arange(far_field, int(10 * every))
     gap = np.abs(
         field(discrete, paper.STEP, times, sites) - field(continuum.solve, paper.STEP, times, sites)
     )

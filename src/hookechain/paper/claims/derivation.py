@@ -76,10 +76,12 @@ def mesoscale(data: Data) -> Outcome:
     "they reach it, while a wrong factor stays. The particles lie between the fronts.",
 )
 def factor_of_two(data: Data) -> Outcome:
-    t, numbers = data.table("evidence/averages"), (19, 20, 22)
+    t = data.table("evidence/averages")
+    numbers = (19, 20, 22)
     printed = [_distance(t, t[f"eq{n}"], "eq18") for n in numbers]
     doubled = [_distance(t, 2 * t[f"eq{n}"], "eq18") for n in numbers]
-    stretch, plain = printed[0].index, t[t["stretch"] == 1]
+    stretch = printed[0].index
+    plain = t[t["stretch"] == 1]
     ratios = plain[[f"eq{n}" for n in numbers]].to_numpy() / plain[["eq18"]].to_numpy()
     text = (
         f"unstretched, they are {ratios.min():.2f} to {ratios.max():.2f} of Eq. 18, and the "
@@ -140,7 +142,8 @@ def lost_jump(data: Data) -> Outcome:
     printed = [_distance(rows, rows["eq24"], "eq22") for rows in (end, bulk)]
     doubled = [_distance(rows, 2 * rows["eq22"], "slow") for rows in (end, bulk)]
     at_end, in_bulk = (_distance(rows, rows["eq24"], "slow") for rows in (end, bulk))
-    stretch, outermost = at_end.index, end[end["site"] == 0].iloc[-1]
+    stretch = at_end.index
+    outermost = end[end["site"] == 0].iloc[-1]
     text = (
         f"Eq. 24 is {(bulk['eq24'] / bulk['eq22']).mean():.2f} × Eq. 22 in the bulk. Its distance "
         f"from the discrete slow term is {trend(stretch, in_bulk)} there, and "
@@ -195,7 +198,10 @@ def convolution(data: Data) -> Outcome:
 )
 def fast_term(data: Data) -> Outcome:
     t = data.table("evidence/fast")
-    sigma, inside, at_end, mended = t["sigma"], t["error"], t["at_end"], t["with_ripple"]
+    sigma = t["sigma"]
+    inside = t["error"]
+    at_end = t["at_end"]
+    mended = t["with_ripple"]
     text = (
         f"error away from the end {trend(sigma, inside)}; at a heated end, as a share of Eq. 28, "
         f"{trend(sigma, at_end)}; there with the ripple {trend(sigma, mended)}"
@@ -222,7 +228,8 @@ def fast_term(data: Data) -> Outcome:
 )
 def phonons(data: Data) -> Outcome:
     t = data.table("evidence/phonons")
-    score, limit = largest((t["traced"] - t["eq26"]) / t["stderr"]), critical_score(len(t))
+    score = largest((t["traced"] - t["eq26"]) / t["stderr"])
+    limit = critical_score(len(t))
     series = [Curve("Eq. 26", t["x"], t["eq26"]), Curve("phonons", t["x"], t["traced"], "dots")]
     text = f"largest deviation {score:.2f}σ (limit {limit:.2f}σ)"
     return outcome(score <= limit, score, text, Plot("x", "slow term", series))

@@ -42,14 +42,17 @@ def _eq17(
 
 def identities(seed: int = 1) -> pd.DataFrame:
     """Each exact step beside the one before it, at random arguments."""
-    random, rows = np.random.default_rng(seed), []
+    random = np.random.default_rng(seed)
+    rows = []
     for _ in range(8):
         n, js, half = (int(k) for k in random.integers((0, 6, 1), (12, 20, 6)))
-        time, (a, b) = random.uniform(0, 20), random.uniform(-np.pi, np.pi, 2)
+        time = random.uniform(0, 20)
+        a, b = random.uniform(-np.pi, np.pi, 2)
         square = formulas.free_end_integral(np.array([n]), np.array([js]), time).item() ** 2
         modes = np.prod([np.cos((k + 0.5) * theta) for k in (n, js) for theta in (a, b)])
         mean = np.mean([derivation.eq42(n, js + k, a, b) for k in range(1 - half, half + 1)], 0)
-        terms, rewritten = derivation.eq43(n, js, half, a, b), derivation.eq44(n, js, half, a, b)
+        terms = derivation.eq43(n, js, half, a, b)
+        rewritten = derivation.eq44(n, js, half, a, b)
         rows += [
             (17, square, sum(derivation.eq17(n, js, time, sign) for sign in (1, -1))),
             (42, modes, derivation.eq42(n, js, a, b).sum() / 8),
@@ -104,7 +107,8 @@ def averages(
 
 def packets(reach: float = 2.0) -> pd.DataFrame:
     """The mean distance of ψ₁ + iψ₂ from Eq. 21's box, over its height, up to Ξ = reach·ΔN."""
-    rows, theta = [], np.pi * (np.arange(16)[:, None] + 0.5) / 16
+    rows = []
+    theta = np.pi * (np.arange(16)[:, None] + 0.5) / 16
     for half in 10, 40, 160, 640:
         xi = reach * half * (np.arange(1000) + 0.5) / 1000
         first, second = derivation.wave_packets(xi, theta, half)
@@ -159,10 +163,12 @@ def fast(until: int = 20, distance: float = 5.0, discrete: _Splitter = exact.sol
     `at_end` is for particle 0 under a Gaussian centred on it, and `with_ripple` is the same once
     the end's ripple is added. Both are relative to Eq. 28: the true term there is nearly zero.
     """
-    rows, times = [], np.arange(1.0, until + 1)
+    rows = []
+    times = np.arange(1.0, until + 1)
     eq28 = j0(4 * times) / 2
     for sigma in 10, 20, 40, 80:
-        centre, offsets = round(distance * sigma), np.arange(-3 * sigma, 3 * sigma, sigma // 2)
+        centre = round(distance * sigma)
+        offsets = np.arange(-3 * sigma, 3 * sigma, sigma // 2)
         inside = Gaussian(center=centre, sigma=sigma)
         true = _eq17(discrete, "fast", inside, times, list(centre + offsets))
         initial = np.exp(-((offsets / sigma) ** 2) / 2)

@@ -11,7 +11,8 @@ from hookechain.solutions.exact import exact
 
 def sketch() -> pd.DataFrame:
     """Fig. 1: a slowly varying profile, and its value in the middle of each interval."""
-    site, half = np.arange(1, 97), 6
+    site = np.arange(1, 97)
+    half = 6
     middle = (site - 1) // (2 * half) * 2 * half + half
 
     def profile(x: Ints) -> Floats:

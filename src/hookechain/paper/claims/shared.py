@@ -47,7 +47,8 @@ def _departures(problem: Problem, theirs: Problem) -> list[str]:
 
 def after_reflection(data: Data, name: str, method: str) -> pd.DataFrame:
     """The snapshot at t = 100 by site, if the experiment is physically the paper's."""
-    table, time = data.table(f"{name}/{method}"), paper.AFTER_REFLECTION
+    table = data.table(f"{name}/{method}")
+    time = paper.AFTER_REFLECTION
     problem = data.problems[name]
     if found := _departures(problem, paper.EXPERIMENTS[name]):
         changed = ", ".join(found)

@@ -36,12 +36,15 @@ def _obstacle(data: Data, name: str) -> str | None:
 
 def _without_sampling(data: Data, name: str) -> tuple[float, bool]:
     """How far infinitely many realizations would be from exact, and whether Δt explains it."""
-    problem, stepped = data.problems[name], data.table(f"{name}/response")
-    exact, heated = data.table(f"{name}/exact"), grid.heated_particles(data.problems[name])
+    problem = data.problems[name]
+    stepped = data.table(f"{name}/response")
+    exact = data.table(f"{name}/exact")
+    heated = grid.heated_particles(data.problems[name])
     kicks = stepped["velocity"].to_numpy().reshape(stepped.attrs["shape"])[:, : len(exact)]
     draws = np.zeros((heated.draws, len(exact)))
     np.add.at(draws, heated.draw, heated.amplitude[:, None] * kicks)
-    found, truth = (draws**2).sum(axis=0), exact["temperature"].to_numpy()
+    found = (draws**2).sum(axis=0)
+    truth = exact["temperature"].to_numpy()
     slack = allowance(problem, exact["time"], stepped.attrs["settings"]["time_step"])
     return largest(found - truth), bool((np.abs(np.sqrt(found) - np.sqrt(truth)) <= slack).all())
 
@@ -85,7 +88,8 @@ def md_agrees(data: Data) -> Outcome:
         parts[f"engines differ by {largest(audits):.0e}"] = largest(audits) <= EQUAL
     if missing and all(parts.values()):
         raise lacking
-    series, first = [], 0
+    series = []
+    first = 0
     for name, comparison in comparisons.items():
         signed = np.copysign(comparison.score, comparison.z)[comparison.sampled]
         series.append(Curve(name, first + np.arange(len(signed)), signed, "cloud"))
@@ -106,7 +110,8 @@ def md_agrees(data: Data) -> Outcome:
     "who keeps a particle 0 and mirrors about it solves another problem, shown for comparison.",
 )
 def discrete_mirror(data: Data) -> Outcome:
-    name, t = "mirrored_velocities", data.table("evidence/mirrors")
+    name = "mirrored_velocities"
+    t = data.table("evidence/mirrors")
     free = after_reflection(data, "rectangle", "exact")["temperature"]
     md, ring = (after_reflection(data, name, method) for method in ("md", "exact"))
     sites = free.index.intersection(md.index)

@@ -91,7 +91,8 @@ def decay(tables: Tables, problems: Problems) -> Figure:
 
 
 def kapitza(tables: Tables, problems: Problems) -> Figure:
-    table, free = tables["table"], _case(tables, problems, "free")["exact"]
+    table = tables["table"]
+    free = _case(tables, problems, "free")["exact"]
     figure = Figure((style.WIDE, 3.7))
     profile, approach = figure.subplots(1, 2, width_ratios=(3, 2))
     profile.plot(free["site"][:9], free["temperature"][:9], c="0.75", lw=4, label="free end")
@@ -121,7 +122,8 @@ def kapitza(tables: Tables, problems: Problems) -> Figure:
 def nonlinearity(tables: Tables, problems: Problems) -> Figure:
     table = tables["table"]
     by_beta = {problem.chain.beta: tables[f"{name}/md"] for name, problem in problems.items()}
-    figure, last = Figure((style.WIDE, 3.5)), table["time"].max()
+    figure = Figure((style.WIDE, 3.5))
+    last = table["time"].max()
     profile, depth = figure.subplots(1, 2)
     for (beta, rows), (colour, marker) in zip(
         table.groupby("beta"), cycle(style.SERIES), strict=False
@@ -146,7 +148,8 @@ def nonlinearity(tables: Tables, problems: Problems) -> Figure:
 
 
 def width(tables: Tables, problems: Problems) -> Figure:
-    table, figure = tables["table"], Figure((style.NARROW, 3.4))
+    table = tables["table"]
+    figure = Figure((style.NARROW, 3.4))
     panel = figure.subplots()
     panel.plot(
         table["stretch"], table["harmonic_depth"], "k--s", ms=3.5, lw=0.9, label="harmonic, exact"
@@ -163,7 +166,8 @@ def width(tables: Tables, problems: Problems) -> Figure:
 
 def _ends_and_convergence(tables: Tables, problems: Problems, by: str) -> tuple[Figure, Axes]:
     """The first particles in four parts of a study, at its largest stretch, and the errors."""
-    table, figure = tables["table"], Figure((style.WIDE + 1.5, 4.6))
+    table = tables["table"]
+    figure = Figure((style.WIDE + 1.5, 4.6))
     cells = figure.add_gridspec(2, 3, width_ratios=(1, 1, 1.45))
     longest = max(problem.chain.size for problem in problems.values())
     for index, part in enumerate(table[by].unique()):

@@ -38,7 +38,8 @@ def _experiment(
     name: str, tables: dict[str, pd.DataFrame], files: dict[str, Path]
 ) -> dict[str, Any]:
     metrics = tables[f"{name}/metrics"]
-    run, keys = metrics["view"] == "run", ["method", "reference", "view", "at", "region"]
+    run = metrics["view"] == "run"
+    keys = ["method", "reference", "view", "at", "region"]
     wide = metrics[~run].pivot(index=keys, columns="metric", values="value")
     wide = wide.reindex(columns=list(_METRICS)).rename(columns=_METRICS).reset_index()
     return {
@@ -74,7 +75,8 @@ def _wave(table: pd.DataFrame) -> dict[str, Any]:
 
 
 def paper_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[str, Path]) -> str:
-    names, reference = settings["experiments"], tables["reference"]
+    names = settings["experiments"]
+    reference = tables["reference"]
     audits = [
         {"experiment": name} | {column.replace("_", " "): t[column].iloc[0] for column in t}
         for name in names

@@ -16,13 +16,12 @@ def table(data: Data) -> pd.DataFrame:
     """The largest error of each continuum solution, by case. Times are before stretching."""
     rows = []
     for name, problem in data.problems.items():
-        exact, gaps, first = (
-            data.table(f"{name}/exact"),
-            gaps_from_exact(data, name),
-            problem.snapshots[0],
-        )
+        exact = data.table(f"{name}/exact")
+        gaps = gaps_from_exact(data, name)
+        first = problem.snapshots[0]
         time, site = exact["time"].to_numpy(), exact["site"].to_numpy()
-        stretch, end = round(first / paper.AFTER_REFLECTION), site < BOUNDARY
+        stretch = round(first / paper.AFTER_REFLECTION)
+        end = site < BOUNDARY
         worst = time[np.argmax(gaps["corrected"] * end)]
         cases = [("end", t, end & (time == t)) for t in problem.snapshots]
         # The error oscillates, so a single instant can fall on a node: take two fast periods.

@@ -13,7 +13,8 @@ FINDINGS = Claims()
 
 def table(data: Data) -> pd.DataFrame:
     """The free end, averaged over the fast period, against the t⁻³ law."""
-    times, frames = 100 * 2 ** (np.arange(11) / 2), []
+    times = 100 * 2 ** (np.arange(11) / 2)
+    frames = []
     for name, problem in data.problems.items():
         frame = pd.DataFrame({"profile": problem.shapes["profile"].shape, "time": times})
         for column, method in ("eq16", "continuum"), ("exact", "exact"):
@@ -36,7 +37,8 @@ def table(data: Data) -> pd.DataFrame:
 def finding(data: Data) -> Outcome:
     t = data.table("decay")
     late = t[t["time"] >= 400]
-    worst, last = largest(late["deviation"]), largest(late[late["time"] >= 3200]["deviation"])
+    worst = largest(late["deviation"])
+    last = largest(late[late["time"] >= 3200]["deviation"])
     powers = [exponent(rows["time"], rows["exact"]) for _, rows in late.groupby("profile")]
     text = (
         f"within {worst:.2%} for t ≥ 400 and {last:.3%} at t = 3200; "

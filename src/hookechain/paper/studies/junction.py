@@ -20,12 +20,13 @@ FINDINGS = Claims()
 
 
 def _junction(problem: Problem, exact: pd.DataFrame) -> pd.DataFrame:
-    soft, time, n = problem.chain.parts[0], problem.duration, np.arange(BOUNDARY)
-    initial, end = (
-        grid.initial_temperature(problem)[soft.particles :],
-        Reflection.of_soft_chain(soft.stiffness),
-    )
-    stairs, points = Stairs(initial), Points.product(np.array([time]), n)
+    soft = problem.chain.parts[0]
+    time = problem.duration
+    n = np.arange(BOUNDARY)
+    initial = grid.initial_temperature(problem)[soft.particles :]
+    end = Reflection.of_soft_chain(soft.stiffness)
+    stairs = Stairs(initial)
+    points = Points.product(np.array([time]), n)
     last = exact[exact["time"] == time]["temperature"].to_numpy()[soft.particles :]
     alone = problem.shapes["profile"].model_copy(
         update={"start": problem.heated.start - soft.particles}

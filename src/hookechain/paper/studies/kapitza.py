@@ -14,10 +14,12 @@ def table(data: Data) -> pd.DataFrame:
     """How far the stiff side of a junction is from a free end, by stiffness ratio."""
     junctions = {name: p for name, p in data.problems.items() if p.chain.segments}
     (reference,) = data.problems.keys() - junctions.keys()
-    free, rows = data.table(f"{reference}/exact")["temperature"].to_numpy(), []
+    free = data.table(f"{reference}/exact")["temperature"].to_numpy()
+    rows = []
     for name, problem in junctions.items():
         soft = problem.chain.parts[0]
-        exact, md = data.table(f"{name}/exact")["temperature"].to_numpy(), data.table(f"{name}/md")
+        exact = data.table(f"{name}/exact")["temperature"].to_numpy()
+        md = data.table(f"{name}/md")
         check = Check.of([compare(problem, md, exact)] * len(junctions))  # one limit for them all
         rows.append(
             {
@@ -49,7 +51,8 @@ def table(data: Data) -> pd.DataFrame:
 )
 def finding(data: Data) -> Outcome:
     t = data.table("kapitza")
-    distance, soft = t["distance"].to_numpy(), t[t["ratio"] <= 1e-2]
+    distance = t["distance"].to_numpy()
+    soft = t[t["ratio"] <= 1e-2]
     rate = exponent(soft["ratio"], soft["distance"])
     score, limit, resolution = (largest(t[f"md_{key}"]) for key in ("score", "limit", "resolution"))
     text = (

@@ -13,7 +13,8 @@ FINDINGS = Claims()
 def table(data: Data) -> pd.DataFrame:
     """The depth of the jump by β and time, beside that of the exact harmonic solution."""
     (linear,) = (name for name, problem in data.problems.items() if not problem.chain.beta)
-    harmonic, rows = data.table(f"{linear}/exact"), []
+    harmonic = data.table(f"{linear}/exact")
+    rows = []
     for name, problem in data.problems.items():
         md = data.table(f"{name}/md")
         for time in problem.snapshots:
@@ -45,7 +46,8 @@ def table(data: Data) -> pd.DataFrame:
     reason="A blunter study could not see the depth fall.",
 )
 def finding(data: Data) -> Outcome:
-    t, fades = data.table("nonlinearity"), False
+    t = data.table("nonlinearity")
+    fades = False
     for _, rows in t.groupby("beta"):
         depth, error = rows["depth"].to_numpy(), rows["stderr"].to_numpy()
         fall = np.subtract.outer(depth, depth) - SIGMAS * np.add.outer(error, error)

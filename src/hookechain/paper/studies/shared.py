@@ -42,7 +42,8 @@ def depth_of_jump(snapshot: pd.DataFrame) -> tuple[float, float]:
     The relative errors are added, not their squares: that holds however the sites are correlated.
     """
     by_site = snapshot.set_index("site").reindex(columns=["temperature", "stderr"], fill_value=0.0)
-    (end, end_error), (plateau, plateau_error) = by_site.loc[0], by_site.loc[PLATEAU].mean()
+    end, end_error = by_site.loc[0]
+    plateau, plateau_error = by_site.loc[PLATEAU].mean()
     return 1 - end / plateau, end / plateau * (end_error / end + plateau_error / plateau)
 
 

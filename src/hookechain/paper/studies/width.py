@@ -47,11 +47,10 @@ def table(data: Data) -> pd.DataFrame:
 )
 def finding(data: Data) -> Outcome:
     t = data.table("width")
-    depth, margin = t["depth"].to_numpy(), SIGMAS * t["stderr"].to_numpy()
-    bound, stays = (
-        t["harmonic_depth"].iloc[-1] / 4,
-        exponent(t["stretch"], t["harmonic_depth"]) > STAYS,
-    )
+    depth = t["depth"].to_numpy()
+    margin = SIGMAS * t["stderr"].to_numpy()
+    bound = t["harmonic_depth"].iloc[-1] / 4
+    stays = exponent(t["stretch"], t["harmonic_depth"]) > STAYS
     text = "; ".join(f"×{r.stretch}: {r.depth:.3f} ± {r.stderr:.3f}" for r in t.itertuples())
     text += f"; harmonic {t['harmonic_depth'].min():.2f} to {t['harmonic_depth'].max():.2f}"
     steady = (np.diff(depth) <= np.hypot(margin[1:], margin[:-1])).all()

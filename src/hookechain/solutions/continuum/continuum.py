@@ -127,12 +127,13 @@ def fast_term(initial: Floats, t: Floats, waves: Dispersion | None = None) -> Fl
 
 
 def _of_pulse(problem: Problem, profile: Profile, points: Points) -> Found:
-    chain, wave, waves = problem.chain, _wave(problem, profile), Dispersion.of(problem.chain)
-    x, speed = _positions(problem, profile, points), chain.sound_speed * waves.top_speed
-    t, initial = (
-        speed * points.time,
-        grid.initial_temperature(problem)[points.site - chain.sites.start],
-    )
+    chain = problem.chain
+    wave = _wave(problem, profile)
+    waves = Dispersion.of(problem.chain)
+    x = _positions(problem, profile, points)
+    speed = chain.sound_speed * waves.top_speed
+    t = speed * points.time
+    initial = grid.initial_temperature(problem)[points.site - chain.sites.start]
     loss = Reflection.of_left_end(chain) if chain.walls[0].damping else None
 
     def travelling(flux: bool) -> Floats:
@@ -156,7 +157,8 @@ def with_all_heat(
     """The profile's pulse under friction, with the sources and baths, and averaged if asked."""
 
     def evaluate(points: Points) -> Floats:
-        total, friction = np.zeros((len(names), len(points.time))), problem.chain.friction
+        total = np.zeros((len(names), len(points.time)))
+        friction = problem.chain.friction
         alive = points.time < (FADED / friction if friction else np.inf)
         if problem.profile and alive.any():
             rows = slice(None) if alive.all() else alive

@@ -26,11 +26,9 @@ class Stairs:
     def __init__(self, initial: Floats) -> None:
         rises = np.diff(initial, prepend=0.0, append=0.0)
         edges = np.flatnonzero(rises)
-        self.edges, self.rises, self._heights = (
-            edges.astype(float),
-            rises[edges],
-            np.append(initial, 0),
-        )
+        self.edges = edges.astype(float)
+        self.rises = rises[edges]
+        self._heights = np.append(initial, 0)
         pieces = np.array([edges[:-1], edges[1:], initial[edges[:-1]], initial[edges[:-1]]])
         self.wave = Linear(pieces[:, pieces[2] > 0]).wave
 
@@ -63,7 +61,8 @@ class Stairs:
 
 def jump_term(initial: Floats, n: Ints, t: Floats, end: Reflection | None = None) -> Floats:
     """The standing wave, (1/2π) ∫₀^π Re(R·exp(i(2n+1)θ))·T⁰(t·cos(θ/2)) dθ. None is a free end."""
-    stairs, jump = Stairs(initial), np.zeros(len(n))
+    stairs = Stairs(initial)
+    jump = np.zeros(len(n))
     for time, rows in Points(t, n).by_time():
         if end:
             jump[rows] = stairs.arriving(end.coefficient, end, n[rows], time)
@@ -94,7 +93,8 @@ def _ripple(quantity: str, n: Ints, t: Floats, end: Reflection | None) -> Floats
     for time, rows in Points(t, n).by_time():
 
         def amplitude(theta: Floats, time: float = time) -> Complexes:
-            phase, speed = 2 * time * end.waves.frequency(theta), end.waves.speed(theta)
+            phase = 2 * time * end.waves.frequency(theta)
+            speed = end.waves.speed(theta)
             wave = np.cos(phase) * (speed**2 if quantity == "energy" else 1)
             if quantity == "flux":
                 wave = -1j * np.exp(1j * theta) * speed * np.sin(phase)
@@ -132,7 +132,9 @@ def at_any_end(
     quantities: tuple[str, ...],
 ) -> dict[str, Floats]:
     """The quantities at the points, in units where m = c = 1. None is a free end."""
-    (t, n), stairs, loss = points, Stairs(initial), end if lossy else None
+    t, n = points
+    stairs = Stairs(initial)
+    loss = end if lossy else None
     waves = end.waves if end else Dispersion()
     run = waves.top_speed * t
     travelling = with_image(stairs.wave, n.astype(float) + 0.5, run, loss)
@@ -143,7 +145,8 @@ def at_any_end(
             stairs.wave, n.astype(float) + 1, run, loss, flux=True
         )
     if "energy" in quantities:
-        found["energy"], wall = travelling, end or Reflection(np.zeros_like)
+        found["energy"] = travelling
+        wall = end or Reflection(np.zeros_like)
         for time, rows in points.by_time():
             found["energy"][rows] += _standing_energy(stairs, wall, n[rows], time)
     for name in found.keys() - {"temperature"} if initial[0] else ():
@@ -153,7 +156,8 @@ def at_any_end(
 
 
 def _of_pulse(problem: Problem, _: Profile, points: Points) -> Found:
-    chain, wall = problem.chain, problem.chain.walls[0]
+    chain = problem.chain
+    wall = problem.chain.walls[0]
     end = None if wall.free and not chain.foundation else Reflection.of_left_end(chain)
     scaled = Points(chain.sound_speed * points.time, points.site)
     initial = grid.initial_temperature(problem)

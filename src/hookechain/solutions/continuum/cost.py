@@ -44,7 +44,9 @@ class _View(NamedTuple):
 
 
 def _views(problem: Problem) -> list[_View]:
-    chain, times, views = problem.chain, problem.finite_snapshots, []
+    chain = problem.chain
+    times = problem.finite_snapshots
+    views = []
     if times:
         run = chain.sound_speed * sum(times) / len(times)
         views.append(_View(problem.sampled_times, chain.size, chain.size, run))
@@ -72,8 +74,11 @@ def _pieces(problem: Problem, standing: bool) -> int:
 
 
 def _travelling(problem: Problem, view: _View, standing: bool) -> dict[str, float]:
-    chain, profile, heated = problem.chain, problem.profile, len(problem.heated)
-    flux, lossy = "flux" in problem.quantities, bool(chain.walls[0].damping)
+    chain = problem.chain
+    profile = problem.profile
+    heated = len(problem.heated)
+    flux = "flux" in problem.quantities
+    lossy = bool(chain.walls[0].damping)
     warm = min(view.sites, heated + 2 * view.run)
     reflected = lossy * (1 + flux) * view.times * min(view.sites, view.run)
     if isinstance(profile, Gaussian | Sine) and not standing:
@@ -143,7 +148,8 @@ def _comparison(problem: Problem) -> float:
     times = [*problem.snapshots, *([problem.history.last] if problem.history else [])]
     few = times[:: len(times) // 20 + 1]
     affordable = [t for t in few if work.work_at(problem, t) <= work.MOST_FOR_ONE_TIME]
-    finite, seconds = [time for time in affordable if time < math.inf], 0.0
+    finite = [time for time in affordable if time < math.inf]
+    seconds = 0.0
     if finite:
         once = work.work_at(problem, max(finite))
         samples = problem.average.count if problem.average else 1

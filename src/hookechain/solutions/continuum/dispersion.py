@@ -56,7 +56,8 @@ class Dispersion(NamedTuple):
     def summed_oscillation(self, t: Floats, friction: float) -> Floats:
         """The integral of `oscillation` times exp(-friction·t), from 0 to t."""
         times, index = np.unique(t, return_inverse=True)
-        low, high = friction**2 + 4 * self.foundation, friction**2 + 4 * self.foundation + 16
+        low = friction**2 + 4 * self.foundation
+        high = friction**2 + 4 * self.foundation + 16
         sums = np.full(len(times), friction / math.sqrt(low * high) if low else 0.25)
         for k, time in enumerate(times):
             if time < math.inf and friction * time < FADED:

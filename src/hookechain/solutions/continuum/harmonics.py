@@ -26,8 +26,10 @@ def wave_sums(amplitudes: Complexes | Floats, theta: Floats, sites: Ints) -> Com
     size = next_fast_len(2 * int(np.ptp(sites)) + 4)
     slot = np.rint(theta * size / np.pi).astype(np.int64)
     move, offset = 2 * theta - 2 * np.pi * slot / size, sites - middle
-    term, slot = amplitudes * np.exp(1j * (2 * middle + 1) * theta), slot % size
-    total, factor = np.zeros(len(sites), complex), np.full(len(sites), size, complex)
+    term = amplitudes * np.exp(1j * (2 * middle + 1) * theta)
+    slot = slot % size
+    total = np.zeros(len(sites), complex)
+    factor = np.full(len(sites), size, complex)
     for order in range(1, _TERMS + 1):
         on_grid = np.bincount(slot, term.real, size) + 1j * np.bincount(slot, term.imag, size)
         total += factor * ifft(on_grid)[offset]
@@ -46,7 +48,8 @@ def wave_integral(
     The amplitude must be smooth on each panel, and its own phase change no faster than `rate`.
     """
     width = _PHASE_PER_PANEL / (2 * sites.max() + 1 + rate)
-    edges, total = np.union1d(panels, np.arange(panels[0], panels[-1], width)), np.zeros(len(sites))
+    edges = np.union1d(panels, np.arange(panels[0], panels[-1], width))
+    total = np.zeros(len(sites))
     for first in range(0, len(edges) - 1, _PANELS_AT_ONCE):
         part = edges[first : first + _PANELS_AT_ONCE + 1, None]
         half = np.diff(part, axis=0) / 2

@@ -29,7 +29,8 @@ class _Leg:
         """`power` is that of each cell, in the order in which the rays meet them."""
         heated: list[int] = np.flatnonzero(power).tolist()
         self._first, self._stop = (heated[0], heated[-1] + 1) if len(heated) else (0, 0)
-        self._speed, self._friction = speed, friction
+        self._speed = speed
+        self._friction = friction
         self._power = np.append(power[self._first : self._stop], 0.0)
         # What has been gathered at each cell's start: a running sum that fades, by doubling.
         self._at_cells = np.pad(self._crossing(1.0) * self._power[:-1], ((0, 0), (1, 0)))
@@ -71,15 +72,21 @@ class _Direction:
     def __init__(
         self, legs: list[_Leg], walls: list[_Wall], size: int, speed: Floats, friction: float
     ) -> None:
-        self._legs, self._walls = legs, walls
-        self._size, self._speed, self._friction = size, speed, friction
+        self._legs = legs
+        self._walls = walls
+        self._size = size
+        self._speed = speed
+        self._friction = friction
 
     def intensity(self, y: Floats, t: Floats) -> Floats:
         """This far along the leg, after the supplies have run for this long."""
-        (own, other), (last, first), size = self._legs, self._walls, self._size
+        own, other = self._legs
+        last, first = self._walls
+        size = self._size
         run = self._speed * t
         crossed = np.maximum(np.ceil((run - y) / size), 0)  # walls
-        odd, even = np.ceil(crossed / 2), np.floor(crossed / 2)
+        odd = np.ceil(crossed / 2)
+        even = np.floor(crossed / 2)
         log_leg = -self._friction / self._speed * size
         log_lap = np.minimum(last.log_returned + first.log_returned + 2 * log_leg, -1e-290)
 
@@ -106,12 +113,15 @@ class _Rays:
 
     def __init__(self, problem: Problem, theta: Floats, power: Floats, baths: bool) -> None:
         chain = problem.chain
-        self._size, self._ring, self._theta = chain.size, chain.ring, theta
+        self._size = chain.size
+        self._ring = chain.ring
+        self._theta = theta
         self._speed = Dispersion.of(chain).speed(theta)
         self._ends = [Reflection.of_end(chain, side) for side in (0, 1)]
         friction = (chain.friction or 0.0) / chain.sound_speed
         legs = [_Leg(cells, self._speed, friction) for cells in (power, power[::-1])]
-        self._baths, walls = [baths * (wall.temperature or 0.0) for wall in chain.walls], []
+        self._baths = [baths * (wall.temperature or 0.0) for wall in chain.walls]
+        walls = []
         for end, temperature in zip(self._ends, self._baths, strict=True):
             absorbed = np.minimum(end.absorbed(theta), 1 - 1e-16)
             walls.append(_Wall(np.log1p(-absorbed), 2 * temperature * absorbed))
@@ -121,7 +131,8 @@ class _Rays:
 
     def at(self, n: Floats, t: Floats, names: tuple[str, ...], standing: bool) -> Floats:
         """The integrand of each quantity, as [name, ray, point]."""
-        size, x = self._size, n + 0.5
+        size = self._size
+        x = n + 0.5
         slow = self._right.intensity(x, t) + self._left.intensity(size - x, t)
         found = {name: slow.copy() for name in names}
         if "flux" in names:  # in the bond, where a standing wave carries none
@@ -140,7 +151,9 @@ class _Rays:
         Rays as hot as a bath would leave the chain in equilibrium, at one temperature. So at a bath
         the temperature's standing wave comes from the difference.
         """
-        end, theta, towards = self._ends[side], self._theta, (self._left, self._right)[side]
+        end = self._ends[side]
+        theta = self._theta
+        towards = (self._left, self._right)[side]
         times, index = np.unique(t, return_inverse=True)
         arriving = towards.intensity(np.full(len(times), float(self._size)), times)[:, index]
         excess = arriving - 2 * self._baths[side] * (end.waves.top_speed * t > n + 0.5)
@@ -163,10 +176,12 @@ def _supplied(
     # Under friction the late times are all alike, and are found once.
     times = np.minimum(points.time, FADED / chain.friction if chain.friction else _FOREVER)
     pairs, index = np.unique(times + 1j * (points.site - chain.sites.start), return_inverse=True)
-    t, n = chain.sound_speed * pairs.real, pairs.imag
+    t = chain.sound_speed * pairs.real
+    n = pairs.imag
     # The nodes crowd towards 0 and π, where slow waves linger near a source.
     u = np.pi / _RAYS * (np.arange(_RAYS) + 0.5)
-    theta, weights = np.pi / 2 * (1 - np.cos(u)), np.pi / (8 * _RAYS) * np.sin(u)
+    theta = np.pi / 2 * (1 - np.cos(u))
+    weights = np.pi / (8 * _RAYS) * np.sin(u)
     count = int(np.clip(_MOST_STORED // chain.size, 1, 128))
     total = np.zeros((len(names), len(n)))
     for first in range(0, _RAYS, count):
@@ -180,7 +195,8 @@ def _supplied(
 
 def _fast_term(problem: Problem, points: Points, power: Floats) -> Floats:
     """A source's own particles have about P/4 more. That needs long waves, which friction stops."""
-    chain, speed = problem.chain, problem.chain.sound_speed
+    chain = problem.chain
+    speed = problem.chain.sound_speed
     friction = (chain.friction or 0.0) / speed
     share = max(1 - friction * power.sum() / power.max(), 0.0)
     summed = Dispersion.of(chain).summed_oscillation(speed * points.time, friction)
@@ -196,7 +212,8 @@ def solve(problem: Problem, points: Points, standing: bool) -> dict[str, Floats]
     """The share of the source and the baths, with or without the standing wave at each end."""
     chain, source = problem.chain, problem.source
     power = grid.source_power(problem)
-    total, fast = _supplied(problem, points, power, True, standing), np.zeros(len(points.time))
+    total = _supplied(problem, points, power, True, standing)
+    fast = np.zeros(len(points.time))
     if source:
         fast = _fast_term(problem, points, power)
         if source.until:  # from then on, a source of the opposite sign cancels it

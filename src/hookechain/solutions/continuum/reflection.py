@@ -28,7 +28,8 @@ class Reflection(NamedTuple):
     @classmethod
     def of_end(cls, chain: Chain, side: int) -> "Reflection":
         """Of a uniform chain's left end (0) or its right one (1)."""
-        wall, part = chain.walls[side], chain.parts[0]
+        wall = chain.walls[side]
+        part = chain.parts[0]
         spring = wall.spring / part.stiffness
         damping = wall.damping / np.sqrt(part.mass * part.stiffness)
         return cls(lambda omega: spring - 1j * omega * damping, waves=Dispersion.of(chain))
@@ -51,7 +52,8 @@ class Reflection(NamedTuple):
 
     def coefficient(self, theta: Floats) -> Complexes:
         """R(θ): the wave exp(-i(n+½)θ) comes back as R·exp(i(n+½)θ)."""
-        bond, turn = 2j * np.sin(theta / 2), np.exp(0.5j * theta)
+        bond = 2j * np.sin(theta / 2)
+        turn = np.exp(0.5j * theta)
         z = self.impedance(self.waves.frequency(theta))
         r: Complexes = (bond + z / turn) / (bond - z * turn)
         return r
@@ -69,7 +71,8 @@ class Reflection(NamedTuple):
     def wall_weight(self, theta: Floats) -> Floats:
         """What the end particle's energy gains by having a wall's spring for half a bond."""
         omega = self.waves.frequency(theta)
-        z, motion = self.impedance(omega), np.abs(1 + self.coefficient(theta) * np.exp(1j * theta))
+        z = self.impedance(omega)
+        motion = np.abs(1 + self.coefficient(theta) * np.exp(1j * theta))
         return np.asarray((motion / omega) ** 2 * (z.real / 4 - np.abs(z) ** 2 / 8))
 
     def panels(self) -> Floats:

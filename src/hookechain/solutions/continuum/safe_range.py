@@ -22,12 +22,14 @@ def width(initial: Floats) -> float:
 
 def is_safe(problem: Problem, time: float) -> bool:
     """A wide, young pulse on a chain that stands for an infinite one, with no other force."""
-    chain, wall = problem.chain, problem.chain.walls[0]
+    chain = problem.chain
+    wall = problem.chain.walls[0]
     simple = not (problem.driven or chain.friction or chain.foundation)
     if not (simple and problem.velocities.mirror == "none" and time < np.inf):
         return False
     if wall.spring > chain.parts[0].stiffness or particles_needed(problem, time) > chain.size:
         return False
-    size, run = width(grid.initial_temperature(problem)), chain.sound_speed * time
+    size = width(grid.initial_temperature(problem))
+    run = chain.sound_speed * time
     rings = "flux" in problem.quantities and run < _LEAST_RUN
     return size >= _LEAST_WIDTH and run <= _OLDEST * size**2 and not rings

@@ -89,7 +89,8 @@ def of_sine(
     profile: Sine, room: range, wraps: bool, x: Floats, t: Floats, weight: Weight | None = None
 ) -> Floats:
     """At unit `temperature`, on these particles. If it wraps, they repeat in both directions."""
-    first, size = room.start - 0.5 * wraps, len(room)
+    first = room.start - 0.5 * wraps
+    size = len(room)
     laps = math.ceil(t.max() / size) + 1 if wraps else 0
     # Stretches of eight wavelengths at most, which the nodes resolve to 1e-14.
     edges = np.linspace(first, first + size, math.ceil(size / (8 * profile.wavelength)) + 1)
@@ -101,15 +102,18 @@ def of_sine(
             phase = 2 * np.pi / profile.wavelength * (shifted[rows] + t[rows] * np.sin(angle))
             return profile.mean + profile.amplitude * np.sin(phase)
 
-        low, high = front_angle(start - shifted, t), front_angle(stop - shifted, t)
+        low = front_angle(start - shifted, t)
+        high = front_angle(stop - shifted, t)
         total += _by_quadrature(height, low, high, weight or Weight(np.ones_like), 96)
     return total
 
 
 def _of_each(pieces: Floats, x: Floats, t: Floats | Any, weight: Weight | None) -> Floats:
     """What pieces[:, k] sends to x[k]."""
-    piece, t = Piece(*pieces), np.broadcast_to(t, x.shape)
-    low, high = front_angle(piece.start - x, t), front_angle(piece.stop - x, t)
+    piece = Piece(*pieces)
+    t = np.broadcast_to(t, x.shape)
+    low = front_angle(piece.start - x, t)
+    high = front_angle(piece.stop - x, t)
 
     def height(rows: Ints | slice, sine: Floats) -> Floats:
         line = Piece(*pieces[:, rows])
@@ -145,14 +149,17 @@ class Linear:
         """Piece by piece, or by convolution where many neighbours at one time see many pieces."""
         starts, stops = self._pieces[:2]
         # With a margin: rounding can put a sliver inside a front, where it counts by its root.
-        first, stop = np.searchsorted(stops, x - t - 1e-6), np.searchsorted(starts, x + t + 1e-6)
+        first = np.searchsorted(stops, x - t - 1e-6)
+        stop = np.searchsorted(starts, x + t + 1e-6)
         total = np.zeros(len(x))
         breaks = np.flatnonzero((np.diff(t) != 0) | (np.diff(x) != 1) | np.diff(first < stop)) + 1
         edges = np.r_[0, breaks, len(x)]
-        pairs, cells = np.add.reduceat(stop - first, edges[:-1]), stops[-1] - starts[0]
+        pairs = np.add.reduceat(stop - first, edges[:-1])
+        cells = stops[-1] - starts[0]
         for run in np.flatnonzero(pairs > _BREAK_EVEN * (np.diff(edges) + cells + len(starts))):
             rows = slice(edges[run], edges[run + 1])
-            total[rows], stop[rows] = self._convolved(x[rows], t[rows][0], weight), first[rows]
+            total[rows] = self._convolved(x[rows], t[rows][0], weight)
+            stop[rows] = first[rows]
         for point, piece in _pairs(first, stop):
             parts = _of_each(self._pieces[:, piece], x[point], t[point], weight)
             total[point[0] : point[-1] + 1] += np.bincount(point - point[0], parts)
@@ -165,18 +172,17 @@ class Linear:
         edges = np.unique(np.r_[starts, stops, np.arange(np.ceil(starts[0]), stops[-1])])
         owner = np.searchsorted(starts, edges[:-1], "right") - 1
         inside = edges[:-1] < stops[owner]
-        start, stop, line = (
-            edges[:-1][inside],
-            edges[1:][inside],
-            Piece(*self._pieces[:, owner[inside]]),
-        )
+        start = edges[:-1][inside]
+        stop = edges[1:][inside]
+        line = Piece(*self._pieces[:, owner[inside]])
         cell = (np.floor(start) - np.floor(starts[0])).astype(np.int64)
         return np.array([start, stop, line.at(start), line.at(stop)]), cell
 
     @cached_property
     def _point_sources(self) -> tuple[Floats, Floats]:
         """Places in a cell, and each cell's heat at them, which look like the cell from afar."""
-        ((start, stop, left, right), cell), (nodes, shares) = self._cut, _RULES[_DEGREE + 1]
+        (start, stop, left, right), cell = self._cut
+        nodes, shares = _RULES[_DEGREE + 1]
         moments = np.zeros((_DEGREE + 1, cell[-1] + 1))
         for node, share in zip(*_RULES[7], strict=True):
             part = (node + 1) / 2
@@ -189,7 +195,8 @@ class Linear:
 
     def _convolved(self, x: Floats, t: float, weight: Weight | None) -> Floats:
         """Cells near a front are summed exactly, and the others as point sources, by FFT."""
-        (pieces, cell), (places, heat) = self._cut, self._point_sources
+        pieces, cell = self._cut
+        places, heat = self._point_sources
         lag = np.arange(-cell[-1], len(x))  # a particle's index less a cell's
         offset = np.floor(pieces[0, 0]) - x[0] - lag
         fronts = [-t, t, 0] if weight else [-t, t]

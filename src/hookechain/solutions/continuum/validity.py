@@ -57,10 +57,13 @@ def _compared(
 
     If all the samples of an average are too much, the first and the last stand for them.
     """
-    as_given, by_instants, spent = [], {}, 0.0
+    as_given = []
+    by_instants = {}
+    spent = 0.0
     for time in sorted(times, key=lambda time: (is_safe(problem, time), -time)):
         average = problem.average if time in whole and time < np.inf else None
-        once, samples = work.work_at(problem, time), average.count if average else 1
+        once = work.work_at(problem, time)
+        samples = average.count if average else 1
         if time in whole and once * samples <= work.MOST_FOR_ONE_TIME:
             as_given.append(time)
             spent += once * samples
@@ -127,7 +130,8 @@ def _held_by_wall(problem: Problem, time: float) -> float:
 
     That mode goes as z^n with z = 1/(1 - Z), at a frequency where (ω² - d)·(Z - 1) = Z².
     """
-    chain, part = problem.chain, problem.chain.parts[0]
+    chain = problem.chain
+    part = problem.chain.parts[0]
     spring = chain.walls[0].spring / part.stiffness
     damping = chain.walls[0].damping / np.sqrt(part.mass * part.stiffness)
     impedance = np.polynomial.Polynomial([spring, -1j * damping])
@@ -171,7 +175,8 @@ def _of_sign(problem: Problem, points: Points, temperature: Floats) -> Iterator[
 
 def _doubts(problem: Problem, points: Points, found: Found, solve: Solver | None) -> Iterator[str]:
     """About some finite times, or about the steady state."""
-    snapshots, steady = set(problem.snapshots), points.time[0] == np.inf
+    snapshots = set(problem.snapshots)
+    steady = points.time[0] == np.inf
     whole = {
         time: {name: values[rows] for name, values in found.items()}
         for time, rows in points.by_time()

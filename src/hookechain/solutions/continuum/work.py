@@ -14,7 +14,8 @@ _FOR_A_CALL = 5e4  # Python's share, however small the chain
 
 def _of_pulse(pulse: Problem, time: float, ages: float) -> float:
     """Following it up to this time, and reading the whole chain at so many ages on the way."""
-    chain, extent = pulse.chain, extent_of(pulse, time)
+    chain = pulse.chain
+    extent = extent_of(pulse, time)
     reading = _FOR_A_CALL + len(pulse.heated) * chain.size
     if chain.plain:
         return ages * reading * (8 if pulse.observables else 1)

@@ -29,21 +29,26 @@ def _direct_and_reflected(kicked: Floats, gap: int) -> tuple[Floats, Floats]:
     rises[gap + 1 :] = last[1:] - last_but_one[:-1]
     rises[2 : count + 1] = second[1:] - first[:-1]
     g = np.empty_like(rises)
-    g[::2], g[1::2] = np.cumsum(rises[::2], axis=0), np.cumsum(rises[1::2], axis=0)
+    g[::2] = np.cumsum(rises[::2], axis=0)
+    g[1::2] = np.cumsum(rises[1::2], axis=0)
     f = np.empty_like(rises)
-    f[:count], f[gap:] = last - g[gap:], first - g[:count]
+    f[:count] = last - g[gap:]
+    f[gap:] = first - g[:count]
     return f, g
 
 
 class CellSum(Route):
     def __init__(self, problem: Problem, size: int) -> None:
         """Heat must stay on the first `size` particles, which are whole cells."""
-        chain, self._cell = problem.chain, problem.chain.cell
-        self._chain, self._motion = chain, Equations(chain, size)
+        chain = problem.chain
+        self._cell = problem.chain.cell
+        self._chain = chain
+        self._motion = Equations(chain, size)
         sites, self._amplitudes = grid.heated_particles(problem).in_pairs()
         cells, self._places = np.divmod(sites - chain.sites.start, self._cell)
         first = min(cells.min(), size // self._cell - 2)
-        self._cells, self._gap = cells - first, max(cells.max() - first, 1)
+        self._cells = cells - first
+        self._gap = max(cells.max() - first, 1)
         kicked = first + np.array([0, 1, self._gap - 1, self._gap])
         sites = chain.sites.start + np.add.outer(self._cell * kicked, np.arange(self._cell))
         self._columns = MovingStates(self._motion, self._motion.kicks(sites.ravel()), None)
@@ -53,7 +58,8 @@ class CellSum(Route):
         self._at_walls = ObservedFlow(problem, [("stretch", self._odd_springs)], size)
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
-        chain, index = self._chain, sites - self._chain.sites.start
+        chain = self._chain
+        index = sites - self._chain.sites.start
         size = chain.size if kind == "sine" else self._motion.size
         walled = kind == "stretch" and not chain.ring
         if walled:

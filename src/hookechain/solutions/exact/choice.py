@@ -22,7 +22,8 @@ from hookechain.solutions.solution import Estimate
 
 def _responses(problem: Problem, work: Workload) -> Estimate:
     """Squaring and adding up the responses, which every route must do."""
-    draws, kinds = len(problem.heated), 8 if problem.observables else 1
+    draws = len(problem.heated)
+    kinds = 8 if problem.observables else 1
     passes = work.times * kinds + work.sines
     return Estimate(passes * (3e-5 + 2.5e-9 * draws * work.sites), 0.0)
 
@@ -48,7 +49,8 @@ def quickest(problem: Problem, work: Workload) -> tuple[RouteName, Estimate]:
 
 
 def _by_covariance(pulse: Problem, work: Workload) -> Estimate:
-    rows, spans = state_rows(pulse), min(work.times, 1 + 2 * len(pulse.snapshots))
+    rows = state_rows(pulse)
+    spans = min(work.times, 1 + 2 * len(pulse.snapshots))
     products = spans * (8 + 3 * math.log2(1 + 2 * pulse.rate * pulse.duration)) + 3 * work.times
     return Estimate(products * (1.5e-4 + 5e-9 * rows**2 + 5e-11 * rows**3), 150 * rows**2 / 1e6)
 
@@ -76,14 +78,16 @@ def of_steady_state(chain: Chain) -> Estimate:
 
 def _of_stretches(problem: Problem, work: Workload) -> Estimate:
     """They are followed as the heated particles or the observed ones would be."""
-    problem, work = _cut_short(problem, work), work._replace(sines=0)
+    problem = _cut_short(problem, work)
+    work = work._replace(sines=0)
     names: list[RouteName] = ["dense"] if prefers_dense_matrix(problem) else ["heated", "observed"]
     seconds, megabytes = min(ROUTES[name].cost(problem, work) for name in names)
     return Estimate(seconds + _responses(problem, work).seconds, megabytes)
 
 
 def _of_motion(problem: Problem, work: Workload) -> Estimate:
-    size, phase = problem.chain.size, problem.rate * (work.until or problem.duration)
+    size = problem.chain.size
+    phase = problem.rate * (work.until or problem.duration)
     seconds = work.times * (3e-4 + 5e-8 * size)
     if size > MOST_FOR_DENSE_MOTION:
         seconds += (10 * phase + 30 * work.times) * (2e-5 + 1e-8 * size)

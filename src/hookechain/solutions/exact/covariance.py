@@ -30,7 +30,8 @@ class Covariance(Route):
     def __init__(self, motion: Equations, matrix: Floats) -> None:
         self.hottest = float(matrix.diagonal()[motion.velocities].max())
         factor, order, rank, _ = dpstrf(matrix, lower=True)
-        self._motion, self._responses = motion, np.tril(factor)[np.argsort(order), :rank]
+        self._motion = motion
+        self._responses = np.tril(factor)[np.argsort(order), :rank]
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
         yield values_at(self._motion.rows(kind, sites), 0, self._responses).T
@@ -40,22 +41,27 @@ class GrowingCovariance:
     """The covariance of a chain that is at rest until the noise starts, at ascending times."""
 
     def __init__(self, motion: Equations, power: Floats) -> None:
-        self._motion, self._noise = motion, noise_matrix(motion, power)
-        self._time, self._matrix = 0.0, np.zeros_like(self._noise)
+        self._motion = motion
+        self._noise = noise_matrix(motion, power)
+        self._time = 0.0
+        self._matrix = np.zeros_like(self._noise)
         self._steps = BySpan(self._step)
 
     def at(self, time: float) -> Covariance:
         if time > self._time:
             flow, gain = self._steps(time - self._time, time)
-            self._time, self._matrix = time, flow @ self._matrix @ flow.T + gain
+            self._time = time
+            self._matrix = flow @ self._matrix @ flow.T + gain
         return Covariance(self._motion, self._matrix)
 
     def _step(self, span: float) -> tuple[Floats, Floats]:
         """exp(A·span), and what the noise adds in that time: by a short step that is doubled."""
-        matrix, rate = self._motion.matrix, self._motion.chain.rate
+        matrix = self._motion.matrix
+        rate = self._motion.chain.rate
         doublings = max(math.ceil(math.log2(2 * rate * span)), 0)
         short = span / 2**doublings
-        flow, gain = expm(short * matrix.toarray()), short * self._noise
+        flow = expm(short * matrix.toarray())
+        gain = short * self._noise
         term = gain
         for order in range(2, _TERMS):
             moved = matrix @ term

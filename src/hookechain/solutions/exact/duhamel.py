@@ -49,14 +49,17 @@ class Quadrature:
     def __init__(
         self, integrand: Callable[[float], Floats], frequency: float, zero: Floats
     ) -> None:
-        self._integrand, self._frequency = integrand, frequency
-        self._age, self._total = 0.0, zero
+        self._integrand = integrand
+        self._frequency = frequency
+        self._age = 0.0
+        self._total = zero
 
     def __call__(self, age: float, needed: bool) -> Floats:
         phase = self._frequency * (age - self._age)
         if needed and phase > 0:
             panels = math.ceil(phase / _LONGEST_PHASE)
-            width, rule = (age - self._age) / panels, _gauss(_nodes_for(phase / panels))
+            width = (age - self._age) / panels
+            rule = _gauss(_nodes_for(phase / panels))
             for panel in range(panels):
                 start = self._age + panel * width
                 terms = (w * self._integrand(start + x * width) for x, w in zip(*rule, strict=True))
@@ -78,7 +81,8 @@ def _limits(supply: Supply, points: Points) -> Iterator[_Limit]:
 
 def add_supply(total: Floats, supply: Supply, points: Points, integral: Integral) -> None:
     """To `total`, which has a column for each point. `integral` has one for each distinct site."""
-    columns, waiting = np.unique(points.site, return_inverse=True)[1], 0
+    columns = np.unique(points.site, return_inverse=True)[1]
+    waiting = 0
     for age, sign, visit in _limits(supply, points):
         found = integral(age, waiting > 0)[:, columns[visit.rows]]
         total[:, visit.rows] += 2 * supply.power * sign * visit.weight * found

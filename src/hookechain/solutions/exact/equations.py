@@ -20,7 +20,8 @@ class Equations:
     """Of the first `size` particles, if no wave will get further than that."""
 
     def __init__(self, chain: Chain, size: int | None = None) -> None:
-        self.chain, self.size = chain, size or chain.size
+        self.chain = chain
+        self.size = size or chain.size
         self.stride = 3 if chain.pinned else 2
         self.length = 1 + self.stride * self.size
         self.velocities = slice(1, None, self.stride)
@@ -45,7 +46,8 @@ class Equations:
 
     def _matrix(self) -> csr_array:
         chain, size = self.chain, self.size
-        mass, springs = grid.masses_and_springs(chain)[0][:size], grid.bonds(chain)[: size + 1]
+        mass = grid.masses_and_springs(chain)[0][:size]
+        springs = grid.bonds(chain)[: size + 1]
         sites = np.arange(size) + chain.sites.start
         velocity = self.rows("velocity", sites)
         # A moving particle stretches the spring to its left, and shortens the one to its right.

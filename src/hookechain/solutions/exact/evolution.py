@@ -36,7 +36,9 @@ class Evolution:
 
     def __init__(self, motion: Equations, start: Any, rows: Ints) -> None:
         """`start` is a sparse matrix with a column for each state. Only `rows` will be read."""
-        self._motion, self._series, self._rows = motion, ChebyshevSeries.of(motion.chain), rows
+        self._motion = motion
+        self._series = ChebyshevSeries.of(motion.chain)
+        self._rows = rows
         shifted = motion.matrix + self._series.shift * eye_array(motion.length)
         self._doubled = (2 / self._series.rate * shifted).tocsr()
         self._diagonals = self._doubled.todia()
@@ -73,13 +75,16 @@ class Evolution:
         return _KeptTerms(reached, terms.reshape(self._short_terms, -1))
 
     def _restart(self) -> None:
-        self._time, (self._first, self._state) = 0.0, self._start
+        self._time = 0.0
+        self._first, self._state = self._start
         self._kept = None
 
     def _window(self, terms: int) -> range:
         """The rows that can move in one step: a term carries a wave half a particle on."""
-        reach, length = terms * self._motion.stride // 2 + 3, self._motion.length
-        first, stop = self._first - reach, self._first + len(self._state) + reach
+        reach = terms * self._motion.stride // 2 + 3
+        length = self._motion.length
+        first = self._first - reach
+        stop = self._first + len(self._state) + reach
         if self._motion.chain.ring and (first < 0 or stop > length):
             return range(length)
         return range(max(first, 0), min(stop, length))
@@ -97,7 +102,8 @@ class Evolution:
 
     def _doubled_on(self, window: range) -> Callable[[Floats], Floats]:
         """The product of 2·B with a state on these rows."""
-        rows, columns = slice(window.start, window.stop), self._state.shape[1]
+        rows = slice(window.start, window.stop)
+        columns = self._state.shape[1]
         if columns > _FEW_COLUMNS:
             return self._doubled[rows, rows].dot  # type: ignore[no-any-return]
         # A sparse product is slow on short rows, so treat the state as one long vector.
@@ -129,8 +135,10 @@ class Evolution:
         size = np.abs(state)
         state[size < self._nothing] = 0.0
         moving = np.flatnonzero((size >= _QUIET * size.max(axis=0)).any(axis=1))
-        self._first, self._state = window.start + moving[0], state[moving[0] : moving[-1] + 1]
-        self._time, self._kept = self._time + span, None
+        self._first = window.start + moving[0]
+        self._state = state[moving[0] : moving[-1] + 1]
+        self._time = self._time + span
+        self._kept = None
 
 
 @lru_cache(maxsize=8)
@@ -147,7 +155,8 @@ class BySpan(Generic[Kept]):
     """Keeps what a few spans of time need. A history's intervals differ in their last digits."""
 
     def __init__(self, make: Callable[[float], Kept]) -> None:
-        self._make, self._kept = make, dict[float, Kept]()
+        self._make = make
+        self._kept = dict[float, Kept]()
 
     def __call__(self, span: float, time: float) -> Kept:
         """`span` ends at this time."""
@@ -164,13 +173,17 @@ class DenseEvolution:
     """By the full exponential, for a short chain whose fastest rate would make the series long."""
 
     def __init__(self, motion: Equations, start: Any, rows: Ints) -> None:
-        self._matrix, self._start, self._rows = motion.matrix.toarray(), start.toarray(), rows
-        self._time, self._state = 0.0, self._start
+        self._matrix = motion.matrix.toarray()
+        self._start = start.toarray()
+        self._rows = rows
+        self._time = 0.0
+        self._state = self._start
         self._exponential = BySpan(lambda span: expm(span * self._matrix))
 
     def at(self, time: float) -> Floats:
         if time < self._time:
-            self._time, self._state = 0.0, self._start
+            self._time = 0.0
+            self._state = self._start
         if time > self._time:
             self._state = self._exponential(time - self._time, time) @ self._state
             self._time = time

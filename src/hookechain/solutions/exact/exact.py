@@ -42,13 +42,15 @@ class _Reader:
     """Of some names, on some sites."""
 
     def __init__(self, problem: Problem, names: Names, sites: Ints) -> None:
-        self._names, self._sites = names, sites
+        self._names = names
+        self._sites = sites
         self._local = LocalChain.at(problem.chain, sites if problem.observables else sites[:0])
         self._parts = parts_read(problem.chain, problem.observables)
 
     def __call__(self, sums: Route, time: float, part: slice = slice(None)) -> Floats:
         """A row for each name, and a column for each of this part of the sites."""
-        names, sites = self._names, self._sites[part]
+        names = self._names
+        sites = self._sites[part]
         found = dict(zip(names, np.zeros((len(names), len(sites))), strict=True))
         if "temperature" in names:
             found["temperature"] = sums.cosine(time, sites)
@@ -71,7 +73,8 @@ def _of_state(name: str, state: LocalState) -> Floats:
 
 
 def _by_route(sums: Route, problem: Problem, points: Points, names: Names) -> Floats:
-    read, total = _Reader(problem, names, points.site), np.zeros((len(names), len(points.time)))
+    read = _Reader(problem, names, points.site)
+    total = np.zeros((len(names), len(points.time)))
     for time, rows, weight in averages.weighted_times(problem, points):
         total[:, rows] += weight * read(sums, time, rows)
     return total
@@ -79,9 +82,11 @@ def _by_route(sums: Route, problem: Problem, points: Points, names: Names) -> Fl
 
 def _integral(supply: Supply, points: Points, names: Names, work: Workload) -> duhamel.Integral:
     """Of the supply's pulse over its age, on each distinct site."""
-    pulse, sites = supply.pulse, np.unique(points.site)
+    pulse = supply.pulse
+    sites = np.unique(points.site)
     name, _ = choice.quickest_for_supply(supply, work)
-    read, size = _Reader(pulse, names, sites), extent_of(pulse, points.time.max())
+    read = _Reader(pulse, names, sites)
+    size = extent_of(pulse, points.time.max())
     if name == "covariance":
         from hookechain.solutions.exact.covariance import GrowingCovariance
         from hookechain.solutions.exact.equations import Equations
@@ -96,7 +101,8 @@ def _integral(supply: Supply, points: Points, names: Names, work: Workload) -> d
 
 def _at_finite_times(problem: Problem, points: Points, names: Names) -> Floats:
     times = sum(1 for _ in averages.weighted_times(problem, points))
-    sines, sites = times if "sine" in names else 0, np.unique(points.site)
+    sines = times if "sine" in names else 0
+    sites = np.unique(points.site)
     work = Workload(times, len(sites), sines, min(points.time.max(), MAX_TIME))
     total = np.zeros((len(names), len(points.time)))
     if problem.profile:
@@ -122,7 +128,8 @@ def _of_random_numbers(
     problem: Problem, points: Points, names: Names, split_at: tuple[float, ...]
 ) -> dict[str, Floats]:
     """Snapshots take one route, and a history may take another."""
-    steady, split = points.time == np.inf, np.isin(points.time, split_at)
+    steady = points.time == np.inf
+    split = np.isin(points.time, split_at)
     snapshot = np.isin(points.time, problem.finite_snapshots)
     found = {name: np.full(len(points.time), np.nan) for name in (*names, "sine")}
     for chosen, wanted, solver in (
@@ -143,7 +150,8 @@ def _found(
 ) -> dict[str, Floats]:
     """Random numbers add only to what is quadratic, and the mean motion adds to all."""
     linear = [name for name in names if name in OBSERVABLES and OBSERVABLES[name].degree == 1]
-    squares, random = tuple(name for name in names if name not in linear), problem
+    squares = tuple(name for name in names if name not in linear)
+    random = problem
     if linear:
         quadratic = [name for name in problem.observables or () if name not in linear]
         random = problem.model_copy(update={"observables": quadratic})
@@ -161,9 +169,11 @@ def _over_whole_chain(
     problem: Problem, points: Points, name: str, reduced: Callable[..., Floats]
 ) -> Floats:
     """Of an observable that is linear in its formula's values along the chain."""
-    sites, found = np.array(problem.chain.sites), np.empty(len(points.time))
+    sites = np.array(problem.chain.sites)
+    found = np.empty(len(points.time))
     times, which = np.unique(points.time, return_inverse=True)
-    problem, count = problem.model_copy(update={"observables": name}), _AT_ONCE // len(sites) + 1
+    problem = problem.model_copy(update={"observables": name})
+    count = _AT_ONCE // len(sites) + 1
     for first in range(0, len(times), count):
         whole = Points.product(times[first : first + count], sites)
         values = _found(problem, whole, (name,))[name].reshape(-1, len(sites))
@@ -180,7 +190,8 @@ def solve(problem: Problem, points: Points, split_at: tuple[float, ...] = ()) ->
         if reduced := OBSERVABLES[name].over_chain:
             found[name] = _over_whole_chain(problem, points, name, reduced)
     # What a source that has stopped leaves is a difference, which rounding can take below zero.
-    cosine, sine = np.maximum(found.pop("temperature"), 0.0), found.pop("sine")
+    cosine = np.maximum(found.pop("temperature"), 0.0)
+    sine = found.pop("sine")
     return {"temperature": cosine, "slow": (cosine + sine) / 2, "fast": (cosine - sine) / 2} | found
 
 

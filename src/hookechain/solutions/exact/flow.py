@@ -36,16 +36,19 @@ class MovingStates:
         # One more row, which is always zero, stands for the particles that no wave reaches.
         rows = np.arange(motion.length + 1) if rows is None else rows
         self._evolution = (DenseEvolution if dense else Evolution)(motion, start, rows)
-        self._time, self._state = -1.0, np.empty((0, 0))
+        self._time = -1.0
+        self._state = np.empty((0, 0))
 
     def at(self, time: float) -> Floats:
         if time != self._time:
-            self._time, self._state = time, self._evolution.at(time)
+            self._state = self._evolution.at(time)
+            self._time = time
         return self._state
 
     def field(self, kind: Kind, time: float, sites: Ints) -> Floats:
         """A row for each site."""
-        state, chain = self.at(time), self._motion.chain
+        state = self.at(time)
+        chain = self._motion.chain
         if kind != "sine":
             return state[self._motion.rows(kind, sites)]
         if not routes.has_sine(chain):
@@ -83,7 +86,8 @@ class ObservedFlow(Route):
         self._heated = grid.heated_particles(problem)
         rows = np.concatenate([motion.rows(kind, sites) for kind, sites in observed])
         self._rows = np.unique(rows[rows < motion.length])
-        self._time, self._responses = -1.0, np.zeros((self._heated.draws, len(self._rows) + 1))
+        self._time = -1.0
+        self._responses = np.zeros((self._heated.draws, len(self._rows) + 1))
 
     @cached_property
     def _columns(self) -> MovingStates:

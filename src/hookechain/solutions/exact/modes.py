@@ -15,7 +15,8 @@ from hookechain.solutions.exact.routes import needs_precise_modes
 
 def normal_modes(chain: Chain) -> tuple[Floats, Floats]:
     """The frequencies, and as columns the modes, of the mass-weighted stiffness matrix."""
-    (mass, springs), bonds = grid.masses_and_springs(chain), grid.bonds(chain)
+    mass, springs = grid.masses_and_springs(chain)
+    bonds = grid.bonds(chain)
     diagonal = (bonds[:-1] + bonds[1:] + grid.foundations(chain)) / mass
     coupling = -springs / np.sqrt(mass * np.roll(mass, -1))
     if chain.ring:

@@ -36,7 +36,8 @@ class DampedChain:
         damping = (chain.friction or 0.0) * mass
         damping[0] += chain.walls[0].damping
         damping[-1] += chain.walls[1].damping
-        self.mass, self.damping = _precise(mass), _precise(damping)
+        self.mass = _precise(mass)
+        self.damping = _precise(damping)
         self.bonds = _precise(grid.bonds(chain))
         self.foundation = _precise(grid.foundations(chain))
         with gmpy2.context(precision=256):  # enough for these to be exact
@@ -59,7 +60,8 @@ class DampedChain:
 
     def _solved(self, value: Any, known: Numbers) -> Numbers:
         """u from T(λ)·u = known, by Gauss's elimination."""
-        pivots, inner = _pivots(self._diagonal(value), self._squares), self.bonds[1:-1]
+        pivots = _pivots(self._diagonal(value), self._squares)
+        inner = self.bonds[1:-1]
         ratios, u = (inner / pivots[:-1]).tolist(), known.tolist()
         for n, ratio in enumerate(ratios):
             u[n + 1] += ratio * u[n]
@@ -79,7 +81,8 @@ class DampedChain:
             for each in (self.mass, self.damping, self._held, self.bonds[1:-1])
         )
         diagonal = (mass * values + damping) * values + held
-        left, right = _pivots(diagonal, inner**2), _pivots(diagonal[::-1], inner[::-1] ** 2)[::-1]
+        left = _pivots(diagonal, inner**2)
+        right = _pivots(diagonal[::-1], inner[::-1] ** 2)[::-1]
         peaks = np.abs(left + right - diagonal).argmin(axis=0)
         before = np.arange(len(inner))[:, None] < peaks
         # ln u[n] - ln u[n+1] before the peak, and the opposite after it.
@@ -97,7 +100,8 @@ class DampedChain:
         with precision_for(1e-30):
             shapes = [self._solved(value, u) for value, u in zip(values, shapes, strict=True)]
         gap = 1e-5 * abs(estimates[0])  # from the modes of other clusters, at least
-        found, least = [], mpfr(gap)
+        found = []
+        least = mpfr(gap)
         clusters = [(values, shapes, mpfr(1e-15), mpfr(gap), 0)]
         while clusters:
             values, shapes, error, gap, rounds = clusters.pop()
@@ -134,7 +138,8 @@ class DampedChain:
         pairs = zip(values, shapes, strict=True)
         solved = (self._solved(value, self._slope(value) * u) for value, u in pairs)
         basis = np.array([u / np.abs(u).max() for u in solved])
-        centre, first = values[0], basis[0]
+        centre = values[0]
+        first = basis[0]
         for _ in range(2):
             centre -= (first @ self._times(centre, first)) / (self._slope(centre) @ (first * first))
         residue = basis @ np.array([self._times(centre, u) for u in basis]).T

@@ -49,7 +49,8 @@ def lowest_frequency(chain: Chain) -> float:
     """A lower bound on all frequencies but that of a free chain's translation."""
     mass = sum(part.particles * part.mass for part in chain.parts)
     compliance = sum(part.particles / part.stiffness for part in chain.parts)
-    mass, compliance = mass * (chain.repeat or 1), compliance * (chain.repeat or 1)
+    mass = mass * (chain.repeat or 1)
+    compliance = compliance * (chain.repeat or 1)
     softest = min(chain.constant(part, "foundation") for part in chain.parts)
     pinned = math.sqrt(softest / max(part.mass for part in chain.parts))
     held = [
@@ -112,7 +113,8 @@ def _modes_apply(problem: Problem, work: Workload) -> bool:
 
 
 def _by_modes(problem: Problem, work: Workload) -> Estimate:
-    size, draws = problem.chain.size, len(problem.heated)
+    size = problem.chain.size
+    draws = len(problem.heated)
     diagonalising = 4e-8 * size**2 + 8e-12 * size**3
     if problem.chain.ring or needs_precise_modes(problem):
         diagonalising = (5e-10 if needs_precise_modes(problem) else 2e-10) * size**3
@@ -160,7 +162,8 @@ def _cells_apply(problem: Problem, work: Workload) -> bool:
 
 
 def _by_cells(problem: Problem, work: Workload) -> Estimate:
-    cell, extent = problem.chain.cell, extent_of(problem)
+    cell = problem.chain.cell
+    extent = extent_of(problem)
     columns = 4 * cell + (cell + 1 if problem.observables else 0)
     series = _by_series(problem, work, columns, extent)
     tables = work.times * (5 if problem.observables else 1) * (2e-4 + 2e-8 * extent * columns)
@@ -222,7 +225,8 @@ def _dense_applies(problem: Problem, work: Workload) -> bool:
 
 
 def _by_dense(problem: Problem, work: Workload) -> Estimate:
-    rows, draws = state_rows(problem), len(problem.heated)
+    rows = state_rows(problem)
+    draws = len(problem.heated)
     exponential = 5e-11 * rows**3 * (8 + math.log2(1 + problem.rate * problem.duration))
     exponentials = work.times if work.uneven else min(work.times, 1 + 2 * len(problem.snapshots))
     product = rows**2 * (4e-10 + 5e-11 * draws)

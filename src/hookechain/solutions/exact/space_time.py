@@ -31,7 +31,8 @@ def smoothed_map(problem: Problem) -> tuple[Points, Floats]:
     """The heat of sources and baths has all phases at once, and needs no smoothing."""
     points = grid.map_points(problem)
     views = {"observables": None, "average": None, "history": None, "snapshots": problem.duration}
-    problem, total = problem.model_copy(update=views), np.zeros(len(points.time))
+    problem = problem.model_copy(update=views)
+    total = np.zeros(len(points.time))
     if problem.profile or problem.motion:
         undriven = {"chain": problem.chain.without_baths(), "source": None}
         total += _smoothed_pulse(problem.model_copy(update=views | undriven), points)

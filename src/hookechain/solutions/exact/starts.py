@@ -60,7 +60,8 @@ class MeanMotion(Route):
     """Its one response is no random number's. It is asked for ascending times."""
 
     def __init__(self, chain: Chain, motion: Motion) -> None:
-        self._chain, self._mass = chain, grid.masses_and_springs(chain)[0]
+        self._chain = chain
+        self._mass = grid.masses_and_springs(chain)[0]
         self._damping = (chain.friction or 0.0) * self._mass
         self._damping[[0, -1]] += [wall.damping for wall in chain.walls]
         # The state is rate·u and then v, which keeps the matrix balanced.
@@ -68,10 +69,8 @@ class MeanMotion(Route):
         stretching = eye_array(size + 1, size) - eye_array(size + 1, size, k=-1)
         springs = grid.bonds(chain)
         if chain.ring:
-            stretching, springs = (
-                stretching + eye_array(size + 1, size, k=-size),
-                np.append(0, springs[1:]),
-            )
+            stretching = stretching + eye_array(size + 1, size, k=-size)
+            springs = np.append(0, springs[1:])
         stiffness = stretching.T @ diags_array(springs) @ stretching + diags_array(
             grid.foundations(chain)
         )
@@ -79,11 +78,13 @@ class MeanMotion(Route):
         slowed = diags_array(-self._damping / self._mass)
         self._matrix = block_array([[None, rate * eye_array(size)], [pulled, slowed]]).tocsr()
         self._at_start = motion.arrays(chain)
-        self._time, self._state = 0.0, np.append(rate * self._at_start[0], self._at_start[1])
+        self._time = 0.0
+        self._state = np.append(rate * self._at_start[0], self._at_start[1])
         self._exponential = BySpan(lambda span: expm(span * self._matrix.toarray()))
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
-        chain, (u, v) = self._chain, self._at(time)
+        chain = self._chain
+        u, v = self._at(time)
         index = sites - chain.sites.start
         if kind == "stretch":
             yield (np.sqrt(grid.bonds(chain)) * grid.stretches(chain, u))[None, index + 1]
@@ -97,21 +98,24 @@ class MeanMotion(Route):
         if time == np.inf:
             return self._at_rest(), np.zeros(chain.size)
         if time > self._time:
-            self._state, self._time = self._moved(time - self._time, time), time
+            self._state = self._moved(time - self._time, time)
+            self._time = time
         return self._state[: chain.size] / chain.rate, self._state[chain.size :]
 
     def _moved(self, span: float, time: float) -> Floats:
         if self._chain.size <= MOST_FOR_DENSE_MOTION:
             return np.asarray(self._exponential(span, time) @ self._state)
         # Over a longer step SciPy would estimate norms with random numbers.
-        steps, state = math.ceil(span * abs(self._matrix).sum(axis=0).max() / 40), self._state
+        steps = math.ceil(span * abs(self._matrix).sum(axis=0).max() / 40)
+        state = self._state
         for _ in range(steps):
             state = expm_multiply(span / steps * self._matrix, state, traceA=0.0)
         return state
 
     def _at_rest(self) -> Floats:
         """If nothing holds the chain, Σ (m·v + damping·u) is conserved and says where it stops."""
-        chain, (u, v) = self._chain, self._at_start
+        chain = self._chain
+        u, v = self._at_start
         if chain.pinned or any(wall.spring for wall in chain.walls):
             return np.zeros(chain.size)
         return np.full(chain.size, (self._mass @ v + self._damping @ u) / self._damping.sum())

@@ -45,10 +45,8 @@ def _reachable_states(motion: Equations) -> Floats:
         stretching = stretching[:, 1:]  # moving the first particle is like moving all the others
     stretched = qr(stretching, mode="economic", overwrite_a=True)[0]
     basis = np.zeros((motion.length, stretched.shape[1] + motion.size))
-    basis[~particles, : -motion.size], basis[particles, -motion.size :] = (
-        stretched,
-        np.eye(motion.size),
-    )
+    basis[~particles, : -motion.size] = stretched
+    basis[particles, -motion.size :] = np.eye(motion.size)
     return basis
 
 
@@ -84,22 +82,28 @@ def _slowest_left(values: Any, clusters: list[Any]) -> float:
 
 @lru_cache(maxsize=1)  # its warnings and the check of MD ask again
 def _solved(chain: Chain, packed_power: bytes) -> Steady:
-    motion, power = Equations(chain), np.frombuffer(packed_power)
-    noise, basis = noise_matrix(motion, power), _reachable_states(motion)
+    motion = Equations(chain)
+    power = np.frombuffer(packed_power)
+    noise = noise_matrix(motion, power)
+    basis = _reachable_states(motion)
     form, rotation = schur(basis.T @ (motion.matrix @ basis), overwrite_a=True)
-    basis, values = basis @ rotation, _eigenvalues(form)
+    basis = basis @ rotation
+    values = _eigenvalues(form)
     undamped = (values.real > -_LEAST_DAMPING * chain.rate) & (values.imag >= 0)
     # Rounding has made up the damping of the slowest modes. With a little more, they stay bounded.
     np.fill_diagonal(form, np.minimum(values.real, -_LEAST_DAMPING * chain.rate))
 
-    covariance, trapped, gain = np.zeros(noise.shape, np.longdouble), None, 1.0
+    covariance = np.zeros(noise.shape, np.longdouble)
+    trapped = None
+    gain = 1.0
     if not chain.ring and (clusters := trapped_clusters(values, chain.rate)):
         trapped = TrappedModes(motion, values, clusters, power)
         undamped[np.concatenate(clusters)] = False
         # With those modes out of the way, one solution may be known to be enough.
         gain = 1e-16 * chain.rate / max(_slowest_left(values, clusters), 1e-16 * chain.rate)
 
-    precise, error = motion.matrix.astype(np.longdouble), np.inf
+    precise = motion.matrix.astype(np.longdouble)
+    error = np.inf
     heated = np.flatnonzero(noise.diagonal())
     residual = (basis[heated].T * noise.diagonal()[heated]) @ basis[heated]
     for turn in range(1 if undamped.any() else _REFINEMENTS):

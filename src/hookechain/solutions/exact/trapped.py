@@ -49,14 +49,16 @@ class TrappedModes:
         self, equations: Equations, values: Any, clusters: list[Any], power: Floats
     ) -> None:
         """`values` are all the λ, to rounding."""
-        self._equations, self._power = equations, power
+        self._equations = equations
+        self._power = power
         self._chain = DampedChain(equations.chain)
         stops = np.cumsum([len(cluster) for cluster in clusters], dtype=int)
         self._columns = [
             slice(stop - len(each), stop) for stop, each in zip(stops, clusters, strict=True)
         ]
         ours = values[np.concatenate(clusters)]
-        precise, logs = np.array([mpc(value) for value in ours]), self._chain.log_shapes(ours)
+        precise = np.array([mpc(value) for value in ours])
+        logs = self._chain.log_shapes(ours)
         for columns in self._columns:
             if len(ours[columns]) > 1:
                 precise[columns], distance = self._chain.told_apart(ours[columns])
@@ -105,8 +107,10 @@ class TrappedModes:
 
     def _states(self, values: Any, u: Any) -> Any:
         """The modes as `Equations` has them, in columns."""
-        equations, chain = self._equations, self._equations.chain
-        sites, states = np.arange(chain.size), np.zeros((equations.length, len(values)), complex)
+        equations = self._equations
+        chain = self._equations.chain
+        sites = np.arange(chain.size)
+        states = np.zeros((equations.length, len(values)), complex)
         states[equations.velocities] = np.sqrt(self._mass_and_damping[0])[:, None] * values * u
         stretches = np.sqrt(grid.bonds(chain))[:, None] * np.diff(u, axis=0, prepend=0, append=0)
         states[equations.rows("stretch", np.append(-1, sites))] = stretches

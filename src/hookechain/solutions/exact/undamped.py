@@ -23,14 +23,17 @@ def sine_of(motion: Equations, states: Floats) -> Floats:
     order = np.arange(motion.size)
     if motion.chain.ring:  # numbered 0, N-1, 1, N-2, …, a ring's matrix is banded too
         order = np.c_[order, order[::-1]].ravel()[: motion.size]
-    stiffness, force = stiffness[order][:, order], np.asfortranarray(-(pull @ states)[order])
+    stiffness = stiffness[order][:, order]
+    force = np.asfortranarray(-(pull @ states)[order])
     width = int(np.abs(np.subtract(*stiffness.nonzero())).max())
     bands = np.array([np.pad(stiffness.diagonal(-k), (0, k)) for k in range(width + 1)])
     diagonal = bands[0].copy()
 
-    lowest, total = lowest_frequency(motion.chain), np.zeros_like(force)
+    lowest = lowest_frequency(motion.chain)
+    total = np.zeros_like(force)
     u = np.arange(_STEP / 2, 70, _STEP)
-    nodes, weights = lowest * np.sinh(u), 2 / np.pi * _STEP * lowest * np.cosh(u)
+    nodes = lowest * np.sinh(u)
+    weights = 2 / np.pi * _STEP * lowest * np.cosh(u)
     near = nodes < _FAR * motion.chain.top_frequency
     for node, weight in zip(nodes[near], weights[near], strict=True):
         bands[0] = diagonal + node**2
