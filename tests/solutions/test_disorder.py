@@ -6,6 +6,7 @@ import pytest
 from cases import between_baths
 
 import hookechain as hc
+from hookechain.solutions.exact import steady, trapped
 
 MASSES = np.random.default_rng(0).uniform(0.5, 1.5, 2000)
 WILD = np.random.default_rng(1).choice([0.02, 1.0, 3.0], 14)
@@ -69,6 +70,7 @@ TWO_TRAPS = [1] * 4 + [0.02] + [1] * 7 + [0.02] + [1] * 4
     [
         chain_of(WILD, foundation=0.5),
         chain_of([*WILD[:9], *WILD[:9][::-1]]),
+        chain_of([*WILD[:8], 2, *WILD[:8][::-1]], foundation=0.5),
         chain_of(TWO_TRAPS),  # a pair that shares its heat about as fast as it loses it
         chain_of(TWO_TRAPS, UNEQUAL),
         chain_of([1, 1, 1, 0.001, 1, 1], repeat=3),
@@ -84,6 +86,24 @@ def test_against_a_hundred_digits(chain):
 def test_a_mirrored_chain_has_a_mirrored_profile():
     found = hc.exact(chain_of([*MASSES[:60], *MASSES[:60][::-1]]), snapshots=np.inf).temperature
     assert np.abs(found.to_numpy() + found.to_numpy()[::-1] - 3).max() < 1e-9
+
+
+@pytest.mark.parametrize("middle", [[], [0.7]])
+@pytest.mark.parametrize("source", [None, {"shape": "point", "site": 9, "power": 1e-12}])
+@pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
+def test_mirrored_pairs_equal_those_told_apart_in_arbitrary_precision(middle, source, monkeypatch):
+    half = MASSES[:24] ** 4
+    chain = chain_of([*half, *middle, *half[::-1]])
+
+    def solved():
+        steady._solved.cache_clear()
+        return hc.exact(chain, source=source, snapshots=np.inf).temperature.to_numpy()
+
+    with monkeypatch.context() as patch:
+        patch.setattr(trapped, "mirrored_pairs", lambda *_: {})
+        expected = solved()
+    monkeypatch.delattr(trapped.DampedChain, "told_apart")  # the short cut must do it all
+    assert solved() == pytest.approx(expected, rel=1e-9, abs=1e-10 * expected.max())
 
 
 def test_a_source_in_a_trapped_mode_is_warned_of():

@@ -70,27 +70,20 @@ class DampedChain:
             u[n] += ratios[n] * u[n + 1]
         return np.array(u)
 
-    def log_shapes(self, values: Numbers) -> Any:
-        """ln u of the modes with these λ, as columns. Even the faintest tail has all its digits.
+    def matrices(self, values: Numbers) -> tuple[Any, Any]:
+        """T(λ)'s diagonal, with a column for each λ, and the bonds beside it.
 
-        The equations are marched from each end to the mode's peak, which is the stable direction.
-        That is done in doubles, unless the λ are gmpy2's numbers.
+        They are doubles, unless the λ are gmpy2's numbers.
         """
         mass, damping, held, inner = (
             each.astype(object if values.dtype == object else float)[:, None]
             for each in (self.mass, self.damping, self._held, self.bonds[1:-1])
         )
-        diagonal = (mass * values + damping) * values + held
-        left = _pivots(diagonal, inner**2)
-        right = _pivots(diagonal[::-1], inner[::-1] ** 2)[::-1]
-        peaks = np.abs(left + right - diagonal).argmin(axis=0)
-        before = np.arange(len(inner))[:, None] < peaks
-        # ln u[n] - ln u[n+1] before the peak, and the opposite after it.
-        falls = np.log((inner / np.where(before, left[:-1], right[1:])).astype(complex))
-        logs = np.zeros(diagonal.shape, complex)
-        logs[:-1] += np.cumsum((falls * before)[::-1], axis=0)[::-1]
-        logs[1:] += np.cumsum(falls * ~before, axis=0)
-        return logs
+        return (mass * values + damping) * values + held, inner
+
+    def log_shapes(self, values: Numbers) -> Any:
+        """ln u of the modes with these λ, as columns."""
+        return marched(*self.matrices(values))[0]
 
     def told_apart(self, estimates: Sequence[complex]) -> tuple[Numbers, Any]:
         """Each λ of a cluster that doubles cannot resolve, and the least distance between them."""
@@ -147,6 +140,24 @@ class DampedChain:
         width = np.abs(residue).max() or 1
         shifts, mixtures = eig((-residue / width).astype(complex), slope.astype(complex))
         return [centre + width * mpc(s) for s in shifts], list(mixtures.T.astype(object) @ basis)
+
+
+def marched(diagonal: Any, inner: Any) -> tuple[Any, Any]:
+    """ln u for each column of `matrices`, and the force that is left at its peak, where u = 1.
+
+    The equations are marched from each end to the peak. That is the stable direction, so even the
+    faintest tail has all its digits.
+    """
+    left = _pivots(diagonal, inner**2)
+    right = _pivots(diagonal[::-1], inner[::-1] ** 2)[::-1]
+    unbalanced = np.abs(left + right - diagonal)
+    before = np.arange(len(inner))[:, None] < unbalanced.argmin(axis=0)
+    # ln u[n] - ln u[n+1] before the peak, and the opposite after it.
+    falls = np.log((inner / np.where(before, left[:-1], right[1:])).astype(complex))
+    logs = np.zeros(diagonal.shape, complex)
+    logs[:-1] += np.cumsum((falls * before)[::-1], axis=0)[::-1]
+    logs[1:] += np.cumsum(falls * ~before, axis=0)
+    return logs, unbalanced.min(axis=0)
 
 
 def _pivots(diagonal: Numbers, squares: Numbers) -> Numbers:

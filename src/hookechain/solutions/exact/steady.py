@@ -33,21 +33,35 @@ class Steady(NamedTuple):
     unresolved: int  # modes
 
 
-def _reachable_states(motion: Equations) -> Floats:
-    """An orthonormal basis. There are more springs than ways to stretch them by moving particles.
+def _schur_form(equations: Equations) -> tuple[Floats, Floats]:
+    """The Schur form of A on the states that moving particles can reach, and their basis.
 
-    The other states never change, and would make the equation singular.
+    There are more springs than ways to stretch them. The other states never change, and would make
+    the equation singular.
     """
-    particles = np.zeros(motion.length, bool)
-    particles[motion.velocities] = True
-    stretching = motion.matrix[~particles][:, particles].toarray()
-    if not (motion.chain.pinned or any(wall.spring for wall in motion.chain.walls)):
-        stretching = stretching[:, 1:]  # moving the first particle is like moving all the others
-    stretched = qr(stretching, mode="economic", overwrite_a=True)[0]
-    basis = np.zeros((motion.length, stretched.shape[1] + motion.size))
-    basis[~particles, : -motion.size] = stretched
-    basis[particles, -motion.size :] = np.eye(motion.size)
-    return basis
+    chain = equations.chain
+    is_particle = np.zeros(equations.length, bool)
+    is_particle[equations.velocities] = True
+    stretching = equations.matrix[~is_particle][:, is_particle].toarray()
+    stretched, pull = qr(stretching, mode="economic", overwrite_a=True)
+    if not (chain.pinned or any(wall.spring for wall in chain.walls)):
+        # Moving the last particle is like moving all the others.
+        stretched, pull = stretched[:, :-1], pull[:-1]
+    if not chain.ring:  # all that lies beyond these two diagonals is rounding
+        pull = np.tril(pull, 1)
+
+    # Particles and stretches take turns, which makes an open chain's matrix tridiagonal.
+    matrix = np.zeros((chain.size + len(pull),) * 2)
+    matrix[1::2, ::2] = pull
+    matrix[::2, 1::2] = -pull.T
+    np.fill_diagonal(matrix[::2, ::2], equations.matrix.diagonal()[is_particle])
+    # With the least workspace, LAPACK skips the reduction that a tridiagonal matrix can do without.
+    workspace = None if chain.ring else 3 * len(matrix)
+    form, rotation = schur(matrix, lwork=workspace, overwrite_a=True)
+    basis = np.empty((equations.length, len(form)))
+    basis[is_particle] = rotation[::2]
+    basis[~is_particle] = stretched @ rotation[1::2]
+    return form, basis
 
 
 def _sylvester(left: Floats, right: Floats, known: Floats) -> Floats:
@@ -85,9 +99,7 @@ def _solved(chain: Chain, packed_power: bytes) -> Steady:
     motion = Equations(chain)
     power = np.frombuffer(packed_power)
     noise = noise_matrix(motion, power)
-    basis = _reachable_states(motion)
-    form, rotation = schur(basis.T @ (motion.matrix @ basis), overwrite_a=True)
-    basis = basis @ rotation
+    form, basis = _schur_form(motion)
     values = _eigenvalues(form)
     undamped = (values.real > -_LEAST_DAMPING * chain.rate) & (values.imag >= 0)
     # Rounding has made up the damping of the slowest modes. With a little more, they stay bounded.

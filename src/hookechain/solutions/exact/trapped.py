@@ -16,6 +16,7 @@ from gmpy2 import mpc
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats
 from hookechain.solutions.exact.equations import Equations
+from hookechain.solutions.exact.mirrored_modes import mirrored_pairs
 from hookechain.solutions.exact.precise_modes import DampedChain, Numbers, precision_for
 
 # Refinement is enough for a chain with no mode that decays at less than this share of its rate.
@@ -56,14 +57,7 @@ class TrappedModes:
         self._columns = [
             slice(stop - len(each), stop) for stop, each in zip(stops, clusters, strict=True)
         ]
-        ours = values[np.concatenate(clusters)]
-        precise = np.array([mpc(value) for value in ours])
-        logs = self._chain.log_shapes(ours)
-        for columns in self._columns:
-            if len(ours[columns]) > 1:
-                precise[columns], distance = self._chain.told_apart(ours[columns])
-                with precision_for(distance):
-                    logs[:, columns] = self._chain.log_shapes(precise[columns])
+        precise, logs = self._resolved(values[np.concatenate(clusters)])
         # Subnormal numbers in the tails would slow the products down.
         self._modes = self._states(precise.astype(complex), np.exp(logs) * (logs.real > -100))
         signs = np.full(equations.length, -1.0)
@@ -71,6 +65,23 @@ class TrappedModes:
         norms = signs @ self._modes**2
         self._duals = signs[:, None] * self._modes / norms
         self._heat = [self._of_cluster(precise[k], logs[:, k], norms[k]) for k in self._columns]
+
+    def _resolved(self, estimates: Any) -> tuple[Numbers, Any]:
+        """Each λ, with the digits that tell it from the others of its cluster, and ln u."""
+        chain = self._chain
+        precise = np.array([mpc(value) for value in estimates])
+        logs = chain.log_shapes(estimates)
+        unresolved = [columns for columns in self._columns if len(estimates[columns]) > 1]
+        pairs = [columns for columns in unresolved if len(estimates[columns]) == 2]
+        mirrored = mirrored_pairs(chain, np.array([estimates[columns] for columns in pairs]))
+        for row, modes in mirrored.items():
+            precise[pairs[row]], logs[:, pairs[row]] = modes
+            unresolved.remove(pairs[row])
+        for columns in unresolved:
+            precise[columns], distance = chain.told_apart(estimates[columns])
+            with precision_for(distance):
+                logs[:, columns] = chain.log_shapes(precise[columns])
+        return precise, logs
 
     def correction(self, covariance: Floats) -> Floats:
         """What must be added to a covariance to give these modes their true heat."""
