@@ -74,11 +74,11 @@ def test_an_endless_iterator_is_refused(monkeypatch):
         hc.exact(CHAIN, STEP, itertools.count())
 
 
-def test_the_forecast_of_a_history_at_a_wall_grows_as_the_square_of_its_length():
+def test_the_forecast_of_a_history_at_a_wall_grows_as_its_length():
     def seconds(until):
         history = {"sites": 0, "until": until, "every": 1}
         chain = {"particles": 100, "ends": "fixed"}
         problem = Problem(chain=chain, profile=hc.Step(width=20), history=history)
         return SOLUTIONS["corrected"].cost(problem).seconds
 
-    assert 3.5 < seconds(20_000) / seconds(10_000) < 4
+    assert 1.9 < seconds(20_000) / seconds(10_000) < 2.1

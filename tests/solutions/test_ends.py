@@ -25,6 +25,8 @@ from hookechain.md import integrator, sampling
 from hookechain.model.problem import Problem
 from hookechain.paper import formulas
 from hookechain.paper import settings as paper
+from hookechain.solutions.continuum.reflection import Reflection
+from hookechain.solutions.continuum.ripple import ripple
 from hookechain.solutions.exact import exact
 from hookechain.solutions.exact.flow import Flow
 
@@ -237,6 +239,22 @@ def test_the_standing_wave_by_quadrature(end):
         slow = over_theta(integrand, t, [y + k * (n + 0.5) for y in (25, 75) for k in (-1, 0, 1)])
         fast = formulas.continuum_integral(lambda y, n=n: hot(n) * (y == n), [], n, t)
         assert found.temperature[n] == pytest.approx(slow + fast, abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    "keys", [{"ends": "fixed"}, {"ends": "absorbing", "foundation": 30}, {"foundation": 0.5}]
+)
+@pytest.mark.parametrize("quantity", ["temperature", "flux", "energy"])
+def test_the_ripple_of_a_long_history_equals_that_of_each_time(keys, quantity):
+    end = Reflection.of_left_end(hc.Chain(particles=50, **keys))
+    times = np.sort(np.random.default_rng(0).uniform(0, 400, 150))
+    history = grid.Points.product(times, np.array([0, 7]))
+    points = history.joined(grid.Points.product(np.array([401.0]), np.arange(50)))
+    found = ripple(quantity, points.site, points.time, end)
+    for time, rows in list(points.by_time())[::15]:
+        alone = ripple(quantity, points.site[rows], np.full(len(found[rows]), time), end)
+        assert found[rows] == pytest.approx(alone, abs=1e-12)
+    assert np.abs(found).max() > 1e-5
 
 
 @pytest.mark.parametrize("end", ["free", "fixed", "absorbing"])

@@ -7,7 +7,6 @@ For a free end that term is in the paper's Eq. 22, and lost in Eq. 24. Particle 
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import jv
 
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints, Points
@@ -17,6 +16,7 @@ from hookechain.solutions.continuum.continuum import Found, fast_term, with_all_
 from hookechain.solutions.continuum.dispersion import Dispersion
 from hookechain.solutions.continuum.harmonics import wave_integral, wave_sums
 from hookechain.solutions.continuum.reflection import Complexes, Reflection
+from hookechain.solutions.continuum.ripple import ripple
 from hookechain.solutions.continuum.travelling import Linear, front_angle
 
 
@@ -74,34 +74,7 @@ def jump_term(initial: Floats, n: Ints, t: Floats, end: Reflection | None = None
 
 def ripple_term(at_end: float, n: Ints, t: Floats, end: Reflection | None = None) -> Floats:
     """What a heated end sends out at the speed of sound: T₀⁰·J_(4n+2)(4t)/2 for a free one."""
-    return at_end * _ripple("temperature", n, t, end) if at_end else np.zeros(len(n))
-
-
-def _ripple(quantity: str, n: Ints, t: Floats, end: Reflection | None) -> Floats:
-    """Of a uniform profile with T⁰ = 1: the standing wave, oscillating at twice its frequency.
-
-    With the group velocity v, the energy has the weight v², and the flux v and a quarter turn.
-    """
-    if end is None:  # the integrals are Bessel functions
-        orders = {
-            "temperature": {2: 1 / 2},
-            "energy": {0: 1 / 8, 2: 1 / 4, 4: 1 / 8},
-            "flux": {3: 1 / 4, 5: 1 / 4},
-        }
-        return np.asarray(sum(w * jv(4 * n + k, 4 * t) for k, w in orders[quantity].items()))
-    ripple = np.zeros(len(n))
-    for time, rows in Points(t, n).by_time():
-
-        def amplitude(theta: Floats, time: float = time) -> Complexes:
-            phase = 2 * time * end.waves.frequency(theta)
-            speed = end.waves.speed(theta)
-            wave = np.cos(phase) * (speed**2 if quantity == "energy" else 1)
-            if quantity == "flux":
-                wave = -1j * np.exp(1j * theta) * speed * np.sin(phase)
-            return np.asarray(end.coefficient(theta) * wave)
-
-        ripple[rows] = wave_integral(amplitude, end.panels(), n[rows], 2 * time + 1) / (2 * np.pi)
-    return ripple
+    return at_end * ripple("temperature", n, t, end) if at_end else np.zeros(len(n))
 
 
 def _standing_energy(stairs: Stairs, end: Reflection, n: Ints, t: float) -> Floats:
@@ -150,7 +123,7 @@ def at_any_end(
         for time, rows in points.by_time():
             found["energy"][rows] += _standing_energy(stairs, wall, n[rows], time)
     for name in found.keys() - {"temperature"} if initial[0] else ():
-        found[name] += initial[0] * _ripple(name, n, t, end)
+        found[name] += initial[0] * ripple(name, n, t, end)
     start = {"temperature": 1.0, "flux": 0.0, "energy": 0.5}
     return {name: np.where(t > 0, found[name], start[name] * initial[n]) for name in found}
 

@@ -33,6 +33,9 @@ _SECONDS = {
     "heated cell": 8e-5,
 }
 
+# The ripple takes as long for all the times of one site as for so many times of all the sites.
+LONG_HISTORY = 50
+
 
 class _View(NamedTuple):
     """The snapshots, or the history."""
@@ -110,10 +113,12 @@ def _standing(problem: Problem, view: _View) -> dict[str, float]:
     free = chain.walls[0].free and not chain.foundation
     ripples = len(names) if problem.heated.start == 0 else 0
     arriving = (not free) + 2 * ("energy" in names)
-    oscillating = ripples * (not free) + ("energy" in names)
+    rippling = ripples * (not free)  # integrals for each time
+    if view.times > LONG_HISTORY * view.sites:
+        rippling *= 2 * LONG_HISTORY * view.sites / view.times
     edges = min(_pieces(problem, True), view.run) * (2 if chain.foundation else 1)
-    integrals = arriving + ripples * (not free)
-    panels = arriving * edges + integrals * (30 + view.last_site / 3) + oscillating * view.run / 3
+    integrals = arriving + rippling
+    panels = arriving * edges + integrals * (30 + view.last_site / 3) + rippling * view.run / 3
     nodes = view.times * (16 * panels + free * _pieces(problem, True))
     return {
         "call for an integral": view.times * (integrals + 0.2),

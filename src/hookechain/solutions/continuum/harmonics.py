@@ -1,6 +1,6 @@
-"""Sums of waves exp(i(2n+1)θ), for many n and many θ at once."""
+"""Sums of waves exp(i(2n+1)θ) for many n at once, and of oscillations for many times at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.fft import ifft, next_fast_len
@@ -37,6 +37,37 @@ def wave_sums(amplitudes: Complexes | Floats, theta: Floats, sites: Ints) -> Com
     return total
 
 
+def oscillation_sums(amplitudes: Complexes | Floats, frequencies: Floats, t: Floats) -> Complexes:
+    """Σ amplitudes·exp(i·frequency·t) for each t.
+
+    On a regular grid of times these are `wave_sums`. A Taylor series reaches the times between.
+    """
+    middle = (frequencies.min() + frequencies.max()) / 2
+    detuning = frequencies - middle
+    spacing = np.pi / 2 / max(detuning.max(), 1e-9)
+    slot = (t // spacing).astype(np.int64)
+    offset = t - (slot + 0.5) * spacing
+    total = np.zeros(len(t), complex)
+    factor = np.exp(1j * middle * t)
+    for order in range(1, _TERMS + 1):
+        total += factor * wave_sums(amplitudes, detuning * spacing / 2, slot)
+        amplitudes = amplitudes * detuning
+        factor = factor * 1j * offset / order
+    return total
+
+
+def nodes_and_weights(panels: Floats, rate: float) -> Iterator[tuple[Floats, Floats]]:
+    """Gauss's rule from the first of the panels' edges to the last, a part at a time.
+
+    It suits what is smooth on each panel, but for a phase that changes no faster than `rate`.
+    """
+    edges = np.union1d(panels, np.arange(panels[0], panels[-1], _PHASE_PER_PANEL / rate))
+    for first in range(0, len(edges) - 1, _PANELS_AT_ONCE):
+        part = edges[first : first + _PANELS_AT_ONCE + 1, None]
+        half = np.diff(part, axis=0) / 2
+        yield (part[:-1] + half * (NODES + 1)).ravel(), (half * WEIGHTS).ravel()
+
+
 def wave_integral(
     amplitude: Callable[[Floats], Complexes | Floats],
     panels: Floats,
@@ -47,12 +78,7 @@ def wave_integral(
 
     The amplitude must be smooth on each panel, and its own phase change no faster than `rate`.
     """
-    width = _PHASE_PER_PANEL / (2 * sites.max() + 1 + rate)
-    edges = np.union1d(panels, np.arange(panels[0], panels[-1], width))
     total = np.zeros(len(sites))
-    for first in range(0, len(edges) - 1, _PANELS_AT_ONCE):
-        part = edges[first : first + _PANELS_AT_ONCE + 1, None]
-        half = np.diff(part, axis=0) / 2
-        theta = (part[:-1] + half * (NODES + 1)).ravel()
-        total += wave_sums((half * WEIGHTS).ravel() * amplitude(theta), theta, sites).real
+    for theta, weights in nodes_and_weights(panels, 2 * sites.max() + 1 + rate):
+        total += wave_sums(weights * amplitude(theta), theta, sites).real
     return total
