@@ -1,9 +1,15 @@
-"""Each job's estimate against its measured time. A run's first line is the sum of these."""
+"""Each job's estimate against its measured time. A run's first line is the sum of these.
 
+Its argument is the seed of the random problems.
+"""
+
+import math
+import sys
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from common import best, seconds, show
+from common import seconds, show
 
 # isort: split
 import numpy as np
@@ -12,12 +18,14 @@ from growth import diatomic, experiment_of, rectangle, table
 from random_problems import random_problem
 from solver_cases import chain_of
 
-from hookechain import methods
+from hookechain import InputError, RunError, methods
 from hookechain.lattice import grid
 from hookechain.md import sampling
 from hookechain.md.direct import Direct
+from hookechain.md.starts import initial_velocities
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.pipeline import cost
+from hookechain.pipeline.experiment import Experiment
 
 BOTH = {"observables": ["flux", "energy"]}
 RECTANGLE = {"shape": "rectangle", "start": 25, "width": 50}
@@ -38,7 +46,8 @@ LONG_HISTORY = {
     "profile": {"shape": "step", "width": 20},
     "history": {"sites": [0], "until": 3000, "every": 1},
 }
-RANDOM_PROBLEMS, LONGEST_FORECAST = 150, 4
+RANDOM_SOLUTIONS, RANDOM_SHARDS = 240, 40
+WORTH_JUDGING, LONGEST_FORECAST = 0.5, 4  # seconds
 SOLUTIONS = {
     "a table, N = 200,000": (table(200_000), "continuum corrected"),
     "a table, absorbing end, N = 200,000": (
@@ -81,40 +90,77 @@ def solutions() -> None:
             judge(f"`{method}` of {work}", measured, cost.solution(experiment, method).seconds)
 
 
-def random_solutions() -> None:
-    rng = np.random.default_rng(1)
+def judge_many(work: str, ratios: list[float]) -> None:
+    text = f"forecast {min(ratios):.2f} to {max(ratios):.2f} × the time"
+    met = 1 / 3 <= min(ratios) <= max(ratios) <= 3
+    show(f"{work} of {len(ratios)} random problems over {WORTH_JUDGING} s", text, "within 3 ×", met)
+
+
+def random_solutions(seed: int) -> None:
+    rng = np.random.default_rng(seed)
     ratios: dict[str, list[float]] = {name: [] for name in methods.SOLUTIONS}
-    for _ in range(RANDOM_PROBLEMS):
-        problem = random_problem(rng, 100, 30_000)
+    for number in range(RANDOM_SOLUTIONS):
+        problem = random_problem(rng, 100, 30_000, uniform=number % 2 == 0)
         for name, method in methods.SOLUTIONS.items():
-            if (
-                method.obstacle(problem)
-                or (forecast := method.cost(problem).seconds) > LONGEST_FORECAST
-            ):
-                continue
-            measured = seconds(partial(method.solve, problem))
-            if max(measured, forecast) > 0.5:
-                ratios[name].append(forecast / measured)
+            forecast = np.inf if method.obstacle(problem) else method.cost(problem).seconds
+            if forecast < LONGEST_FORECAST:
+                measured = seconds(partial(method.solve, problem))
+                if max(measured, forecast) > WORTH_JUDGING:
+                    ratios[name].append(forecast / measured)
     for name, found in ratios.items():
-        text = f"forecast {min(found):.2f} to {max(found):.2f} × the time"
-        met = 1 / 3 <= min(found) <= max(found) <= 3
-        show(f"`{name}` of {len(found)} random problems over 0.5 s", text, "within 3 ×", met)
+        judge_many(f"`{name}`", found)
+
+
+def seconds_of_shard(experiment: Experiment) -> float:
+    """As its job would take, but for compiling the kernel."""
+    ensemble, count = experiment.md, experiment.realizations
+    points = sampling.points_to_record(ensemble, experiment.map == "md_map")
+    direct = Direct(ensemble, points, count)
+    first_particle = grid.Points(np.array([ensemble.time_step]), points.site[:1])
+    initial = initial_velocities(ensemble, grid.heated_particles(ensemble.problem), range(4))
+    direct.started(initial, 0).record(first_particle, last=False)
+    engine: Propagate = direct
+    if experiment.superposed:
+        engine = Superposition.measure(direct, ensemble.kicks, direct.records)
+    return seconds(partial(sampling.sample, ensemble, engine, range(count)))
+
+
+def one_shard(entry: dict[str, Any], realizations: int) -> Experiment:
+    return experiment_of(entry | {"realizations": realizations, "shard_size": realizations})
 
 
 def shards() -> None:
     for work, entry in SHARDS.items():
-        experiment = experiment_of(entry | {"shard_size": entry["realizations"]})
-        ensemble = experiment.md
-        direct = Direct(ensemble, grid.wanted_points(ensemble.problem))
-        engine: Propagate = direct
-        if experiment.superposed:
-            engine = Superposition.measure(direct, ensemble.kicks, direct.records)
-        run = partial(sampling.sample, ensemble, engine, range(experiment.realizations))
-        judge(f"a shard of {work}", best(run, 2), cost.shard(experiment, "0").seconds)
+        experiment = one_shard(entry, entry["realizations"])
+        forecast = cost.shard(experiment, "0").seconds
+        judge(f"a shard of {work}", seconds_of_shard(experiment), forecast)
+
+
+def random_shard(rng: np.random.Generator) -> Experiment:
+    """Stepped, with as many realizations as are forecast to take about a second."""
+    while True:
+        keys = random_problem(rng, 10, 3000, uniform=False).model_dump(exclude_none=True)
+        entry = keys | {"methods": ["md"], "engine": "direct", "time_step": 0.02}
+        with suppress(InputError):  # such as times that are no multiples of the step
+            forecast = cost.shard(one_shard(entry, 8), "0").seconds
+            if forecast < LONGEST_FORECAST:
+                return one_shard(entry, 8 * math.ceil(1 / forecast))
+
+
+def random_shards(seed: int) -> None:
+    rng = np.random.default_rng(seed)
+    ratios = []
+    while len(ratios) < RANDOM_SHARDS:
+        experiment = random_shard(rng)
+        with suppress(RunError):  # the step may be too long for so hot a chain
+            ratios.append(cost.shard(experiment, "0").seconds / seconds_of_shard(experiment))
+    judge_many("a shard", ratios)
 
 
 if __name__ == "__main__":
+    seed = int(sys.argv[1]) if sys.argv[1:] else 1
     print("| work | measured | target | |\n|---|---|---|---|")
     solutions()
-    random_solutions()
+    random_solutions(seed)
     shards()
+    random_shards(seed)

@@ -1,4 +1,4 @@
-"""Seeded random problems that use every key of a harmonic chain."""
+"""Seeded random problems that use every key."""
 
 from typing import Any
 
@@ -79,10 +79,46 @@ def _keys(rng: np.random.Generator, size: int) -> Keys:
     return keys
 
 
-def random_problem(rng: np.random.Generator, fewest: int, most: int) -> Problem:
-    """On a uniform chain of so many particles."""
+def _any_material(rng: np.random.Generator, size: int) -> Keys:
+    cell = [{"particles": 1}, {"particles": 1, "mass": spread(rng, 1.1, 5)}]
+    junction = [{"particles": size // 2}, {"particles": size // 2, "stiffness": 0.5}]
+    materials = [
+        {"particles": size},
+        {"segments": cell, "repeat": size // 2},
+        {"segments": junction},
+        {"particles": size, "mass": {"uniform": [0.5, 1.5], "seed": int(rng.integers(100))}},
+    ]
+    return materials[rng.integers(len(materials))]
+
+
+def _any_law(rng: np.random.Generator) -> Keys:
+    laws = [{"beta": 1}, {"alpha": 0.3, "beta": 1}, {"bond": "toda"}, {"bond": "rotor"}]
+    laws += [{"onsite": "phi4"}, {"onsite": "sine_gordon"}, {"beta": 0.2}]
+    return laws[rng.integers(len(laws))]
+
+
+def _beyond_the_continuum(rng: np.random.Generator, keys: Keys, size: int) -> Keys:
+    """With any material, force law, start and observable."""
+    chain = {key: keys["chain"].get(key) for key in ("ends", "foundation", "friction")}
+    chain |= _any_material(rng, size) | (_any_law(rng) if rng.random() < 0.35 else {})
+    more: Keys = {"chain": chain}
+    if rng.random() < 0.2:
+        more["start"] = "thermal"
+    if rng.random() < 0.15:
+        more["motion"] = {"velocity": "sin(n/3)/10"}
+    if rng.random() < 0.25:
+        more["observables"] = str(rng.choice(["velocity", "displacement", "mean_flux"]))
+    return keys | more
+
+
+def random_problem(
+    rng: np.random.Generator, fewest: int, most: int, uniform: bool = True
+) -> Problem:
+    """On a chain of so many particles. A `uniform` one is harmonic too, and starts with a pulse."""
     while True:
+        size = 2 * round(spread(rng, fewest, most) / 2)
+        keys = _keys(rng, size)
         try:
-            return Problem(**_keys(rng, 2 * round(spread(rng, fewest, most) / 2)))
+            return Problem(**(keys if uniform else _beyond_the_continuum(rng, keys, size)))
         except InputError:  # such as one with no heat
             continue

@@ -5,23 +5,19 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from hookechain.md.ensemble import PRODUCT_COST
+from hookechain.md import cost as md_cost
 from hookechain.md.tuned.method import is_tuned
 from hookechain.methods import SOLUTIONS
-from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
-from hookechain.model.reach import of_heat
 from hookechain.model.times import MAP_INSTANTS, MAP_SITES, MAP_TIMES
 from hookechain.pipeline.experiment import Experiment
 from hookechain.solutions.exact import choice
 from hookechain.solutions.exact.routes import Workload
 
-# An estimate may be three times too short, and a cluster's node three times slower.
-_SAFETY = 10
-_PARTICLE_STEPS_PER_SECOND = 1.3e9
+FORECAST_ERROR = 3  # a job may take so many times as long as its estimate
+_SAFETY = 10  # for that, on a cluster's node that is three times slower
 _VECTOR = 4  # realizations that the tuned kernel steps at once
 _BATCH = 8  # realizations that one thread takes at least
-_PLAIN_WORK = 2.8  # of the plain stepper with a polynomial
 _BASE_MINUTES = 5
 _BASE_MEGABYTES = 1000
 _BYTES_PER_ROW = 400
@@ -45,9 +41,8 @@ class Cost(NamedTuple):
 
     def runtime(self, attempt: int, threads: int = 1) -> int:
         """The minutes to ask a cluster for. Like the memory, they double with each retry."""
-        return math.ceil(_BASE_MINUTES + _SAFETY * self.wall_seconds(threads) / 60) * _doubling(
-            attempt
-        )
+        minutes = _BASE_MINUTES + _SAFETY * self.wall_seconds(threads) / 60
+        return math.ceil(minutes) * _doubling(attempt)
 
     def mem_mb(self, attempt: int, threads: int = 1) -> int:
         megabytes = _BASE_MEGABYTES + self.megabytes + threads * self.per_thread
@@ -79,43 +74,19 @@ def reading(experiments: Iterable[Experiment]) -> Cost:
     return tables(sum(len(each.methods) * _rows(each.problem) for each in experiments))
 
 
-def _work_of_a_step(problem: Problem) -> float:
-    """In particle-steps of a plain chain."""
-    chain = problem.chain
-    moving = float(chain.size)
-    if not is_tuned(problem):
-        laws = filter(None, (chain.bond_law, chain.onsite_law))
-        each = _PLAIN_WORK * sum(law.work for law in laws)
-    else:
-        each = 2.3 if chain.pinned else 1.0 if chain.harmonic else 1.6
-        if problem.only_kicked and not (chain.pinned or chain.friction or problem.driven):
-            # Only the waves are stepped.
-            halfway = len(of_heat(problem, problem.duration / 2)) + 12 * problem.duration ** (1 / 3)
-            moving = min(moving, halfway)
-    each += 0.7 if chain.friction else 0.0
-    noisy = sum(len(supply.pulse.heated) for supply in problem.supplies)
-    return each * (moving + 15) + 4 * noisy
-
-
 def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     """Stepping some trajectories, and getting others from the response matrix."""
     ensemble, problem = experiment.md, experiment.problem
     tuned = is_tuned(problem)
     stepped += -stepped % _VECTOR if tuned else 0
     response = ensemble.responses if multiplied else 0
-    points = problem.computed_points
-    if problem.history and any(OBSERVABLES[name].over_chain for name in problem.observables or ()):
-        points += problem.history.count * problem.chain.size
-    if experiment.map == "md_map":
-        points += MAP_TIMES * min(MAP_SITES, problem.chain.size)
-    records = points * len(ensemble.parts)
-    work = stepped * (ensemble.steps * _work_of_a_step(problem) + 10 * records + 3e4)
-    work += multiplied * (PRODUCT_COST * response + 4 * ensemble.records + 10 * ensemble.kicks)
+    seconds = stepped * md_cost.seconds_if_stepped(ensemble, experiment.map == "md_map")
+    seconds += multiplied * md_cost.seconds_if_superposed(ensemble)
     shared = initial(experiment)
     # A thread holds a batch: the state, the random numbers and the records, with their copies.
     batch = 8 * (2 * problem.chain.size + 4 * ensemble.batch_values) * 8
     return Cost(
-        shared.seconds + work / _PARTICLE_STEPS_PER_SECOND,
+        shared.seconds + seconds,
         shared.megabytes + 32 * response / 1e6,
         batch / 1e6,
         max(math.ceil(stepped / (_BATCH if tuned else 1)), 1),

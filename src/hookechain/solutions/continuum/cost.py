@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Gaussian, Sine, Smooth, Table
+from hookechain.model.reach import top_speed
 from hookechain.solutions.continuum import work
 from hookechain.solutions.exact import choice
 from hookechain.solutions.exact.routes import Workload
@@ -15,21 +16,26 @@ from hookechain.solutions.solution import Estimate
 
 # The seconds that one of each takes.
 _SECONDS = {
-    "point": 2e-7,
-    "piece": 8e-8,  # seen from one point
-    "weighted piece": 4e-7,
+    "point": 8e-7,
+    "piece": 1e-7,  # seen from one point
+    "weighted piece": 7e-7,
+    "convolved cell": 3e-6,
     "reflected piece": 2e-6,  # by an end that takes some heat
+    "call for reflected pieces": 4e-2,
     "smooth stretch": 2e-6,  # of a Gaussian or a sine, seen from one point
     "reflected stretch": 2e-5,
-    "call for a stretch": 6e-4,
-    "call for a reflection": 9e-2,
+    "call for a stretch": 3e-3,
+    "call for a reflection": 0.13,
     "call for an integral": 1e-4,
-    "node": 5e-8,
+    "node": 8e-8,
     "node for many sites": 1e-8,
-    "Bessel function": 4e-7,
-    "frequency": 3e-8,
-    "ray": 9e-5,  # all of them, at one point
-    "fading ray": 1e-5,
+    "Bessel function": 1.5e-6,
+    "frequency": 4e-8,
+    "pass of rays": 1e-2,
+    "ray": 1e-4,  # all of them, at one point
+    "ray through a source": 5e-5,
+    "fading ray": 2.5e-5,
+    "standing ray": 2.7e-4,
     "heated cell": 8e-5,
 }
 
@@ -43,29 +49,35 @@ class _View(NamedTuple):
     times: float
     sites: int
     last_site: int
-    run: float  # the mean distance that sound has run by those times
+    first_run: float  # the distance that sound has run by the first of those times
+    last_run: float
+
+    @property
+    def run(self) -> float:
+        return (self.first_run + self.last_run) / 2
 
 
 def _views(problem: Problem) -> list[_View]:
-    chain = problem.chain
-    times = problem.finite_snapshots
+    size, speed = problem.chain.size, problem.chain.sound_speed
     views = []
-    if times:
-        run = chain.sound_speed * sum(times) / len(times)
-        views.append(_View(problem.sampled_times, chain.size, chain.size, run))
+    if times := problem.finite_snapshots:
+        first = times[0] - (problem.average.over if problem.average else 0)
+        views.append(_View(problem.sampled_times, size, size, speed * first, speed * times[-1]))
     if history := problem.history:
-        run = chain.sound_speed * (history.last + (history.since or 0)) / 2
-        views.append(_View(history.count, len(history.sites), history.sites[-1], run))
+        runs = speed * (history.since or 0), speed * history.last
+        views.append(_View(history.count, len(history.sites), history.sites[-1], *runs))
     return views
 
 
 def _while_warm(problem: Problem, view: _View) -> _View:
     """A pulse is not followed once friction has taken it."""
     life = 50 * problem.chain.sound_speed / (problem.chain.friction or 1e-30)
-    if view.sites == problem.chain.size:
-        return view if view.run < life else view._replace(times=0)
-    share = min(life / (2 * view.run), 1)
-    return view._replace(times=share * view.times, run=share * view.run)
+    if view.last_run < life:
+        return view
+    if view.first_run >= life:
+        return view._replace(times=0)
+    share = (life - view.first_run) / (view.last_run - view.first_run)
+    return view._replace(times=math.ceil(share * view.times), last_run=life)
 
 
 def _pieces(problem: Problem, standing: bool) -> int:
@@ -76,6 +88,13 @@ def _pieces(problem: Problem, standing: bool) -> int:
     return len(problem.heated) if isinstance(profile, Smooth | Table) else 1
 
 
+def _beyond_the_end(problem: Problem, view: _View) -> float:
+    """How far the fastest heat has run since it reached the left end."""
+    chain = problem.chain
+    speed = top_speed((chain.foundation or 0.0) / chain.parts[0].stiffness)
+    return max(speed * view.run - problem.heated.start, 0.0)
+
+
 def _travelling(problem: Problem, view: _View, standing: bool) -> dict[str, float]:
     chain = problem.chain
     profile = problem.profile
@@ -83,7 +102,7 @@ def _travelling(problem: Problem, view: _View, standing: bool) -> dict[str, floa
     flux = "flux" in problem.quantities
     lossy = bool(chain.walls[0].damping)
     warm = min(view.sites, heated + 2 * view.run)
-    reflected = lossy * (1 + flux) * view.times * min(view.sites, view.run)
+    reflected = lossy * (1 + flux) * view.times * min(view.sites, _beyond_the_end(problem, view))
     if isinstance(profile, Gaussian | Sine) and not standing:
         stretches, seen = 1.0, 1.0
         if isinstance(profile, Sine):
@@ -98,13 +117,13 @@ def _travelling(problem: Problem, view: _View, standing: bool) -> dict[str, floa
         }
     pieces = _pieces(problem, standing)
     seen = pieces * min(1, 2 * view.run / heated + 1 / pieces)
-    # Where many points see many pieces, a convolution takes over.
-    pairs = view.times * min(warm * seen, 40 * (warm + heated))
-    return {
-        "piece": pairs,
-        "weighted piece": flux * pairs,
-        "reflected piece": reflected * min(seen, 20),
-    }
+    if warm * seen > 40 * (warm + heated):  # many points see many pieces
+        found = {"convolved cell": (1 + flux) * view.times * (warm + heated)}
+    else:
+        pairs = view.times * warm * seen
+        found = {"piece": pairs, "weighted piece": flux * pairs}
+    found["call for reflected pieces"] = bool(reflected) * (1 + flux)
+    return found | {"reflected piece": reflected * min(seen, 20)}
 
 
 def _standing(problem: Problem, view: _View) -> dict[str, float]:
@@ -113,12 +132,14 @@ def _standing(problem: Problem, view: _View) -> dict[str, float]:
     free = chain.walls[0].free and not chain.foundation
     ripples = len(names) if problem.heated.start == 0 else 0
     arriving = (not free) + 2 * ("energy" in names)
-    rippling = ripples * (not free)  # integrals for each time
+    rippling = float(ripples * (not free))  # integrals for each time
     if view.times > LONG_HISTORY * view.sites:
         rippling *= 2 * LONG_HISTORY * view.sites / view.times
-    edges = min(_pieces(problem, True), view.run) * (2 if chain.foundation else 1)
+    arrived = min(_pieces(problem, True), _beyond_the_end(problem, view))
+    edges = arrived * (2 if chain.foundation else 1)
     integrals = arriving + rippling
-    panels = arriving * edges + integrals * (30 + view.last_site / 3) + rippling * view.run / 3
+    over_sites = (bool(arrived) * arriving + rippling) * (30 + view.last_site / 3)
+    panels = arriving * edges + over_sites + rippling * view.run / 3
     nodes = view.times * (16 * panels + free * _pieces(problem, True))
     return {
         "call for an integral": view.times * (integrals + 0.2),
@@ -128,23 +149,37 @@ def _standing(problem: Problem, view: _View) -> dict[str, float]:
     }
 
 
-def counted(problem: Problem, standing: bool) -> dict[str, float]:
+def _rays(problem: Problem, standing: bool) -> dict[str, float]:
+    """A source that stops is cancelled by a second pass."""
     chain, source = problem.chain, problem.source
+    passes = 2 if source and source.until else 1
+    # Under friction the late times are all alike, and are found once.
+    rows = [(max(_while_warm(problem, view).times, 1), view.sites) for view in _views(problem)]
+    rows += [(1, chain.size)] if problem.steady else []
+    points = passes * sum(times * sites for times, sites in rows)
+    near_ends = passes * sum(times * min(sites, 256) for times, sites in rows)
+    rays = points * (2 if "flux" in problem.quantities else 1)
+    return {
+        "pass of rays": passes * math.ceil(chain.size / 2**15),
+        "ray": rays,
+        "ray through a source": rays * bool(source),
+        "fading ray": rays * bool(chain.friction),
+        "standing ray": standing * near_ends,
+        "heated cell": passes * len(problem.supplies[0].pulse.heated),
+    }
+
+
+def counted(problem: Problem, standing: bool) -> dict[str, float]:
+    """How much of each kind of work it takes."""
     parts = [{"point": float(problem.computed_points)}]
     for view in _views(problem):
-        if source or (chain.foundation and problem.profile):
+        if problem.source or (problem.chain.foundation and problem.profile):
             parts.append({"frequency": view.times * (view.run + 500)})
         if problem.profile and (view := _while_warm(problem, view)).times:
             parts.append(_travelling(problem, view, standing))
             parts += [_standing(problem, view)] if standing else []
     if problem.driven:
-        passes = 2 if source and source.until else 1
-        # Under friction the late times are all alike, and are found once.
-        fresh = (max(_while_warm(problem, view).times, 1) * view.sites for view in _views(problem))
-        points = sum(fresh) + problem.steady * chain.size
-        rays = passes * points * (2 if "flux" in problem.quantities else 1)
-        cells = passes * len(problem.supplies[0].pulse.heated)
-        parts.append({"ray": rays, "fading ray": rays * bool(chain.friction), "heated cell": cells})
+        parts.append(_rays(problem, standing))
     return {kind: sum(part.get(kind, 0.0) for part in parts) for kind in _SECONDS}
 
 
@@ -162,7 +197,8 @@ def _comparison(problem: Problem) -> float:
         count = min(len(finite) * len(times) / len(few) * samples, work.MOST_IN_ALL / once)
         load = Workload(math.ceil(count), problem.chain.size, until=max(finite))
         seconds += choice.estimate(problem, [load]).seconds
-    if problem.steady and work.work_at(problem, math.inf) <= work.MOST_FOR_ONE_TIME:
+    has_answer = "flux" in problem.quantities or not work.heats_without_limit(problem)
+    if problem.steady and has_answer and work.work_at(problem, math.inf) <= work.MOST_FOR_ONE_TIME:
         seconds += choice.of_steady_state(problem.chain).seconds
     return seconds
 

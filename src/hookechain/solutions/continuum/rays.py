@@ -14,6 +14,7 @@ from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.solutions.continuum.dispersion import FADED, Dispersion
 from hookechain.solutions.continuum.reflection import Reflection
+from hookechain.solutions.continuum.work import heats_without_limit
 
 _RAYS = 1024
 _STANDING_REACH = _RAYS // 4  # particles from an end, as far as so many rays resolve its wave
@@ -201,11 +202,6 @@ def _fast_term(problem: Problem, points: Points, power: Floats) -> Floats:
     share = max(1 - friction * power.sum() / power.max(), 0.0)
     summed = Dispersion.of(chain).summed_oscillation(speed * points.time, friction)
     return np.asarray(share * power[points.site - chain.sites.start] / speed * summed)
-
-
-def heats_without_limit(problem: Problem) -> bool:
-    """A wave gathers heat as 1/v on its way through a source, and the sum over v diverges."""
-    return bool(problem.source and not (problem.source.until or problem.chain.friction))
 
 
 def solve(problem: Problem, points: Points, standing: bool) -> dict[str, Floats]:

@@ -60,7 +60,7 @@ def ripple(quantity: str, n: Ints, t: Floats, end: Reflection | None) -> Floats:
     found = np.zeros(len(n))
     sites, counts = np.unique(n, return_counts=True)
     # A history has many times for each of its sites, and is quicker site by site.
-    often_asked = np.count_nonzero(counts > LONG_HISTORY)
+    often_asked = int(np.count_nonzero(counts > LONG_HISTORY))
     is_history = counts > LONG_HISTORY * max(often_asked, 1)
     for site in sites[is_history]:
         found[n == site] = _on_one_site(quantity, end, site, t[n == site])

@@ -15,7 +15,6 @@ from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
 from hookechain.solutions.continuum import work
 from hookechain.solutions.continuum.dispersion import Dispersion
-from hookechain.solutions.continuum.rays import heats_without_limit
 from hookechain.solutions.continuum.safe_range import is_safe
 from hookechain.solutions.exact import exact
 from hookechain.solutions.solution import Result
@@ -185,7 +184,7 @@ def _doubts(problem: Problem, points: Points, found: Found, solve: Solver | None
     times = sorted(whole)
     if solve and problem.history and not steady:
         times = sorted({*times, problem.history.last})
-    if steady and heats_without_limit(problem):
+    if steady and work.heats_without_limit(problem):
         yield (
             "has no steady temperature or energy under a source with no friction, since its "
             "slowest waves never leave: use exact"

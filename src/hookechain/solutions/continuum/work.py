@@ -12,6 +12,14 @@ MOST_IN_ALL = 1e10
 _FOR_A_CALL = 5e4  # Python's share, however small the chain
 
 
+def heats_without_limit(problem: Problem) -> bool:
+    """Then there is no steady temperature to compare.
+
+    A wave gathers heat as 1/v on its way through a source, and the sum over v diverges.
+    """
+    return bool(problem.source and not (problem.source.until or problem.chain.friction))
+
+
 def _of_pulse(pulse: Problem, time: float, ages: float) -> float:
     """Following it up to this time, and reading the whole chain at so many ages on the way."""
     chain = pulse.chain

@@ -1,6 +1,7 @@
 """Which route to the discrete solution is quickest, and what it will cost. It needs no NumPy."""
 
 import math
+from collections.abc import Iterator
 from typing import Literal
 
 from hookechain.model.chain import Chain
@@ -73,7 +74,7 @@ def quickest_for_supply(
 
 def of_steady_state(chain: Chain) -> Estimate:
     rows = (3 if chain.pinned else 2) * chain.size
-    return Estimate(5e-7 * rows**2 + 8e-9 * rows * chain.size**2, 150 * rows**2 / 1e6)
+    return Estimate(4e-7 * rows**2 + 5e-9 * rows * chain.size**2, 150 * rows**2 / 1e6)
 
 
 def _of_stretches(problem: Problem, work: Workload) -> Estimate:
@@ -94,32 +95,44 @@ def _of_motion(problem: Problem, work: Workload) -> Estimate:
     return Estimate(seconds, size / 1e3)
 
 
+def _workloads(problem: Problem, whole_chain: bool) -> list[Workload]:
+    """Of the snapshots and of the history, which may be wanted along the whole chain."""
+    size, times = problem.chain.size, problem.sampled_times
+    works = []
+    if times:
+        sines = times if has_split(problem) and not whole_chain else 0
+        works.append(Workload(times, size, sines, problem.finite_snapshots[-1]))
+    if history := problem.history:
+        sites = size if whole_chain else len(history.sites)
+        works.append(Workload(history.count, sites, until=history.last))
+    return works
+
+
+def _parts(problem: Problem, works: list[Workload]) -> Iterator[Estimate]:
+    """Of the start and of each supply. Random numbers add nothing to a linear observable."""
+    quadratic = [name for name in problem.observables or () if OBSERVABLES[name].degree == 2]
+    if len(quadratic) < len(problem.observables or ()):
+        problem = problem.model_copy(update={"observables": quadratic})
+    for work in works:
+        if problem.profile:
+            yield quickest(problem, work)[1]
+        if problem.thermal:
+            yield _of_stretches(problem, work)
+        if problem.motion:
+            yield _of_motion(problem, work)
+        for supply in problem.supplies:
+            yield quickest_for_supply(supply, work)[1]
+
+
 def estimate(problem: Problem, works: list[Workload] | None = None) -> Estimate:
     """Of all that `exact` does for these workloads, or else for the problem's own points."""
     found = [Estimate(0.0, 0.0)]
     if works is None:
-        times = problem.sampled_times
-        sines = times if has_split(problem) else 0
-        works = []
-        if times:
-            works.append(Workload(times, problem.chain.size, sines, problem.finite_snapshots[-1]))
-        if history := problem.history:
-            whole = any(OBSERVABLES[name].over_chain for name in problem.observables or ())
-            works.append(
-                Workload(
-                    history.count,
-                    problem.chain.size if whole else len(history.sites),
-                    until=history.last,
-                )
-            )
+        works = _workloads(problem, whole_chain=False)
+        observables = [OBSERVABLES[name] for name in problem.observables or ()]
+        if any(each.over_chain and each.degree for each in observables):
+            works += _workloads(problem, whole_chain=True)
         if problem.steady:
             found.append(of_steady_state(problem.chain))
-    for work in works:
-        if problem.profile:
-            found.append(quickest(problem, work)[1])
-        if problem.thermal:
-            found.append(_of_stretches(problem, work))
-        if problem.motion:
-            found.append(_of_motion(problem, work))
-        found += [quickest_for_supply(supply, work)[1] for supply in problem.supplies]
+    found += _parts(problem, works)
     return Estimate(sum(each.seconds for each in found), max(each.megabytes for each in found))
