@@ -65,6 +65,8 @@ class HalfSteps:
         self.key = noise.key_of(ensemble.seed, ensemble.name)
         self.switch = round(min(until, problem.duration) / ensemble.time_step)  # the source's end
 
+        # A short run needs no more noise than this. A round number splits into even blocks.
+        self.pairs = 64 * (ensemble.steps // 128 + 1)
         self._periods = []
         self._powers = []
         for supplies in problem.supplies, lasting:
@@ -106,6 +108,7 @@ class HeatSupply:
         self.block_start = step
         rows, factors, noisy = half_steps.at(step)
         pairs = int(np.clip(_NOISE_AT_ONCE // max(len(noisy), 1), 1, _MOST_PAIRS))
+        pairs = min(pairs, half_steps.pairs)
         if self._noise is None or step == half_steps.switch:
             self._noise = noise.Noise(half_steps.key, noisy, self._realizations, pairs)
         stop = 2 * (step // 2 + pairs)

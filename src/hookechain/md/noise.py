@@ -93,7 +93,7 @@ def key_of(seed: int, name: str) -> tuple[int, int]:
 
 def _pairs_in_block(pairs: int, counters_in_pair: int) -> int:
     """The most that fit a block and divide `pairs`, or else one."""
-    fitting = range(1, _BLOCK // max(counters_in_pair, 1) + 1)
+    fitting = range(1, min(_BLOCK // max(counters_in_pair, 1), pairs) + 1)
     return max((count for count in fitting if pairs % count == 0), default=1)
 
 
