@@ -23,7 +23,8 @@ PULSE = {"chain": {"particles": 150, "beta": 2}, "profile": hc.Step(width=6), "h
 BATHS = {"chain": between_baths(12, beta=1), "average": {"over": 10, "every": 0.25}}
 TODA = {"chain": between_baths(12, bond="toda", onsite="phi4"), "average": BATHS["average"]}
 PROBLEMS = {"pulse": PULSE, "baths": BATHS, "toda": TODA}
-NAMES = ["pulse", "baths", pytest.param("toda", marks=pytest.mark.physics)]
+slow = pytest.mark.physics
+NAMES = ["pulse", "baths", pytest.param("toda", marks=slow)]
 
 
 @pytest.fixture(autouse=True)
@@ -121,6 +122,18 @@ def test_an_extension_equals_a_fresh_run_and_takes_only_the_new_steps(name, tmp_
     assert "starting again from t = 0" in caplog.text
     assert found == numbers(job_in(tmp_path / "fresh", keys, **options))
     assert np.count_nonzero(found["sum2"]) > len(found["sum2"]) / 4
+
+
+@pytest.mark.parametrize("until", [None, 10, 30, 45])
+@pytest.mark.parametrize("law", [{"beta": 1}, pytest.param({"bond": "toda"}, marks=slow)])
+def test_an_extension_has_the_same_bits_wherever_the_source_stops(until, law, tmp_path):
+    keys = {"chain": between_baths(200, **law), "source": {"shape": "step", "width": 30}}
+    keys["source"] |= {"power": 0.05, "until": until}
+    options = {"keep_state": True, "stop": 4}
+    numbers(job_in(tmp_path, keys | {"snapshots": 30}, **options))
+    keys["snapshots"] = [30, 40, 90]
+    extended = numbers(job_in(tmp_path, keys, **options))
+    assert extended == numbers(job_in(tmp_path / "fresh", keys, **options))
 
 
 @pytest.mark.parametrize(

@@ -31,9 +31,8 @@ class Ensemble(Value):
     name: str
     seed: Seed
     time_step: TimeStep
-    keep_state: bool = (
-        False  # whether no bit may depend on the last time, so that it can be extended
-    )
+    # Whether no bit may depend on the last time, so that the run can be extended.
+    keep_state: bool = False
 
     @model_validator(mode="after")
     @only_words

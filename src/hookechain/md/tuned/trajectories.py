@@ -47,7 +47,9 @@ class Trajectories:
             self._scales = glides = np.abs(velocities).reshape(groups, -1).max(axis=1)
             self._windows = np.tile([heated[0] + PAD, heated[-1] + PAD + 1], (groups, 1))
         else:
-            typical = scheme.gain * np.sqrt(scheme.ensemble.problem.peak / scheme.mass.max())
+            # A source's peak grows with the last time, on which no bit of a kept state may depend.
+            peak = 1.0 if scheme.ensemble.keep_state else scheme.ensemble.problem.peak
+            typical = scheme.gain * np.sqrt(peak / scheme.mass.max())
             self._scales = np.zeros(groups)
             glides = np.full(groups, typical)
             self._windows = np.tile([PAD, size + PAD], (groups, 1))
