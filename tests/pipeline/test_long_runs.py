@@ -16,6 +16,7 @@ from project import ROOT, jobs_in, wait_for
 import hookechain as hc
 from hookechain.jobs import runner, seal
 from hookechain.pipeline import cost, slurm
+from hookechain.pipeline.announcements import Work, too_long_for_one_turn
 from hookechain.pipeline.stepped_shards import SteppedShards
 from hookechain.report.provenance import kept_shards
 
@@ -142,6 +143,15 @@ def test_redoing_over_ten_minutes_for_new_code_is_announced(capsys):
 def test_threads_shorten_a_request_as_far_as_there_are_batches():
     long = cost.Cost(seconds=3 * 3600, most_threads=8)
     assert [long.runtime(1, threads) for threads in (1, 4, 8, 64)] == [1805, 455, 230, 230]
+
+
+def test_a_submitted_job_with_no_checkpoints_is_warned_of_if_it_may_outlast_its_turn():
+    response = Work("response", 3600, 0, "", minutes=120, wall_seconds=3600)
+    assert "`engine: direct`" in too_long_for_one_turn([response], 120)
+    assert "rule exact may outlast" in too_long_for_one_turn([response._replace(rule="exact")], 120)
+    assert too_long_for_one_turn([response], 200) is None
+    stepped, local = response._replace(takes_turns=True), response._replace(minutes=0)
+    assert too_long_for_one_turn([stepped, local], 1) is None
 
 
 def test_a_case_that_blows_up_is_named_and_the_others_can_be_read(project):

@@ -6,14 +6,17 @@ import os
 import signal
 import sys
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from snakemake.logging import logger
 
 from hookechain.pipeline import closing, owner, unfinished
-from hookechain.pipeline.cost import Cost
+from hookechain.pipeline.cost import FORECAST_ERROR, Cost
 from hookechain.pipeline.plan import Plan
+from hookechain.pipeline.stepped_shards import is_stepped_shard
 
 
 class Work(NamedTuple):
@@ -25,6 +28,7 @@ class Work(NamedTuple):
     log: str
     minutes: int = 0  # that it asks of a cluster
     wall_seconds: float = 0.0  # on its threads
+    takes_turns: bool = False  # whether it goes on from a checkpoint
 
 
 def _minutes(job: Any) -> int:
@@ -39,8 +43,30 @@ def _work_of(job: Any, on_cluster: bool) -> Work:
     settings = job.params.get("settings") or {}
     realizations = settings.get("stop", 0) - settings.get("start", 0)
     cost = job.params.get("cost") or Cost()
-    times = _minutes(job) if on_cluster and not job.is_local else 0, cost.wall_seconds(job.threads)
-    return Work(job.rule.name, cost.seconds, realizations, str(job.log[0]), *times)
+    return Work(
+        rule=job.rule.name,
+        seconds=cost.seconds,
+        realizations=realizations,
+        log=str(job.log[0]),
+        minutes=_minutes(job) if on_cluster and not job.is_local else 0,
+        wall_seconds=cost.wall_seconds(job.threads),
+        takes_turns=is_stepped_shard(settings),
+    )
+
+
+def too_long_for_one_turn(works: Iterable[Work], max_runtime: int) -> str | None:
+    """A warning, if a job that is submitted and cannot save its progress may run out of time."""
+    at_risk = [work for work in works if work.minutes and not work.takes_turns]
+    longest = max(at_risk, key=attrgetter("wall_seconds"), default=None)
+    if longest is None or FORECAST_ERROR * longest.wall_seconds < 60 * max_runtime:
+        return None
+    is_md = longest.rule in ("response", "audit", "shard")
+    cure = "set `engine: direct`" if is_md else "ask for fewer particles or times"
+    return (
+        f"Warning: a job of the rule {longest.rule} may outlast max_runtime, which is "
+        f"{max_runtime:,} minutes: it is forecast to take {longest.wall_seconds / 60:,.1f}, and "
+        f"cannot go on from a checkpoint. Raise max_runtime, or {cure}."
+    )
 
 
 def _stop_as_if_terminated(*_: object) -> None:
@@ -91,6 +117,8 @@ class Announcer(logging.Handler):
                 signal.signal(signal.SIGHUP, _stop_as_if_terminated)
         self._clear_false_alarms()
         self._warn_of_long_groups()
+        if self._workflow.non_local_exec:
+            self._warn_of_long_jobs()
         for sweep in self._sweeps():
             unfinished.describe(sweep, self._plan.cases(sweep))
         self._announce(logfiles)
@@ -131,13 +159,20 @@ class Announcer(logging.Handler):
                 "partition allows: put fewer shards in a group."
             )
 
+    def _warn_of_long_jobs(self) -> None:
+        if text := too_long_for_one_turn(self._planned().values(), self._plan.config.max_runtime):
+            self._say(text)
+
+    def _planned(self) -> dict[int, Work]:
+        """The jobs that will run, by their numbers."""
+        jobs = [job for job in self._workflow.dag.needrun_jobs() if job.log]
+        return {job.jobid: _work_of(job, self._workflow.non_local_exec) for job in jobs}
+
     def _announce(self, logfiles: list[str]) -> None:
         """Send the jobs that will run to the progress bars."""
         if self._narrated:
-            jobs = [job for job in self._workflow.dag.needrun_jobs() if job.log]
-            planned = {job.jobid: _work_of(job, self._workflow.non_local_exec) for job in jobs}
             logfile = os.path.relpath(logfiles[0]) if logfiles else ""
-            logger.info("", extra={"planned": planned, "logfile": logfile})
+            logger.info("", extra={"planned": self._planned(), "logfile": logfile})
 
     def finish(self) -> None:
         """Print the verdicts or the overviews."""
