@@ -1,12 +1,11 @@
 """A stepped shard's progress on the disk: its finished batches' sums, and each running batch."""
 
 import logging
-import shutil
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from hookechain.errors import RunError
@@ -52,11 +51,6 @@ class Checkpoint(Progress):
     def stop(self, number: int, _frame: object = None) -> None:
         self._signal = number
 
-    def delete(self) -> None:
-        shutil.rmtree(self._folder, ignore_errors=True)
-        with suppress(OSError):  # another shard may still have one
-            self._folder.parent.rmdir()
-
     def sums(self) -> tuple[Moments | None, int]:
         if saved := self._load("sums"):
             self._saved_batches = int(saved.pop("batches"))
@@ -70,14 +64,15 @@ class Checkpoint(Progress):
             log.info("going on from a checkpoint with %d realizations", sums.realizations)
         return self._sums
 
-    def begin(self, batch: range) -> State | None:
+    @contextmanager
+    def running(self, batch: range) -> Iterator[State | None]:
         self._stop_if_asked(batch)
         with self._changed:
             self._running[batch] = self._period()
-        if saved := self._load(f"batch-{batch.start}"):
-            log.info("%s go on from a checkpoint at step %d", _named(batch), saved["step"][0])
-            return saved
-        return self._kept.start_of(batch) if self._kept else None
+        try:
+            yield self._start_of(batch)
+        finally:
+            self._leave(batch)
 
     def pause(self, batch: range, state: Callable[[], State]) -> None:
         stopping = bool(self._signal)
@@ -91,14 +86,9 @@ class Checkpoint(Progress):
         if stopping:
             self._stop_if_asked(batch)
 
-    def finish(self, batch: range, state: Callable[[], State] | None) -> None:
-        try:
-            if self._kept and state:
-                self._kept.keep(batch, state())
-        finally:
-            with self._changed:
-                self._running.pop(batch, None)
-                self._changed.notify_all()
+    def arrived(self, batch: range, state: Callable[[], State]) -> None:
+        if self._kept:
+            self._kept.keep(batch, state())
 
     def summed(self, batch: range, sums: Moments) -> None:
         with self._changed:
@@ -107,15 +97,26 @@ class Checkpoint(Progress):
         if self._signal or self._period() > self._saved_period:
             self._save_sums()
 
+    def _start_of(self, batch: range) -> State | None:
+        if saved := self._load(f"batch-{batch.start}"):
+            log.info("%s go on from a checkpoint at step %d", _named(batch), saved["step"][0])
+            return saved
+        return self._kept.start_of(batch) if self._kept else None
+
+    def _leave(self, batch: range) -> None:
+        with self._changed:
+            self._running.pop(batch, None)
+            self._changed.notify_all()
+
     def _period(self) -> int:
+        """How many times a checkpoint has fallen due."""
         return int((time.monotonic() - self._started) / self._seconds)
 
     def _stop_if_asked(self, batch: range) -> None:
         if not self._signal:
             return
+        self._leave(batch)
         with self._changed:  # the first error would cancel the other threads before they have saved
-            self._running.pop(batch, None)
-            self._changed.notify_all()
             self._changed.wait_for(lambda: not self._running)
         self._save_sums()
         how = "interrupted" if self._signal == signal.SIGINT else "told to stop"

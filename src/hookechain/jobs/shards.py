@@ -1,5 +1,7 @@
 """MD's intermediate files: the response matrix, and shards of moments."""
 
+import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -62,25 +64,28 @@ def superpose(job: Job) -> None:
     _write(job, points_of(job), moments)
 
 
-def step(job: Job) -> None:
-    """From a checkpoint if there is one, or else from kept states, or else from t = 0."""
+def _take_back_spare(job: Job) -> bool:
+    """Whether the shard was finished already, in a job group that then failed."""
+    (shard,) = job.outputs
+    if seal.fingerprint_in(spare_of(shard), ".parquet") != job.fingerprint:
+        return False
+    spare_of(shard).replace(shard)
+    shard.touch()
+    return True
+
+
+def _step(job: Job, checkpoints: Path) -> None:
     from hookechain.md.direct import Direct  # only this engine needs numba
 
-    (shard,) = job.outputs
     ensemble = ensemble_of(job)
     points = points_of(job)
     realizations = _realizations(job)
-    folder = beside_shard(shard, "checkpoints")
-    seconds = 60 * job.options.get("checkpoint_minutes", 10)
-    if seal.fingerprint_in(spare_of(shard), ".parquet") == job.fingerprint:
-        spare_of(shard).replace(shard)
-        shard.touch()
-        Checkpoint(folder, job.fingerprint, seconds).delete()
-        return
     engine = Direct(ensemble, points, len(realizations))
     kept = KeptState(job, batches(ensemble, engine, realizations)) if ensemble.keep_state else None
     # An extension's sums lack the early rows, so its checkpoint is of no use to a run from t = 0.
-    checkpoint = Checkpoint(folder, f"{job.fingerprint} {kept.since if kept else 0}", seconds, kept)
+    fingerprint = f"{job.fingerprint} {kept.since if kept else 0}"
+    seconds = 60 * job.options.get("checkpoint_minutes", 10)
+    checkpoint = Checkpoint(checkpoints, fingerprint, seconds, kept)
     with checkpoint.on_signals():
         moments = sample(ensemble, engine, realizations, job.threads, progress=checkpoint)
     if kept:
@@ -89,4 +94,13 @@ def step(job: Job) -> None:
         kept.delete_earlier()
     else:
         _write(job, points, moments)
-    checkpoint.delete()
+
+
+def step(job: Job) -> None:
+    """From a checkpoint if there is one, or else from kept states, or else from t = 0."""
+    checkpoints = beside_shard(job.outputs[0], "checkpoints")
+    if not _take_back_spare(job):
+        _step(job, checkpoints)
+    shutil.rmtree(checkpoints, ignore_errors=True)
+    with suppress(OSError):  # another shard may still have some
+        checkpoints.parent.rmdir()

@@ -112,9 +112,8 @@ class Direct:
         drift = float(vector.drift()[: len(out)].max())
         if isinstance(vector, Trajectory) and vector.has_broken():
             raise RunError(f"{self.scheme.ensemble.name}: a bond has broken. {_TOO_HOT}")
-        if not self.scheme.chain.harmonic and not drift <= MAX_ENERGY_DRIFT * (
-            1 if last else _ON_THE_WAY
-        ):
+        limit = MAX_ENERGY_DRIFT if last else _ON_THE_WAY * MAX_ENERGY_DRIFT
+        if not (self.scheme.chain.harmonic or drift <= limit):  # NaN too is over the limit
             raise RunError(self._advice(drift))
         probes.read(recorded, out)
         return drift

@@ -5,7 +5,6 @@ takes the very steps of one that was not.
 """
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import islice
 from typing import NamedTuple, Protocol, runtime_checkable
 
@@ -56,17 +55,17 @@ def steps_in_leg(ensemble: Ensemble, realizations: int) -> int:
 
 
 def _legs(ensemble: Ensemble, points: Points, steps: int, since: int) -> Iterator[_Leg]:
-    step = ensemble.time_step
-    at = since
-    any_site = points.site[:1]
-    for portion in portions(
-        ensemble.problem, points, _POINTS_AT_ONCE, steps * step, (since - 0.5) * step
-    ):
-        while round(portion.points.time[0] / step) - at > steps:
-            at += steps
-            yield _Leg(Points(np.array([at * step]), any_site), None)
+    """Those after the step `since`, each of so many steps at most."""
+    time_step = ensemble.time_step
+    longest, after = steps * time_step, (since - 0.5) * time_step
+    reached = since
+    for portion in portions(ensemble.problem, points, _POINTS_AT_ONCE, longest, after):
+        while round(portion.points.time[0] / time_step) - reached > steps:
+            reached += steps
+            # A stepper stops only at a point, so give it one on any site.
+            yield _Leg(Points(np.array([reached * time_step]), points.site[:1]), None)
         yield _Leg(portion.points, portion)
-        at = round(portion.points.time[-1] / step)
+        reached = round(portion.points.time[-1] / time_step)
 
 
 def stepped_samples(
@@ -76,35 +75,34 @@ def stepped_samples(
     initial: Floats,
     observer: Observer,
     progress: Progress,
-    saved: State | None,
-) -> tuple[Floats, Underway]:
-    """[realization, quantity, point], each with its own noise and its own averages."""
+) -> tuple[Floats, float]:
+    """[realization, quantity, point], each with its own noise and averages, and their drift."""
     underway = stepper.started(initial, batch.start)
-    points = stepper.points
-    samples = np.zeros((len(batch), len(ensemble.problem.quantities), len(points.time)))
     at_start = observer.at_start(underway.record)
+    samples = np.zeros((len(batch), len(ensemble.problem.quantities), len(stepper.points.time)))
+    legs = _legs(ensemble, stepper.points, steps_in_leg(ensemble, len(batch)), progress.since)
     done = 0
-    if saved:
-        underway.restore({key: saved[key] for key in saved.keys() - {"samples", "legs"}})
-        samples = saved.get("samples", samples)
-        done = int(saved.get("legs", 0))
 
-    def state(legs: int) -> State:
-        return underway.state() | {"samples": samples, "legs": legs}
+    def state() -> State:
+        return underway.state() | {"samples": samples, "legs": done}
 
-    legs = islice(
-        _legs(ensemble, points, steps_in_leg(ensemble, len(batch)), progress.since), done, None
-    )
-    leg = next(legs, None)
-    while leg:
-        following = next(legs, None)
-        if leg.portion:
-            found = observer.measure(underway.record, leg.points, following is None, at_start)
-            leg.portion.add_to(samples, found)
-        else:
-            underway.record(leg.points, last=False)
-        leg = following
-        done = done + 1
-        if leg:
-            progress.pause(batch, partial(state, done))
-    return samples, underway
+    with progress.running(batch) as saved:
+        if saved:  # a checkpoint has these two, and a kept state has not
+            samples = saved.pop("samples", samples)
+            done = int(saved.pop("legs", 0))
+            underway.restore(saved)
+        waiting = islice(legs, done, None)
+        following = next(waiting, None)
+        while following:
+            leg = following
+            following = next(waiting, None)
+            if leg.portion:
+                found = observer.measure(underway.record, leg.points, following is None, at_start)
+                leg.portion.add_to(samples, found)
+            else:
+                underway.record(leg.points, last=False)
+            done += 1
+            if following:
+                progress.pause(batch, state)
+        progress.arrived(batch, underway.state)
+    return samples, underway.drift

@@ -1,6 +1,7 @@
 """What an ensemble's run tells of its progress, and what it may be given to go on from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -19,15 +20,16 @@ class Progress:
         """Those of the first batches, and how many these are."""
         return None, 0
 
-    def begin(self, batch: range) -> State | None:
-        """Where this batch goes on from. None is t = 0."""
-        return None
+    @contextmanager
+    def running(self, batch: range) -> Iterator[State | None]:
+        """Lasts while this batch is stepped, and gives its state to go on from. None is t = 0."""
+        yield None
 
     def pause(self, batch: range, state: Callable[[], State]) -> None:
         """The batch is between two legs."""
 
-    def finish(self, batch: range, state: Callable[[], State] | None) -> None:
-        """The batch is over. It has no state to give if it failed, or was stepped in one go."""
+    def arrived(self, batch: range, state: Callable[[], State]) -> None:
+        """The batch has taken its last leg."""
 
     def summed(self, batch: range, sums: "Moments") -> None:
         """This batch too is now in the sums."""

@@ -123,37 +123,37 @@ def _logger(total: int, earlier: int) -> Callable[[int], None]:
     return report
 
 
+def _needs_stepper(ensemble: Ensemble, observer: Observer) -> bool:
+    """An engine's plain call knows nothing of a realization's number, and keeps no state.
+
+    It also records only its own points, and not the samples of an average or the whole chain.
+    """
+    problem = ensemble.problem
+    has_own_numbers = problem.driven or not problem.only_kicked
+    has_more_points = problem.average is not None or observer.reads_whole_chain
+    return has_own_numbers or has_more_points or ensemble.keep_state
+
+
 def sampler(
     ensemble: Ensemble, engine: Propagate, progress: Progress
 ) -> Callable[[range], tuple[Floats, float]]:
     """From a batch's realizations, their [realization, quantity, point] and their drift."""
-    problem = ensemble.problem
     heated = grid.heated_particles(ensemble.problem)
     observer = Observer(ensemble)
-    # An engine's plain call knows nothing of a realization's number, and records its points alone.
-    needs_legs = problem.driven or problem.average or not problem.only_kicked
-    needs_legs = needs_legs or observer.reads_whole_chain or ensemble.keep_state
-    if needs_legs and not isinstance(engine, Stepper):
+    stepper = engine if isinstance(engine, Stepper) else None
+    needs_stepper = _needs_stepper(ensemble, observer)
+    if needs_stepper and not stepper:
         raise InputError("noise and averages need the direct engine", "engine")
-    points = engine.points if isinstance(engine, Stepper) else points_to_record(ensemble, True)
-    local = observer.chain_at(points)
+    local = observer.chain_at(stepper.points if stepper else points_to_record(ensemble, True))
 
     def sampled(batch: range) -> tuple[Floats, float]:
         initial = initial_velocities(ensemble, heated, batch)
-        saved = progress.begin(batch)
-        final = None
-        try:
-            is_long = ensemble.steps > steps_in_leg(ensemble, len(batch))
-            if isinstance(engine, Stepper) and (needs_legs or is_long):
-                samples, underway = stepped_samples(
-                    ensemble, engine, batch, initial, observer, progress, saved
-                )
-                final = underway.state
-                return samples, underway.drift
+        is_long = ensemble.steps > steps_in_leg(ensemble, len(batch))
+        if stepper and (needs_stepper or is_long):
+            return stepped_samples(ensemble, stepper, batch, initial, observer, progress)
+        with progress.running(batch):
             records, drift = engine(initial)
-            return observer.samples(records, local), drift
-        finally:
-            progress.finish(batch, final)
+        return observer.samples(records, local), drift
 
     return sampled
 
