@@ -116,13 +116,29 @@ def _bonds(chain, u):
     )
 
 
-def acceleration(chain, u, v):
-    """Newton's law in the displacements."""
-    tension = _bonds(chain, u)[0]
-    force = tension - np.roll(tension, 1)
+def newtons_law(chain):
+    """The accelerations, as a function of the displacements and the velocities."""
+    springs, mass, n = _each(chain, "stiffness"), masses(chain), np.arange(chain.size)
+    joined = (n < chain.size - 1) | chain.ring
+    held = np.full(chain.size, chain.foundation or 0.0)
+    slowed = (chain.friction or 0.0) * mass
     for end, wall in zip((0, -1), chain.walls, strict=True):
-        force[end] -= wall.spring * u[end] + wall.damping * v[end]
-    return (force - (chain.foundation or 0) * u) / masses(chain) - (chain.friction or 0) * v
+        held[end] += wall.spring
+        slowed[end] += wall.damping
+    before, after = np.roll(n, 1), np.roll(n, -1)
+
+    def acceleration(u, v):
+        stretch = (u[after] - u) * joined
+        tension = springs * stretch + chain.beta * stretch**3
+        return (tension - tension[before] - held * u - slowed * v) / mass
+
+    return acceleration
+
+
+def newtons_matrix(chain):
+    """Of a harmonic chain, for the state (u, v)."""
+    n, law = chain.size, newtons_law(chain)
+    return np.array([np.append(y[n:], law(y[:n], y[n:])) for y in np.eye(2 * n)]).T
 
 
 def quantities(chain, u, v):
@@ -136,9 +152,9 @@ def quantities(chain, u, v):
 
 
 def ode_state(chain, start, time):
-    n = chain.size
+    n, law = chain.size, newtons_law(chain)
     solution = solve_ivp(
-        lambda _, y: np.append(y[n:], acceleration(chain, y[:n], y[n:])),
+        lambda _, y: np.concatenate([y[n:], law(y[:n], y[n:])]),
         (0, time),
         np.append(np.zeros(n), start),
         method="DOP853",
@@ -155,14 +171,13 @@ def ode_velocities(chain, start, time):
 def mean_quantities(problem, initial, time):
     """Carry the covariance forward with a matrix exponential, and sum over its principal states."""
     chain, n = problem.chain, problem.chain.size
-    rates = [np.append(y[n:], acceleration(chain, y[:n], y[n:])) for y in np.eye(2 * n)]
     sites = np.array(chain.sites)
     shared = sites[:, None] == sites
     if problem.velocities.mirror != "none":
         shared |= (sites[:, None] + sites + (problem.velocities.mirror == "bond")) % n == 0
     spread = np.sqrt(initial / masses(chain))
     weights, starts = np.linalg.eigh(shared * np.outer(spread, spread))
-    states = (expm(time * np.array(rates).T)[:, n:] @ starts).T
+    states = (expm(time * newtons_matrix(chain))[:, n:] @ starts).T
     return sum(w * quantities(chain, y[:n], y[n:]) for w, y in zip(weights, states, strict=True))
 
 
@@ -173,7 +188,7 @@ def _on_sites(chain, shape):
 def covariance_terms(problem):
     """For (u, v): Newton's matrix, the covariance at t = 0, and the noise of baths and source."""
     chain, n, mass = problem.chain, problem.chain.size, masses(problem.chain)
-    rates = np.array([np.append(y[n:], acceleration(chain, y[:n], y[n:])) for y in np.eye(2 * n)]).T
+    rates = newtons_matrix(chain)
     baths, source = np.zeros(n), problem.source
     for end, wall in zip((0, -1), chain.walls, strict=True):
         baths[end] += 2 * wall.damping * (wall.temperature or 0) / mass[end]

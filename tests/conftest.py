@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -14,8 +15,17 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+gc.set_threshold(50_000)  # as in a job: compiling a kernel makes many objects and little garbage
 OWN_TARGETS = {"browser", "physics", "slurm", "studies", "wheel"}
-STEP_CHAINS = {"test_agreement", "test_ends", "test_every_key", "test_warnings"}
+STEP_CHAINS = {
+    "test_agreement",
+    "test_claim_controls",
+    "test_compare_and_plot",
+    "test_ends",
+    "test_every_key",
+    "test_notebook",
+    "test_warnings",
+}
 
 
 @pytest.fixture

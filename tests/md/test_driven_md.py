@@ -111,6 +111,7 @@ def test_the_allowance_covers_the_schemes_bias(problem, step):
 
 
 @pytest.mark.parametrize(("friction", "order"), [(0, 4), (0.2, 2)])
+@pytest.mark.physics
 def test_an_anharmonic_trajectory_on_a_foundation_matches_an_ode_solver(friction, order):
     parts = [{"particles": 2}, {"particles": 1, "mass": 3, "stiffness": 0.5}]
     ends = {"left": {"spring": 0.7, "damping": 0.4}, "right": "free"}

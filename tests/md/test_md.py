@@ -23,7 +23,7 @@ from hookechain.paper import formulas
 from hookechain.paper import settings as paper
 
 
-@pytest.mark.parametrize("beta", [0.0, 0.7])
+@pytest.mark.parametrize("beta", [0.0, pytest.param(0.7, marks=pytest.mark.physics)])
 @given(data=st.data())
 def test_trajectories_match_an_ode_solver(beta, data):
     problem = data.draw(small_problems(beta))
