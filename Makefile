@@ -112,6 +112,7 @@ docs: .venv/.installed
 bench: install
 	$(VENV) benchmarks/workflow.py
 	$(VENV) benchmarks/speed.py
+	$(VENV) benchmarks/long_shards.py
 	$(VENV) benchmarks/solver.py
 	$(VENV) benchmarks/estimates.py
 	$(VENV) benchmarks/growth.py

@@ -1,12 +1,9 @@
 """Whole runs from nothing, side by side with the last release."""
 
 import json
-import re
 import sys
-import tempfile
-from pathlib import Path
 
-from common import LAST_RELEASE, at_most, call, pipeline, python_of, show
+from common import LAST_RELEASE, at_most, pipeline, python_of, show
 
 BATHS = {"left": {"damping": 1, "temperature": 2}, "right": {"damping": 1, "temperature": 1}}
 TINY = {"chain": {"particles": 40}, "profile": {"shape": "step", "width": 6}, "snapshots": 8}
@@ -33,26 +30,6 @@ def planning() -> None:
     at_most(f"a dry run of 300 cases between baths, against {LAST_RELEASE}", ours, theirs, 0.5)
 
 
-def long_shards() -> None:
-    """The seconds that the shard's own log gives, less those of a shard with hardly any steps."""
-
-    def seconds(time: float, **more: float) -> float:
-        chain = {"particles": 400, "beta": 1, "ends": BATHS}
-        entry = {"chain": chain, "snapshots": time, "realizations": 4, "time_step": 0.05}
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "config.yaml").write_text(json.dumps(more | {"experiments": {"a": entry}}))
-            target = "results/experiments/a/md.parquet"
-            call(sys.executable, "-m", "hookechain", "run", target, "--cores=1", cwd=folder)
-            log = Path(folder, "results/logs/a/shard-00000.log").read_text()
-        return float(re.findall(r"done in ([\d.]+) s", log)[0])
-
-    start = min(seconds(1) for _ in range(2))
-    short, long = min(seconds(2e5) for _ in range(2)) - start, seconds(2e6) - start
-    at_most("a shard to t = 2·10⁶, against ten to 2·10⁵", long, 10 * short, 1.1)
-    often = seconds(2e6, checkpoint_minutes=1 / 60) - start
-    at_most("the same with a checkpoint every second, against none", often, long, 1.02)
-
-
 def many_jobs() -> None:
     spent = {}
     for shards in 1, 100, 10_000:
@@ -69,5 +46,4 @@ if __name__ == "__main__":
     print("| work | measured | target | |\n|---|---|---|---|")
     whole_runs()
     planning()
-    long_shards()
     many_jobs()
