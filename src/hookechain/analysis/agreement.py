@@ -96,22 +96,8 @@ def compare(
         size = np.minimum(measured, reference)
     elif quantity == "flux":
         tail, floor, size = _flux_tail(problem, md, reference, slack)
-    else:  # no law is known for its mean, so its own standard error must do
-        size = np.hypot(measured, np.sqrt(count) * stderr)
-        # A flux may cancel along the chain, while the step's errors in it do not.
-        scale = max(
-            size.max(),
-            hottest * problem.chain.sound_speed if OBSERVABLES[quantity].degree == 2 else 0.0,
-        )
-        floor = scale * (
-            (1 + 2 * slack / np.sqrt(max(hottest, 1e-3 * problem.peak) or 1.0)) ** 2 - 1
-        )
-        tail = _student_tail(
-            count,
-            np.abs(measured - reference) - floor,
-            np.maximum(stderr, 1e-3 * floor),
-            size + floor,
-        )
+    else:
+        tail, floor, size = _other_tail(problem, md, quantity, reference, slack, hottest)
     if problem.average:  # each of two tests gets half of the level
         by_spread = _student_tail(count, np.abs(measured - reference) - floor, stderr, size)
         tail = 2 * np.minimum(tail, by_spread)
@@ -176,6 +162,28 @@ def _flux_tail(
     theta = (2 * x / (root + rest) - h) / rest
     rate = theta * x + np.log(2 / (rest + root)) / 2
     return np.exp(-md.attrs["settings"]["realizations"] * np.maximum(rate, 0)), floor, unit
+
+
+def _other_tail(
+    problem: Problem,
+    md: pd.DataFrame,
+    quantity: str,
+    reference: Floats,
+    slack: Floats,
+    hottest: float,
+) -> tuple[Floats, Floats, Floats]:
+    """The same for a quantity whose law is not known, so that its own standard error must do."""
+    count = md.attrs["settings"]["realizations"]
+    measured, stderr = md[quantity].to_numpy(), md[stderr_of(quantity)].to_numpy()
+    size = np.hypot(measured, np.sqrt(count) * stderr)
+    scale = size.max()
+    if OBSERVABLES[quantity].degree == 2:
+        # A flux may cancel along the chain, while the step's errors in it do not.
+        scale = max(scale, hottest * problem.chain.sound_speed)
+    amplitude = np.sqrt(max(hottest, 1e-3 * problem.peak) or 1.0)
+    floor = scale * ((1 + 2 * slack / amplitude) ** 2 - 1)
+    gap = np.abs(measured - reference) - floor
+    return _student_tail(count, gap, np.maximum(stderr, 1e-3 * floor), size + floor), floor, size
 
 
 def critical_score(points: int, level: float = LEVEL) -> float:

@@ -59,6 +59,10 @@ def _other_keys(problem: Problem) -> dict[str, Any]:
     return {key: value or None for key, value in keys.items()}
 
 
+def _equal(one: Floats, other: Floats) -> bool:
+    return np.allclose(one, other, rtol=1e-12, atol=0)
+
+
 def differences(one: Problem, other: Problem, mirror: bool = True) -> list[str]:
     """In what the physics differs by more than rounding. This is the one test of that.
 
@@ -69,13 +73,13 @@ def differences(one: Problem, other: Problem, mirror: bool = True) -> list[str]:
     ours, theirs = _other_keys(one), _other_keys(other)
     found = [key for key in ours if ours[key] != theirs[key]]
     for name, numbers in _AS_NUMBERS.items():
-        if not np.allclose(numbers(one), numbers(other), rtol=1e-12, atol=0):
+        if not _equal(numbers(one), numbers(other)):
             found.append(name)
     laws = filter(None, (one.chain.bond_law, one.chain.onsite_law))
     for key in sorted({key for law in laws for key in law.constants} - {"mass", "stiffness"}):
-        if not found and not np.allclose(
-            grid.constants(one.chain, [key]), grid.constants(other.chain, [key]), rtol=1e-12, atol=0
-        ):
+        if found:  # with another law, the other chain may lack this constant
+            break
+        if not _equal(grid.constants(one.chain, [key]), grid.constants(other.chain, [key])):
             found.append(f"chain.{key}")
     for name, values in _ALONG_CHAIN.items():
         if np.abs(values(one) - values(other)).max() > 1e-12 * np.abs(values(one)).max():

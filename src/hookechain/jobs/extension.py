@@ -13,6 +13,9 @@ from hookechain.model.value import flattened
 
 ABOUT = "about.json"  # it is written last, so it marks a folder of states as whole
 
+_TIMES = "problem.snapshots", "problem.history"  # only these may change
+_IN_WORDS = {"stop": "the number of realizations", "start": "shard_size", "name": "stream"}
+
 
 class Earlier(NamedTuple):
     """The last run of a shard that kept its states."""
@@ -57,11 +60,8 @@ def _new_sample_before_the_end(old: Settings, new: Settings) -> bool:
 def _obstacle(old: Settings, new: Settings) -> str | None:
     then, now = dict(flattened(old)), dict(flattened(new))
     for path in then | now:
-        if then.get(path) != now.get(path) and not path.startswith(
-            ("problem.snap", "problem.hist")
-        ):
-            names = {"stop": "the number of realizations", "start": "shard_size", "name": "stream"}
-            return f"{names.get(path, path.removeprefix('problem.'))} has changed"
+        if then.get(path) != now.get(path) and not path.startswith(_TIMES):
+            return f"{_IN_WORDS.get(path, path.removeprefix('problem.'))} has changed"
     end = _duration(old["problem"])
     if _duration(new["problem"]) < end:
         return f"it ends before t = {end:g}, where the states were kept"

@@ -1,5 +1,6 @@
 """A problem as arrays: its masses and springs, its heat, and the points to evaluate."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -73,11 +74,8 @@ class HeatedParticles(NamedTuple):
 
 def history_times(history: History) -> Floats:
     interval, multiples = history.interval, history.multiples
-    return (
-        np.arange(multiples.start, multiples.stop)
-        * float(interval.numerator)
-        / float(interval.denominator)
-    )
+    counts = np.arange(multiples.start, multiples.stop)
+    return counts * float(interval.numerator) / float(interval.denominator)
 
 
 def wanted_points(problem: Problem) -> Points:
@@ -99,6 +97,10 @@ def instants(problem: Problem) -> Floats:
     return np.setdiff1d(times, problem.snapshots) if problem.average else times
 
 
+def _map_sites(sites: range) -> Ints:
+    return np.arange(sites.start, sites.stop, math.ceil(len(sites) / MAP_SITES))
+
+
 def map_points(problem: Problem, time_step: float | None = None) -> Points:
     """A coarse grid over all that the heat reaches; on whole steps, if a step is given."""
     times = np.linspace(0, problem.duration, MAP_TIMES)
@@ -110,16 +112,15 @@ def map_points(problem: Problem, time_step: float | None = None) -> Points:
         reach = sites
     first = max(reach.start, sites.start)
     stop = min(reach.stop, sites.stop)
-    return Points.product(np.unique(times), np.arange(first, stop, -((first - stop) // MAP_SITES)))
+    return Points.product(np.unique(times), _map_sites(range(first, stop)))
 
 
 def nested_map_points(problem: Problem, time_step: float) -> Points:
     """The same over the whole chain, such that a longer run's early rows are among this one's."""
     steps = round(problem.duration / time_step)
-    sites = problem.chain.sites
-    stride = 1 << (steps // MAP_TIMES).bit_length()
-    columns = np.arange(sites.start, sites.stop, -(-len(sites) // MAP_SITES))
-    return Points.product(np.arange(0, steps + 1, stride, dtype=float) * time_step, columns)
+    stride = 2 ** (steps // MAP_TIMES).bit_length()  # so a longer run's is a multiple of it
+    times = np.arange(0, steps + 1, stride, dtype=float) * time_step
+    return Points.product(times, _map_sites(problem.chain.sites))
 
 
 def masses_and_springs(chain: Chain) -> tuple[Floats, Floats]:
@@ -144,10 +145,9 @@ def bonds(chain: Chain) -> Floats:
 def constants(chain: Chain, keys: Iterable[str]) -> Floats:
     """A row for each of these keys, with its value at each particle."""
     table = np.array([[chain.constant(part, key) for part in chain.parts] for key in keys])
-    table = np.repeat(
-        table.reshape(-1, len(chain.parts)), [part.particles for part in chain.parts], axis=1
-    )
-    return np.tile(table, chain.repeat or 1)
+    counts = [part.particles for part in chain.parts]
+    one_cell = np.repeat(table.reshape(-1, len(chain.parts)), counts, axis=1)
+    return np.tile(one_cell, chain.repeat or 1)
 
 
 def bond_constants(chain: Chain) -> Floats:

@@ -35,19 +35,20 @@ class LocalChain(NamedTuple):
 
     @classmethod
     def at(cls, chain: Chain, sites: Ints) -> "LocalChain":
+        # A particle and the next one. These are also the numbers of the bonds before and after it.
         pair = sites - chain.sites.start + np.array([[0], [1]])
         mass, springs, follows_law, of_bonds, of_particles = _along(chain)
-        inner = (pair % chain.size != 0) | chain.ring
-        some = pair[: 0 if chain.harmonic else 2]
+        is_inner = (pair % chain.size != 0) | chain.ring
+        anharmonic = pair[:0] if chain.harmonic else pair
         return cls(
-            chain,
-            np.sqrt(mass[pair % chain.size]),
-            np.sqrt(springs[pair[1]]) * inner[1],
-            np.where(inner, 0.5, 1.0),
-            np.sqrt(np.where(follows_law[some], springs[some], 1.0)),
-            follows_law[some],
-            of_bonds[:, some],
-            of_particles[:, pair[0]],
+            chain=chain,
+            root_mass=np.sqrt(mass[pair % chain.size]),
+            root_spring=np.sqrt(springs[pair[1]]) * is_inner[1],
+            share=np.where(is_inner, 0.5, 1.0),
+            root_springs=np.sqrt(np.where(follows_law[anharmonic], springs[anharmonic], 1.0)),
+            follows_law=follows_law[anharmonic],
+            bond_constants=of_bonds[:, anharmonic],
+            onsite_constants=of_particles[:, pair[0]],
         )
 
     def of(self, columns: slice) -> "LocalChain":

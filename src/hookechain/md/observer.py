@@ -37,12 +37,9 @@ class Observer:
             return np.square(records, out=records)[:, None]
         parts = dict(zip(self._parts, np.split(records, len(self._parts), axis=1), strict=True))
         state = LocalState(local.of(slice(parts[VELOCITY].shape[1])), parts)
-        found = {
-            formula: formula(state) for formula in {each.formula for each in self._observables}
-        }
-        return np.stack(
-            [parts[VELOCITY] ** 2, *(found[each.formula] for each in self._observables)], axis=1
-        )
+        formulas = [each.formula for each in self._observables]
+        found = {formula: formula(state) for formula in set(formulas)}  # some share one
+        return np.stack([parts[VELOCITY] ** 2, *(found[each] for each in formulas)], axis=1)
 
     def at_start(self, record: Record) -> Floats | None:
         """The formulas along the whole chain at t = 0, if any observable needs them."""
@@ -58,17 +55,21 @@ class Observer:
         found = np.empty((*at_start.shape[:2], len(which)))
         count = _POINTS_AT_ONCE // self._chain.size + 1
         for first in range(0, len(times), count):
-            now = self._along_chain(
-                record, times[first : first + count], last and first + count >= len(times)
-            )
-            for index, each in enumerate(self._observables, 1):
-                if each.over_chain:
-                    pair = (self._centred(each, values[:, index]) for values in (now, at_start))
-                    now[:, index] = each.over_chain(self._chain, *pair)
-            rows = slice(*np.searchsorted(which, [first, first + count]))
+            stop = first + count
+            now = self._along_chain(record, times[first:stop], last and stop >= len(times))
+            self._reduce_over_chain(now, at_start)
+            rows = slice(*np.searchsorted(which, [first, stop]))
             place = (which[rows] - first) * self._chain.size + points.site[rows] - self._sites[0]
             found[..., rows] = now.reshape(*now.shape[:2], -1).take(place, axis=2)
         return found
+
+    def _reduce_over_chain(self, now: Floats, at_start: Floats) -> None:
+        """In `now`, replace a formula's values by the mean or the correlation that is wanted."""
+        for index, each in enumerate(self._observables, 1):
+            if each.over_chain:
+                later = self._centred(each, now[:, index])
+                earlier = self._centred(each, at_start[:, index])
+                now[:, index] = each.over_chain(self._chain, later, earlier)
 
     def _along_chain(self, record: Record, times: Floats, last: bool) -> Floats:
         """[realization, quantity, time, site]"""

@@ -13,6 +13,7 @@ from hookechain.md.half_steps import HalfSteps, HeatSupply, dashpot_factors
 from hookechain.md.integrator import DRIFTS, KICKS
 from hookechain.md.progress import State
 from hookechain.md.starts import Start
+from hookechain.model.forces import ForceLaw
 from hookechain.model.observables import DISPLACEMENT, Part
 from hookechain.model.strain import breaking_distance
 
@@ -35,6 +36,11 @@ def _aligned(rows: int, length: int) -> Floats:
     return memory[-memory.ctypes.data % 64 // 8 :][: rows * width].reshape(rows, width)
 
 
+def _above_rest(law: ForceLaw, x: Floats, constants: Floats) -> Floats:
+    energy = law.functions.energy
+    return np.asarray(energy(x, *constants) - energy(0 * x, *constants))
+
+
 class PlainScheme:
     """A chain and a time step, as the plain stepper needs them."""
 
@@ -47,21 +53,20 @@ class PlainScheme:
         self.springs = grid.bonds(chain)
         self.follows_law = grid.follows_bond_law(chain)
         self.of_bonds = grid.bond_constants(chain)
-        self.of_particles = grid.constants(
-            chain, chain.onsite_law.constants if chain.onsite_law else ()
-        )
+        onsite_keys = chain.onsite_law.constants if chain.onsite_law else ()
+        self.of_particles = grid.constants(chain, onsite_keys)
         self.length = (chain.size // plain.PADDING + 1) * plain.PADDING + 1
         self.numbers = plain.Numbers(
-            chain.size,
-            step * np.array(KICKS),
-            step * np.array(DRIFTS),
-            _compact(1 / self.mass, self.length),
-            tuple(_compact(row, self.length) for row in self.of_bonds),
-            tuple(_compact(row, self.length) for row in self.of_particles),
-            chain.ring,
-            (bool(self.follows_law[0]), bool(self.follows_law[-1])),
-            (float(self.springs[0]), float(self.springs[-1])),
-            dashpot_factors(chain, step * np.array(DRIFTS)),
+            size=chain.size,
+            kicks=step * np.array(KICKS),
+            drifts=step * np.array(DRIFTS),
+            inverse_mass=_compact(1 / self.mass, self.length),
+            of_bonds=tuple(_compact(row, self.length) for row in self.of_bonds),
+            of_particles=tuple(_compact(row, self.length) for row in self.of_particles),
+            ring=chain.ring,
+            bonded=(bool(self.follows_law[0]), bool(self.follows_law[-1])),
+            wall_springs=(float(self.springs[0]), float(self.springs[-1])),
+            dashpots=dashpot_factors(chain, step * np.array(DRIFTS)),
         )
         moves = chain.onsite_law is not None or DISPLACEMENT in ensemble.parts
         self.advance = plain.kernel_for(chain.bond_law, chain.onsite_law, moves)
@@ -172,13 +177,9 @@ class Trajectory:
         u = self._state[2, : chain.size]
         r = self._state[1, : chain.size + 1]
         with np.errstate(all="ignore"):  # a blown-up run is reported by the caller
-            energy = chain.bond_law.functions.energy
-            by_law = energy(r, *scheme.of_bonds) - energy(0 * r, *scheme.of_bonds)
+            by_law = _above_rest(chain.bond_law, r, scheme.of_bonds)
             bonds = np.where(scheme.follows_law, by_law, scheme.springs * r**2 / 2)
             potential = bonds[1:].sum() if chain.ring else bonds.sum()
             if chain.onsite_law:
-                energy = chain.onsite_law.functions.energy
-                potential += np.sum(
-                    energy(u, *scheme.of_particles) - energy(0 * u, *scheme.of_particles)
-                )
+                potential += _above_rest(chain.onsite_law, u, scheme.of_particles).sum()
             return float(np.sum(scheme.mass * v**2) / 2), float(potential)

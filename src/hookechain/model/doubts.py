@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
-from hookechain.model.profile import Profile, Uniform
+from hookechain.model.profile import Profile
 from hookechain.model.reach import of_heat, particles_needed
 
 
@@ -38,9 +38,8 @@ def _of_laws(chain: Chain) -> Iterator[str]:
     used = {key for law in laws.values() if law for key in law.constants}
     for key, law in laws.items():
         if law and getattr(chain, key) is not None:
-            force = max(
-                (float(law.functions.force(0.0, *kind)) for kind in chain.kinds_of(law)), key=abs
-            )
+            at_rest = [float(law.functions.force(0.0, *kind)) for kind in chain.kinds_of(law)]
+            force = max(at_rest, key=abs)
             if abs(force) > 1e-12:
                 yield f"the {key} force is {force:.3g} at rest, so the chain may start to move"
     if unused := [name for name in chain.parameter_names if f"parameters.{name}" not in used]:
@@ -53,16 +52,18 @@ def warnings(problem: Problem) -> list[str]:
     return list(filter(None, (*cuts, *_of_laws(problem.chain), far_end_warning(problem))))
 
 
+def _expands(chain: Chain) -> bool:
+    """Heat expands a chain whose bonds resist a push more than a pull, or the other way round."""
+    force = chain.bond_law.functions.force
+    for kind in chain.kinds_of(chain.bond_law):
+        pull, push = force(1e-4, *kind), force(-1e-4, *kind)
+        if abs(pull + push) > 1e-9 * abs(pull):
+            return True
+    return False
+
+
 def notes(problem: Problem) -> list[str]:
     """What is no fault, but is needed to read the results."""
-    law = problem.chain.bond_law
-    # Heat expands a chain whose bonds resist a push more than a pull, or the other way round.
-    pulls = [
-        [law.functions.force(r, *kind) for r in (1e-4, -1e-4)]
-        for kind in problem.chain.kinds_of(law)
-    ]
-    expands = any(abs(pull + push) > 1e-9 * abs(pull) for pull, push in pulls)
-    at_equilibrium = problem.thermal and isinstance(problem.profile, Uniform)
-    if problem.motion or (expands and not at_equilibrium):
+    if problem.motion or (_expands(problem.chain) and not problem.evenly_thermal):
         return ["the temperature is the mean of m·v², and so includes the mean motion"]
     return []

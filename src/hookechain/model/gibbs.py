@@ -23,21 +23,23 @@ def _energy(law: ForceLaw, constants: Constants, r: float) -> float:
     return math.inf if math.isnan(energy) else energy
 
 
+def _repeats_after(law: ForceLaw, constants: Constants, length: float) -> bool:
+    shares = 0.11, 0.37, 0.83  # any unremarkable places in the period will do
+    here = [_energy(law, constants, share * length) for share in shares]
+    there = [_energy(law, constants, (share + 1) * length) for share in shares]
+    rounding = 1e-9 * (max(here) - min(here))
+    return all(abs(a - b) <= rounding for a, b in zip(here, there, strict=True))
+
+
 @lru_cache(maxsize=4096)
 def period(law: ForceLaw, constants: Constants) -> float | None:
     """That of a law like the rotor's, whose stretch lies on a circle."""
     numbers = law.wave_numbers(*constants) if law.wave_numbers else []
-    for turns in range(1, 13) if numbers else ():
-        length = turns * 2 * math.pi / min(numbers)
-        here, there = (
-            [_energy(law, constants, (r + shift) * length) for r in (0.11, 0.37, 0.83)]
-            for shift in (0, 1)
-        )
-        if all(
-            abs(a - b) <= 1e-9 * (max(here) - min(here)) for a, b in zip(here, there, strict=True)
-        ):
-            return length
-    return None
+    if not numbers:
+        return None
+    # With several wave numbers, the period may be some turns of the slowest.
+    lengths = (turns * 2 * math.pi / min(numbers) for turns in range(1, 13))
+    return next((length for length in lengths if _repeats_after(law, constants, length)), None)
 
 
 def _confines(law: ForceLaw, constants: Constants, temperature: float, side: int) -> bool:
@@ -52,9 +54,8 @@ def check_thermal_start(chain: Chain, temperature: float) -> None:
         raise InputError(f"with {cause} the stretches are not independent. {_BATHS}", "start")
     law = chain.bond_law
     for kind in () if law.harmonic else chain.kinds_of(law):
-        if not (
-            period(law, kind) or all(_confines(law, kind, temperature, side) for side in (-1, 1))
-        ):
+        is_confined = all(_confines(law, kind, temperature, side) for side in (-1, 1))
+        if not (is_confined or period(law, kind)):
             raise InputError(
                 "this bond has no Gibbs state, since it can break. Give a polynomial a beta above "
                 "0, add a pressure such as + 0.1*r to a formula, or start from a pulse",

@@ -102,7 +102,7 @@ class Problem(Value):
             if self.velocities.mirror != "none":
                 raise InputError("a thermal start cannot be mirrored", "velocities.mirror")
             check_thermal_start(self.chain, self.profile.peak)
-        at_equilibrium = self.chain.ring and self.thermal and isinstance(self.profile, Uniform)
+        at_equilibrium = self.chain.ring and self.evenly_thermal
         for name in self.observables or ():
             if OBSERVABLES[name].gibbs_mean and (not at_equilibrium or self.source or self.motion):
                 raise InputError(
@@ -114,6 +114,11 @@ class Problem(Value):
     @property
     def thermal(self) -> bool:
         return self.start == "thermal"
+
+    @property
+    def evenly_thermal(self) -> bool:
+        """Whether it has a thermal start with one temperature along the whole chain."""
+        return self.thermal and isinstance(self.profile, Uniform)
 
     @property
     def only_kicked(self) -> bool:

@@ -24,15 +24,13 @@ def _scan(law: ForceLaw, constants: Constants, side: int) -> Iterator[tuple[floa
         x = side * distance
         try:
             with warnings.catch_warnings(action="ignore"):
-                found = (
-                    float(energy(x, *constants) - at_rest - pressure * x),
-                    side * float(force(x, *constants) - pressure),
-                )
+                work = float(energy(x, *constants) - at_rest - pressure * x)
+                pull = side * float(force(x, *constants) - pressure)
         except (ArithmeticError, TypeError):  # a pole, or a root of a negative number
             return
-        if not all(map(math.isfinite, found)):
+        if not (math.isfinite(work) and math.isfinite(pull)):
             return
-        yield distance, *found
+        yield distance, work, pull
 
 
 @lru_cache(maxsize=4096)

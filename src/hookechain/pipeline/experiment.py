@@ -113,9 +113,8 @@ class Experiment:
         return {"start": start, "stop": stop, "engine": self.md.engine_for(self.engine, stop)}
 
 
-def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Experiment:
-    """Fill in an entry's defaults and check what depends on them. `key` is its path."""
-    problem = Problem(**{name: getattr(entry, name) for name in Problem.model_fields})
+def _methods(problem: Problem, entry: ExperimentConfig, key: str) -> tuple[list[str], list[str]]:
+    """Those that were asked for, or else all that apply, and a note on what is left out."""
     methods, notes = [], []
     obstacles = {name: method.obstacle(problem) for name, method in METHODS.items()}
     for method, obstacle in obstacles.items():
@@ -131,6 +130,20 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
     if not methods:
         reasons = f"md: {obstacles['md']}. exact: {obstacles['exact']}"
         raise InputError(f"no method applies. {reasons}", f"{key}.snapshots")
+    return methods, notes
+
+
+def _engine(config: Config, entry: ExperimentConfig, key: str) -> Engine:
+    engine = entry.engine or config.engine
+    if entry.keep_state and engine == "superposition":
+        raise InputError("superposition has no state to keep; use direct or auto", f"{key}.engine")
+    return "direct" if entry.keep_state else engine
+
+
+def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Experiment:
+    """Fill in an entry's defaults and check what depends on them. `key` is its path."""
+    problem = Problem(**{name: getattr(entry, name) for name in Problem.model_fields})
+    methods, notes = _methods(problem, entry, key)
     notes += [f"{note}." for note in doubts.notes(problem)]
     for table in problem.tables.values():
         if table.file:
@@ -138,27 +151,33 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
 
     realizations = entry.realizations or config.realizations
     shard_size = entry.shard_size or config.shard_size
-    engine = entry.engine or config.engine
-    if entry.keep_state and engine == "superposition":
-        raise InputError("superposition has no state to keep; use direct or auto", f"{key}.engine")
-    if entry.keep_state:
-        engine = "direct"
+    engine = _engine(config, entry, key)
     ensemble = None
     if "md" in methods:
-        seed = config.seed if entry.seed is None else entry.seed
-        settings = {"seed": seed, "time_step": entry.time_step or config.time_step}
-        ensemble = validated(
-            Ensemble, settings | {"problem": problem, "name": entry.stream or name}, key
-        )
+        settings = {
+            "problem": problem,
+            "name": entry.stream or name,
+            "seed": config.seed if entry.seed is None else entry.seed,
+            "time_step": entry.time_step or config.time_step,
+        }
+        ensemble = validated(Ensemble, settings, key)
         try:
             ensemble.engine_for(engine, realizations)
         except InputError as error:
             raise InputError(error.message, f"{key}.{error.key}") from None
         if "{" in ensemble.name and name in config.experiments:
             notes.append(f"the stream {ensemble.name} is plain text: only a sweep fills in keys.")
-    sampling = ensemble, realizations, shard_size, engine, config.audit_realizations
     experiment = Experiment(
-        name, problem, tuple(methods), *sampling, tuple(notes), {}, entry.keep_state
+        name=name,
+        problem=problem,
+        methods=tuple(methods),
+        ensemble=ensemble,
+        realizations=realizations,
+        shard_size=shard_size,
+        engine=engine,
+        audit_realizations=config.audit_realizations,
+        notes=tuple(notes),
+        keep_state=entry.keep_state,
     )
     if experiment.shards > MAX_SHARDS:
         raise InputError(

@@ -81,13 +81,11 @@ def _report_job_error(executor: Any, info: Any, msg: str | None = None, **detail
 
 async def _query_job_status(*arguments: Any) -> Any:
     statuses, seconds = await _plugins_query(*arguments)
+    now = time.monotonic()
     for job, status in (statuses or {}).items():
         if status != "PREEMPTED":
             _preempted_since.pop(job, None)
-        elif (
-            time.monotonic() - _preempted_since.setdefault(job, time.monotonic())
-            > _PREEMPTED_SECONDS
-        ):
+        elif now - _preempted_since.setdefault(job, now) > _PREEMPTED_SECONDS:
             statuses[job] = "CANCELLED"
     return statuses, seconds
 

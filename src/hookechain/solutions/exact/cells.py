@@ -43,7 +43,7 @@ class CellSum(Route):
         chain = problem.chain
         self._cell = problem.chain.cell
         self._chain = chain
-        self._motion = Equations(chain, size)
+        self._equations = Equations(chain, size)
         sites, self._amplitudes = grid.heated_particles(problem).in_pairs()
         cells, self._places = np.divmod(sites - chain.sites.start, self._cell)
         first = min(cells.min(), size // self._cell - 2)
@@ -51,7 +51,7 @@ class CellSum(Route):
         self._gap = max(cells.max() - first, 1)
         kicked = first + np.array([0, 1, self._gap - 1, self._gap])
         sites = chain.sites.start + np.add.outer(self._cell * kicked, np.arange(self._cell))
-        self._columns = MovingStates(self._motion, self._motion.kicks(sites.ravel()), None)
+        self._columns = MovingStates(self._equations, self._equations.kicks(sites.ravel()), None)
 
         # The springs to the walls break the pattern, and with them the last cell's other springs.
         self._odd_springs = np.r_[-1, np.arange(size - self._cell, size)]
@@ -60,7 +60,7 @@ class CellSum(Route):
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
         chain = self._chain
         index = sites - self._chain.sites.start
-        size = chain.size if kind == "sine" else self._motion.size
+        size = chain.size if kind == "sine" else self._equations.size
         walled = kind == "stretch" and not chain.ring
         if walled:
             size -= self._cell

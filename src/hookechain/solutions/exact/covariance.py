@@ -30,18 +30,18 @@ class Covariance(Route):
     def __init__(self, motion: Equations, matrix: Floats) -> None:
         self.hottest = float(matrix.diagonal()[motion.velocities].max())
         factor, order, rank, _ = dpstrf(matrix, lower=True)
-        self._motion = motion
+        self._equations = motion
         self._responses = np.tril(factor)[np.argsort(order), :rank]
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
-        yield values_at(self._motion.rows(kind, sites), 0, self._responses).T
+        yield values_at(self._equations.rows(kind, sites), 0, self._responses).T
 
 
 class GrowingCovariance:
     """The covariance of a chain that is at rest until the noise starts, at ascending times."""
 
     def __init__(self, motion: Equations, power: Floats) -> None:
-        self._motion = motion
+        self._equations = motion
         self._noise = noise_matrix(motion, power)
         self._time = 0.0
         self._matrix = np.zeros_like(self._noise)
@@ -52,12 +52,12 @@ class GrowingCovariance:
             flow, gain = self._steps(time - self._time, time)
             self._time = time
             self._matrix = flow @ self._matrix @ flow.T + gain
-        return Covariance(self._motion, self._matrix)
+        return Covariance(self._equations, self._matrix)
 
     def _step(self, span: float) -> tuple[Floats, Floats]:
         """exp(A·span), and what the noise adds in that time: by a short step that is doubled."""
-        matrix = self._motion.matrix
-        rate = self._motion.chain.rate
+        matrix = self._equations.matrix
+        rate = self._equations.chain.rate
         doublings = max(math.ceil(math.log2(2 * rate * span)), 0)
         short = span / 2**doublings
         flow = expm(short * matrix.toarray())

@@ -36,7 +36,7 @@ class Evolution:
 
     def __init__(self, motion: Equations, start: Any, rows: Ints) -> None:
         """`start` is a sparse matrix with a column for each state. Only `rows` will be read."""
-        self._motion = motion
+        self._equations = motion
         self._series = ChebyshevSeries.of(motion.chain)
         self._rows = rows
         shifted = motion.matrix + self._series.shift * eye_array(motion.length)
@@ -81,11 +81,11 @@ class Evolution:
 
     def _window(self, terms: int) -> range:
         """The rows that can move in one step: a term carries a wave half a particle on."""
-        reach = terms * self._motion.stride // 2 + 3
-        length = self._motion.length
+        reach = terms * self._equations.stride // 2 + 3
+        length = self._equations.length
         first = self._first - reach
         stop = self._first + len(self._state) + reach
-        if self._motion.chain.ring and (first < 0 or stop > length):
+        if self._equations.chain.ring and (first < 0 or stop > length):
             return range(length)
         return range(max(first, 0), min(stop, length))
 

@@ -32,7 +32,7 @@ class MovingStates:
         self, motion: Equations, start: Any, rows: Ints | None, dense: bool = False
     ) -> None:
         """Only `rows` will be read; None is all of them."""
-        self._motion = motion
+        self._equations = motion
         # One more row, which is always zero, stands for the particles that no wave reaches.
         rows = np.arange(motion.length + 1) if rows is None else rows
         self._evolution = (DenseEvolution if dense else Evolution)(motion, start, rows)
@@ -48,14 +48,15 @@ class MovingStates:
     def field(self, kind: Kind, time: float, sites: Ints) -> Floats:
         """A row for each site."""
         state = self.at(time)
-        chain = self._motion.chain
+        chain = self._equations.chain
         if kind != "sine":
-            return state[self._motion.rows(kind, sites)]
+            return state[self._equations.rows(kind, sites)]
         if not routes.has_sine(chain):
             return np.full((len(sites), state.shape[1]), np.nan)
         # The sine has no front, so it needs the whole chain.
-        whole = self._motion if self._motion.size == chain.size else Equations(chain)
-        sine = sine_of(whole, np.pad(state[:-1], ((0, whole.length - self._motion.length), (0, 0))))
+        whole = self._equations if self._equations.size == chain.size else Equations(chain)
+        at_rest = whole.length - self._equations.length
+        sine = sine_of(whole, np.pad(state[:-1], ((0, at_rest), (0, 0))))
         return sine[(sites - chain.sites.start) % chain.size]
 
 
@@ -82,7 +83,7 @@ class ObservedFlow(Route):
     """
 
     def __init__(self, problem: Problem, observed: list[tuple[Kind, Ints]], size: int) -> None:
-        self._motion = motion = Equations(problem.chain, size)
+        self._equations = motion = Equations(problem.chain, size)
         self._heated = grid.heated_particles(problem)
         rows = np.concatenate([motion.rows(kind, sites) for kind, sites in observed])
         self._rows = np.unique(rows[rows < motion.length])
@@ -91,12 +92,13 @@ class ObservedFlow(Route):
 
     @cached_property
     def _columns(self) -> MovingStates:
-        kicked = self._motion.rows("velocity", self._heated.site)
-        return MovingStates(self._motion, self._motion.units(self._rows), kicked)
+        kicked = self._equations.rows("velocity", self._heated.site)
+        return MovingStates(self._equations, self._equations.units(self._rows), kicked)
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
         if time != self._time and len(self._rows):
             self._time = time
             self._responses[:, :-1] = self._heated.by_draw(self._columns.at(time))
-        responses = self._responses[:, np.searchsorted(self._rows, self._motion.rows(kind, sites))]
+        columns = np.searchsorted(self._rows, self._equations.rows(kind, sites))
+        responses = self._responses[:, columns]
         yield responses if kind == "velocity" else -responses

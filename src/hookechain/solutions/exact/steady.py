@@ -96,10 +96,10 @@ def _slowest_left(values: Any, clusters: list[Any]) -> float:
 
 @lru_cache(maxsize=1)  # its warnings and the check of MD ask again
 def _solved(chain: Chain, packed_power: bytes) -> Steady:
-    motion = Equations(chain)
+    equations = Equations(chain)
     power = np.frombuffer(packed_power)
-    noise = noise_matrix(motion, power)
-    form, basis = _schur_form(motion)
+    noise = noise_matrix(equations, power)
+    form, basis = _schur_form(equations)
     values = _eigenvalues(form)
     undamped = (values.real > -_LEAST_DAMPING * chain.rate) & (values.imag >= 0)
     # Rounding has made up the damping of the slowest modes. With a little more, they stay bounded.
@@ -109,12 +109,12 @@ def _solved(chain: Chain, packed_power: bytes) -> Steady:
     trapped = None
     gain = 1.0
     if not chain.ring and (clusters := trapped_clusters(values, chain.rate)):
-        trapped = TrappedModes(motion, values, clusters, power)
+        trapped = TrappedModes(equations, values, clusters, power)
         undamped[np.concatenate(clusters)] = False
         # With those modes out of the way, one solution may be known to be enough.
         gain = 1e-16 * chain.rate / max(_slowest_left(values, clusters), 1e-16 * chain.rate)
 
-    precise = motion.matrix.astype(np.longdouble)
+    precise = equations.matrix.astype(np.longdouble)
     error = np.inf
     heated = np.flatnonzero(noise.diagonal())
     residual = (basis[heated].T * noise.diagonal()[heated]) @ basis[heated]
@@ -129,7 +129,7 @@ def _solved(chain: Chain, packed_power: bytes) -> Steady:
         error = gain * float(np.abs(change).max() / max(covariance.diagonal().max(), 1e-300))
         if error < (_SETTLED_IF_TRAPPED if trapped else _SETTLED):
             break
-    return Steady(Covariance(motion, covariance.astype(float)), error, int(undamped.sum()))
+    return Steady(Covariance(equations, covariance.astype(float)), error, int(undamped.sum()))
 
 
 def steady_state(problem: Problem) -> Steady:
