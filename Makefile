@@ -73,7 +73,7 @@ test-pipeline: install-test
 	$(VENV) -m pytest -m pipeline --numprocesses 2 --dist loadgroup
 
 test-physics: install-test
-	$(VENV) -m pytest -m physics --numprocesses 2
+	$(VENV) -m pytest -m 'physics and not studies' --numprocesses 2
 
 test-studies: install-test
 	$(VENV) -m pytest -m studies --numprocesses 2 --dist loadgroup

@@ -69,9 +69,8 @@ def value(text, **variable):
     return eval(text, vars(np) | {"C": C, "G": G, "MASSES": MASSES} | variable)
 
 
-@pytest.mark.parametrize(
-    "name", ["toda", *(pytest.param(name, marks=slow) for name in LAWS if name != "toda")]
-)
+@slow
+@pytest.mark.parametrize("name", LAWS)
 def test_a_trajectory_with_its_flux_and_energy_matches_an_ode_solver(name):
     keys, bond_energy, bond_force, own_energy, own_force = LAWS[name]
     ends = {"left": {"spring": "bond", "damping": 0.3}, "right": {"spring": 0.7}}

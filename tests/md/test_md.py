@@ -248,6 +248,7 @@ def test_a_trajectory_matches_lammps(beta, left):
 
 
 @pytest.mark.parametrize("ends", ["free", "periodic"])
+@pytest.mark.physics
 def test_the_kernel_steps_a_callers_own_arrays(ends):
     parts = [{"particles": 7, "stiffness": 0.5}, {"particles": 9, "mass": 2}]
     chain = hc.Chain(segments=parts, ends=ends, beta=0.7)

@@ -21,6 +21,7 @@ from hookechain.paper.claims.register import CLAIMS
 from hookechain.paper.verdict import Data
 from hookechain.solutions.exact import exact
 
+pytestmark = pytest.mark.physics
 EVIDENCE = {
     name: function
     for module in (evidence, derivation_evidence)
@@ -257,7 +258,6 @@ ON_EVIDENCE = [claim for claim in paper.CLAIMS if claim != 1]
 
 
 @pytest.mark.parametrize(("table", "choice", "value"), list(choices()))
-@pytest.mark.physics
 def test_a_choice_moved_by_a_tenth_changes_no_verdict(data, expected, table, choice, value):
     for moved in neighbours(value):
         changed = with_evidence(data, table, **{choice: moved})
