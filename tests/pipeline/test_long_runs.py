@@ -160,6 +160,7 @@ def test_a_case_that_blows_up_is_named_and_the_others_can_be_read(project):
     project.configure(realizations=32, time_step=0.05, experiments={"a": entry})
     output = project.run("run", "--cores", "2", "--keep-going", module="hookechain", fails=True)
     assert output.count("Error in shard: in the case chain.beta = -2.0: energy is not") == 1
+    assert output.count("Log: ") == 1
     assert "a: 2 of 3 cases finished" in output
     with pytest.warns(hc.InputWarning, match="only 2 of 3 cases"):
         tables = hc.load("a", project.path / "results")

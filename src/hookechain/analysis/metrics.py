@@ -94,9 +94,8 @@ def metrics(problem: Problem, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """Every method against `exact`, or against MD if the experiment has no exact solution."""
     rows: list[tuple[object, ...]] = []
     against = next((method for method in ("exact", "md") if method in tables), "")
-    for method, quantity in product(
-        [m for m in tables if m != against and against], problem.quantities
-    ):
+    others = [method for method in tables if method != against] if against else []
+    for method, quantity in product(others, problem.quantities):
         if quantity not in tables[method] or quantity not in tables[against]:
             continue
         reference = tables[against][quantity].to_numpy()

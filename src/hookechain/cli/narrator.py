@@ -162,8 +162,8 @@ class Narrator:
             self._interrupted()
             return
         self._failed = True
-        logs = [str(log) for log in job["log"]]
-        _, found, cause = last_lines(logs[0] if logs else "").rpartition("\nError: ")
+        log = str(job["log"][0]) if job["log"] else ""  # a second one would hold time and memory
+        _, found, cause = last_lines(log).rpartition("\nError: ")
         if not found and job.get("indent"):  # of a group, in which it finished or never started
             return
         if not found:
@@ -172,11 +172,8 @@ class Narrator:
                 job["rule_msg"] or (said or ["it stopped without a message"])[-1]
             )
         self._errors = []
-        lines = [
-            f"Error in {job['rule_name']}: {cause.strip()}",
-            *(f"  Log: {log}" for log in logs),
-        ]
-        self._say("\n".join(lines), "red")
+        text = f"Error in {job['rule_name']}: {cause.strip()}"
+        self._say(f"{text}\n  Log: {log}" if log else text, "red")
 
     def _bars(self) -> Table:
         grid = Table.grid(padding=(0, 1))

@@ -65,15 +65,12 @@ class Boltzmann:
         r = np.tile(np.r_[-distances[::-1], 0, distances], (count, 1))
         energy = self._energy(r)
         middle = len(distances)
-        for side in (
-            energy[:, middle:],
-            energy[:, middle::-1],
-        ):  # what lies behind a wall is out of reach
+        # What lies behind a wall is out of reach.
+        for side in energy[:, middle:], energy[:, middle::-1]:
             side[np.maximum.accumulate(side - side[:, :1], axis=1) > IMPASSABLE] = np.inf
         low, high = _around_likely(r, energy)
-        periods = np.array(
-            [period(self._law, tuple(kind[1:])) or np.inf for kind in self._kinds.tolist()]
-        )
+        constants = [tuple(kind[1:]) for kind in self._kinds.tolist()]
+        periods = np.array([period(self._law, each) or np.inf for each in constants])
         low = np.maximum(low, -periods / 2)
         high = np.minimum(high, periods / 2)
         for _ in range(3):

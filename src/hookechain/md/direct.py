@@ -130,9 +130,8 @@ class Direct:
             f"Lower time_step from {step:g} (try {step / 4:g}), or the anharmonicity or the heat."
         )
         sides = product(chain.kinds_of(chain.bond_law), (-1, 1))
-        if not drift < 1 and any(
-            breaking_distance(chain.bond_law, *each) < np.inf for each in sides
-        ):
+        can_break = any(breaking_distance(chain.bond_law, *each) < np.inf for each in sides)
+        if can_break and not drift < 1:
             cure = f"Most likely a stretched bond breaks. {_TOO_HOT}"
         return (
             f"{self.scheme.ensemble.name}: energy is not conserved: a realization's energy {what} "

@@ -21,14 +21,13 @@ STUDY_PREFIX = "study-"
 NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"
 
 ShardSize = Annotated[Whole, Field(ge=1)]
+_Methods = Annotated[tuple[MethodName, ...], ONE_OR_MANY, Field(min_length=1), AS_SET]
 
 
 class ExperimentConfig(Problem):
     """One entry under `experiments`. A setting left out comes from the top level."""
 
-    methods: Annotated[tuple[MethodName, ...], ONE_OR_MANY, Field(min_length=1), AS_SET] | None = (
-        None
-    )
+    methods: _Methods | None = None
     realizations: Realizations | None = None
     shard_size: ShardSize | None = None
     time_step: TimeStep | None = None

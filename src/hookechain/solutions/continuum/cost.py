@@ -26,7 +26,7 @@ _SECONDS = {
     "reflected stretch": 2e-5,
     "call for a stretch": 3e-3,
     "call for a reflection": 0.13,
-    "call for an integral": 1e-4,
+    "call for an integral": 2e-4,
     "node": 8e-8,
     "node for many sites": 1e-8,
     "Bessel function": 1.5e-6,
