@@ -4,11 +4,15 @@ from typing import Literal
 
 import numpy as np
 import pytest
+from project import TINY
 
 import hookechain as hc
+from hookechain.analysis.metrics import md_checks
 from hookechain.lattice import grid
+from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Piece, Profile, Smooth
+from hookechain.plots import style
 
 
 class Ramp(Profile):
@@ -36,6 +40,27 @@ def test_a_new_shape_works_in_every_solution(shape, at_40):
     truth = hc.exact(chain, shape, 15).temperature
     for solve in hc.continuum, hc.corrected:
         assert np.abs(solve(chain, shape, 15).temperature - truth).max() < 0.01
+
+
+NEW_OBSERVABLE = """OBSERVABLES = {
+    "force": Observable("tension", "c a", lambda state: state.force, degree=1),"""
+
+
+def test_a_new_observable_works_from_the_config_to_the_figure(project):
+    file = project.path / "src/hookechain/model/observables.py"
+    file.write_text(file.read_text().replace("OBSERVABLES = {", NEW_OBSERVABLE))
+    entry = TINY | {"motion": {"displacement": "sin(n/4)"}, "chain": {"particles": 40, "mass": 2}}
+    entry["observables"] = ["force", "displacement"]
+    project.configure(realizations=400, time_step=0.05, experiments={"a": entry})
+    project.run("results/experiments/a/overview.png", "--cores", "1")
+    exact = project.table("a", "exact").query("time == 8")
+    assert exact.force[:-1].to_numpy() == pytest.approx(np.diff(exact.displacement), abs=1e-10)
+    assert md_checks(project.table("a", "metrics")).agrees["force"]
+
+
+def test_a_label_with_no_symbol_gets_its_unit_as_a_formula():
+    plain = OBSERVABLES["energy"]._replace(label="heat", unit="E_0")
+    assert style._over_its_unit(plain) == r"heat$\,/\,E_0$"
 
 
 def test_what_a_value_remembers_stays_out_of_its_keys():

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hookechain.model.chain import Chain
-from hookechain.model.observables import OBSERVABLES
+from hookechain.model.observables import OBSERVABLES, Observable
 
 # Okabe and Ito's palette for colour-blind readers.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
@@ -19,9 +19,17 @@ GREY = "0.4"
 Item = TypeVar("Item")
 WIDE, NARROW = 7.0, 4.8  # inches
 
+
+def _over_its_unit(observable: Observable) -> str:
+    """A label's closing symbol and the unit make one formula."""
+    label = observable.label
+    opened = label.removesuffix("$") if label.endswith("$") else f"{label}$"
+    return rf"{opened}\,/\,{observable.unit}$"
+
+
 TEMPERATURE = r"$k_\mathrm{B}T\,/\,m v_s^2$"
 QUANTITIES = {"temperature": TEMPERATURE} | {
-    name: rf"{each.label.removesuffix('$')}\,/\,{each.unit}$" for name, each in OBSERVABLES.items()
+    name: _over_its_unit(each) for name, each in OBSERVABLES.items()
 }
 POSITION = r"$x\,/\,a$"
 TIME = r"$\omega_e t$"

@@ -20,9 +20,11 @@ from hookechain.solutions.exact.images import splits_as_infinite
 from hookechain.solutions.exact.interface import Route
 from hookechain.solutions.exact.routes import ROUTES, RouteName, Workload, has_split
 
-# What to find at each point: the temperature, the sine, observables, or force and speed. The last
-# two are mean squares, of the flux's factors.
+# What to find at each point: the temperature, the sine, observables, or the flux's two factors.
 Names = tuple[str, ...]
+# With their spaces, these cannot be the name of an observable.
+_FORCE_SQUARED = "a bond's force, squared"
+_SPEED_SQUARED = "a bond's speed, squared"
 _AT_ONCE = 2**22  # points
 
 
@@ -65,9 +67,9 @@ class _Reader:
 
 
 def _of_state(name: str, state: LocalState) -> Floats:
-    if name == "force":
+    if name == _FORCE_SQUARED:
         return state.force**2
-    if name == "speed":
+    if name == _SPEED_SQUARED:
         return state.bond_velocity**2
     return OBSERVABLES[name].formula(state)
 
@@ -197,8 +199,9 @@ def solve(problem: Problem, points: Points, split_at: tuple[float, ...] = ()) ->
 
 def flux_factors(problem: Problem, points: Points) -> Floats:
     """The standard deviations of a bond's force and of its speed, whose product is the flux."""
-    found = _found(problem.model_copy(update={"observables": "flux"}), points, ("force", "speed"))
-    return np.sqrt(np.maximum([found["force"], found["speed"]], 0.0))
+    names = _FORCE_SQUARED, _SPEED_SQUARED
+    found = _found(problem.model_copy(update={"observables": "flux"}), points, names)
+    return np.sqrt(np.maximum([found[name] for name in names], 0.0))
 
 
 def split_definitions(problem: Problem) -> dict[str, list[float]]:
