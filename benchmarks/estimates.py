@@ -98,17 +98,20 @@ def judge_many(work: str, ratios: list[float]) -> None:
 
 def random_solutions(seed: int) -> None:
     rng = np.random.default_rng(seed)
-    ratios: dict[str, list[float]] = {name: [] for name in methods.SOLUTIONS}
-    for number in range(RANDOM_SOLUTIONS):
-        problem = random_problem(rng, 100, 30_000, uniform=number % 2 == 0)
-        for name, method in methods.SOLUTIONS.items():
+    problems = [
+        random_problem(rng, 100, 30_000, uniform=number % 2 == 0)
+        for number in range(RANDOM_SOLUTIONS)
+    ]
+    # Method by method, or the next one would find the steady state of `exact` in its cache.
+    for name, method in methods.SOLUTIONS.items():
+        ratios = []
+        for problem in problems:
             forecast = np.inf if method.obstacle(problem) else method.cost(problem).seconds
             if forecast < LONGEST_FORECAST:
                 measured = seconds(partial(method.solve, problem))
                 if max(measured, forecast) > WORTH_JUDGING:
-                    ratios[name].append(forecast / measured)
-    for name, found in ratios.items():
-        judge_many(f"`{name}`", found)
+                    ratios.append(forecast / measured)
+        judge_many(f"`{name}`", ratios)
 
 
 def seconds_of_shard(experiment: Experiment) -> float:

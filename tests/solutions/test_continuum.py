@@ -99,7 +99,7 @@ def test_long_tables_take_a_faster_route_to_the_same_numbers(method, spacing, en
     options = {"history": hc.History(sites=[0, 1, 40], until=15, every=7.5), "observables": "flux"}
     found = []
     for break_even, few in (0.1, 0), (np.inf, np.inf):
-        monkeypatch.setattr("hookechain.solutions.continuum.travelling._BREAK_EVEN", break_even)
+        monkeypatch.setattr("hookechain.solutions.continuum.travelling.BREAK_EVEN", break_even)
         monkeypatch.setattr("hookechain.solutions.continuum.harmonics._FEW", few)
         found.append(method(*case, **options)[["temperature", "flux"]].to_numpy())
     assert 0 < np.abs(found[0] - found[1]).max() < 1e-12

@@ -37,10 +37,13 @@ _SECONDS = {
     "fading ray": 2.5e-5,
     "standing ray": 2.7e-4,
     "heated cell": 8e-5,
+    "fading cell": 1.5e-4,
 }
 
 # The ripple takes as long for all the times of one site as for so many times of all the sites.
 LONG_HISTORY = 50
+# One cell or particle in a convolution takes about as long as so many (particle, piece) pairs.
+BREAK_EVEN = 40
 
 
 class _View(NamedTuple):
@@ -88,11 +91,15 @@ def _pieces(problem: Problem, standing: bool) -> int:
     return len(problem.heated) if isinstance(profile, Smooth | Table) else 1
 
 
-def _beyond_the_end(problem: Problem, view: _View) -> float:
-    """How far the fastest heat has run since it reached the left end."""
+def _front(problem: Problem, view: _View) -> float:
+    """How far the fastest heat has run. A foundation makes it slower than sound."""
     chain = problem.chain
-    speed = top_speed((chain.foundation or 0.0) / chain.parts[0].stiffness)
-    return max(speed * view.run - problem.heated.start, 0.0)
+    return view.run * top_speed((chain.foundation or 0.0) / chain.parts[0].stiffness)
+
+
+def _beyond_the_end(problem: Problem, view: _View) -> float:
+    """How far it has run since it reached the left end."""
+    return max(_front(problem, view) - problem.heated.start, 0.0)
 
 
 def _travelling(problem: Problem, view: _View, standing: bool) -> dict[str, float]:
@@ -116,8 +123,8 @@ def _travelling(problem: Problem, view: _View, standing: bool) -> dict[str, floa
             "call for a reflection": lossy * (1 + flux) * seen * (2.5 if chain.foundation else 1),
         }
     pieces = _pieces(problem, standing)
-    seen = pieces * min(1, 2 * view.run / heated + 1 / pieces)
-    if warm * seen > 40 * (warm + heated):  # many points see many pieces
+    seen = pieces * min(1, 2 * _front(problem, view) / heated + 1 / pieces)
+    if warm * seen > BREAK_EVEN * (warm + heated + pieces):
         found = {"convolved cell": (1 + flux) * view.times * (warm + heated)}
     else:
         pairs = view.times * warm * seen
@@ -159,13 +166,15 @@ def _rays(problem: Problem, standing: bool) -> dict[str, float]:
     points = passes * sum(times * sites for times, sites in rows)
     near_ends = passes * sum(times * min(sites, 256) for times, sites in rows)
     rays = points * (2 if "flux" in problem.quantities else 1)
+    cells = passes * len(problem.supplies[0].pulse.heated)
     return {
         "pass of rays": passes * math.ceil(chain.size / 2**15),
         "ray": rays,
         "ray through a source": rays * bool(source),
         "fading ray": rays * bool(chain.friction),
         "standing ray": standing * near_ends,
-        "heated cell": passes * len(problem.supplies[0].pulse.heated),
+        "heated cell": cells,
+        "fading cell": cells * bool(chain.friction),
     }
 
 

@@ -15,12 +15,11 @@ from scipy.fft import irfft, next_fast_len, rfft
 
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.profile import GAUSSIAN_CUT, Gaussian, Piece, Sine
+from hookechain.solutions.continuum.cost import BREAK_EVEN
 
 _PAIRS_AT_ONCE = 2**16
 # A wave is as smooth as a polynomial of this degree across a cell, so many cells from its fronts.
 _DEGREE, _NEAR = 11, 4
-# One cell or particle in the convolution takes about as long as so many (particle, piece) pairs.
-_BREAK_EVEN = 40
 _RULES = {count: np.polynomial.legendre.leggauss(count) for count in (7, 12, 16, 96)}
 
 
@@ -156,7 +155,7 @@ class Linear:
         edges = np.r_[0, breaks, len(x)]
         pairs = np.add.reduceat(stop - first, edges[:-1])
         cells = stops[-1] - starts[0]
-        for run in np.flatnonzero(pairs > _BREAK_EVEN * (np.diff(edges) + cells + len(starts))):
+        for run in np.flatnonzero(pairs > BREAK_EVEN * (np.diff(edges) + cells + len(starts))):
             rows = slice(edges[run], edges[run + 1])
             total[rows] = self._convolved(x[rows], t[rows][0], weight)
             stop[rows] = first[rows]
