@@ -67,12 +67,12 @@ class CellSum(Route):
         if chain.ring:
             index = index % size
         table, starts = self._tables(kind, time, size)
-        irregular = np.flatnonzero((index < 0) | (index >= size))
+        irregular = (index < 0) | (index >= size)
         odd = np.isin(index, self._odd_springs) & walled
         at_walls = next(self._at_walls.waves(kind, time, sites[odd])) if odd.any() else None
         done = 0
         for block in sums_of_windows(table, starts, np.tile(self._amplitudes, (2, 1)), index):
-            block[:, irregular] = 0.0
+            np.copyto(block, 0.0, where=irregular)  # many times quicker than indexing
             if at_walls is not None:
                 block[:, odd] = at_walls[done : done + len(block)]
             done += len(block)
