@@ -228,6 +228,7 @@ def test_the_standard_error_of_an_average_is_honest_over_many_seeds():
         assert np.mean([check.score > stats.norm.isf(0.01) for check in checks]) <= 0.02
 
 
+@pytest.mark.physics
 def test_the_memory_of_an_average_does_not_grow_with_its_samples():
     def peak(every):
         average = {"over": 500, "every": every}

@@ -212,6 +212,7 @@ def test_the_moments_are_the_sample_mean_and_its_standard_error():
     ("beta", "advice"), [(1e4, "Lower time_step"), (50, "Lower time_step"), (-5, "bond breaks")]
 )
 @pytest.mark.filterwarnings("ignore:heat", "ignore:md with time_step")
+@pytest.mark.physics
 def test_lost_energy_stops_with_advice(beta, advice):
     with pytest.raises(hc.RunError, match=f"energy is not conserved.*{advice}"):
         hc.molecular_dynamics(

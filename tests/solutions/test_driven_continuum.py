@@ -61,6 +61,7 @@ def test_the_standing_wave_mends_the_end(case):
     assert mended.energy < plain.energy / 8
 
 
+@pytest.mark.physics
 def test_a_source_has_a_fast_term_unless_friction_stops_its_long_waves():
     assert (
         gaps(hc.continuum, chain={"particles": 300}, source=GAUSSIAN, snapshots=100).temperature
@@ -88,6 +89,7 @@ def test_rays_keep_all_the_heat_through_many_passes(ends):
     assert found.energy.sum() == pytest.approx(300 * np.sqrt(2 * np.pi), rel=1e-3)
 
 
+@pytest.mark.physics
 def test_a_bath_sends_out_what_it_would_absorb():
     chain = {"particles": 300, "ends": {"left": {"damping": 1, "temperature": 1}}}
     found = gaps(hc.corrected, slice(120), chain=chain, snapshots=150)

@@ -134,6 +134,7 @@ def test_energy_changes_by_the_flux_and_what_the_dashpots_take(beta):
 
 @given(small_problems(), st.sampled_from(["direct", "superposition"]))
 @settings(max_examples=30)
+@pytest.mark.physics
 def test_md_agrees_with_exact_in_every_quantity(problem, engine):
     problem, case = (
         problem.model_copy(update=BOTH),
@@ -148,6 +149,7 @@ def test_md_agrees_with_exact_in_every_quantity(problem, engine):
 
 
 @pytest.mark.parametrize("quantity", ["flux", "energy"])
+@pytest.mark.physics
 def test_the_check_of_an_observable_sees_an_error_and_holds_at_small_r(quantity):
     normal = hc.Velocities(distribution="normal")
     chain = hc.Chain(particles=2000)

@@ -83,6 +83,7 @@ def test_a_state_too_large_to_keep_its_terms_gives_the_same(monkeypatch):
 
 
 @pytest.mark.parametrize("chain", [{"particles": 9000}, {"segments": DIATOMIC, "repeat": 4500}])
+@pytest.mark.physics
 def test_a_long_chain_keeps_its_digits_and_its_energy(chain):
     """The history takes another route than the snapshot, and a fixed end takes no energy."""
     chain, profile = hc.Chain(**chain, ends="fixed"), hc.Rectangle(start=400, width=300)
@@ -136,6 +137,7 @@ def long_double_exponential(matrix, time):
 
 
 @pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="long double is a double here")
+@pytest.mark.physics
 def test_a_dashpot_costs_no_digits_over_many_steps():
     chain = hc.Chain(particles=120, ends={"left": {"spring": 0.5, "damping": 0.5}})
     problem = Problem(chain=chain, profile=hc.Step(width=100), snapshots=5000, **BOTH)
