@@ -103,7 +103,7 @@ class Announcer(logging.Handler):
         is_idle = text.startswith("Nothing to be done")
         if is_idle and not (workflow.dryrun or workflow.execution_settings.no_hooks):
             self._clear_false_alarms()
-            self._announce([])
+            self._announce({}, [])
             self.finish()
 
     def _say(self, text: str) -> None:
@@ -117,11 +117,12 @@ class Announcer(logging.Handler):
                 signal.signal(signal.SIGHUP, _stop_as_if_terminated)
         self._clear_false_alarms()
         self._warn_of_long_groups()
-        if self._workflow.non_local_exec:
-            self._warn_of_long_jobs()
+        planned = self._planned() if self._narrated or self._workflow.non_local_exec else {}
+        if text := too_long_for_one_turn(planned.values(), self._plan.config.max_runtime):
+            self._say(text)
         for sweep in self._sweeps():
             unfinished.describe(sweep, self._plan.cases(sweep))
-        self._announce(logfiles)
+        self._announce(planned, logfiles)
 
     def fail(self) -> None:
         """Say what there is of each sweep."""
@@ -159,20 +160,16 @@ class Announcer(logging.Handler):
                 "partition allows: put fewer shards in a group."
             )
 
-    def _warn_of_long_jobs(self) -> None:
-        if text := too_long_for_one_turn(self._planned().values(), self._plan.config.max_runtime):
-            self._say(text)
-
     def _planned(self) -> dict[int, Work]:
         """The jobs that will run, by their numbers."""
         jobs = [job for job in self._workflow.dag.needrun_jobs() if job.log]
         return {job.jobid: _work_of(job, self._workflow.non_local_exec) for job in jobs}
 
-    def _announce(self, logfiles: list[str]) -> None:
+    def _announce(self, planned: dict[int, Work], logfiles: list[str]) -> None:
         """Send the jobs that will run to the progress bars."""
         if self._narrated:
             logfile = os.path.relpath(logfiles[0]) if logfiles else ""
-            logger.info("", extra={"planned": self._planned(), "logfile": logfile})
+            logger.info("", extra={"planned": planned, "logfile": logfile})
 
     def finish(self) -> None:
         """Print the verdicts or the overviews."""
