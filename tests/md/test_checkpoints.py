@@ -2,22 +2,18 @@
 
 import logging
 import shutil
-import signal
 
 import numpy as np
 import pytest
 from cases import between_baths
+from shard_jobs import SCRIPT, job_in, numbers, stopped
 
 import hookechain as hc
-from hookechain.jobs import extension, recipe, shards, spec, store
-from hookechain.jobs.checkpoint import Checkpoint
-from hookechain.jobs.job import Job
+from hookechain.jobs import extension
 from hookechain.md import legs
 from hookechain.md.tuned import tuning
 from hookechain.md.tuned.trajectories import Variant
-from hookechain.model.problem import Problem
 
-SCRIPT = recipe.describe(["scripts/shard.py"])
 HISTORY = {"sites": [0, 3], "until": 30, "every": 0.35}
 PULSE = {"chain": {"particles": 150, "beta": 2}, "profile": hc.Step(width=6), "history": HISTORY}
 BATHS = {"chain": between_baths(12, beta=1), "average": {"over": 10, "every": 0.25}}
@@ -31,36 +27,6 @@ NAMES = ["pulse", "baths", pytest.param("toda", marks=slow)]
 def short_legs(monkeypatch):
     monkeypatch.setattr(legs, "_PARTICLE_STEPS", 0)
     monkeypatch.setattr(legs, "_LEAST_STEPS", 100)
-
-
-def job_in(folder, keys, threads=1, minutes=10, **changes):
-    settings = {"name": "a", "seed": 1, "time_step": 0.05, "map": True, "engine": "direct"}
-    settings |= {"start": 2, "stop": 75, "problem": spec.encode_problem(Problem(**keys))} | changes
-    files = {"inputs": {}, "outputs": [str(folder / "shards/00000.parquet")], "tables": ""}
-    return Job(SCRIPT, settings, files | {"options": {"checkpoint_minutes": minutes}}, threads)
-
-
-def numbers(job):
-    shards.step(job)
-    return {name: values.tolist() for name, values in store.read_arrays(job.outputs[0])[0].items()}
-
-
-def stopped(job, pauses):
-    """Whether a SIGTERM at that pause came before the job's end."""
-    pause, count = Checkpoint.pause, iter(range(1, 10**9))
-
-    def with_a_signal(self, *arguments):
-        if next(count) == pauses:
-            self.stop(signal.SIGTERM)
-        pause(self, *arguments)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Checkpoint, "pause", with_a_signal)
-        try:
-            shards.step(job)
-        except hc.RunError as error:
-            return "told to stop" in str(error)
-    return False
 
 
 @pytest.mark.parametrize("name", NAMES)
