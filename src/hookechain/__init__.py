@@ -7,7 +7,7 @@ from hookechain.released.paths import serve_old_paths
 
 serve_old_paths()
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Average",
     "Chain",
