@@ -6,7 +6,8 @@
 import sys
 import time
 
-from hookechain import Rectangle, Step, grid
+from hookechain import Rectangle, Step
+from hookechain.lattice import grid
 from hookechain.md import sampling
 from hookechain.md.direct import Direct
 from hookechain.md.ensemble import Ensemble

@@ -3,10 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from hookechain.released.paths import serve_old_paths
-
-serve_old_paths()
-
 __version__ = "0.3.0"
 __all__ = [
     "Average",

@@ -6,7 +6,7 @@ import pytest
 from stored_tables import run
 
 import hookechain as hc
-from hookechain.analysis.sameness import same_physics
+from hookechain.analysis.sameness import differences
 from hookechain.model.problem import Problem
 
 pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
@@ -66,7 +66,7 @@ def test_another_problem_is_refused(chain, profile):
 
 def test_any_other_key_of_the_chain_makes_another_problem():
     chains = CHAIN, CHAIN.model_copy(update={"beta": 0.001})
-    assert not same_physics(*(Problem(chain=chain, profile=STEP, snapshots=1) for chain in chains))
+    assert differences(*(Problem(chain=chain, profile=STEP, snapshots=1) for chain in chains))
 
 
 def test_velocities_count_only_where_they_change_the_mean():

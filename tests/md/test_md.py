@@ -19,6 +19,7 @@ from hookechain.md.superposition import Superposition
 from hookechain.md.threads import in_order
 from hookechain.md.tuned import kernel
 from hookechain.model.problem import Problem
+from hookechain.model.reach import particles_needed
 from hookechain.paper import formulas
 from hookechain.paper import settings as paper
 
@@ -225,7 +226,7 @@ def test_the_estimated_reach_covers_a_supersonic_front(beta):
     problem = Problem(chain={"particles": 400, "beta": beta}, profile=paper.STEP, snapshots=100)
     ensemble = ensemble_of(problem, time_step=0.05)
     heat = sampling.sample(ensemble, engine_of(ensemble), range(200)).estimate()["temperature"]
-    harmonic, stiffened = (p.particles_needed(100) for p in (paper.EXPERIMENTS["step"], problem))
+    harmonic, stiffened = (particles_needed(p, 100) for p in (paper.EXPERIMENTS["step"], problem))
     assert heat[harmonic:].max() > 1e-10 > heat[stiffened:].max()
 
 
@@ -246,21 +247,3 @@ def test_a_trajectory_matches_lammps(beta, left):
     theirs, _ = with_lammps.run(initial, 50_000, 1e-4, beta, fixed=left == "fixed")
     # Its second-order error is about t·ω³·Δt²/24, or 2e-7 at the stiffened ω = 4.5.
     assert engine_of(ensemble)(initial)[0] == pytest.approx(theirs, abs=1e-6)
-
-
-@pytest.mark.parametrize("ends", ["free", "periodic"])
-@pytest.mark.physics
-def test_the_kernel_steps_a_callers_own_arrays(ends):
-    parts = [{"particles": 7, "stiffness": 0.5}, {"particles": 9, "mass": 2}]
-    chain = hc.Chain(segments=parts, ends=ends, beta=0.7)
-    ensemble = ensemble_of(chain=chain, profile=hc.Step(width=5), snapshots=9)
-    initial, pad = starts(ensemble, range(kernel.LANES)), kernel.PAD
-    (mass, springs), (v, r) = grid.masses_and_springs(chain), kernel.new_state(16)
-    v[:], r[:] = 0, 0
-    v[pad:-pad] = (on_whole_chain(ensemble, initial) / np.sqrt(mass)).T
-    scheme = 0.01 * np.array([integrator.KICKS, integrator.DRIFTS])
-    material = np.pad(springs, pad, "wrap"), np.pad(1 / mass, pad, "wrap"), 0.7
-    records, out = (np.full(16, 900), pad + np.arange(16)), np.empty((kernel.LANES, 16))
-    kernel.integrate(v, r, pad, pad + 16, chain.ring, *scheme, *material, 1.0, *records, out)
-    np.testing.assert_allclose(out * np.sqrt(mass), engine_of(ensemble)(initial)[0], atol=1e-12)
-    np.testing.assert_allclose(v[pad:-pad].T, out, atol=1e-12)

@@ -28,7 +28,9 @@ from hookechain.paper import settings as paper
 from hookechain.solutions.continuum.reflection import Reflection
 from hookechain.solutions.continuum.ripple import ripple
 from hookechain.solutions.exact import exact
+from hookechain.solutions.exact.extent import extent_of
 from hookechain.solutions.exact.flow import Flow
+from hookechain.solutions.exact.routes import prefers_dense_matrix
 
 BOTH = {"observables": ["flux", "energy"]}
 pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
@@ -84,7 +86,7 @@ def test_the_series_the_full_exponential_and_the_cut_chain_agree_with_the_covari
     chain = hc.Chain(particles=90, ends={"spring": 0.4, "damping": damping})
     history = hc.History(sites=[0, 89], until=12, every=0.1)
     problem = Problem(chain=chain, profile=hc.Step(width=5), history=history)
-    assert (problem.extent < 90, problem.dense) == (True, damping == 300)
+    assert (extent_of(problem) < 90, prefers_dense_matrix(problem)) == (True, damping == 300)
     flow, sites = Flow(problem), np.arange(90)
     for time in [*grid.history_times(history), 3.0]:
         found = flow.cosine(time, sites)

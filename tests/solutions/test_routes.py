@@ -3,15 +3,17 @@
 import numpy as np
 import pytest
 from cases import covariance_terms, materials, mean_quantities, quantities, walls
-from hookechain.observables import Gauge
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import hookechain as hc
 from hookechain.lattice import grid
+from hookechain.lattice.local import LocalChain, LocalState
+from hookechain.model.observables import NEIGHBOURHOOD, OBSERVABLES
 from hookechain.model.problem import Problem
 from hookechain.solutions.exact import choice, evolution, exact
+from hookechain.solutions.exact.method import EXACT
 from hookechain.solutions.exact.modes import ModeSum
 
 BOTH = {"observables": ["flux", "energy"]}
@@ -50,10 +52,10 @@ def long_problems(draw):
 
 def quantities_by(route, problem, time):
     sites = np.array(problem.chain.sites)
-    gauge, states = Gauge.at(problem.chain, sites), list(route.around(time, sites))
-    read = [
-        sum(gauge.read(name, state).sum(axis=0) for state in states) for name in BOTH["observables"]
-    ]
+    local = LocalChain.at(problem.chain, sites)
+    states = [LocalState(local, parts) for parts in route.states(NEIGHBOURHOOD, time, sites)]
+    formulas = [OBSERVABLES[name].formula for name in BOTH["observables"]]
+    read = [sum(formula(state).sum(axis=0) for state in states) for formula in formulas]
     return np.array([route.cosine(time, sites), *read])
 
 
@@ -117,7 +119,7 @@ def test_the_choice_of_route(chain, work, name):
 
 def test_only_a_long_irregular_chain_with_much_heat_is_beyond_reach():
     def obstacle(chain, width):
-        return Problem(chain=chain, profile=hc.Step(width=width), snapshots=1e4).obstacle("exact")
+        return EXACT.obstacle(Problem(chain=chain, profile=hc.Step(width=width), snapshots=1e4))
 
     junction = {"segments": [{"particles": 10**4}, {"particles": 10**4, "mass": 2}]}
     assert obstacle({"segments": DIATOMIC, "repeat": 10**5, "ends": "absorbing"}, 10**5) is None

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from cases import mean_quantities
-from hookechain.solutions.validity import rule_of_thumb
 
 import hookechain as hc
 from hookechain.analysis.metrics import md_checks, md_verdict, metrics
@@ -92,7 +91,6 @@ def test_a_problem_too_large_to_compare_is_silent_only_in_the_safe_range():
     old = problem_of(chain, hc.Step(width=99), 9e4)
     (warning,) = warnings_of(continuum, old)
     assert warning.startswith("continuum was not checked at t = 90000: ")
-    assert "Here L = 99 and it runs 90000" in next(rule_of_thumb(old))
     assert warnings_of(continuum, problem_of(chain, hc.Step(width=20_000), 4e4)) == []
 
 

@@ -31,24 +31,15 @@ from hookechain.solutions.continuum.reflection import Reflection
 from hookechain.solutions.continuum.travelling import (
     Linear,
     Weight,
-    front_angle,
     of_gaussian,
     of_sine,
-    point_wave,
     weighted_point_wave,
 )
-
-__all__ = ["fast_term", "front_angle", "point_wave", "slow_term_of_pieces", "solve", "with_image"]
 
 # The heat at (x, t) on an infinite chain, each angle with a weight if one is given.
 Wave = Callable[..., Floats]
 Found = dict[str, Floats]
 OfPulse = Callable[[Problem, Profile, Points], Found]
-
-
-def slow_term_of_pieces(pieces: list[Piece], x: Floats, t: Floats) -> Floats:
-    """Eq. 40's slow term (1/2π) ∫₀^π T⁰(x + t·cos θ) dθ for a piecewise linear T⁰ and t > 0."""
-    return Linear(np.array(sorted(pieces), dtype=float).T).wave(x, t)
 
 
 def with_image(

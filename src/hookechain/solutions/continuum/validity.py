@@ -220,10 +220,3 @@ def checked_result(problem: Problem, method: str, solve: Solver) -> Result:
     return Result(
         points._asdict() | found, {"warnings": check(problem, method, points, found, solve)}
     )
-
-
-def warnings(problem: Problem, method: str, points: Points, temperature: Floats) -> list[str]:
-    """What a user of this method's temperature must be told."""
-    if method == "exact":
-        return exact.warnings(problem)
-    return check(problem, method, points, {"temperature": temperature})

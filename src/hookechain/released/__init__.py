@@ -1,1 +1,0 @@
-"""What earlier releases offered under names that today's library no longer uses."""
