@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 from cases import between_baths
 from shard_jobs import SCRIPT, job_in, numbers, stopped
+from stepping import engine_of, ensemble_of
 
 import hookechain as hc
 from hookechain.jobs import extension
 from hookechain.md import legs
+from hookechain.md.noise import Noise
 from hookechain.md.tuned import tuning
 from hookechain.md.tuned.trajectories import Variant
 
@@ -120,3 +122,60 @@ def test_any_other_change_starts_again_with_its_reason(keys, settings, reason, t
     job = job_in(tmp_path, old | keys, **options | settings)
     obstacle = extension.earlier_run(job.outputs[0], job.settings, SCRIPT, False).obstacle
     assert obstacle == reason or obstacle.startswith(reason)
+
+
+BATH = {"damping": 1, "temperature": 1}
+STEP_OF_10 = {"chain": {"particles": 40, "beta": 1}, "profile": hc.Step(width=10)}
+EXTENSIONS = {
+    "after a source has stopped": (
+        {"chain": {"particles": 200, "beta": 1, "ends": BATH}, "snapshots": [300]}
+        | {"source": {"shape": "step", "width": 20, "power": 0.01, "until": 5}},
+        {"snapshots": [300, 320]},
+    ),
+    "a history where an average stood": (
+        STEP_OF_10 | {"snapshots": [10], "average": {"over": 8, "every": 1}},
+        {"snapshots": [20], "history": {"sites": [0], "since": 10, "until": 20, "every": 1}},
+    ),
+    "a time that is off by rounding": (
+        STEP_OF_10
+        | {"snapshots": [0.1 * 3, 1], "history": {"sites": [0], "until": 1, "every": 0.1}},
+        {"snapshots": [0.1 * 3, 1, 2]},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", EXTENSIONS)
+def test_these_extensions_have_the_bits_of_a_fresh_run(name, tmp_path, caplog):
+    caplog.set_level(logging.INFO)
+    (old, changes), options = EXTENSIONS[name], {"keep_state": True, "stop": 4}
+    numbers(job_in(tmp_path, old, **options))
+    extended = numbers(job_in(tmp_path, old | changes, **options))
+    assert "going on from the states" in caplog.text
+    assert extended == numbers(job_in(tmp_path / "fresh", old | changes, **options))
+
+
+@pytest.mark.parametrize("name", ["baths", pytest.param("toda", marks=slow)])
+def test_a_kernel_is_never_handed_less_noise_than_it_would_read(name, tmp_path, monkeypatch):
+    at = Noise.at
+    monkeypatch.setattr(Noise, "at", lambda self, pair: at(self, pair)[:, :-1].copy())
+    with pytest.raises(IndexError, match="the noise does not fit"):
+        numbers(job_in(tmp_path, PROBLEMS[name] | {"snapshots": 20}))
+
+
+@pytest.mark.parametrize("record", [[3, 0, 0], [9, 2, 0], [9, 0, 10**6], [9, 0, -1]])
+def test_a_kernel_is_never_handed_a_record_outside_its_state(record):
+    engine = engine_of(ensemble_of(**STEP_OF_10, snapshots=1))
+    vector = engine.vector(np.ones((1, 10)), 0)
+    vector.record(np.array([[5, 0, 0]]), bool)
+    with pytest.raises(IndexError, match="outside the state"):
+        vector.record(np.array([record]), bool)
+
+
+def test_a_shard_that_is_not_finite_is_never_written(tmp_path, monkeypatch):
+    """The energy of a harmonic chain is not held to a limit, so nothing else would stop it."""
+    monkeypatch.setattr(Noise, "at", lambda self, _: np.full_like(self._numbers, np.nan))
+    job = job_in(tmp_path, {"chain": between_baths(12), "snapshots": 5}, keep_state=True)
+    with pytest.raises(hc.RunError, match="not finite"):
+        numbers(job)
+    assert not job.outputs[0].exists()
+    assert not list(tmp_path.glob("states/*/*/about.json"))

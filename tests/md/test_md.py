@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from functools import reduce
 from itertools import islice
 
 import numpy as np
@@ -15,6 +16,7 @@ from stepping import engine_of, ensemble_of, on_whole_chain, starts
 import hookechain as hc
 from hookechain.lattice import grid
 from hookechain.md import integrator, sampling
+from hookechain.md.moments import Moments
 from hookechain.md.superposition import Superposition
 from hookechain.md.threads import in_order
 from hookechain.md.tuned import kernel
@@ -247,3 +249,19 @@ def test_a_trajectory_matches_lammps(beta, left):
     theirs, _ = with_lammps.run(initial, 50_000, 1e-4, beta, fixed=left == "fixed")
     # Its second-order error is about t·ω³·Δt²/24, or 2e-7 at the stiffened ω = 4.5.
     assert engine_of(ensemble)(initial)[0] == pytest.approx(theirs, abs=1e-6)
+
+
+def test_a_standard_error_keeps_its_digits_beside_a_large_mean():
+    samples = 1e4 + np.random.default_rng(0).normal(size=(1000, 4)) * [1e-4, 1e-6, 1, 1e5]
+    parts = [Moments.of_samples(rows, 0.0) for rows in np.split(samples, [1, 64, 700])]
+    stored = [Moments.of_columns(p.realizations, p.columns(None), None, 0.0) for p in parts]
+    found = reduce(Moments.merged, stored).estimate()["stderr"]
+    assert found == pytest.approx(samples.std(axis=0, ddof=1) / np.sqrt(1000), rel=1e-5, abs=0)
+
+
+def test_a_shard_with_no_scatter_merges_with_one_that_has_it():
+    samples = np.random.default_rng(0).normal(size=(50, 6))
+    old, new = (Moments.of_samples(rows, 0.0) for rows in np.split(samples, [20]))
+    columns = {k: v for k, v in old.columns(("flux",)).items() if "scatter" not in k}
+    merged = Moments.of_columns(20, columns, ("flux",), 0.0).merged(new)
+    assert merged.scatter == pytest.approx(50 * samples.var(axis=0), rel=1e-12)

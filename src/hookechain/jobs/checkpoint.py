@@ -11,8 +11,8 @@ from pathlib import Path
 from hookechain.errors import RunError
 from hookechain.jobs import arrays
 from hookechain.jobs.kept_state import KeptState
+from hookechain.md.moments import Moments
 from hookechain.md.progress import Progress, State
-from hookechain.md.sampling import Moments
 
 log = logging.getLogger(__name__)
 
@@ -54,12 +54,7 @@ class Checkpoint(Progress):
     def sums(self) -> tuple[Moments | None, int]:
         if saved := self._load("sums"):
             self._saved_batches = int(saved.pop("batches"))
-            sums = Moments(
-                int(saved["realizations"]),
-                saved["sum2"],
-                saved["sum4"],
-                float(saved["energy_drift"]),
-            )
+            sums = Moments.of_sums(int(saved["realizations"]), saved, float(saved["energy_drift"]))
             self._sums = sums, self._saved_batches
             log.info("going on from a checkpoint with %d realizations", sums.realizations)
         return self._sums

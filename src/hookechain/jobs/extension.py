@@ -5,9 +5,13 @@ import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from hookechain.jobs.locations import beside_shard
 from hookechain.jobs.recipe import Script
 from hookechain.jobs.spec import Settings
+from hookechain.lattice.grid import Ints, history_times
 from hookechain.model.times import History
 from hookechain.model.value import flattened
 
@@ -29,32 +33,52 @@ def code_and_libraries(script: Script) -> list[Any]:
     return [list(script["code"].values()), script["libraries"]]
 
 
-def _history(problem: Settings) -> History | None:
-    return History(**problem["history"]) if "history" in problem else None
+class _Rows(NamedTuple):
+    """The steps at which a run has rows."""
+
+    averages: Ints  # of the whole chain
+    instants: Ints  # of the whole chain
+    history: Ints
+    sites: frozenset[int]  # of the history
+    window: int  # the steps over which an average runs
+
+    @classmethod
+    def of(cls, settings: Settings) -> "_Rows":
+        problem = settings["problem"]
+
+        def in_steps(times: ArrayLike) -> Ints:
+            return np.rint(np.divide(times, settings["time_step"])).astype(np.int64)
+
+        history = History(**problem["history"]) if "history" in problem else None
+        averaged = problem["snapshots"] if "average" in problem else []
+        # An average takes the place of the history's row at its own time.
+        recorded = np.setdiff1d(history_times(history) if history else [], averaged)
+        return cls(
+            averages=in_steps(averaged),
+            instants=in_steps([] if averaged else problem["snapshots"]),
+            history=in_steps(recorded),
+            sites=frozenset(history.sites if history else ()),
+            window=int(in_steps(problem["average"]["over"])) if averaged else 0,
+        )
+
+    @property
+    def end(self) -> int:
+        return int(np.concatenate([self.averages, self.instants, self.history]).max())
+
+    def has_all_begun_rows_of(self, later: "_Rows") -> bool:
+        """Whether it has each row of a later run whose first sample lies before its own end."""
+        end = self.end
+        at_sites = np.append(self.instants, self.history if later.sites <= self.sites else [])
+        needs = [
+            (later.averages[later.averages - later.window < end], self.averages),
+            (later.instants[later.instants < end], self.instants),
+            (later.history[later.history < end], at_sites),
+        ]
+        return all(np.isin(needed, held).all() for needed, held in needs)
 
 
-def _duration(problem: Settings) -> float:
-    history = _history(problem)
-    return float(max([*problem["snapshots"], history.last if history else 0.0]))
-
-
-def _new_sample_before_the_end(old: Settings, new: Settings) -> bool:
-    end = _duration(old) * (1 - 1e-12)
-    window = new.get("average", {}).get("over", 0.0)
-    if any(time - window < end for time in set(new["snapshots"]) - set(old["snapshots"])):
-        return True
-    history, earlier = _history(new), _history(old)
-    if history is None or history.multiples[0] * history.interval >= end:
-        return False
-    if earlier is None or (window and set(old["snapshots"]) - set(new["snapshots"])):
-        return True  # an averaged snapshot had taken the place of the history's row
-    following = earlier.multiples.stop
-    return not (
-        history.every == earlier.every
-        and set(history.sites) <= set(earlier.sites)
-        and history.multiples.start >= earlier.multiples.start
-        and (following not in history.multiples or following * history.interval >= end)
-    )
+def _duration(settings: Settings) -> float:
+    return float(_Rows.of(settings).end * settings["time_step"])
 
 
 def _obstacle(old: Settings, new: Settings) -> str | None:
@@ -62,11 +86,11 @@ def _obstacle(old: Settings, new: Settings) -> str | None:
     for path in then | now:
         if then.get(path) != now.get(path) and not path.startswith(_TIMES):
             return f"{_IN_WORDS.get(path, path.removeprefix('problem.'))} has changed"
-    end = _duration(old["problem"])
-    if _duration(new["problem"]) < end:
-        return f"it ends before t = {end:g}, where the states were kept"
-    if _new_sample_before_the_end(old["problem"], new["problem"]):
-        return f"a new sample lies before t = {end:g}, where the states were kept"
+    earlier, later = _Rows.of(old), _Rows.of(new)
+    if later.end < earlier.end:
+        return f"it ends before t = {_duration(old):g}, where the states were kept"
+    if not earlier.has_all_begun_rows_of(later):
+        return f"a new sample lies before t = {_duration(old):g}, where the states were kept"
     return None
 
 
@@ -75,7 +99,7 @@ def earlier_run(shard: Path, settings: Settings, script: Script, any_code: bool)
     for file in sorted(beside_shard(shard, "states").glob(f"*/{ABOUT}"), key=os.path.getmtime):
         try:
             about = json.loads(file.read_text("utf-8"))
-            duration = _duration(about["settings"]["problem"])
+            duration = _duration(about["settings"])
             obstacle = _obstacle(about["settings"], settings)
         except (OSError, ValueError, KeyError, TypeError):
             return Earlier(file.parent, 0.0, f"{file} is damaged")

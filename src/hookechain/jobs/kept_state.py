@@ -13,9 +13,11 @@ from hookechain.jobs import arrays, extension
 from hookechain.jobs.atomic import atomic
 from hookechain.jobs.job import Job
 from hookechain.jobs.locations import beside_shard
-from hookechain.lattice.grid import Points, wanted_points
+from hookechain.lattice.grid import Ints, wanted_points
+from hookechain.md.ensemble import Ensemble
+from hookechain.md.moments import Moments
 from hookechain.md.progress import State
-from hookechain.md.sampling import Moments
+from hookechain.md.sampling import points_to_record
 
 log = logging.getLogger(__name__)
 
@@ -23,8 +25,9 @@ log = logging.getLogger(__name__)
 class KeptState:
     """Each run writes to a folder of its own, so the earlier one's stays whole until the end."""
 
-    def __init__(self, job: Job, batches: Iterable[range]) -> None:
+    def __init__(self, job: Job, ensemble: Ensemble, batches: Iterable[range]) -> None:
         self._job = job
+        self._ensemble = self._earlier_ensemble = ensemble
         self.since = 0
         self._folder = beside_shard(job.outputs[0], "states") / job.fingerprint
         any_code = job.options.get("keep_shards", False)
@@ -42,6 +45,9 @@ class KeptState:
             return
         self.since = round(earlier.duration / job.settings["time_step"])
         about = json.loads((earlier.folder / extension.ABOUT).read_text("utf-8"))
+        times = {key: about["settings"]["problem"].get(key) for key in ("snapshots", "history")}
+        earlier_problem = ensemble.problem.model_copy(update=times)
+        self._earlier_ensemble = ensemble.model_copy(update={"problem": earlier_problem})
         self.makers = [maker for maker in about["makers"] if maker != job.maker]
         log.info("going on from the states that were kept at t = %g", earlier.duration)
 
@@ -51,17 +57,15 @@ class KeptState:
     def keep(self, batch: range, state: State) -> None:
         arrays.save(self._folder / f"batch-{batch.start}.npz", state)
 
-    def completed(self, sums: Moments, points: Points) -> Moments:
-        """With the earlier run's sums in the rows that it had. This run is then the one kept."""
+    def completed(self, sums: Moments) -> Moments:
+        """With the earlier run's sums in the rows that began before its end.
+
+        This run is then the one that is kept.
+        """
         job = self._job
-        keys = self._keys(points)
         if self.since:
-            old = self._read("sums")
-            _, ours, theirs = np.intersect1d(keys, old["keys"], return_indices=True)
-            for name in "sum2", "sum4":
-                table = getattr(sums, name).reshape(-1, len(keys))
-                table[:, ours] = old[name].reshape(len(table), -1)[:, theirs]
-        arrays.save(self._folder / "sums.npz", {"keys": keys, "sum2": sums.sum2, "sum4": sums.sum4})
+            self._fill_in(sums)
+        arrays.save(self._folder / "sums.npz", sums.sums)
         about = {
             "settings": job.settings,
             "made_by": extension.code_and_libraries(job.script),
@@ -77,12 +81,29 @@ class KeptState:
                 (folder / extension.ABOUT).unlink(missing_ok=True)
                 shutil.rmtree(folder, ignore_errors=True)
 
-    def _keys(self, points: Points) -> Any:
-        """A number for each row, by its step, its site and whether it is of the map."""
-        problem = self._job.problem
-        steps = np.rint(points.time / self._job.settings["time_step"])
-        on_map = np.arange(len(steps)) >= len(wanted_points(problem).time)
-        return 2 * (steps.astype(np.int64) * problem.chain.size + points.site) + on_map
+    def _fill_in(self, sums: Moments) -> None:
+        earlier = Moments.of_sums(sums.realizations, self._read("sums"), 0.0)
+        keys, first_steps = self._rows(self._ensemble)
+        earlier_keys, _ = self._rows(self._earlier_ensemble)
+        begun = first_steps < self.since
+        order = np.argsort(earlier_keys, kind="stable")
+        found = order.take(np.searchsorted(earlier_keys[order], keys[begun]), mode="clip")
+        if not np.array_equal(earlier_keys[found], keys[begun]):
+            raise RunError(f"{self._earlier} lacks rows that this run needs. Delete that folder.")
+        for ours, theirs in zip(sums.sums.values(), earlier.sums.values(), strict=True):
+            by_quantity = ours.reshape(-1, len(keys))
+            by_quantity[:, begun] = theirs.reshape(len(by_quantity), len(earlier_keys))[:, found]
+
+    def _rows(self, ensemble: Ensemble) -> tuple[Ints, Ints]:
+        """A key for each row, and the step of its first sample. Equal keys hold equal sums."""
+        problem = ensemble.problem
+        points = points_to_record(ensemble, self._job.settings.get("map", False))
+        steps = np.rint(points.time / ensemble.time_step).astype(np.int64)
+        is_average = np.isin(points.time, problem.snapshots if problem.average else ())
+        is_average[len(wanted_points(problem).time) :] = False  # the map's rows are instants
+        window = round(problem.average.over / ensemble.time_step) if problem.average else 0
+        keys = 2 * (steps * problem.chain.size + points.site) + is_average
+        return keys, steps - window * is_average
 
     def _read(self, name: str) -> State:
         if saved := arrays.load(self._earlier / f"{name}.npz"):

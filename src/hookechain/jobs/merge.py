@@ -12,7 +12,7 @@ from hookechain.jobs.job import Job
 from hookechain.jobs.shards import points_of, read_checked
 from hookechain.lattice.grid import wanted_points
 from hookechain.md.accuracy import step_warnings
-from hookechain.md.sampling import Moments
+from hookechain.md.moments import Moments
 from hookechain.model import doubts
 
 
@@ -40,7 +40,8 @@ def merge(job: Job, on_map: bool) -> None:
             if not _is_todays(maker, job):
                 kept[json.dumps(maker, sort_keys=True)].append(start // size)
         engines.add(about["settings"]["engine"])
-        return Moments.of(stop - start, columns, job.problem.observables, about["energy_drift"])
+        observables = job.problem.observables
+        return Moments.of_columns(stop - start, columns, observables, about["energy_drift"])
 
     moments = reduce(Moments.merged, map(shard, range(0, total, size)))
     columns = points | moments.estimate(job.problem.observables)

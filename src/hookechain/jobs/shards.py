@@ -13,7 +13,8 @@ from hookechain.jobs.kept_state import KeptState
 from hookechain.jobs.locations import beside_shard, spare_of
 from hookechain.lattice.grid import Points
 from hookechain.md.ensemble import Ensemble
-from hookechain.md.sampling import Moments, batches, points_to_record, sample
+from hookechain.md.moments import Moments
+from hookechain.md.sampling import batches, points_to_record, sample
 from hookechain.md.superposition import Superposition
 
 
@@ -81,7 +82,9 @@ def _step(job: Job, checkpoints: Path) -> None:
     points = points_of(job)
     realizations = _realizations(job)
     engine = Direct(ensemble, points, len(realizations))
-    kept = KeptState(job, batches(ensemble, engine, realizations)) if ensemble.keep_state else None
+    kept = None
+    if ensemble.keep_state:
+        kept = KeptState(job, ensemble, batches(ensemble, engine, realizations))
     # An extension's sums lack the early rows, so its checkpoint is of no use to a run from t = 0.
     fingerprint = f"{job.fingerprint} {kept.since if kept else 0}"
     seconds = 60 * job.options.get("checkpoint_minutes", 10)
@@ -90,7 +93,7 @@ def _step(job: Job, checkpoints: Path) -> None:
         moments = sample(ensemble, engine, realizations, job.threads, progress=checkpoint)
     if kept:
         begun = {"begun_by": kept.makers} if kept.makers else {}
-        _write(job, points, kept.completed(moments, points), **begun)
+        _write(job, points, kept.completed(moments), **begun)
         kept.delete_earlier()
     else:
         _write(job, points, moments)

@@ -26,6 +26,15 @@ class Heat(NamedTuple):
     stop: int  # the first step that this is not good for
     gained: Floats
 
+    def check(self, step: int, lanes: int, rows: int) -> None:
+        """Before a kernel takes the steps from this one to `stop`, on a state of this size."""
+        _, pairs, noisy, noise_lanes = self.noise.shape
+        covers_steps = 2 * self.first_pair <= step < self.stop <= 2 * (self.first_pair + pairs)
+        covers_rows = noisy <= len(self.rows) == self.factors.shape[1]
+        is_inside = self.rows.max(initial=0) < rows
+        if not (covers_steps and covers_rows and is_inside and noise_lanes == lanes):
+            raise IndexError(f"the noise does not fit the steps {step} to {self.stop}")
+
 
 def dashpot_factors(chain: Chain, drifts: Floats) -> Floats:
     """[stage, end]: by what share a dashpot changes v during the drift, on average and in all.
@@ -60,10 +69,12 @@ class HalfSteps:
         memory = np.divide(
             -np.expm1(-2 * rate * half), 2 * rate, out=np.full(chain.size, half), where=rate > 0
         )
-        lasting = [supply for supply in problem.supplies if supply.until >= problem.duration]
+        lasting = [supply for supply in problem.supplies if supply.until == math.inf]
         until = min((supply.until for supply in problem.supplies), default=math.inf)
         self.key = noise.key_of(ensemble.seed, ensemble.name)
-        self.switch = round(min(until, problem.duration) / ensemble.time_step)  # the source's end
+        # The step at which the source stops. If the run ends before that, it is never reached.
+        is_cut_short = until < problem.duration
+        self.switch = round(until / ensemble.time_step) if is_cut_short else ensemble.steps + 1
 
         # A short run needs no more noise than this. A round number splits into even blocks.
         self.pairs = 64 * (ensemble.steps // 128 + 1)
@@ -97,6 +108,7 @@ class HeatSupply:
         self._realizations = realizations
         self._gained = gained
         self._noise: noise.Noise | None = None
+        self._noisy: Ints | None = None  # the particles that `_noise` was made for
         self._heat: Heat | None = None
         self.block_start = 0
 
@@ -109,7 +121,8 @@ class HeatSupply:
         rows, factors, noisy = half_steps.at(step)
         pairs = int(np.clip(_NOISE_AT_ONCE // max(len(noisy), 1), 1, _MOST_PAIRS))
         pairs = min(pairs, half_steps.pairs)
-        if self._noise is None or step == half_steps.switch:
+        if self._noise is None or noisy is not self._noisy:
+            self._noisy = noisy
             self._noise = noise.Noise(half_steps.key, noisy, self._realizations, pairs)
         stop = 2 * (step // 2 + pairs)
         if step < half_steps.switch:

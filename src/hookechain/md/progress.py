@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from hookechain.md.sampling import Moments
+from hookechain.md.moments import Moments
 
 # Some realizations at one time, as arrays by name. A stepper gives it, and takes it back.
 State = dict[str, Any]
@@ -16,7 +15,7 @@ class Progress:
 
     since = 0  # the step from which an earlier run is extended
 
-    def sums(self) -> "tuple[Moments | None, int]":
+    def sums(self) -> tuple[Moments | None, int]:
         """Those of the first batches, and how many these are."""
         return None, 0
 
@@ -31,5 +30,5 @@ class Progress:
     def arrived(self, batch: range, state: Callable[[], State]) -> None:
         """The batch has taken its last leg."""
 
-    def summed(self, batch: range, sums: "Moments") -> None:
+    def summed(self, batch: range, sums: Moments) -> None:
         """This batch too is now in the sums."""

@@ -4,15 +4,15 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
-from hookechain.errors import InputError
+from hookechain.errors import InputError, RunError
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Points
 from hookechain.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.md.legs import Stepper, stepped_samples, steps_in_leg
+from hookechain.md.moments import Moments
 from hookechain.md.observer import Observer
 from hookechain.md.progress import Progress
 from hookechain.md.starts import initial_velocities
@@ -27,58 +27,6 @@ ALIGNMENT = 4
 _WIDEST = 8  # a batch fills whole vectors on any CPU, so that its sums do not depend on the CPU
 _BATCH_PARTICLE_STEPS = 4 * 10**9
 _LOG_EVERY_SECONDS = 2.0
-
-
-class Moments(NamedTuple):
-    """Sums of m·v² and of its square at each point, over some realizations.
-
-    Each observable's follow, point by point.
-    """
-
-    realizations: int
-    sum2: Floats
-    sum4: Floats
-    energy_drift: float
-
-    def merged(self, other: "Moments") -> "Moments":
-        return Moments(
-            self.realizations + other.realizations,
-            self.sum2 + other.sum2,
-            self.sum4 + other.sum4,
-            max(self.energy_drift, other.energy_drift),
-        )
-
-    def estimate(self, observables: tuple[str, ...] | None = None) -> dict[str, Floats]:
-        """Eq. 5 and each observable as an average over the realizations, with standard errors."""
-        mean = self.sum2 / self.realizations
-        spread = np.maximum(self.sum4 / self.realizations - mean**2, 0.0)
-        names = [("temperature", "stderr"), *((n, f"{n}_stderr") for n in observables or ())]
-        return _named(names, mean, np.sqrt(spread / (self.realizations - 1)))
-
-    def columns(self, observables: tuple[str, ...] | None) -> dict[str, Floats]:
-        """The sums, as a shard stores them."""
-        return _named(_sum_names(observables), self.sum2, self.sum4)
-
-    @classmethod
-    def of(
-        cls,
-        count: int,
-        columns: dict[str, Floats],
-        observables: tuple[str, ...] | None,
-        drift: float,
-    ) -> "Moments":
-        pairs = [(columns[first], columns[second]) for first, second in _sum_names(observables)]
-        sum2, sum4 = np.concatenate(pairs, axis=1)
-        return cls(count, sum2, sum4, drift)
-
-
-def _sum_names(observables: tuple[str, ...] | None) -> list[tuple[str, str]]:
-    return [("sum2", "sum4"), *((f"{name}_sum", f"{name}_squares") for name in observables or ())]
-
-
-def _named(names: list[tuple[str, str]], first: Floats, second: Floats) -> dict[str, Floats]:
-    parts = np.stack([first, second]).reshape(2, len(names), -1)
-    return {name: parts[k, i] for i, pair in enumerate(names) for k, name in enumerate(pair)}
 
 
 def points_to_record(ensemble: Ensemble, with_map: bool) -> Points:
@@ -179,8 +127,13 @@ def sample(
     def moments(batch: range) -> tuple[range, Moments]:
         samples, drift = sampled(batch)
         asked = slice(max(realizations.start - batch.start, 0), realizations.stop - batch.start)
-        kept = samples.reshape(len(batch), -1)[asked]
-        return batch, Moments(len(kept), kept.sum(axis=0), np.einsum("rp,rp->p", kept, kept), drift)
+        found = Moments.of_samples(samples.reshape(len(batch), -1)[asked], drift)
+        if not np.isfinite(found.sum4).all():
+            raise RunError(
+                f"{ensemble.name}: MD has given a number that is not finite. Lower time_step "
+                f"from {ensemble.time_step:g}, or choose units in which the values are nearer to 1."
+            )
+        return batch, found
 
     waiting = islice(batches(ensemble, engine, realizations), done, None)
     with in_order(moments, waiting, threads, engine) as parts:

@@ -8,6 +8,7 @@ import numpy as np
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.md import plain
+from hookechain.md.bounds import check_records
 from hookechain.md.ensemble import Ensemble
 from hookechain.md.half_steps import HalfSteps, HeatSupply, dashpot_factors
 from hookechain.md.integrator import DRIFTS, KICKS
@@ -141,6 +142,7 @@ class Trajectory:
     def record(self, records: Ints, cancelled: Callable[[], bool]) -> Floats:
         """Step on, and read each (step, part, row) of the state into a column."""
         scheme = self._scheme
+        check_records(records, self._step, len(self._state), scheme.chain.size + 1)
         out = np.empty(len(records))
         done = 0
         arrays = self._rows, self._forces, self._lost, scheme.numbers
@@ -149,7 +151,9 @@ class Trajectory:
                 raise KeyboardInterrupt
             heat = self._heat.at(self._step) if self._heat else None
             stop = self._step + _WORK // scheme.chain.size + 1
-            stop = min(stop, heat.stop) if heat else stop
+            if heat:
+                heat.check(self._step, 1, scheme.chain.size)
+                stop = min(stop, heat.stop)
             self._step, done = scheme.advance(*arrays, heat, records, out, self._step, done, stop)
         return np.asarray(out - _GLIDE * (records[:, 1] == 0))[None]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
+from hookechain.md.bounds import check_records
 from hookechain.md.half_steps import HeatSupply
 from hookechain.md.progress import State
 from hookechain.md.starts import Start
@@ -103,6 +104,8 @@ class Trajectories:
         """Step on, and read each (step, part, row) of the state into a column."""
         scheme = self._scheme
         lanes, fused = self._variant
+        parts, rows, _ = self._state.shape
+        check_records(records, self._step, parts, rows)
         out = np.empty((lanes, len(records)))
         done = 0
         arrays = self._state, self._lost, *scheme.forces, self._windows, self._scales, records, out
@@ -110,6 +113,8 @@ class Trajectories:
             if cancelled():
                 raise KeyboardInterrupt
             heat = self._heat.at(self._step) if self._heat else None
+            if heat:
+                heat.check(self._step, lanes, rows)
             options = scheme.ground, heat, lanes_of(lanes), fused, scheme.ensemble.keep_state
             self._step, done = kernel.advance(*arrays, self._step, done, _WORK, *options)
         return out
