@@ -103,7 +103,7 @@ def test_a_very_stiff_bond_makes_one_particle_of_two(stiffness, ends):
         profile = hc.Rectangle(start=chain.sites[10], width=30)
         return hc.exact(chain, profile, 100).temperature.to_numpy()
 
-    with pytest.warns(hc.InputWarning, match="may be off by .e-0[89]"):
+    with pytest.warns(hc.InputWarning, match="only to .e-0[89]"):
         found = solve({"particles": 1, "stiffness": stiffness}, {"particles": 1})
     assert np.r_[found[:60], found[60:62].sum(), found[62:]] == pytest.approx(
         solve({"particles": 1, "mass": 2}), abs=1e-8
@@ -250,7 +250,7 @@ def test_the_standing_wave_by_quadrature(end):
 )
 @pytest.mark.parametrize("quantity", ["temperature", "flux", "energy"])
 def test_the_ripple_of_a_long_history_equals_that_of_each_time(keys, quantity):
-    end = Reflection.of_left_end(hc.Chain(particles=50, **keys))
+    end = Reflection.of_end(hc.Chain(particles=50, **keys), 0)
     times = np.sort(np.random.default_rng(0).uniform(0, 400, 150))
     history = grid.Points.product(times, np.array([0, 7]))
     points = history.joined(grid.Points.product(np.array([401.0]), np.arange(50)))

@@ -27,11 +27,12 @@ def noise_matrix(motion: Equations, power: Floats) -> Floats:
 class Covariance(Route):
     """A covariance as the responses to as many random numbers as its rank, at any time."""
 
-    def __init__(self, motion: Equations, matrix: Floats) -> None:
-        self.hottest = float(matrix.diagonal()[motion.velocities].max())
-        factor, order, rank, _ = dpstrf(matrix, lower=True)
+    def __init__(self, motion: Equations, matrix: Floats, sizes: Floats | None = None) -> None:
+        """Each row keeps its digits beside its own size, or else beside the largest row's."""
+        sizes = np.ones(len(matrix)) if sizes is None else sizes
+        factor, order, rank, _ = dpstrf(matrix / sizes / sizes[:, None], lower=True)
         self._equations = motion
-        self._responses = np.tril(factor)[np.argsort(order), :rank]
+        self._responses = np.tril(factor)[np.argsort(order), :rank] * sizes[:, None]
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
         yield values_at(self._equations.rows(kind, sites), 0, self._responses).T

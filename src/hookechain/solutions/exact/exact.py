@@ -15,7 +15,7 @@ from hookechain.lattice.local import LocalChain, LocalState
 from hookechain.model.observables import OBSERVABLES, parts_read
 from hookechain.model.problem import MAX_TIME, Problem, Supply
 from hookechain.solutions.exact import choice, duhamel
-from hookechain.solutions.exact.extent import extent_of
+from hookechain.solutions.exact.extent import extent_of, rounding_error
 from hookechain.solutions.exact.images import splits_as_infinite
 from hookechain.solutions.exact.interface import Route
 from hookechain.solutions.exact.routes import ROUTES, RouteName, Workload, has_split
@@ -123,7 +123,18 @@ def _at_finite_times(problem: Problem, points: Points, names: Names) -> Floats:
 def _when_steady(problem: Problem, points: Points, names: Names) -> Floats:
     from hookechain.solutions.exact.steady import steady_state
 
-    return _Reader(problem, names, points.site)(steady_state(problem).route, np.inf)
+    steady = steady_state(problem)
+    routes = steady.routes
+    if problem.thermal and problem.chain.ring:
+        from hookechain.solutions.exact.starts import LastingStretch
+
+        routes = [*routes, LastingStretch(problem)]
+    read = _Reader(problem, names, points.site)
+    found = sum((read(each, np.inf) for each in routes), np.zeros((len(names), len(points.site))))
+    for row, name in zip(found, names, strict=True):
+        if name in OBSERVABLES and OBSERVABLES[name].formula is OBSERVABLES["flux"].formula:
+            row[:] = steady.flux[points.site - problem.chain.sites.start]
+    return found
 
 
 def _of_random_numbers(
@@ -216,9 +227,8 @@ def split_definitions(problem: Problem) -> dict[str, list[float]]:
 def warnings(problem: Problem) -> list[str]:
     """What a user of the solution must be told."""
     found = []
-    error = 2e-16 * problem.rate * problem.duration
-    if error > 1e-9 and not problem.chain.plain:
-        found.append(f"exact may be off by {error:.0e} of the heat: rounding, on so stiff a chain")
+    if (error := rounding_error(problem)) > 1e-9:
+        found.append(f"exact has the heat only to {error:.0e}: rounding, on so stiff a chain")
     if problem.steady:
         from hookechain.solutions.exact import steady
 

@@ -26,8 +26,15 @@ def extent_of(problem: Problem, time: float | None = None) -> int:
     return min(chain.cell * max(math.ceil(reached / chain.cell) + 1, 4), chain.size)
 
 
+def rounding_error(problem: Problem) -> float:
+    """As a share of the heat, at most. A plain chain's waves each have a closed form."""
+    return 0.0 if problem.chain.plain else 2e-16 * problem.rate * problem.duration
+
+
 def too_large(problem: Problem) -> str | None:
     chain = problem.chain
+    if (error := rounding_error(problem)) > 1e-3:
+        return f"on so stiff a chain, rounding could put it off by {error:.0e} by the last time"
     if problem.steady and chain.size > MAX_STEADY:
         return f"the steady state is limited to {MAX_STEADY:,} particles; ask for a late time"
     if problem.thermal and extent_of(problem) * len(problem.heated) > MAX_MODES**2 // 4:

@@ -56,6 +56,23 @@ class RandomStretches(Route):
         yield self._amplitudes * responses[:, columns] * (-1 if kind == "velocity" else 1)
 
 
+class LastingStretch(Route):
+    """What friction leaves of a ring's random stretches: their sum, which cannot change.
+
+    In the end all bonds have one tension, that sum over the ring's compliance.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._chain = problem.chain
+        springs = grid.bonds(problem.chain)[1:]
+        variance = np.sum(grid.bond_temperatures(problem)[1:] / springs)
+        self._stretches = np.sqrt(variance / springs) / np.sum(1 / springs)
+
+    def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        bonds = (sites - self._chain.sites.start) % self._chain.size
+        yield self._stretches[None, bonds] * (kind == "stretch")
+
+
 class MeanMotion(Route):
     """Its one response is no random number's. It is asked for ascending times."""
 

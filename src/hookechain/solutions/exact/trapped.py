@@ -20,17 +20,19 @@ from hookechain.solutions.exact.mirrored_modes import mirrored_pairs
 from hookechain.solutions.exact.precise_modes import DampedChain, Numbers, precision_for
 
 # Refinement is enough for a chain with no mode that decays at less than this share of its rate.
-_TOO_SLOW = 1e-11
+# A source can heat such a mode far above the others, whose digits must then be spared sooner.
+_TOO_SLOW, _TOO_SLOW_FOR_SOURCE = 1e-11, 1e-8
 # In any other chain, a mode counts as trapped below this share. Trapped modes form a cluster if
 # their frequencies differ by less than the same share.
 _TRAPPED = 1e-5
+_LOG_OF_LARGEST = 300.0  # of an amplitude whose square must be a double
 
 
-def trapped_clusters(values: Any, rate: float) -> list[Any]:
+def trapped_clusters(values: Any, rate: float, has_source: bool) -> list[Any]:
     """Where each cluster's λ are among the values. Most clusters have one mode."""
     decay, frequency = -values.real, values.imag
     trapped = np.flatnonzero((decay < _TRAPPED * rate) & (decay < frequency / 100))
-    if not (decay[trapped] < _TOO_SLOW * rate).any():
+    if not (decay[trapped] < (_TOO_SLOW_FOR_SOURCE if has_source else _TOO_SLOW) * rate).any():
         return []
     trapped = trapped[np.argsort(frequency[trapped])]
     apart = np.diff(frequency[trapped]) > _TRAPPED * frequency[trapped[1:]]
@@ -46,25 +48,20 @@ def _scaled(logs: Any) -> tuple[Any, Numbers]:
 class TrappedModes:
     """Those of positive frequency. Their complex conjugates add as much again."""
 
-    def __init__(
-        self, equations: Equations, values: Any, clusters: list[Any], power: Floats
-    ) -> None:
+    def __init__(self, equations: Equations, values: Any, clusters: list[Any]) -> None:
         """`values` are all the λ, to rounding."""
         self._equations = equations
-        self._power = power
         self._chain = DampedChain(equations.chain)
         stops = np.cumsum([len(cluster) for cluster in clusters], dtype=int)
         self._columns = [
             slice(stop - len(each), stop) for stop, each in zip(stops, clusters, strict=True)
         ]
-        precise, logs = self._resolved(values[np.concatenate(clusters)])
-        # Subnormal numbers in the tails would slow the products down.
-        self._modes = self._states(precise.astype(complex), np.exp(logs) * (logs.real > -100))
+        self._values, self._logs = self._resolved(values[np.concatenate(clusters)])
+        self._modes = self._states(self._logs)
         signs = np.full(equations.length, -1.0)
         signs[equations.velocities] = 1.0
-        norms = signs @ self._modes**2
-        self._duals = signs[:, None] * self._modes / norms
-        self._heat = [self._of_cluster(precise[k], logs[:, k], norms[k]) for k in self._columns]
+        self._norms = signs @ self._modes**2
+        self._duals = signs[:, None] * self._modes / self._norms
 
     def _resolved(self, estimates: Any) -> tuple[Numbers, Any]:
         """Each λ, with the digits that tell it from the others of its cluster, and ln u."""
@@ -83,22 +80,39 @@ class TrappedModes:
                 logs[:, columns] = chain.log_shapes(precise[columns])
         return precise, logs
 
-    def correction(self, covariance: Floats) -> Floats:
-        """What must be added to a covariance to give these modes their true heat."""
-        modes, duals = self._modes, self._duals
+    def removed_from(self, covariance: Floats) -> Floats:
+        """Without the heat of these modes. What they share with other modes stays."""
+        duals = self._duals
         moved = covariance @ duals.real.copy() - 1j * (covariance @ duals.imag.copy())
+        heats = [duals[:, columns].T @ moved[:, columns] for columns in self._columns]
+        return covariance - self._covariance(self._modes, heats)
+
+    def heat(self, power: Floats) -> Floats:
+        """The covariance that these modes alone have under this power on each particle."""
+        heats, log_sizes = [], []
+        for columns in self._columns:
+            heat = self._of_cluster(columns, power)
+            # A mode's size goes into its shape, so that an immense heat keeps its faint tails.
+            sizes = np.array([gmpy2.sqrt(abs(each)) or gmpy2.mpfr(1) for each in heat.diagonal()])
+            heats.append((heat / np.outer(sizes, sizes)).astype(complex))
+            log_sizes += [float(gmpy2.log(size)) for size in sizes]
+        if max(log_sizes) > _LOG_OF_LARGEST:
+            raise OverflowError
+        return self._covariance(self._states(self._logs + log_sizes), heats)
+
+    def _covariance(self, modes: Any, heats: list[Any]) -> Floats:
+        """From each cluster's W."""
         weighted = np.empty_like(modes)
-        for columns, heat in zip(self._columns, self._heat, strict=True):
-            weighted[:, columns] = modes[:, columns] @ (
-                heat - duals[:, columns].T @ moved[:, columns]
-            )
+        for columns, heat in zip(self._columns, heats, strict=True):
+            weighted[:, columns] = modes[:, columns] @ heat
         left, right = (np.hstack([each.real, each.imag]) for each in (weighted, modes))
         return np.asarray(2 * left @ right.T)
 
-    def _of_cluster(self, values: Numbers, logs: Any, norms: Any) -> Any:
+    def _of_cluster(self, columns: slice, power: Floats) -> Numbers:
         """W. The sizes of its gains and losses may lie beyond the range of doubles."""
+        values, logs = self._values[columns], self._logs[:, columns]
         mass, damping = self._mass_and_damping
-        heated, damped = np.flatnonzero(self._power), np.flatnonzero(damping)
+        heated, damped = np.flatnonzero(power), np.flatnonzero(damping)
         # Re λ has lost its digits to Im λ. The mode's balance of energy gives them back.
         at_dashpots, size = _scaled(logs[damped])
         inertia = 2 * mass @ np.exp(2 * logs.real)
@@ -107,17 +121,18 @@ class TrappedModes:
         losses = np.add.outer(decay, decay) - 1j * np.subtract.outer(frequency, frequency)
 
         at_supplies, size = _scaled(logs[heated])
-        driven = at_supplies * values.astype(complex) / norms
-        gains = (driven.T * (2 * self._power * mass)[heated]) @ driven.conj()
-        heat = (np.outer(size, size) * gains / losses).astype(complex)
-        return np.nan_to_num(heat, posinf=1e250, neginf=-1e250)
+        driven = at_supplies * values.astype(complex) / self._norms[columns]
+        gains = (driven.T * (2 * power * mass)[heated]) @ driven.conj()
+        return np.outer(size, size) * gains / losses
 
     @cached_property
     def _mass_and_damping(self) -> tuple[Floats, Floats]:
         return self._chain.mass.astype(float), self._chain.damping.astype(float)
 
-    def _states(self, values: Any, u: Any) -> Any:
-        """The modes as `Equations` has them, in columns."""
+    def _states(self, logs: Any) -> Any:
+        """The modes with these ln u, as `Equations` has them, in columns."""
+        values = self._values.astype(complex)
+        u = np.exp(logs) * (logs.real > -_LOG_OF_LARGEST)  # subnormal numbers would be slow
         equations = self._equations
         chain = self._equations.chain
         sites = np.arange(chain.size)
