@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
+from hookechain.analysis.seeds import is_seed, mean_over_seeds
 from hookechain.plots import style
 
 _MOST_IN_LEGEND = 10
@@ -14,15 +15,9 @@ _MOST_IN_LEGEND = 10
 
 def key_for_axis(table: pd.DataFrame, keys: list[str]) -> str | None:
     """The key of numbers with the most values. A seed is no axis."""
-    numbers = [key for key in keys if table[key].dtype.kind in "if" and not key.endswith("seed")]
+    numbers = [key for key in keys if table[key].dtype.kind in "if" and not is_seed(key)]
     finite = [key for key in numbers if np.isfinite(table[key]).all() and table[key].nunique() > 1]
     return max(finite, key=lambda key: table[key].nunique(), default=None)
-
-
-def _over_seeds(rows: pd.DataFrame) -> pd.Series:
-    """Cases that differ in a seed alone are a sample, whose spread gives the error."""
-    error = rows["value"].sem() if len(rows) > 1 else rows["error"].iloc[0]
-    return pd.Series({"value": rows["value"].mean(), "error": error})
 
 
 def _suits_logarithm(values: pd.Series, least_ratio: float) -> bool:
@@ -30,8 +25,8 @@ def _suits_logarithm(values: pd.Series, least_ratio: float) -> bool:
 
 
 def draw(panel: Axes, table: pd.DataFrame, keys: list[str]) -> None:
-    """`table` has a row for each case, with its `value`, its `error` and the swept keys."""
-    seeds = [key for key in keys if key.endswith("seed")]
+    """`table` has a row for each case, with its `value`, `error`, `STREAM` and swept keys."""
+    seeds = [key for key in keys if is_seed(key)]
     along = key_for_axis(table, keys) or keys[0]
     others = [
         key
@@ -42,14 +37,14 @@ def draw(panel: Axes, table: pd.DataFrame, keys: list[str]) -> None:
         table = table.assign(**{along: table[along].map(style.plain_text)})
     lines: Any = list(table.groupby(others, dropna=False)) if others else [((), table)]
     for index, (values, rows) in enumerate(lines):
-        means = rows.groupby(along)[["value", "error"]].apply(_over_seeds)
+        means = {x: mean_over_seeds(cases, seeds) for x, cases in rows.groupby(along)}
         colour, marker = style.SERIES[index % len(style.SERIES)]
         label = ", ".join(
             f"{style.plain_text(k)} = {style.plain_text(v)}"
             for k, v in zip(others, values, strict=True)
         )
         look: dict[str, Any] = {"c": colour, "marker": marker, "ms": 4, "lw": 0.9, "capsize": 2}
-        panel.errorbar(means.index, means["value"], means["error"], label=label, **look)
+        panel.errorbar(list(means), *np.transpose(list(means.values())), label=label, **look)
     if key_for_axis(table, keys) and _suits_logarithm(table[along], 4):
         panel.set_xscale("log")
         ticks = style.spread(sorted(set(table[along])), 7)

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from hookechain.analysis import sweeps
 from hookechain.analysis.metrics import md_checks, md_verdict, resolution_in_words
+from hookechain.analysis.seeds import STREAM
 from hookechain.errors import InputError
 from hookechain.lattice import grid
 from hookechain.methods import BEST_FIRST
@@ -39,6 +40,7 @@ class DrawnResult(NamedTuple):
     chain: Chain | None = None  # for the units
     source: str = ""  # the name of the frame that it came from, if several are drawn
     averaged: bool = False  # then its snapshots' rows are no part of its history
+    stream: str = ""  # cases that share it have the same random numbers
 
     def rows(
         self, view: int | None, units: style.Units = style.PAPER_UNITS
@@ -79,7 +81,9 @@ def _cases_of_sweep(table: pd.DataFrame) -> dict[str, DrawnResult]:
     cases = {}
     for name, (described, rows) in sweeps.split(table).items():
         problem = metadata[name]["settings"]["problem"] if metadata else described
-        cases[name] = _case(described["values"], rows, problem)
+        settings = metadata[name]["settings"] if metadata else {}
+        stream = f"{settings.get('seed')}/{settings.get('name', name)}"
+        cases[name] = _case(described["values"], rows, problem)._replace(stream=stream)
     return cases
 
 
@@ -96,7 +100,7 @@ def _last_values(cases: list[DrawnResult], name: str) -> pd.DataFrame:
             rows.append(
                 case.values | {"value": last[name], "error": last.get(f"{name}_stderr", 0.0)}
             )
-            rows[-1] |= {"result": case.source}
+            rows[-1] |= {"result": case.source, STREAM: case.stream}
     return pd.DataFrame(rows)
 
 
@@ -224,7 +228,7 @@ def draw(cases: list[DrawnResult], caption: list[str]) -> Figure:
     figure = style.Sheet((max(4 * columns + 1, 7), 0.9 + 3 * -(-count // columns)))
     axes = [figure.add_subplot(-(-count // columns), columns, n + 1) for n in range(count)]
     for name, table in levels.items():
-        keys = [key for key in table if key not in ("value", "error")]
+        keys = [key for key in table if key not in ("value", "error", STREAM)]
         against_key.draw(panel := axes.pop(), table, keys)
         panel.set(ylabel=units.quantities[name])
     looks = _looks(figure, axes, key, cases)
