@@ -1,7 +1,8 @@
-"""How well the continuum solutions' warnings tell a good snapshot from a bad one.
+"""How well the continuum solutions' warnings tell a good snapshot or history from a bad one.
 
-It draws seeded problems, and sets each snapshot's true error beside what the user is told. The
-error is the largest relative L2 distance from `exact` over the quantities that were asked for.
+It draws seeded problems, and sets each one's true error beside what the user is told. The error is
+the largest relative L2 distance from `exact` over the quantities that were asked for, along the
+chain or along the whole history.
 """
 
 import sys
@@ -26,11 +27,17 @@ BAD, GOOD = 0.25, 0.05
 MOST_SECONDS = 12  # for the truth
 
 
+def is_in_safe_range(problem: Problem) -> bool:
+    return not problem.history and is_safe(problem, problem.snapshots[0])
+
+
 def drawn(kind: str, seed: int) -> Problem:
     rng = np.random.default_rng([seed, list(DRAWS).index(kind)])
     while True:
         problem = random_problem(rng, *DRAWS[kind][1:])
-        if kind == "pulse" and not is_safe(problem, problem.snapshots[0]):
+        if kind == "pulse" and not is_in_safe_range(problem):
+            continue
+        if SOLUTIONS["continuum"].obstacle(problem):
             continue
         if all(each.cost(problem).seconds < MOST_SECONDS for each in SOLUTIONS.values()):
             return problem
@@ -38,12 +45,14 @@ def drawn(kind: str, seed: int) -> Problem:
 
 def trial(kind: str, seed: int) -> list[dict[str, object]]:
     problem, rows = drawn(kind, seed), []
-    time, truth = problem.snapshots[0], pd.DataFrame(SOLUTIONS["exact"].solve(problem).columns)
-    truth = truth[truth["time"] == time]
+    truth = pd.DataFrame(SOLUTIONS["exact"].solve(problem).columns)
     heat = np.linalg.norm(truth["temperature"])
     if truth["temperature"].max() < 1e-13 * problem.peak:  # only rounding is left to compare with
         return []
-    compared = work.work_at(problem, time) <= work.MOST_FOR_ONE_TIME
+    view = "a history"
+    if not problem.history:
+        is_compared = work.work_at(problem, problem.snapshots[0]) <= work.MOST_FOR_ONE_TIME
+        view = f"a snapshot, {'compared' if is_compared else 'too large to compare'}"
     for method in "continuum", "corrected":
         if SOLUTIONS[method].obstacle(problem):
             continue
@@ -56,16 +65,13 @@ def trial(kind: str, seed: int) -> list[dict[str, object]]:
             )
         warned = facts["warnings"] != doubts.warnings(problem)
         row = {"kind": kind, "seed": seed, "method": method, "error": max(errors)}
-        rows.append(row | {"warned": warned, "compared": compared, "safe": is_safe(problem, time)})
+        rows.append(row | {"warned": warned, "view": view, "safe": is_in_safe_range(problem)})
     return rows
 
 
 def table(trials: pd.DataFrame) -> None:
-    groups = {
-        "compared": trials[trials["compared"]],
-        "too large to compare": trials[~trials["compared"]],
-        "in the safe range, as if never compared": trials[trials["safe"]].assign(warned=False),
-    }
+    groups = dict(list(trials.groupby("view")))
+    groups["in the safe range, as if never compared"] = trials[trials["safe"]].assign(warned=False)
     print(
         "| Problems | Method | Drawn | Silent | Their error: median, largest "
         f"| Silent and over {BAD:.0%} off | Warned, of those under {GOOD:.0%} off |"

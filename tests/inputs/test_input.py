@@ -252,5 +252,5 @@ def test_a_bad_value_has_a_short_message_whatever_catches_it(kind):
 def test_a_gaussian_that_loses_heat_says_so():
     ring = hc.Chain(particles=100, ends="periodic")
     with pytest.warns(hc.InputWarning) as caught:
-        start = hc.exact(ring, hc.Gaussian(center=-50, sigma=4), 0).temperature
-    assert f"loses {1 - start.sum() / (4 * np.sqrt(2 * np.pi)):.0%}"[:-1] in str(caught[0].message)
+        start = hc.exact(ring, hc.Gaussian(center=-50, sigma=40), 0).temperature
+    assert f"loses {1 - start.sum() / (40 * np.sqrt(2 * np.pi)):.0%}"[:-1] in str(caught[0].message)

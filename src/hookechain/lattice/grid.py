@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from hookechain.model.chain import Chain
 from hookechain.model.problem import History, Problem, Supply
 from hookechain.model.profile import Table
-from hookechain.model.reach import of_heat, particles_needed
+from hookechain.model.reach import of_heat
 from hookechain.model.times import MAP_SITES, MAP_TIMES
 
 Floats = NDArray[np.float64]
@@ -108,7 +108,7 @@ def map_points(problem: Problem, time_step: float | None = None) -> Points:
         times = np.rint(times / time_step) * time_step
     reach = of_heat(problem, problem.duration)
     sites = problem.chain.sites
-    if particles_needed(problem, problem.duration) > len(sites) and problem.chain.ring:
+    if problem.chain.ring and 2 * max(-reach.start, reach.stop) > len(sites):
         reach = sites
     first = max(reach.start, sites.start)
     stop = min(reach.stop, sites.stop)
@@ -186,7 +186,7 @@ def initial_temperature(problem: Problem) -> Floats:
     sites = np.arange(problem.heated.start, problem.heated.stop)
     shape = profile.at(sites)
     temperature = np.zeros(problem.chain.size)
-    temperature[sites - problem.chain.sites.start] = shape
+    temperature[(sites - problem.chain.sites.start) % problem.chain.size] = shape
     if profile.mirrored:
         temperature[_mirror_index(problem, sites)] = shape
     return profile.temperature * temperature

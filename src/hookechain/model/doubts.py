@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
-from hookechain.model.reach import of_heat, particles_needed
+from hookechain.model.reach import particles_needed
 
 
 def cut_warning(problem: Problem, profile: Profile) -> str | None:
@@ -16,34 +16,29 @@ def cut_warning(problem: Problem, profile: Profile) -> str | None:
 def far_end_warning(problem: Problem) -> str | None:
     """What to tell a user whose chain is too short to stand for an infinite one."""
     chain = problem.chain
-    needed = particles_needed(problem, problem.duration)
     # These chains are meant to be finite.
     grating = chain.ring and any(shape.endless for shape in problem.shapes.values())
     drained = problem.driven and (chain.friction or chain.walls[1].damping)
-    filled = problem.motion or (problem.thermal and len(problem.heated) == chain.size)
-    if needed <= chain.size or grating or drained or filled or not problem.duration:
+    filled = problem.thermal and len(problem.heated) == chain.size
+    if grating or drained or filled or not (problem.has_heat and problem.duration):
         return None
-    event = "goes round the ring" if problem.chain.ring else "reaches the far end"
-    if problem.chain.ring and len(of_heat(problem, problem.duration)) <= problem.chain.size:
-        event = "crosses the point where the ring's numbering closes"
-    included = "The exact solution and MD include that; the continuum solutions do not. "
+    if (needed := particles_needed(problem, problem.duration)) <= chain.size:
+        return None
+    event = "goes round the ring" if chain.ring else "reaches the far end"
     return (
-        f"heat {event} by t = {problem.duration:g}. {included if problem.profile else ''}"
+        f"heat {event} by t = {problem.duration:g}, and every method includes that. "
         f"With {needed:,} particles the chain behaves as infinite"
     )
 
 
 def _of_laws(chain: Chain) -> Iterator[str]:
     laws = {"bond": chain.bond_law, "onsite": chain.onsite_law}
-    used = {key for law in laws.values() if law for key in law.constants}
     for key, law in laws.items():
         if law and getattr(chain, key) is not None:
             at_rest = [float(law.functions.force(0.0, *kind)) for kind in chain.kinds_of(law)]
             force = max(at_rest, key=abs)
             if abs(force) > 1e-12:
                 yield f"the {key} force is {force:.3g} at rest, so the chain may start to move"
-    if unused := [name for name in chain.parameter_names if f"parameters.{name}" not in used]:
-        yield f"no formula uses the parameters {', '.join(unused)}"
 
 
 def warnings(problem: Problem) -> list[str]:

@@ -80,7 +80,7 @@ class Problem(Value):
     def _check(self) -> Self:
         if not self.chain.ring and self.velocities.mirror != "none":
             raise InputError("mirrored velocities need ends: periodic", "velocities.mirror")
-        if not (self.profile or self.driven or self.motion):
+        if not (self.has_heat or self.motion):
             raise InputError(
                 "missing, so there is no heat: give a profile, a source or a bath, or motion",
                 "profile",
@@ -132,6 +132,8 @@ class Problem(Value):
         room = self.room_of(shape)
         place = "half of the ring that is mirrored" if shape.mirrored else "chain"
         outside = f"outside the {place} (particles {room.start} to {room.stop - 1})"
+        if room != self.chain.sites and not shape.mirrored:
+            outside = f"which is more than the ring's {len(room):,}"
         if error := shape.misfit(room, outside):
             raise InputError(error.message, f"{key}.{error.key}".rstrip("."))
         if not self.heated_by(shape):
@@ -172,8 +174,20 @@ class Problem(Value):
             )
 
     def room_of(self, shape: Profile | None) -> range:
-        """The particles that a shape, without its mirror image, may heat."""
-        return range(self.chain.size // 2) if shape and shape.mirrored else self.chain.sites
+        """The particles that a shape, without its mirror image, may heat.
+
+        A ring has no seam, so there they are numbered on past its last particle, or back past its
+        first. A shape that lies wholly beyond those numbers is more likely a mistake.
+        """
+        sites = self.chain.sites
+        if shape and shape.mirrored:
+            return range(len(sites) // 2)
+        if shape and self.chain.ring and not shape.endless:
+            hot = shape.heated()
+            if hot.start < sites.stop and hot.stop > sites.start:
+                first = math.ceil(shape.middle - len(sites) / 2)
+                return range(first, first + len(sites))
+        return sites
 
     def heated_by(self, shape: Profile | None) -> range:
         """From the shape's first heated particle to its last, without the mirror image."""
@@ -206,6 +220,11 @@ class Problem(Value):
         return self.source is not None or self.chain.has_bath
 
     @property
+    def has_heat(self) -> bool:
+        """With none, there are no random numbers, and all realizations are the same."""
+        return self.profile is not None or self.driven
+
+    @property
     def supplies(self) -> list[Supply]:
         """The source, and then the baths."""
         return list(self._known_supplies)
@@ -233,12 +252,16 @@ class Problem(Value):
 
     @remembered
     def peak(self) -> float:
-        """The highest temperature: a profile's or a bath's, and roughly what the rest adds."""
+        """The highest temperature, with roughly what the motion adds."""
+        of_motion = float(self.motion.energies(self.chain).max()) if self.motion else 0.0
+        return self.peak_of_heat + 2 * of_motion
+
+    @property
+    def peak_of_heat(self) -> float:
+        """The highest temperature of a profile or a bath, and roughly what a source adds."""
         chain = self.chain
         peak = max(wall.temperature or 0.0 for wall in chain.walls)
         peak = max(peak, self.profile.peak if self.profile else 0.0)
-        if self.motion:
-            peak += 2 * float(self.motion.energies(chain).max())
         if source := self.source:
             time = min(source.until or math.inf, self.duration or MAX_TIME)
             time = min(time, 1 / chain.friction) if chain.friction else time
@@ -267,6 +290,18 @@ class Problem(Value):
     def sampled_times(self) -> int:
         """At how many finite times the whole chain is wanted, with all those of an average."""
         return len(self.finite_snapshots) * (self.average.count if self.average else 1)
+
+    @property
+    def sampled_intervals(self) -> list[tuple[str, float]]:
+        """The times that MD's step must divide, each with its key."""
+        times = [("snapshots", time) for time in self.finite_snapshots]
+        if self.average:
+            times.append(("average.every", self.average.every))
+        if self.source and self.source.until and self.source.until < self.duration:
+            times.append(("source.until", self.source.until))
+        if self.history:
+            times += [("history.every", self.history.every), ("history", self.history.last)]
+        return times
 
     @property
     def computed_points(self) -> int:

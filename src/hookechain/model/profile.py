@@ -5,6 +5,7 @@ A new shape is one class here, and its line in `SHAPES`. It gives its straight `
 """
 
 import math
+import os
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
@@ -75,6 +76,11 @@ class Profile(Value):
         pieces = self.pieces()
         return range(math.ceil(pieces[0].start), math.ceil(pieces[-1].stop))
 
+    @property
+    def middle(self) -> float:
+        hot = self.heated()
+        return (hot.start + hot.stop - 1) / 2
+
     def core(self) -> range:
         """The particles whose heat is worth following, which leaves out any faint tails."""
         return self.heated()
@@ -137,7 +143,7 @@ class Point(Profile):
 
 
 class Gaussian(Smooth):
-    """exp(-(x - center)² / 2·sigma²). The chain's ends cut its tails."""
+    """exp(-(x - center)² / 2·sigma²). The chain's ends cut its tails, or a ring's far side does."""
 
     shape: Literal["gaussian"] = "gaussian"
     center: Position
@@ -152,6 +158,10 @@ class Gaussian(Smooth):
 
         return np.exp(-0.5 * ((x - self.center) / self.sigma) ** 2)
 
+    @property
+    def middle(self) -> float:
+        return self.center
+
     def core(self) -> range:
         return self.heated(sigmas=5.5) or self.heated()  # down to 3e-7 of the height
 
@@ -165,13 +175,14 @@ class Gaussian(Smooth):
     def surprise(self, room: range, ring: bool) -> str | None:
         """It may be meant to lean on x = 0, but hardly on any other edge."""
         gaps = [room.stop - 0.5 - self.center]
-        if room.start:
+        if ring and not self.mirrored:
             gaps.append(self.center - room.start + 0.5)
         lost = sum(math.erfc(gap / self.sigma / math.sqrt(2)) / 2 for gap in gaps)
         if lost < 1e-3:
             return None
-        edge = "where the ring's numbering closes" if ring else "at the far end"
-        return f"the Gaussian is cut {edge}, and loses {lost:.1%} of its heat; move its center"
+        edge = "on the far side of the ring" if ring else "at the far end"
+        cure = "make it narrower" if ring and not self.mirrored else "move its center"
+        return f"the Gaussian is cut {edge}, and loses {lost:.1%} of its heat; {cure}"
 
 
 class Sine(Smooth):
@@ -232,6 +243,18 @@ class Uniform(Smooth):
         return 0 * x + 1.0
 
 
+class FoundFile(NamedTuple):
+    """A table's `file` that was found in another folder than the working one."""
+
+    written: str
+    path: str
+
+
+def shown_name(file: str) -> str:
+    """For results and pages, which must not show the folders of the user's machine."""
+    return os.path.basename(file) if os.path.isabs(file) else file
+
+
 class Table(Profile):
     """Linear between (position, temperature) rows and zero outside. Give `file` or `rows`.
 
@@ -261,7 +284,8 @@ class Table(Profile):
         columns = _checked_columns(data.get("columns"), rows is None, quantity)
         try:
             if rows is None:
-                return data | {"file": str(file), "rows": read_table(str(file), columns, quantity)}
+                written, path = file if isinstance(file, FoundFile) else (str(file), str(file))
+                return data | {"file": written, "rows": read_table(path, columns, quantity)}
             numbered = _numbered(rows, quantity)
             return data | {"rows": Rows.checked(numbered, "the table", "row", quantity)}
         except InputError as error:

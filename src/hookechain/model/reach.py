@@ -2,8 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
 
 from hookechain.model.problem import Problem
+from hookechain.model.profile import Point, Profile
 from hookechain.model.strain import hot_stiffness
 
 
@@ -12,40 +16,71 @@ def top_speed(foundation: float) -> float:
     return 2 / (math.sqrt(foundation + 4) + math.sqrt(foundation))
 
 
-def _cores(problem: Problem) -> Iterator[range]:
-    """Where each source of heat is felt at once."""
-    if problem.motion:
-        yield problem.chain.sites
+def _cores(problem: Problem) -> Iterator[tuple[Profile, range]]:
+    """Each shape and each bath, with the particles that feel it at once, but for a mirror image."""
     for shape in problem.shapes.values():
         room = problem.room_of(shape)
         core = shape.core()
-        hot = range(max(room.start, core.start), min(room.stop, core.stop))
-        yield range(-hot.stop if shape.mirrored else hot.start, hot.stop)
+        yield shape, range(max(room.start, core.start), min(room.stop, core.stop))
     for site, wall in zip((0, problem.chain.size - 1), problem.chain.walls, strict=True):
         if wall.temperature:
-            yield range(site, site + 1)
+            yield Point(site=site), range(site, site + 1)
 
 
-def _speed(problem: Problem) -> float:
-    """Of sound, with the bonds as stiff as the heat makes them."""
+def _span(problem: Problem) -> range:
+    """From the lowest number of a particle that is heated at once to the highest."""
+    cores = list(_cores(problem))
+    first = min(-hot.stop if shape.mirrored else hot.start for shape, hot in cores)
+    return range(first, max(hot.stop for _, hot in cores))
+
+
+@lru_cache(maxsize=4)
+def heated_arc(problem: Problem) -> range:
+    """The shortest arc of a ring that holds all those particles, however they are numbered."""
+    size = problem.chain.size
+    warm = []
+    for shape, hot in _cores(problem):
+        sites = np.arange(hot.start, hot.stop)
+        sites = sites[shape.at(sites) > 0]
+        warm += [sites, -1 - sites] if shape.mirrored else [sites]
+    places = np.unique(np.concatenate(warm) % size)
+    if not len(places):
+        return range(0)
+    gaps = np.diff(places, prepend=places[-1] - size)
+    first = int(places[gaps.argmax()])
+    return range(first, first + size + 1 - int(gaps.max()))
+
+
+def _speeds(problem: Problem) -> list[float]:
+    """Of sound in each part of the chain, with the bonds as stiff as the heat makes them."""
     chain = problem.chain
-    law = problem.chain.bond_law
+    law = chain.bond_law
     if law.harmonic:
-        return chain.sound_speed
+        return [math.sqrt(part.stiffness / part.mass) for part in chain.parts]
     kinds = chain.kinds_of(law)
     if len(kinds) > 8:  # so many are not worth finding one by one
         stiffest = max(hot_stiffness(law, kind, problem.peak) for kind in kinds)
-        return math.sqrt(stiffest / min(part.mass for part in chain.parts))
-    return max(
+        return [math.sqrt(stiffest / part.mass) for part in chain.parts]
+    return [
         math.sqrt(hot_stiffness(law, chain.constants_of(law, part), problem.peak) / part.mass)
         for part in chain.parts
-    )
+    ]
 
 
-def _run(problem: Problem, time: float) -> int:
-    """How many particles ahead of its start heat is felt by this time."""
+def _speed_across(problem: Problem, particles: range) -> float:
+    """Their number over the time that sound takes. One light particle hardly shortens that."""
     chain = problem.chain
-    run = time * _speed(problem)
+    speeds = _speeds(problem)
+    if not particles or min(speeds) in (0, max(speeds)):
+        return max(speeds)
+    delays = np.repeat(np.reciprocal(speeds), [part.particles for part in chain.parts])
+    places = np.arange(particles.start, particles.stop) - chain.sites.start
+    return float(1 / delays[places % len(delays)].mean())
+
+
+def _ahead(problem: Problem, run: float) -> int:
+    """How many particles ahead of its start heat is felt, once sound has run so far."""
+    chain = problem.chain
     # The front has an Airy tail, in which the temperature is near 1e-10 this far ahead.
     ahead = run + 3 * run ** (1 / 3) + 2
     if chain.pinned and chain.uniform and chain.harmonic:
@@ -56,17 +91,23 @@ def _run(problem: Problem, time: float) -> int:
 
 
 def of_heat(problem: Problem, time: float) -> range:
-    """The particles that heat would reach by this time, were there no far end."""
+    """No other particles are warm or moving by this time, were there no far end."""
+    chain = problem.chain
     if time == math.inf:
-        return problem.chain.sites
-    cores = list(_cores(problem))
-    ahead = _run(problem, time)
-    first = min(hot.start for hot in cores)
-    stop = max(hot.stop for hot in cores)
-    return range(first - ahead if problem.chain.ring else max(first - ahead, 0), stop + ahead)
+        return chain.sites
+    hot = chain.sites if problem.motion else _span(problem)
+    ahead = _ahead(problem, time * max(_speeds(problem)))
+    return range(hot.start - ahead if chain.ring else max(hot.start - ahead, 0), hot.stop + ahead)
 
 
 def particles_needed(problem: Problem, time: float) -> int:
-    """The size from which the chain behaves as (semi-)infinite up to this time."""
-    reach = of_heat(problem, time)
-    return 2 * max(-reach.start, reach.stop) if problem.chain.ring else reach.stop
+    """The size from which the chain behaves as (semi-)infinite for its heat, up to this time."""
+    chain = problem.chain
+    if time == math.inf:
+        return chain.size
+    if chain.ring:
+        hot = heated_arc(problem)
+        speed = _speed_across(problem, range(hot.stop, hot.start + chain.size))
+        return len(hot) + 2 * _ahead(problem, time * speed)
+    stop = _span(problem).stop
+    return stop + _ahead(problem, time * _speed_across(problem, range(stop, chain.size)))

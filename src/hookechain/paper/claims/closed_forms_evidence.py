@@ -10,7 +10,7 @@ from hookechain.lattice.grid import Ints, Points
 from hookechain.model.chain import Chain
 from hookechain.model.ends import End
 from hookechain.model.problem import Problem, Velocities
-from hookechain.model.profile import Gaussian, Point, Rectangle, Step
+from hookechain.model.profile import Gaussian, Point, Rectangle, Step, Table
 from hookechain.paper import formulas
 from hookechain.paper import settings as paper
 from hookechain.paper.claims.fields import PROFILES, Solver, field, mean_at_end
@@ -52,7 +52,9 @@ def other_ends(time: float = 40.0, particles: int = 24) -> pd.DataFrame:
     frames = []
     for name, ends in _OTHER_ENDS.items():
         chain = Chain(particles=particles, ends=ends)
-        problem = Problem(chain=chain, profile=Gaussian(center=3, sigma=3), snapshots=(time,))
+        sites = np.array(chain.sites)
+        heat = Table(rows=np.c_[sites, Gaussian(center=3, sigma=3).at(sites)])
+        problem = Problem(chain=chain, profile=heat, snapshots=(time,))
         initial = grid.initial_temperature(problem)
         points = grid.wanted_points(problem)
         columns = {

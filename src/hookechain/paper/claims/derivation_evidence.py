@@ -18,7 +18,7 @@ from hookechain.model.problem import Problem
 from hookechain.model.profile import Gaussian, Profile, Rectangle
 from hookechain.paper import derivation, formulas
 from hookechain.paper import settings as paper
-from hookechain.solutions.continuum import corrected
+from hookechain.solutions.continuum.ripple import ripple
 from hookechain.solutions.exact import exact
 from hookechain.solutions.exact.extent import horizon
 
@@ -177,7 +177,7 @@ def fast(until: int = 20, distance: float = 5.0, discrete: _Splitter = exact.sol
             for factor in (derivation.eq27(times), eq28)
         ]
         at_end = _eq17(discrete, "fast", Gaussian(center=0, sigma=sigma), times, [0])[:, 0]
-        less_ripple = at_end - corrected.ripple_term(1.0, np.zeros(len(times), int), times)
+        less_ripple = at_end - ripple("temperature", np.zeros(len(times), int), times, None)
         rows.append(
             {
                 "sigma": sigma,

@@ -11,8 +11,8 @@ from hookechain.model.problem import Problem
 from hookechain.paper.studies.shared import stretch_of_rectangle
 from hookechain.paper.trends import largest
 from hookechain.paper.verdict import Claims, Data, Outcome, outcome
-from hookechain.solutions.continuum.continuum import with_image
-from hookechain.solutions.continuum.corrected import Stairs, at_any_end
+from hookechain.solutions.continuum.corrected import Stairs, travelling, with_standing_waves
+from hookechain.solutions.continuum.mirrors import Mirrors
 from hookechain.solutions.continuum.reflection import Reflection
 from hookechain.solutions.exact.exact import solve
 
@@ -25,7 +25,8 @@ def _junction(problem: Problem, exact: pd.DataFrame) -> pd.DataFrame:
     n = np.arange(BOUNDARY)
     initial = grid.initial_temperature(problem)[soft.particles :]
     end = Reflection.of_soft_chain(soft.stiffness)
-    stairs = Stairs(initial)
+    mirrors = Mirrors(losses=(end, None))
+    stairs = Stairs(initial, mirrors, time)
     points = Points.product(np.array([time]), n)
     last = exact[exact["time"] == time]["temperature"].to_numpy()[soft.particles :]
     alone = problem.shapes["profile"].model_copy(
@@ -42,9 +43,9 @@ def _junction(problem: Problem, exact: pd.DataFrame) -> pd.DataFrame:
         "coefficient": largest(last[n] - solve(free, points)["temperature"]) / soft.stiffness,
         "first_order": largest(slope),
     }
-    formula = at_any_end(initial, points, end, True, ("temperature",))["temperature"]
+    formula = with_standing_waves(initial, points, mirrors, [end], ("temperature",))["temperature"]
     temperatures = {"quantity": "temperature", "at": n, "exact": last[n], "formula": formula}
-    predicted = with_image(stairs.wave, 0 * times, times, end, flux=True)
+    predicted = travelling(initial, mirrors, 0 * times, times, flux=True)
     fluxes = {
         "quantity": "flux",
         "at": times,

@@ -1,8 +1,8 @@
 """The paper's continuum solution at x = n: Eq. 16 on an open chain, Eq. 40 on a ring.
 
-An end that is not free sends back |R|² of the heat. t is the distance that the fastest wave has
-run: v_s·t, or less on a foundation. Friction multiplies all by exp(-ηt), and `rays` adds the heat
-of sources and baths.
+`mirrors` adds up the reflections at both ends, or the laps round a ring. t is the distance that the
+fastest wave has run: v_s·t, or less on a foundation. Friction multiplies all by exp(-ηt), and
+`rays` adds the heat of sources and baths.
 """
 
 from collections.abc import Callable
@@ -26,8 +26,8 @@ from hookechain.model.profile import (
     Uniform,
 )
 from hookechain.solutions.continuum import rays
-from hookechain.solutions.continuum.dispersion import FADED, Dispersion
-from hookechain.solutions.continuum.reflection import Reflection
+from hookechain.solutions.continuum.dispersion import Dispersion
+from hookechain.solutions.continuum.mirrors import Mirrors, Wave
 from hookechain.solutions.continuum.travelling import (
     Linear,
     Weight,
@@ -35,39 +35,13 @@ from hookechain.solutions.continuum.travelling import (
     of_sine,
     weighted_point_wave,
 )
+from hookechain.solutions.continuum.work import FADED
 
-# The heat at (x, t) on an infinite chain, each angle with a weight if one is given.
-Wave = Callable[..., Floats]
 Found = dict[str, Floats]
 OfPulse = Callable[[Problem, Profile, Points], Found]
 
 
-def with_image(
-    wave: Wave, x: Floats, t: Floats, loss: Reflection | None = None, flux: bool = False
-) -> Floats:
-    """Add the wave of the profile's mirror image, which is Eq. 16's reflected wave.
-
-    `loss` is the end, unless it returns all the heat. The flux weights each wave by its velocity.
-    """
-    weight = Weight(np.sin) if flux else None
-    if loss:
-
-        def returned(angle: Floats) -> Floats:
-            share = np.zeros_like(angle)
-            for theta, part in loss.waves.with_speed(angle):
-                share += part * np.abs(loss.coefficient(theta)) ** 2
-            return share * np.sin(angle) if flux else share
-
-        weight = Weight(returned, (np.pi - loss.panels()[::-1]) / 2)
-    image = -x[::-1], t[::-1]  # reversed, so that neighbours ascend
-    return _incident(wave, x, t, flux) + (wave(*image, weight) if weight else wave(*image))[::-1]
-
-
-def _incident(wave: Wave, x: Floats, t: Floats, flux: bool) -> Floats:
-    return -wave(x, t, Weight(np.sin)) if flux else wave(x, t)
-
-
-def _wave_of_point(site: int, x: Floats, t: Floats, weight: Weight | None = None) -> Floats:
+def _wave_of_point(site: int, x: Floats, t: Floats, weight: Weight | None) -> Floats:
     """Eq. 32 is infinite on a front, so the particle whose cell holds one gets the cell's mean."""
     cell_mean = Linear(np.array([[site - 0.5], [site + 0.5], [1.0], [1.0]])).wave(x, t, weight)
     on_front = np.abs(np.abs(x - site) - t) < 0.5
@@ -76,22 +50,26 @@ def _wave_of_point(site: int, x: Floats, t: Floats, weight: Weight | None = None
 
 def _wave(problem: Problem, profile: Profile) -> Wave:
     """Of the profile at unit height, with no image. Some shapes have a sharper way than pieces."""
-    if isinstance(profile, Uniform):  # a sine knows how to go round a ring
-        profile = Sine(mean=1, amplitude=0, wavelength=1e9, mirrored=profile.mirrored)
+    room = problem.room
+    whole_ring = problem.chain.ring and not profile.mirrored
+    if isinstance(profile, Uniform):
+        profile = Sine(mean=1, amplitude=0, wavelength=1e9)
     if isinstance(profile, Sine):
-        return partial(of_sine, profile, problem.room, problem.chain.ring and not profile.mirrored)
+        return partial(of_sine, profile, room.start - whole_ring / 2, len(room))
     if isinstance(profile, Point):
         return partial(_wave_of_point, profile.site)
     if isinstance(profile, Gaussian):
-        return partial(of_gaussian, profile, problem.room)
+        return partial(of_gaussian, profile, room)
     if isinstance(profile, Table):
         x, heights = grid.table_columns(profile)
+        if whole_ring and 0 < x[0] + len(room) - x[-1] <= 1:  # its last row lies beside its first
+            x, heights = np.append(x, x[0] + len(room)), np.append(heights, heights[0])
         pieces = np.array([x[:-1], x[1:], heights[:-1], heights[1:]])
     elif isinstance(profile, Smooth):
         pieces = np.array(profile.pieces_on(problem.heated), dtype=float).T
     else:
         pieces = np.array(profile.pieces(), dtype=float).T
-    start = -np.inf if problem.chain.ring and not profile.mirrored else 0.0
+    start = -np.inf if whole_ring else 0.0
     pieces = pieces[:, (pieces[1] > start) & pieces[2:].any(axis=0)]
     if not pieces.size:  # the heat is on particle 0 and left of it
         return lambda x, *_: np.zeros(len(x))
@@ -125,12 +103,10 @@ def _of_pulse(problem: Problem, profile: Profile, points: Points) -> Found:
     speed = chain.sound_speed * waves.top_speed
     t = speed * points.time
     initial = grid.initial_temperature(problem)[points.site - chain.sites.start]
-    loss = Reflection.of_left_end(chain) if chain.walls[0].damping else None
+    mirrors = Mirrors.of(problem)
 
     def travelling(flux: bool) -> Floats:
-        alone = chain.ring and not profile.mirrored
-        heat = _incident(wave, x, t, flux) if alone else with_image(wave, x, t, loss, flux)
-        return profile.temperature * heat
+        return profile.temperature * mirrors.heat(wave, problem.heated, x, t, flux)
 
     slow = np.where(t > 0, travelling(False), initial / 2)
     fast = fast_term(initial, chain.sound_speed * points.time, waves)

@@ -1,4 +1,4 @@
-"""A continuum solution that keeps the standing wave at the left end; docs/ends.md derives it.
+"""A continuum solution that keeps the standing wave at each end; docs/ends.md derives it.
 
 For a free end that term is in the paper's Eq. 22, and lost in Eq. 24. Particle j fills the cell
 [j, j+1), so the profile is a staircase, and t is the distance v_s·t that sound has run.
@@ -12,25 +12,33 @@ from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
-from hookechain.solutions.continuum.continuum import Found, fast_term, with_all_heat, with_image
-from hookechain.solutions.continuum.dispersion import Dispersion
+from hookechain.solutions.continuum.continuum import Found, fast_term, with_all_heat
 from hookechain.solutions.continuum.harmonics import wave_integral, wave_sums
+from hookechain.solutions.continuum.mirrors import Mirrors
 from hookechain.solutions.continuum.reflection import Complexes, Reflection
 from hookechain.solutions.continuum.ripple import ripple
 from hookechain.solutions.continuum.travelling import Linear, front_angle
 
+_FREE = Reflection(np.zeros_like)
+
 
 class Stairs:
-    """The initial temperature, constant on each particle's cell."""
+    """The initial temperature, constant on each particle's cell, as the left end sees it.
 
-    def __init__(self, initial: Floats) -> None:
-        rises = np.diff(initial, prepend=0.0, append=0.0)
-        edges = np.flatnonzero(rises)
+    Beyond the far end it sees the chain's images, for as far as the fastest wave will `run`.
+    """
+
+    def __init__(self, initial: Floats, mirrors: Mirrors, run: float) -> None:
+        self._mirrors = mirrors
+        self._size = len(initial)
+        crossings = int(2 * run / mirrors.period)
+        unfolded = np.pad(initial, (0, crossings * self._size), "symmetric")
+        rises = np.diff(unfolded, prepend=0.0, append=0.0)
+        edges = np.union1d(np.flatnonzero(rises), self._size * np.arange(1, crossings + 1))
         self.edges = edges.astype(float)
         self.rises = rises[edges]
-        self._heights = np.append(initial, 0)
-        pieces = np.array([edges[:-1], edges[1:], initial[edges[:-1]], initial[edges[:-1]]])
-        self.wave = Linear(pieces[:, pieces[2] > 0]).wave
+        self.has_lost_heat = crossings > 0 and any(mirrors.losses)
+        self._heights = np.append(unfolded, 0)
 
     def wave_numbers(self, t: float) -> Floats:
         """The θ whose group velocity cos(θ/2) brings heat from each edge to the end; 0 if none."""
@@ -51,7 +59,11 @@ class Stairs:
 
         def amplitude(theta: Floats) -> Complexes | Floats:
             cell = (t * end.waves.speed(theta)).astype(np.int64)
-            return np.asarray(factor(theta) * self._heights.take(cell, mode="clip"))
+            heat = self._heights.take(cell, mode="clip")
+            if self.has_lost_heat:
+                crossed = cell // self._size
+                heat = heat * self._mirrors.returned(theta, crossed // 2, (crossed + 1) // 2)
+            return np.asarray(factor(theta) * heat)
 
         branches = end.waves.with_speed(front_angle(self.edges, end.waves.top_speed * t))
         edges = np.concatenate([theta for theta, _ in branches])
@@ -59,22 +71,14 @@ class Stairs:
         return wave_integral(amplitude, panels, n, rate) / (2 * np.pi)
 
 
-def jump_term(initial: Floats, n: Ints, t: Floats, end: Reflection | None = None) -> Floats:
+def jump_term(stairs: Stairs, end: Reflection | None, n: Ints, t: float) -> Floats:
     """The standing wave, (1/2π) ∫₀^π Re(R·exp(i(2n+1)θ))·T⁰(t·cos(θ/2)) dθ. None is a free end."""
-    stairs = Stairs(initial)
-    jump = np.zeros(len(n))
-    for time, rows in Points(t, n).by_time():
-        if end:
-            jump[rows] = stairs.arriving(end.coefficient, end, n[rows], time)
-        else:  # with R = 1, integrating by parts leaves a sum over the staircase's edges
-            sums = wave_sums(stairs.rises, stairs.wave_numbers(time), n[rows])
-            jump[rows] = sums.imag / (2 * np.pi * (2 * n[rows] + 1))
-    return jump
-
-
-def ripple_term(at_end: float, n: Ints, t: Floats, end: Reflection | None = None) -> Floats:
-    """What a heated end sends out at the speed of sound: T₀⁰·J_(4n+2)(4t)/2 for a free one."""
-    return at_end * ripple("temperature", n, t, end) if at_end else np.zeros(len(n))
+    if end or stairs.has_lost_heat:
+        end = end or _FREE
+        return stairs.arriving(end.coefficient, end, n, t)
+    # With R = 1, integrating by parts leaves a sum over the staircase's edges.
+    sums = wave_sums(stairs.rises, stairs.wave_numbers(t), n)
+    return np.asarray(sums.imag / (2 * np.pi * (2 * n + 1)))
 
 
 def _standing_energy(stairs: Stairs, end: Reflection, n: Ints, t: float) -> Floats:
@@ -97,44 +101,85 @@ def _standing_energy(stairs: Stairs, end: Reflection, n: Ints, t: float) -> Floa
     return energy
 
 
-def at_any_end(
+def travelling(
+    initial: Floats, mirrors: Mirrors, x: Floats, run: Floats, flux: bool = False
+) -> Floats:
+    """Eq. 16's slow term of the staircase, or its flux."""
+    edges = np.flatnonzero(np.diff(initial, prepend=0.0, append=0.0))
+    pieces = np.array([edges[:-1], edges[1:], initial[edges[:-1]], initial[edges[:-1]]])
+    wave = Linear(pieces[:, pieces[2] > 0]).wave
+    return mirrors.heat(wave, range(edges[0], edges[-1]), x, run, flux)
+
+
+def _add_end(
+    found: Found, initial: Floats, mirrors: Mirrors, end: Reflection | None, points: Points
+) -> None:
+    """Add the left end's standing wave, and the ripple that it sends out if it is heated."""
+    run = (end or _FREE).waves.top_speed * points.time.max()
+    if run < np.flatnonzero(initial)[0]:  # no heat has come yet
+        return
+    stairs = Stairs(initial, mirrors, run)
+    for time, rows in points.by_time():
+        n = points.site[rows]
+        if "temperature" in found:
+            found["temperature"][rows] += jump_term(stairs, end, n, time)
+        if "energy" in found:
+            found["energy"][rows] += _standing_energy(stairs, end or _FREE, n, time)
+    for name in found if initial[0] else ():
+        found[name] += initial[0] * ripple(name, points.site, points.time, end)
+
+
+def with_standing_waves(
     initial: Floats,
     points: Points,
-    end: Reflection | None,
-    lossy: bool,
+    mirrors: Mirrors,
+    ends: list[Reflection | None],
     quantities: tuple[str, ...],
-) -> dict[str, Floats]:
-    """The quantities at the points, in units where m = c = 1. None is a free end."""
+) -> Found:
+    """The quantities at the points, in units where m = c = 1.
+
+    `ends` has the left end, and the right one if the chain has one. None is a free end.
+    """
     t, n = points
-    stairs = Stairs(initial)
-    loss = end if lossy else None
-    waves = end.waves if end else Dispersion()
+    x = n.astype(float)
+    waves = (ends[0] or _FREE).waves
     run = waves.top_speed * t
-    travelling = with_image(stairs.wave, n.astype(float) + 0.5, run, loss)
-    smooth = travelling + fast_term(initial[n], t, waves) + jump_term(initial, n, t, end)
-    found = {"temperature": smooth + ripple_term(initial[0], n, t, end)}
-    if "flux" in quantities:  # in the bond, where the standing wave carries none
-        found["flux"] = waves.top_speed * with_image(
-            stairs.wave, n.astype(float) + 1, run, loss, flux=True
-        )
+    slow = travelling(initial, mirrors, x + 0.5, run)
+    found = {"temperature": slow + fast_term(initial[n], t, waves)}
+    if "flux" in quantities:  # in the bond, where a standing wave carries none
+        found["flux"] = waves.top_speed * travelling(initial, mirrors, x + 1, run, flux=True)
     if "energy" in quantities:
-        found["energy"] = travelling
-        wall = end or Reflection(np.zeros_like)
-        for time, rows in points.by_time():
-            found["energy"][rows] += _standing_energy(stairs, wall, n[rows], time)
-    for name in found.keys() - {"temperature"} if initial[0] else ():
-        found[name] += initial[0] * ripple(name, n, t, end)
+        found["energy"] = slow
+    _add_end(found, initial, mirrors, ends[0], points)
+    if len(ends) == 2:
+        _add_right_end(found, initial, mirrors, ends[1], points)
     start = {"temperature": 1.0, "flux": 0.0, "energy": 0.5}
     return {name: np.where(t > 0, found[name], start[name] * initial[n]) for name in found}
 
 
+def _add_right_end(
+    found: Found, initial: Floats, mirrors: Mirrors, end: Reflection | None, points: Points
+) -> None:
+    """It is the left end of the chain turned round, in which a flux runs the other way."""
+    from_right = len(initial) - 1 - points.site
+    seen = initial[::-1], mirrors.turned(), end
+    of_particles = {name: values for name, values in found.items() if name != "flux"}
+    _add_end(of_particles, *seen, Points(points.time, from_right))
+    if "flux" in found:
+        turned = {"flux": -found["flux"]}
+        _add_end(turned, *seen, Points(points.time, np.maximum(from_right - 1, 0)))
+        found["flux"] = np.where(from_right > 0, -turned["flux"], 0.0)  # the last has no bond
+
+
 def _of_pulse(problem: Problem, _: Profile, points: Points) -> Found:
     chain = problem.chain
-    wall = problem.chain.walls[0]
-    end = None if wall.free and not chain.foundation else Reflection.of_left_end(chain)
+    ends = [
+        None if wall.free and not chain.foundation else Reflection.of_end(chain, side)
+        for side, wall in enumerate(chain.walls)
+    ]
     scaled = Points(chain.sound_speed * points.time, points.site)
     initial = grid.initial_temperature(problem)
-    found = at_any_end(initial, scaled, end, wall.damping > 0, problem.quantities)
+    found = with_standing_waves(initial, scaled, Mirrors.of(problem), ends, problem.quantities)
     return {name: found[name] * (chain.sound_speed if name == "flux" else 1) for name in found}
 
 

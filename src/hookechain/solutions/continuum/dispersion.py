@@ -9,8 +9,7 @@ from scipy.special import j0
 from hookechain.lattice.grid import Floats
 from hookechain.model.chain import Chain
 from hookechain.model.reach import top_speed
-
-FADED = 50.0  # the ηt by which friction has left 2e-22 of the heat
+from hookechain.solutions.continuum.work import FADED
 
 
 class Dispersion(NamedTuple):

@@ -6,6 +6,7 @@ from hookechain.model.observables import Observable
 from hookechain.model.problem import Problem
 from hookechain.model.support import BASICS, MATERIALS, NOISE, OWN_FOUNDATIONS, RING, STARTS, STEADY
 from hookechain.solutions.continuum.cost import estimate
+from hookechain.solutions.continuum.work import too_large
 from hookechain.solutions.solution import HARMONIC_ONLY, Result, Solution
 
 
@@ -26,6 +27,7 @@ CONTINUUM = Solution(
     reasons=HARMONIC_ONLY
     | dict.fromkeys((MATERIALS, OWN_FOUNDATIONS), "it holds for uniform chains only")
     | dict.fromkeys(STARTS, "it starts only from random velocities"),
+    too_large=too_large,
     gives=_gives,
     cost=partial(estimate, standing=False),
     compute=_compute,

@@ -12,9 +12,9 @@ import numpy as np
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Points
 from hookechain.model.problem import Problem
-from hookechain.solutions.continuum.dispersion import FADED, Dispersion
+from hookechain.solutions.continuum.dispersion import Dispersion
 from hookechain.solutions.continuum.reflection import Reflection
-from hookechain.solutions.continuum.work import heats_without_limit
+from hookechain.solutions.continuum.work import FADED, heats_without_limit
 
 _RAYS = 1024
 _STANDING_REACH = _RAYS // 4  # particles from an end, as far as so many rays resolve its wave

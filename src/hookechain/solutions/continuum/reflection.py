@@ -35,10 +35,6 @@ class Reflection(NamedTuple):
         return cls(lambda omega: spring - 1j * omega * damping, waves=Dispersion.of(chain))
 
     @classmethod
-    def of_left_end(cls, chain: Chain) -> "Reflection":
-        return cls.of_end(chain, 0)
-
-    @classmethod
     def of_soft_chain(cls, k: float) -> "Reflection":
         """A second chain of stiffness k, joined by a spring of its own."""
 

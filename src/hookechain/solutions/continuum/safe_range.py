@@ -16,8 +16,12 @@ _OLDEST = 1 / 20  # the distance that sound has run, over the width squared
 
 
 def width(initial: Floats) -> float:
-    """Heat over height, for one hump: 2·ΣT / Σ|ΔT|."""
-    return float(2 * initial.sum() / np.abs(np.diff(initial, prepend=0, append=0)).sum())
+    """That of a rectangle, by the sums of the heights and by those of their squares.
+
+    The squares show a narrow, hot spot on a faint background that holds most of the heat.
+    """
+    rises = np.diff(initial, prepend=0, append=0)
+    return float(2 * min(initial.sum() / np.abs(rises).sum(), initial @ initial / (rises @ rises)))
 
 
 def is_safe(problem: Problem, time: float) -> bool:
@@ -29,7 +33,8 @@ def is_safe(problem: Problem, time: float) -> bool:
         return False
     if wall.spring > chain.parts[0].stiffness or particles_needed(problem, time) > chain.size:
         return False
-    size = width(grid.initial_temperature(problem))
+    initial = grid.initial_temperature(problem)
+    size = width(np.roll(initial, -initial.argmin()) if chain.ring else initial)
     run = chain.sound_speed * time
     rings = "flux" in problem.quantities and run < _LEAST_RUN
     return size >= _LEAST_WIDTH and run <= _OLDEST * size**2 and not rings

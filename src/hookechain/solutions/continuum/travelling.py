@@ -7,7 +7,7 @@ angle φ moves at -sin φ.
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,7 +70,7 @@ def _by_quadrature(
 
 
 def of_gaussian(
-    profile: Gaussian, room: range, x: Floats, t: Floats, weight: Weight | None = None
+    profile: Gaussian, room: range, x: Floats, t: Floats, weight: Weight | None
 ) -> Floats:
     """At unit height. The nodes are enough for its whole width, to 1e-14 of that."""
     reach = GAUSSIAN_CUT * profile.sigma
@@ -85,24 +85,19 @@ def of_gaussian(
 
 
 def of_sine(
-    profile: Sine, room: range, wraps: bool, x: Floats, t: Floats, weight: Weight | None = None
+    profile: Sine, first: float, size: int, x: Floats, t: Floats, weight: Weight | None
 ) -> Floats:
-    """At unit `temperature`, on these particles. If it wraps, they repeat in both directions."""
-    first = room.start - 0.5 * wraps
-    size = len(room)
-    laps = math.ceil(t.max() / size) + 1 if wraps else 0
+    """At unit `temperature`, from the position `first` on for so many particles."""
     # Stretches of eight wavelengths at most, which the nodes resolve to 1e-14.
     edges = np.linspace(first, first + size, math.ceil(size / (8 * profile.wavelength)) + 1)
+
+    def height(rows: Ints, angle: Floats) -> Floats:
+        phase = 2 * np.pi / profile.wavelength * (x[rows] + t[rows] * np.sin(angle))
+        return profile.mean + profile.amplitude * np.sin(phase)
+
     total = np.zeros(len(x))
-    for lap, (start, stop) in product(range(-laps, laps + 1), pairwise(edges)):
-        shifted = x + lap * size
-
-        def height(rows: Ints, angle: Floats, shifted: Floats = shifted) -> Floats:
-            phase = 2 * np.pi / profile.wavelength * (shifted[rows] + t[rows] * np.sin(angle))
-            return profile.mean + profile.amplitude * np.sin(phase)
-
-        low = front_angle(start - shifted, t)
-        high = front_angle(stop - shifted, t)
+    for start, stop in pairwise(edges):
+        low, high = front_angle(start - x, t), front_angle(stop - x, t)
         total += _by_quadrature(height, low, high, weight or Weight(np.ones_like), 96)
     return total
 
@@ -144,7 +139,7 @@ class Linear:
     def __init__(self, pieces: Floats) -> None:
         self._pieces = pieces
 
-    def wave(self, x: Floats, t: Floats, weight: Weight | None = None) -> Floats:
+    def wave(self, x: Floats, t: Floats, weight: Weight | None) -> Floats:
         """Piece by piece, or by convolution where many neighbours at one time see many pieces."""
         starts, stops = self._pieces[:2]
         # With a margin: rounding can put a sliver inside a front, where it counts by its root.

@@ -1,7 +1,8 @@
 """Where a continuum solution stops holding.
 
-It is silent about a time only if it was compared with the exact solution there, or if that time
-lies in the safe range. docs/ends.md has the calibration.
+It is silent about a snapshot or a history only if that was compared with the exact solution, or if
+the snapshot lies in the safe range.
+docs/ends.md has the calibration.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from hookechain.errors import RunError
 from hookechain.lattice import grid
-from hookechain.lattice.grid import Floats, Points
+from hookechain.lattice.grid import Floats, Ints, Points
 from hookechain.model.problem import Problem
 from hookechain.solutions.continuum import work
 from hookechain.solutions.continuum.dispersion import Dispersion
@@ -21,6 +23,7 @@ from hookechain.solutions.solution import Result
 
 NOTICEABLE = 0.005  # of the highest initial temperature
 TOLERANCE = 0.2  # in relative L2
+_INSTANTS = 48  # of a history, with each of three spacings
 
 Found = dict[str, Floats]
 Solver = Callable[[Problem, Points], Found]
@@ -50,7 +53,7 @@ def _snapshots(problem: Problem, times: list[float], solve: Solver, averaged: bo
 
 
 def _compared(
-    problem: Problem, times: list[float], whole: dict[float, Found], solve: Solver | None
+    problem: Problem, times: list[float], whole: dict[float, Found], solve: Solver
 ) -> dict[float, list[tuple[Found, Found]]]:
     """(ours, the truth) for each time that can be afforded. `whole` has our own snapshots.
 
@@ -60,13 +63,13 @@ def _compared(
     by_instants = {}
     spent = 0.0
     for time in sorted(times, key=lambda time: (is_safe(problem, time), -time)):
-        average = problem.average if time in whole and time < np.inf else None
+        average = problem.average if time < np.inf else None
         once = work.work_at(problem, time)
         samples = average.count if average else 1
-        if time in whole and once * samples <= work.MOST_FOR_ONE_TIME:
+        if once * samples <= work.MOST_FOR_ONE_TIME:
             as_given.append(time)
             spent += once * samples
-        elif solve and once <= work.MOST_FOR_ONE_TIME:
+        elif once <= work.MOST_FOR_ONE_TIME:
             by_instants[time] = [max(time - average.over, 0.0), time] if average else [time]
             spent += once * len(by_instants[time])
         if spent > work.MOST_IN_ALL:
@@ -74,30 +77,78 @@ def _compared(
     as_given.sort()
     truths = _snapshots(problem, as_given, exact.solve, averaged=True)
     pairs = {time: [(whole[time], truth)] for time, truth in zip(as_given, truths, strict=True)}
-    if solve and (instants := sorted({each for some in by_instants.values() for each in some})):
+    if instants := sorted({each for some in by_instants.values() for each in some}):
         both = (_snapshots(problem, instants, way, averaged=False) for way in (solve, exact.solve))
         at = dict(zip(instants, zip(*both, strict=True), strict=True))
         pairs |= {time: [at[each] for each in some] for time, some in by_instants.items()}
     return pairs
 
 
+def _in_percent(error: float) -> str:
+    return f"{error:.0%}" if error < 10 else "over 1000%"
+
+
+def _errors_that_count(problem: Problem, found: Found, truth: Found) -> list[tuple[float, str]]:
+    heat = np.append(found["temperature"], truth["temperature"])
+    if np.nanmax(np.abs(heat)) < 1e-13 * problem.peak:  # nothing but rounding is left
+        return []
+    errors = _relative_errors(problem, found, truth).items()
+    return [(error, name) for name, error in errors if not error <= TOLERANCE]
+
+
 def _of_errors(problem: Problem, pairs: dict[float, list[tuple[Found, Found]]]) -> Iterator[str]:
     worst: dict[float, tuple[float, str, float]] = {}
     for time in pairs:
         for found, truth in pairs[time]:
-            heat = np.append(found["temperature"], truth["temperature"])
-            if np.nanmax(np.abs(heat)) < 1e-13 * problem.peak:  # nothing but rounding is left
-                continue
-            for name, error in _relative_errors(problem, found, truth).items():
-                if not error <= TOLERANCE:
-                    worst[time] = max(worst.get(time, (0.0, "", time)), (error, name, time))
+            for error, name in _errors_that_count(problem, found, truth):
+                worst[time] = max(worst.get(time, (0.0, "", time)), (error, name, time))
     if worst:
         error, name, time = max(worst.values())
-        amount = f"{error:.0%}" if error < 10 else "over 1000%"
         others = f", and over {TOLERANCE:.0%} off at {len(worst) - 1} more of the times checked"
         yield (
-            f"is {amount} off the exact {name} along the chain at t = {time:g}"
+            f"is {_in_percent(error)} off the exact {name} along the chain at t = {time:g}"
             f"{others if len(worst) > 1 else ''}: trust exact or MD instead"
+        )
+
+
+def _some_instants(count: int) -> Ints:
+    """Of so many, the first ones and then ever fewer, since a history may outlast its heat.
+
+    They have only three spacings, each of which may cost `exact` a matrix exponential.
+    """
+    strides = np.ceil((count / _INSTANTS) ** np.array([0, 0.5, 1])).astype(np.int64)
+    chosen = np.cumsum(np.repeat(strides, _INSTANTS)) - 1
+    return np.asarray(chosen[chosen < count])
+
+
+def _of_history(problem: Problem, points: Points, found: Found) -> Iterator[str]:
+    """It is judged by its own rows, particle by particle."""
+    all_times = grid.instants(problem)
+    if problem.history is None or not len(all_times):
+        return
+    chosen = _some_instants(len(all_times))
+    times, sites = all_times[chosen], np.array(problem.history.sites)
+    if work.work_at(problem, times[-1], len(times), len(sites)) > work.MOST_FOR_ONE_TIME:
+        yield "was not checked along the history, which is too much work. Compare it with exact"
+        return
+    alone = problem.model_copy(update={"snapshots": (), "average": None})
+    exact_rows = exact.solve(alone, Points.product(times, sites))
+    rows = np.isin(points.time, times) & np.isin(points.site, sites)
+    # Each instant stands for those that were left out before it.
+    weights = np.sqrt(np.diff(chosen, prepend=-1) / len(all_times))[:, None]
+    names = problem.quantities
+    ours = {name: weights * found[name][rows].reshape(-1, len(sites)) for name in names}
+    truth = {name: weights * exact_rows[name].reshape(-1, len(sites)) for name in names}
+    heat = np.linalg.norm(np.abs(truth["temperature"]) + np.abs(ours["temperature"]), axis=0)
+    wrong = []
+    for column in np.flatnonzero(heat >= NOTICEABLE * heat.max()):
+        pair = ({name: each[name][:, column] for name in names} for each in (ours, truth))
+        wrong += [(*each, sites[column]) for each in _errors_that_count(problem, *pair)]
+    if wrong:
+        error, name, site = max(wrong)
+        yield (
+            f"is {_in_percent(error)} off the exact {name} along the history of particle {site}: "
+            "trust exact or MD instead"
         )
 
 
@@ -172,7 +223,7 @@ def _of_sign(problem: Problem, points: Points, temperature: Floats) -> Iterator[
         )
 
 
-def _doubts(problem: Problem, points: Points, found: Found, solve: Solver | None) -> Iterator[str]:
+def _doubts(problem: Problem, points: Points, found: Found, solve: Solver) -> Iterator[str]:
     """About some finite times, or about the steady state."""
     snapshots = set(problem.snapshots)
     steady = points.time[0] == np.inf
@@ -182,29 +233,30 @@ def _doubts(problem: Problem, points: Points, found: Found, solve: Solver | None
         if time in snapshots and len(points.site[rows]) == problem.chain.size
     }
     times = sorted(whole)
-    if solve and problem.history and not steady:
-        times = sorted({*times, problem.history.last})
     if steady and work.heats_without_limit(problem):
         yield (
             "has no steady temperature or energy under a source with no friction, since its "
             "slowest waves never leave: use exact"
         )
         times = times if "flux" in found else []
-    pairs = _compared(problem, times, whole, solve)
+    try:
+        pairs = _compared(problem, times, whole, solve)
+    except RunError as refusal:
+        yield f"was not checked, since {str(refusal).rstrip('.')}"
+        return
     yield from _of_errors(problem, pairs)
+    if not steady:
+        yield from _of_history(problem, points, found)
     yield from _of_unchecked([t for t in times if t not in pairs and not is_safe(problem, t)])
     bound = list(_of_bound_mode(problem, points, found["temperature"]))
     yield from bound or _of_cold_ends(problem, pairs)
     yield from _of_sign(problem, points, found["temperature"])
 
 
-def check(
-    problem: Problem, method: str, points: Points, found: Found, solve: Solver | None = None
-) -> list[str]:
+def check(problem: Problem, method: str, points: Points, found: Found, solve: Solver) -> list[str]:
     """What a user of this continuum solution must be told.
 
-    With `solve`, a history is judged by the whole chain at its last time. The steady state is
-    judged apart, so that it hides no other warning.
+    The steady state is judged apart, so that it hides no other warning.
     """
     texts: list[str] = []
     for rows in points.time < np.inf, points.time == np.inf:

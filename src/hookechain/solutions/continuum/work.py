@@ -1,12 +1,15 @@
-"""How much work it is to compare a continuum solution with the exact one. It needs no NumPy.
+"""How much work it is to find a continuum solution, and to compare it with the exact one.
 
 Work is counted in multiplications, roughly, and not in seconds. So the timings of another CPU
 change no warning.
 """
 
+import math
+
 from hookechain.model.problem import Problem
 from hookechain.solutions.exact.extent import extent_of
 
+FADED = 50.0  # the ηt by which friction has left 2e-22 of the heat
 MOST_FOR_ONE_TIME = 1e9
 MOST_IN_ALL = 1e10
 _FOR_A_CALL = 5e4  # Python's share, however small the chain
@@ -20,25 +23,46 @@ def heats_without_limit(problem: Problem) -> bool:
     return bool(problem.source and not (problem.source.until or problem.chain.friction))
 
 
-def _of_pulse(pulse: Problem, time: float, ages: float) -> float:
-    """Following it up to this time, and reading the whole chain at so many ages on the way."""
+def crossings(problem: Problem) -> float:
+    """How often sound runs the chain's length while the pulse lasts."""
+    chain = problem.chain
+    life = min(problem.duration, FADED / chain.friction if chain.friction else math.inf)
+    return chain.sound_speed * life / chain.size if problem.profile else 0.0
+
+
+def too_large(problem: Problem) -> str | None:
+    """Each reflection of a pulse is an image, which every point must add up."""
+    is_lossy = problem.chain.damping_rate > 0
+    points = problem.computed_points + (5000 if is_lossy else 500)  # an image's own cost
+    if (crossings(problem) - 2) * points <= (1e6 if is_lossy else 1e8):
+        return None
+    return (
+        f"the pulse crosses the chain {crossings(problem):,.0f} times, and adding up so many "
+        "reflections at so many points would take too long"
+    )
+
+
+def _of_pulse(pulse: Problem, time: float, ages: float, sites: int) -> float:
+    """Following it up to this time, and reading so many sites at so many ages on the way."""
     chain = pulse.chain
     extent = extent_of(pulse, time)
-    reading = _FOR_A_CALL + len(pulse.heated) * chain.size
+    reading = _FOR_A_CALL + len(pulse.heated) * sites
     if chain.plain:
-        return ages * reading * (8 if pulse.observables else 1)
+        return ages * (reading + 10 * extent) * (8 if pulse.observables else 1)
     following = pulse.rate * time * (_FOR_A_CALL / 5 + 12 * extent)
     reading += 4 * _FOR_A_CALL + 200 * extent
     return min(following, 5 * extent**3) + ages * reading * (8 if pulse.observables else 1)
 
 
-def work_at(problem: Problem, time: float) -> float:
-    """For one instant."""
+def work_at(problem: Problem, time: float, instants: int = 1, sites: int | None = None) -> float:
+    """For so many instants up to this time, on so many sites or else on all."""
     rows = 3 if problem.chain.foundation else 2
-    if time == float("inf"):
+    sites = sites or problem.chain.size
+    if time == math.inf:
         return float((rows * problem.chain.size) ** 3)
-    work = _of_pulse(problem, time, 1) if problem.profile else 0.0
+    work = _of_pulse(problem, time, instants, sites) if problem.profile else 0.0
     for pulse, _, until in problem.supplies:
-        by_ages = _of_pulse(pulse, time, 5 + pulse.rate * min(time, until))
-        work += min(by_ages, 2 * (rows * extent_of(pulse, time)) ** 3 + 100 * _FOR_A_CALL)
+        ages = 5 * instants + pulse.rate * min(time, instants * until)
+        by_covariance = (1 + instants) * (rows * extent_of(pulse, time)) ** 3 + 100 * _FOR_A_CALL
+        work += min(_of_pulse(pulse, time, ages, sites), by_covariance)
     return work

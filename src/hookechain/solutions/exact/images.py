@@ -7,7 +7,7 @@ import numpy as np
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Ints
 from hookechain.model.problem import Problem
-from hookechain.model.reach import particles_needed
+from hookechain.model.reach import heated_arc, particles_needed
 from hookechain.solutions.exact import propagators
 from hookechain.solutions.exact.interface import Kind, Route, sums_of_windows
 
@@ -35,15 +35,22 @@ class ImageSum(Route):
             self._ring = 2 * problem.chain.size
             self._origins = np.stack([heated.site, -1 - heated.site])
             self._amplitudes = np.stack([heated.amplitude, heated.amplitude])
-        self._lowest, self._highest = self._origins.min(), self._origins.max()
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
-        table = self._table(kind, time, sites)
-        return sums_of_windows(table, len(table) // 2 - self._origins, self._amplitudes, sites)
+        origins = self._origins
+        if kind == "sine" and self._problem.chain.ring:
+            origins, sites = self._around_the_heat(origins), self._around_the_heat(sites)
+        reach = int(max(sites.max() - origins.min(), origins.max() - sites.min()))
+        table = self._table(kind, time, reach)
+        return sums_of_windows(table, len(table) // 2 - origins, self._amplitudes, sites)
 
-    def _table(self, kind: Kind, time: float, sites: Ints) -> Floats:
+    def _around_the_heat(self, sites: Ints) -> Ints:
+        """Their places on the infinite chain, if the ring is cut open opposite to its heat."""
+        hot = heated_arc(self._problem)
+        return (sites - hot.start + (self._ring - len(hot)) // 2) % self._ring
+
+    def _table(self, kind: Kind, time: float, reach: int) -> Floats:
         phase = self._speed * time
-        reach = int(max(sites.max() - self._lowest, self._highest - sites.min()))
         if kind == "velocity":
             return propagators.ring_cosine(self._ring, phase, reach)
         if kind == "stretch":
