@@ -28,8 +28,8 @@ def profile_table_if_made_by_a_rule(wildcards):
     """A table is read when the run is planned. If a rule then rebuilds it, the job must stop."""
     files = {}
     for key, table in experiment_of(wildcards).problem.tables.items():
-        if table.file and made_by_a_rule(table.file):
-            files[f"{key}_table"] = local(made_by_a_rule(table.file))
+        if table.file and made_by_a_rule(table.rows.path):
+            files[f"{key}_table"] = local(made_by_a_rule(table.rows.path))
     return files
 
 

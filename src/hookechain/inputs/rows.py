@@ -24,6 +24,7 @@ class Rows(tuple[Row, ...]):
     """(position, temperature) pairs, sorted by position."""
 
     quantity = ""  # what they were checked as: "temperature", or a source's "power"
+    path = ""  # of the file that they were read from
 
     @classmethod
     def checked(

@@ -32,7 +32,9 @@ def _parsed(data: bytes, file: str, columns: Columns | None, quantity: str) -> t
     layout = find_layout(lines_of(data, file), columns, file, quantity)
     if layout.picked[0] == layout.picked[1]:
         raise InputError(f"{file}: position and {quantity} cannot be the same column")
-    return rows_of(layout, file, "line", quantity), layout.warning
+    rows = rows_of(layout, file, "line", quantity)
+    rows.path = file
+    return rows, layout.warning
 
 
 def rows_of(layout: Layout, source: str, unit: str, quantity: str = "temperature") -> Rows:

@@ -7,6 +7,7 @@ from typing import Any
 from hookechain.inputs.rows import Rows
 from hookechain.jobs.locations import STATE
 from hookechain.model.problem import Problem
+from hookechain.model.profile import shown_name
 from hookechain.model.value import validated
 
 Settings = dict[str, Any]
@@ -30,6 +31,9 @@ def encode_problem(problem: Problem) -> Settings:
     where: dict[str, Any] = {"profile": {"rows"}, "source": {"shape": {"rows"}}}
     left_out = {key: where[key] for key in stored}
     data = problem.model_dump(mode="json", exclude_none=True, exclude=left_out)
+    for key, table in problem.tables.items():
+        if table.file:
+            data[key]["file"] = shown_name(table.file)
     return data | {DIGESTS[key]: rows.digest for key, rows in stored.items()}
 
 

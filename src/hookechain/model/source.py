@@ -40,7 +40,7 @@ class Source(Value):
         if "temperature" in keys or (isinstance(shape, Profile) and shape.temperature != 1):
             raise InputError("a source has a 'power' in place of a temperature", "temperature")
         if isinstance(shape, Table) and shape.file and shape.rows.quantity == "temperature":
-            rows = read_table(shape.file, shape.columns, "power")  # it was read as a profile
+            rows = read_table(shape.rows.path, shape.columns, "power")  # it was read as a profile
             shape = Table.model_validate(dict(shape) | {"rows": rows})
         if isinstance(shape, Profile):
             return own | {"shape": shape.model_copy(update=_without(keys, "shape"))}

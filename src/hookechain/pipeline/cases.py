@@ -5,6 +5,7 @@ A name picks a random stream and a folder, so it must stay the same from release
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 from hookechain.errors import InputError
 from hookechain.jobs.code import digest
 from hookechain.jobs.spec import encode_problem
+from hookechain.model.profile import shown_name
 from hookechain.model.value import suggestion
 from hookechain.pipeline.config import Case, Config, Sweep, in_case
 from hookechain.pipeline.experiment import Experiment, resolve
@@ -24,13 +26,13 @@ _PLACEHOLDER = re.compile(r"{(?P<path>[\w.]+)(?P<short>:g)?}")
 class _Values:
     """A case's values in their checked form, so that 2, 2.0 and '2e0' are one."""
 
-    def __init__(self, config: Config, case: Case) -> None:
+    def __init__(self, config: Config, case: Case, namesakes: set[str]) -> None:
         self._case = case
         self._checked = config.model_dump(exclude={"experiments"}) | encode_problem(case.entry)
-        for key, value in case.written.items():
-            # Where a file was found depends on the working folder, so take it as it was written.
-            if isinstance(value, dict) and value.get("file") is not None:
-                self._checked[key]["file"] = str(value["file"])
+        for key, table in case.entry.tables.items():
+            if table.file in namesakes:
+                # Its folder must not be shown, but files of one name must still be told apart.
+                self._checked[key]["file"] += f" ({digest(table.file)[:6]})"
 
     def at(self, path: str) -> Any:
         """None if the case has no such value."""
@@ -107,8 +109,16 @@ def _filled_in(stream: str, values: _Values, swept: Iterable[str]) -> str:
     return _PLACEHOLDER.sub(text_of, stream)
 
 
-def _experiment(config: Config, name: str, case: Case, swept: list[str]) -> Experiment:
-    values = _Values(config, case)
+def _namesakes(sweep: Sweep) -> set[str]:
+    """The table files that would be shown under the same name as another."""
+    files = {table.file or "" for case in sweep.cases for table in case.entry.tables.values()}
+    names = Counter(map(shown_name, files))
+    return {file for file in files if names[shown_name(file)] > 1 and file != shown_name(file)}
+
+
+def _experiment(
+    config: Config, name: str, case: Case, values: _Values, swept: list[str]
+) -> Experiment:
     entry = case.entry
     if entry.stream:
         entry = entry.model_copy(update={"stream": _filled_in(entry.stream, values, swept)})
@@ -121,9 +131,10 @@ def resolve_sweep(config: Config, name: str, sweep: Sweep, key: str) -> list[Exp
     swept = list(dict.fromkeys(path for case in sweep.cases for path in case.values))
     by_name: dict[str, Experiment] = {}
     labels = set()
+    namesakes = _namesakes(sweep)
     for case in sweep.cases:
         with in_case(case.values, key):
-            experiment = _experiment(config, name, case, swept)
+            experiment = _experiment(config, name, case, _Values(config, case, namesakes), swept)
             label = json.dumps(experiment.values)
             if label in labels or experiment.name in by_name:
                 raise InputError("it is in the sweep twice")
