@@ -91,9 +91,12 @@ def test_the_harmonic_correlations():
     assert within_errors(
         found, "energy_correlation", 4 * (3 / 8 * squares[0] + squares[1] / 2 + squares[2] / 8)
     )
-    assert within_errors(found, "total_flux_correlation", 4 / 2)
+    assert within_errors(found, "total_flux_correlation", 4 * (1 / 2 - 1 / 41))
     last = found[found.time == 3]
-    assert last.flux_correlation.sum() == pytest.approx(last.total_flux_correlation.iloc[0])
+    # The flux of each bond is the laboratory's, whose sum has the ring's drift in it.
+    assert last.flux_correlation.sum() - last.total_flux_correlation.iloc[0] == pytest.approx(
+        4 / 41, abs=0.02
+    )
     assert last.energy_correlation_stderr.max() < 0.02
     assert len(hc.plot(found).axes) > 10
 
@@ -200,3 +203,16 @@ def test_ballistic_resonance():
     mean, error = waves.groupby("time").mean(), waves.groupby("time").sem()
     assert (np.abs(mean - 0.25 * 0.02 * mean.index * j1(k * mean.index) / 2) < 4 * error).all()
     assert (np.abs(mean) > 8 * error).all()
+
+
+@pytest.mark.parametrize("mass", [1, pytest.param([1, 3, 1, 0.5], marks=pytest.mark.physics)])
+def test_green_and_kubos_flux_is_that_in_the_frame_of_the_centre_of_mass(mass):
+    chain = hc.Chain(particles=4, ends="periodic", mass=mass, beta=1)
+    asked = {"observables": ["flux", "total_flux_correlation"], "realizations": 3}
+    run = hc.trajectories(chain, hc.Uniform(), [0, 3], start="thermal", **asked)
+    v, flux = (run[name].to_numpy().reshape(3, 2, 4) for name in ("velocity", "flux"))
+    bond_speed = (v + np.roll(v, -1, axis=2)) / 2
+    drift = np.average(v, axis=2, weights=np.broadcast_to(mass, 4), keepdims=True)
+    total = (flux / bond_speed * (bond_speed - drift)).sum(axis=2)
+    found = run.total_flux_correlation.to_numpy().reshape(3, 2, 4)[..., 0]
+    assert found == pytest.approx(total * total[:, :1] / 4, rel=1e-9)

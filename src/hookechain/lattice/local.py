@@ -80,6 +80,20 @@ class LocalState(NamedTuple):
         return np.asarray((self.velocity + self.parts[NEXT_VELOCITY] / self.local.root_mass[1]) / 2)
 
     @property
+    def drift_velocity(self) -> Floats | float:
+        """Of the centre of mass where momentum is conserved, and else 0.
+
+        The columns must be the whole chain, at one time after another.
+        """
+        chain = self.local.chain
+        if chain.onsite_law or chain.friction or not all(wall.free for wall in chain.walls):
+            return 0.0
+        root_mass = self.local.root_mass[0, : chain.size]
+        by_time = self.parts[VELOCITY].reshape(len(self.parts[VELOCITY]), -1, chain.size)
+        velocity = (by_time * root_mass).sum(axis=-1) / (root_mass**2).sum()
+        return np.repeat(velocity, chain.size, axis=-1)
+
+    @property
     def force(self) -> Floats:
         """In the bond after the particle. An open chain's last particle has no such bond."""
         local = self.local

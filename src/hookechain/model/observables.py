@@ -50,6 +50,11 @@ def _flux(state: "LocalState") -> "Floats":
     return -state.force * state.bond_velocity
 
 
+def _flux_at_rest(state: "LocalState") -> "Floats":
+    """The flux in the frame of the chain's centre of mass, whose drift carries no heat."""
+    return -state.force * (state.bond_velocity - state.drift_velocity)
+
+
 def _energy(state: "LocalState") -> "Floats":
     """e_n = ½·m·v_n² + ½·(V_(n-1) + V_n) + the on-site energy. A wall's spring counts in full."""
     return state.kinetic_energy + state.energy_before + state.energy_after + state.onsite_energy
@@ -135,7 +140,7 @@ OBSERVABLES = {
     "total_flux_correlation": Observable(
         "total flux correlation, $C_J$",
         f"({_FLUX_UNIT})^2",
-        _flux,
+        _flux_at_rest,
         over_chain=_of_totals,
         gibbs_mean=_zero,
         level=True,
