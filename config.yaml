@@ -4,7 +4,7 @@
 seed: 1
 realizations: 100000 # R of Eq. 33. This key, the seed and the next three can be set inside an experiment too.
 shard_size: 12500 # realizations in one job
-time_step: 0.01 # Δt of Eq. 33. Every time below must be a multiple of it.
+time_step: auto # Eq. 33's Δt = 0.01, unless the chain needs a finer one. Or write a number.
 engine: auto # auto | direct | superposition
 audit_realizations: 256 # stepped directly, to check superposition; 0 skips the audit
 only: [] # experiment names: build just these, and none of the paper's figures

@@ -30,7 +30,7 @@ def test_words_readers_and_other_methods_redo_no_shard(edit):
     assert not edit("inputs/table_layout.py", "_KNOWN", "_FAMILIAR")
     assert not edit("model/chain.py", "give exactly one of", "give one of")
     assert not edit("model/profile.py", "move its center", "shift it")
-    assert not edit("md/accuracy.py", "would do", "will do")
+    assert not edit("md/time_step.py", "would do", "will do")
     assert not edit("solutions/exact/extent.py", "8_000", "9_000")
 
 

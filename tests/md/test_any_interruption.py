@@ -8,7 +8,7 @@ import pytest
 from shard_jobs import job_in, numbers, stopped
 
 from hookechain.jobs import store
-from hookechain.md import direct, legs
+from hookechain.md import direct, half_steps, legs
 from hookechain.model.observables import OBSERVABLES
 
 STEP = 0.05
@@ -100,6 +100,7 @@ def drift_of(job):
 def check_drawn_problem(seed, any_kernel, folder, monkeypatch):
     monkeypatch.setattr(legs, "_PARTICLE_STEPS", 0)
     monkeypatch.setattr(legs, "_LEAST_STEPS", 30)
+    monkeypatch.setattr(half_steps, "_MOST_PAIRS", 8)  # so that even these runs renew their noise
     rng = np.random.default_rng([seed, any_kernel])
     physics = drawn_physics(rng, any_kernel)
     runs = [physics | times for times in drawn_times(rng)]

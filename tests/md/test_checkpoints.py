@@ -13,6 +13,7 @@ import hookechain as hc
 from hookechain.jobs import extension
 from hookechain.md import legs
 from hookechain.md.noise import Noise
+from hookechain.md.observer import Observer
 from hookechain.md.tuned import tuning
 from hookechain.md.tuned.trajectories import Variant
 
@@ -157,7 +158,7 @@ def test_these_extensions_have_the_bits_of_a_fresh_run(name, tmp_path, caplog):
 @pytest.mark.parametrize("name", ["baths", pytest.param("toda", marks=slow)])
 def test_a_kernel_is_never_handed_less_noise_than_it_would_read(name, tmp_path, monkeypatch):
     at = Noise.at
-    monkeypatch.setattr(Noise, "at", lambda self, pair: at(self, pair)[:, :-1].copy())
+    monkeypatch.setattr(Noise, "at", lambda self, pair: at(self, pair)[:, :1].copy())
     with pytest.raises(IndexError, match="the noise does not fit"):
         numbers(job_in(tmp_path, PROBLEMS[name] | {"snapshots": 20}))
 
@@ -171,11 +172,12 @@ def test_a_kernel_is_never_handed_a_record_outside_its_state(record):
         vector.record(np.array([record]), bool)
 
 
-def test_a_shard_that_is_not_finite_is_never_written(tmp_path, monkeypatch):
-    """The energy of a harmonic chain is not held to a limit, so nothing else would stop it."""
-    monkeypatch.setattr(Noise, "at", lambda self, _: np.full_like(self._numbers, np.nan))
+@pytest.mark.parametrize("spoilt", [(Noise, "at"), (Observer, "samples")])
+def test_a_shard_that_is_not_finite_is_never_written(spoilt, tmp_path, monkeypatch):
+    right = getattr(*spoilt)
+    monkeypatch.setattr(*spoilt, lambda *given: right(*given) + np.nan)
     job = job_in(tmp_path, {"chain": between_baths(12), "snapshots": 5}, keep_state=True)
-    with pytest.raises(hc.RunError, match="not finite"):
+    with pytest.raises(hc.RunError, match=r"blew up|not finite"):
         numbers(job)
     assert not job.outputs[0].exists()
     assert not list(tmp_path.glob("states/*/*/about.json"))

@@ -10,8 +10,8 @@ from stepping import engine_of, ensemble_of, on_whole_chain, starts
 import hookechain as hc
 from hookechain.lattice import grid
 from hookechain.md import elementary, sampling
-from hookechain.md.accuracy import step_warnings
 from hookechain.md.direct import Direct
+from hookechain.md.time_step import step_warnings
 from hookechain.model.problem import Problem
 from hookechain.model.reach import of_heat
 

@@ -11,6 +11,8 @@ from shard_jobs import numbers, shard_job
 import hookechain as hc
 from hookechain.inputs.yaml_file import read_yaml
 from hookechain.jobs import spec, store
+from hookechain.jobs.earlier_releases import changed_meaning
+from hookechain.model.problem import Problem
 from hookechain.pipeline.config_files import layered
 from hookechain.pipeline.plan import Plan
 from hookechain.pipeline.stepped_shards import SteppedShards
@@ -73,3 +75,33 @@ def test_its_states_go_on_to_the_numbers_of_a_fresh_run(name, results, tmp_path,
     assert caplog.text.count(f"the states that were kept at t = {end:g}") == longer.shards
     for found, job in zip(extended, shards_of(longer, tmp_path), strict=True):
         assert_equal_to_rounding(found, numbers(job))
+
+
+RING = {"chain": {"particles": 100, "ends": "periodic"}, "snapshots": 1}
+FORMULA = {"profile": hc.Step(width=3), "snapshots": 1}
+
+
+@pytest.mark.parametrize(
+    ("keys", "has_changed"),
+    [
+        (RING | {"profile": hc.Gaussian(center=45, sigma=10)}, True),
+        (RING | {"profile": hc.Gaussian(center=0, sigma=10)}, False),
+        (RING | {"source": hc.Gaussian(center=20, sigma=2)}, False),
+        (RING | {"profile": hc.Uniform(), "start": "thermal"}, False),
+        (
+            RING
+            | {
+                "profile": hc.Uniform(),
+                "start": "thermal",
+                "observables": "total_flux_correlation",
+            },
+            True,
+        ),
+        (FORMULA | {"chain": {"particles": 9, "bond": "8*r^2", "ends": "fixed"}}, True),
+        (FORMULA | {"chain": {"particles": 9, "bond": "toda", "ends": "fixed"}}, False),
+    ],
+)
+def test_its_work_is_not_kept_where_the_settings_now_mean_something_else(keys, has_changed):
+    problem = spec.encode_problem(Problem(**keys))
+    assert bool(changed_meaning(problem, "0.2.0")) == has_changed
+    assert changed_meaning(problem, hc.__version__) is None

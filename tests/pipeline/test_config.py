@@ -21,7 +21,8 @@ def test_the_default_config_is_the_paper():
     default = plan()
     assert {name: e.problem for name, e in default.selected.items()} == paper.EXPERIMENTS
     assert default.config.model_copy(update={"experiments": {}}) == Config()
-    assert (Config().realizations, Config().time_step) == (paper.REALIZATIONS, paper.TIME_STEP)
+    assert Config().realizations == paper.REALIZATIONS
+    assert {each.md.time_step for each in default.selected.values()} == {paper.TIME_STEP}
 
 
 def test_every_key_is_documented():
@@ -141,12 +142,21 @@ MISTAKES = [
         step("history: {until: 1e7, every: 0.01}"),
         "experiments.step.history: 1,000,001,001 .* limit",
     ),
-    (step("history: {every: 0.015}"), "experiments.step.history.every: 0.015 is no multiple"),
-    (step("snapshots: [20.001]"), "experiments.step.snapshots: 20.001 is no multiple"),
+    (
+        step("time_step: 0.01, history: {every: 0.015}"),
+        "experiments.step.history.every: 0.015 is no multiple",
+    ),
+    (
+        step("time_step: 0.01, snapshots: [20.001]"),
+        "experiments.step.snapshots: 20.001 is no multiple",
+    ),
     (step("snapshots: [-1]"), "experiments.step.snapshots.0: should be greater"),
     (step("snapshots: [], history: null"), "experiments.step: nothing to compute"),
     (step("time_step: 2"), "experiments.step.time_step: 2 is unstable"),
-    (step("chain: {segments: [{particles: 99}, {particles: 1, mass: 1e-5}]}"), ".*unstable"),
+    (
+        step("time_step: 0.01, chain: {segments: [{particles: 99}, {particles: 1, mass: 1e-5}]}"),
+        ".*unstable",
+    ),
     (step("chain: {particles: 1e12}"), "experiments.step.chain.particles: should be less"),
     (step("chain: {particles: 9, segments: [{particles: 9}]}"), ".*chain: give exactly one"),
     (step("chain: {segments: [{particles: 99, mass: 0}]}"), ".*chain.segments.0.mass: should"),

@@ -164,6 +164,6 @@ def test_the_api_refuses_what_does_not_apply(tmp_path):
     with pytest.raises(hc.InputError, match="exact does not apply"):
         hc.exact(hc.Chain(particles=9, beta=1), hc.Step(width=2), 1)
     with pytest.raises(hc.InputError, match=r"snapshots: 0\.005 is no multiple"):
-        hc.molecular_dynamics(hc.Chain(particles=9), hc.Step(width=2), 0.005)
+        hc.molecular_dynamics(hc.Chain(particles=9), hc.Step(width=2), 0.005, time_step=0.01)
     with pytest.raises(hc.InputError, match="run the pipeline first"):
         hc.load("step", tmp_path)

@@ -7,13 +7,15 @@ from cases import mean_quantities
 import hookechain as hc
 from hookechain.analysis.metrics import md_checks, md_verdict, metrics
 from hookechain.lattice import grid
-from hookechain.md import accuracy
+from hookechain.md.time_step import step_warnings
+from hookechain.model import doubts
 from hookechain.model.problem import Problem
 from hookechain.model.value import validated
 from hookechain.paper import settings as paper
 from hookechain.pipeline.config import Config
 from hookechain.pipeline.plan import Plan
 from hookechain.solutions.continuum import continuum, corrected, validity
+from hookechain.solutions.continuum.safe_range import is_safe
 from hookechain.solutions.exact import exact
 
 BOTH = {"observables": ["flux", "energy"]}
@@ -40,7 +42,7 @@ def checks_of(case, **options):
     ],
 )
 def test_a_coarse_step_is_inconclusive_and_the_step_named_would_do(case, step):
-    (warning,) = accuracy.step_warnings(problem_of(*case), step, 10_000)
+    (warning,) = step_warnings(problem_of(*case), step, 10_000)
     assert md_verdict(checks_of(case, time_step=step)[1]) == "inconclusive"
     md, checks = checks_of(case, time_step=float(warning.split()[-3]))
     assert md_verdict(checks) == "agrees"
@@ -58,7 +60,7 @@ def test_a_blind_check_that_fails_is_a_disagreement():
 def test_a_hot_anharmonic_chain_needs_a_finer_step():
     def warned(beta):
         problem = problem_of(hc.Chain(particles=99, beta=beta), hc.Step(width=9), 100)
-        return bool(accuracy.step_warnings(problem, 0.05, 10_000))
+        return bool(step_warnings(problem, 0.05, 10_000))
 
     assert [warned(beta) for beta in (0, 1, 1000, 1e9)] == [False, False, True, True]
 
@@ -72,8 +74,12 @@ def warnings_of(method, problem):
 @pytest.mark.parametrize("name", paper.EXPERIMENTS)
 def test_the_papers_experiments_are_quiet(name):
     problem = paper.EXPERIMENTS[name]
-    assert accuracy.step_warnings(problem, paper.TIME_STEP, paper.REALIZATIONS) == []
-    assert warnings_of(continuum, problem) == []
+    assert step_warnings(problem, paper.TIME_STEP, paper.REALIZATIONS) == []
+    # Eq. 16 misses the jump, which is the paper's main result.
+    of_jump = [
+        "along the history of particle 0" in text for text in warnings_of(continuum, problem)
+    ]
+    assert of_jump == ([True] if problem.history else [])
     assert problem.chain.ring or warnings_of(corrected, problem) == []
 
 
@@ -81,8 +87,6 @@ def test_narrow_heat_and_late_times_are_warned_of_with_their_error():
     chain, narrow = hc.Chain(particles=1300), hc.Rectangle(start=25, width=10)
     (late,) = warnings_of(continuum, problem_of(chain, narrow, [10, 1000]))
     assert "44% off the exact temperature along the chain at t = 1000" in late
-    history = hc.History(sites=[0], until=1000, every=100)
-    assert warnings_of(continuum, problem_of(chain, narrow, (), history=history)) == [late]
     assert hc.continuum(chain, np.eye(1300)[0], 20).attrs["warnings"]
 
 
@@ -111,7 +115,7 @@ def test_a_lasting_source_with_no_friction_has_only_its_steady_flux():
 def test_the_steady_state_hides_no_other_warning():
     chain = hc.Chain(particles=450, ends={"left": {"spring": 1, "damping": 1, "temperature": 0.01}})
     alone, both = (
-        hc.continuum(chain, hc.Gaussian(center=380, sigma=15), times).attrs["warnings"]
+        hc.continuum(chain, hc.Gaussian(center=380, sigma=0.5), times).attrs["warnings"]
         for times in ([300], [300, np.inf])
     )
     assert len(alone) == 2
@@ -184,3 +188,42 @@ def test_the_step_is_warned_of_before_any_job_and_in_python():
 def as_metrics(table, md):
     table.attrs = md.attrs | {"method": "metrics"}
     return table
+
+
+@pytest.mark.parametrize("until", [10, 60, 6000])
+def test_a_history_is_judged_by_its_own_rows_however_long_it_outlasts_its_heat(until):
+    case = hc.Chain(particles=200, foundation=1, friction=1), hc.Point(site=50)
+    history = hc.History(sites=[52], until=until, every=0.1)
+    (warning,) = (t for t in hc.continuum(*case, history=history).attrs["warnings"] if "off" in t)
+    assert "along the history of particle 52" in warning
+    assert int(warning.split()[2].rstrip("%")) == pytest.approx(88, abs=5)
+
+
+def test_a_good_history_is_silent_even_where_the_whole_chain_is_off():
+    case = hc.Chain(particles=1300), hc.Rectangle(start=600, width=40)
+    history = hc.History(sites=[620], until=500, every=0.5)
+    assert hc.continuum(*case, history=history).attrs["warnings"] == []
+
+
+def test_a_hot_spot_on_a_faint_background_is_not_in_the_safe_range():
+    background = np.where(np.arange(6000) < 1700, 0.002, 0.0)
+    chain = hc.Chain(particles=6000)
+    spot, plain = (
+        problem_of(chain, hc.Table(rows=list(enumerate(np.r_[first, background[1:]]))), 30)
+        for first in (1, 0.002)
+    )
+    assert (is_safe(spot, 30), is_safe(plain, 30)) == (False, True)
+
+
+def far_end_warnings(*case, **more):
+    return [text for text in doubts.warnings(problem_of(*case, **more)) if "far end" in text]
+
+
+def test_the_far_end_is_warned_of_when_heat_gets_there_and_only_then():
+    impurity = hc.Chain(particles=201, mass=[1] * 20 + [1e-3] + [1] * 180), hc.Point(site=20)
+    for time in 10, 150, 200:
+        is_warm = hc.exact(*impurity, time).temperature.iloc[-1] > 1e-10
+        assert bool(far_end_warnings(*impurity, time)) == is_warm == (time == 200)
+    assert far_end_warnings(*impurity, 200, motion={"velocity": 1e-9})
+    assert not far_end_warnings(*impurity, 10, motion={"velocity": 1e-9})
+    assert not far_end_warnings(impurity[0], None, 200, motion={"velocity": 1})

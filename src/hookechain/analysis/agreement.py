@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import chdtr, chdtrc, ndtri, stdtr
+from scipy.special import chdtr, chdtrc, ndtr, ndtri, stdtr
 
 from hookechain.lattice import grid
 from hookechain.lattice.grid import Floats, Mask, Points
 from hookechain.lattice.local import LocalChain
-from hookechain.md.accuracy import noise_error, splitting_error, wave_error
+from hookechain.md.accuracy import StepError
 from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
 from hookechain.solutions.exact import exact
@@ -38,8 +38,9 @@ def allowance(problem: Problem, times: ArrayLike, step: float, hottest: float = 
 
     With friction or noise, that also depends on the `hottest` true temperature.
     """
-    wobble, slip = wave_error(problem, step)
-    splitting = splitting_error(problem, step)
+    error = StepError(problem)
+    wobble, slip = error.of_waves(step)
+    splitting = error.of_splitting(step)
     # A mirrored pair shares its random number, which can double the heat behind one velocity.
     amplitude = np.sqrt(2 * grid.initial_temperature(problem).max())
     if problem.motion:  # its waves are in phase, so all their energy may meet in one place
@@ -50,7 +51,7 @@ def allowance(problem: Problem, times: ArrayLike, step: float, hottest: float = 
         earliest = np.asarray(times) - (problem.average.over if problem.average else 0)
         decay = friction * np.maximum(earliest, 0) / 2
         amplitude = amplitude * np.exp(-decay) * (1 + decay)
-    of_noise = noise_error(problem, step) + splitting + (late + _ROUNDING) * problem.driven
+    of_noise = error.of_noise(step) + splitting + (late + _ROUNDING) * problem.driven
     of_pulse = wobble + slip * steps + late + splitting + _ROUNDING
     slack: Floats = amplitude * of_pulse + np.sqrt(hottest) * of_noise
     return slack
@@ -189,6 +190,11 @@ def _other_tail(
 def critical_score(points: int, level: float = LEVEL) -> float:
     """Bonferroni's bound on the largest score. It holds however the points are correlated."""
     return float(-ndtri(level / (2 * points)))
+
+
+def chance(score: ArrayLike, limit: ArrayLike) -> Floats:
+    """The same bound the other way round: how often correct MD would reach this score."""
+    return np.asarray(LEVEL * ndtr(np.negative(score)) / ndtr(np.negative(limit)))
 
 
 class Check(NamedTuple):

@@ -24,8 +24,7 @@ from hookechain.api.python_profile import AnyProfile
 from hookechain.errors import InputError
 from hookechain.lattice import grid
 from hookechain.md import sampling
-from hookechain.md.accuracy import step_warnings
-from hookechain.md.ensemble import Engine, Ensemble, Realizations
+from hookechain.md.ensemble import Engine, Ensemble, Realizations, TimeStep
 from hookechain.md.progress import Progress
 from hookechain.md.superposition import Propagate, Superposition
 from hookechain.md.threads import in_order
@@ -41,6 +40,7 @@ _BAR_AFTER_SECONDS = 1.5
 class _Sampling(Value):
     realizations: Realizations = 100_000
     engine: Engine = "auto"
+    time_step: TimeStep = "auto"
 
 
 class _Trajectories(_Sampling):
@@ -63,6 +63,7 @@ class _Run(NamedTuple):
         settings["realizations"] = self.realizations
         frame = frame_of(method, self.ensemble.problem, columns, **settings)
         frame.attrs.update(energy_drift=energy_drift, warnings=self.warnings)
+        frame.attrs["time_step"] = self.ensemble.time_step
         return frame
 
 
@@ -81,10 +82,9 @@ def _threads(threads: int | None) -> int:
 def _checked(arguments: Arguments, limits: type[_Sampling]) -> _Run:
     problem, warnings = problem_for("md", arguments)
     size = validated(limits, {key: arguments[key] for key in limits.model_fields})
-    stepping = {key: arguments[key] for key in ("name", "seed", "time_step")}
-    ensemble = validated(Ensemble, {"problem": problem} | stepping)
+    ensemble = Ensemble.of(problem, size.time_step, name=arguments["name"], seed=arguments["seed"])
     warnings += doubts.warnings(problem)
-    warnings += step_warnings(problem, ensemble.time_step, size.realizations)
+    warnings += ensemble.step_warnings(size.realizations)
     return _Run(ensemble, size.realizations, size.engine, _threads(arguments["threads"]), warnings)
 
 
@@ -105,7 +105,7 @@ def molecular_dynamics(
     start: Start = "pulse",
     motion: AnyMotion | None = None,
     realizations: int = 10_000,
-    time_step: float = 0.01,
+    time_step: TimeStep = "auto",
     engine: Engine = "auto",
     seed: int = 1,
     name: str = "python",
@@ -156,7 +156,7 @@ def trajectories(
     start: Start = "pulse",
     motion: AnyMotion | None = None,
     realizations: int = 1,
-    time_step: float = 0.01,
+    time_step: TimeStep = "auto",
     engine: Engine = "auto",
     seed: int = 1,
     name: str = "python",

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hookechain.jobs.earlier_releases import changed_meaning, comparable
 from hookechain.jobs.locations import beside_shard
 from hookechain.jobs.recipe import Script
 from hookechain.jobs.spec import Settings
 from hookechain.lattice.grid import Ints, history_times
 from hookechain.model.times import History
-from hookechain.model.value import flattened
 
 ABOUT = "about.json"  # it is written last, so it marks a folder of states as whole
 
@@ -82,7 +82,7 @@ def _duration(settings: Settings) -> float:
 
 
 def _obstacle(old: Settings, new: Settings) -> str | None:
-    then, now = dict(flattened(old)), dict(flattened(new))
+    then, now = comparable(old), comparable(new)
     for path in then | now:
         if then.get(path) != now.get(path) and not path.startswith(_TIMES):
             return f"{_IN_WORDS.get(path, path.removeprefix('problem.'))} has changed"
@@ -101,8 +101,10 @@ def earlier_run(shard: Path, settings: Settings, script: Script, any_code: bool)
             about = json.loads(file.read_text("utf-8"))
             duration = _duration(about["settings"])
             obstacle = _obstacle(about["settings"], settings)
+            release = about["makers"][0]["versions"]["hookechain"]
         except (OSError, ValueError, KeyError, TypeError):
             return Earlier(file.parent, 0.0, f"{file} is damaged")
+        obstacle = obstacle or changed_meaning(settings["problem"], release)
         if not (obstacle or any_code or about["made_by"] == code_and_libraries(script)):
             obstacle = "the code or a library has changed; `keep_shards: true` would accept that"
         if obstacle or about["settings"] != settings:

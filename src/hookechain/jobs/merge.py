@@ -9,9 +9,8 @@ import numpy as np
 
 from hookechain.errors import RunError
 from hookechain.jobs.job import Job
-from hookechain.jobs.shards import points_of, read_checked
+from hookechain.jobs.shards import ensemble_of, points_of, read_checked
 from hookechain.lattice.grid import wanted_points
-from hookechain.md.accuracy import step_warnings
 from hookechain.md.moments import Moments
 from hookechain.model import doubts
 
@@ -48,12 +47,13 @@ def merge(job: Job, on_map: bool) -> None:
     map_starts = len(wanted_points(job.problem).time)
     rows = slice(map_starts, None) if on_map else slice(map_starts)
     warnings = doubts.warnings(job.problem)
-    warnings += step_warnings(job.problem, job.settings["time_step"], total)
+    warnings += ensemble_of(job).step_warnings(total)
     makers = [json.loads(maker) | {"shards": shards} for maker, shards in kept.items()]
     kept_shards: dict[str, Any] = {"kept_shards": makers} if makers else {}
     job.write(
         {name: values[rows] for name, values in columns.items()},
         engines=sorted(engines),
+        time_step=job.settings["time_step"],
         energy_drift=moments.energy_drift,
         warnings=[] if on_map else warnings,
         **kept_shards,

@@ -8,6 +8,7 @@ from typing import Any
 from hookechain.errors import RunError
 from hookechain.jobs import seal, store
 from hookechain.jobs.checkpoint import Checkpoint
+from hookechain.jobs.earlier_releases import comparable
 from hookechain.jobs.job import Job
 from hookechain.jobs.kept_state import KeptState
 from hookechain.jobs.locations import beside_shard, spare_of
@@ -25,7 +26,8 @@ def ensemble_of(job: Job) -> Ensemble:
     stepping = {
         key: job.settings[key] for key in ("time_step", "keep_state") if key in job.settings
     }
-    return Ensemble(problem=job.problem, name=name, seed=seed, **stepping)
+    auto_step = job.options.get("auto_step", False)
+    return Ensemble(problem=job.problem, name=name, seed=seed, auto_step=auto_step, **stepping)
 
 
 def points_of(job: Job) -> Points:
@@ -37,7 +39,8 @@ def read_checked(path: Path, job: Job, **expected: int) -> tuple[dict[str, Any],
     """No fingerprint covers these files, since they may be deleted. So look at what made them."""
     columns, about = store.read_arrays(path)
     wanted = {key: job.settings.get(key) for key in Ensemble.model_fields} | expected
-    same_settings = all(about["settings"].get(key, value) == value for key, value in wanted.items())
+    stored = {key: about["settings"].get(key, value) for key, value in wanted.items()}
+    same_settings = comparable(stored) == comparable(wanted)
     is_kept = job.settings.get("keep_shards") and about["settings"].get("engine") == "direct"
     if not (same_settings and (is_kept or about["code"] in job.script["code"].values())):
         raise RunError(

@@ -17,8 +17,6 @@ from hookechain.md.tuned.scheme import Scheme
 from hookechain.md.tuned.trajectories import Trajectories, Variant
 from hookechain.model.strain import breaking_distance
 
-# Beyond this the step no longer resolves the hardest bonds of an anharmonic chain.
-MAX_ENERGY_DRIFT = 1e-3
 _ON_THE_WAY = 10  # the error oscillates, so before the last time it may be so much larger
 _TOO_HOT = (
     "This law cannot hold so much heat: lower the temperature, or make the bond stronger. "
@@ -112,8 +110,8 @@ class Direct:
         drift = float(vector.drift()[: len(out)].max())
         if isinstance(vector, Trajectory) and vector.has_broken():
             raise RunError(f"{self.scheme.ensemble.name}: a bond has broken. {_TOO_HOT}")
-        limit = MAX_ENERGY_DRIFT if last else _ON_THE_WAY * MAX_ENERGY_DRIFT
-        if not (self.scheme.chain.harmonic or drift <= limit):  # NaN too is over the limit
+        limit = self.scheme.ensemble.drift_limit * (1 if last else _ON_THE_WAY)
+        if not drift <= limit:  # NaN too is over the limit
             raise RunError(self._advice(drift))
         probes.read(recorded, out)
         return drift
@@ -123,20 +121,19 @@ class Direct:
 
     @only_words
     def _advice(self, drift: float) -> str:
-        step = self.scheme.ensemble.time_step
-        chain = self.scheme.chain
+        ensemble = self.scheme.ensemble
+        step, chain = ensemble.time_step, self.scheme.chain
         what = f"drifted by {drift:.2g} of itself" if np.isfinite(drift) else "blew up"
-        cure = (
-            f"Lower time_step from {step:g} (try {step / 4:g}), or the anharmonicity or the heat."
-        )
+        cure = f"Lower time_step from {step:g}: write time_step: {step / 4:.12g}."
+        if not chain.harmonic:
+            cure += " Less anharmonicity or less heat would do too."
         sides = product(chain.kinds_of(chain.bond_law), (-1, 1))
         can_break = any(breaking_distance(chain.bond_law, *each) < np.inf for each in sides)
         if can_break and not drift < 1:
             cure = f"Most likely a stretched bond breaks. {_TOO_HOT}"
-        return (
-            f"{self.scheme.ensemble.name}: energy is not conserved: a realization's energy {what} "
-            f"(limit {MAX_ENERGY_DRIFT:g}). {cure}"
-        )
+        if ensemble.drift_limit < np.inf:
+            what += f" (limit {ensemble.drift_limit:g})"
+        return f"{ensemble.name}: energy is not conserved: a realization's energy {what}. {cure}"
 
 
 class Batch:

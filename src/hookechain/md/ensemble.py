@@ -1,18 +1,22 @@
 """An ensemble of realizations: its settings, their checks, and the choice of engine."""
 
 import math
-from typing import Annotated, Literal, Self
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainSerializer, WrapValidator, model_validator
 
 from hookechain.errors import InputError, only_words
-from hookechain.md.integrator import DAMPING_LIMIT, STABILITY_LIMIT
+from hookechain.md.accuracy import stable_step
 from hookechain.md.method import MD, SUPERPOSITION
+from hookechain.md.time_step import SHORTEST_STEP, allowed_bias, chosen_step, step_warnings
 from hookechain.model.observables import Part, parts_read
 from hookechain.model.problem import Problem, is_multiple
-from hookechain.model.value import Real, Value, Whole
+from hookechain.model.value import Real, Value, Whole, as_it_is, validated
 
 MAX_STEPS = 10**10
+# Beyond this the step no longer resolves the hardest bonds of an anharmonic chain.
+MAX_ENERGY_DRIFT = 1e-3
 MAX_RESPONSE = 250_000_000  # heated particles × points: 2 GB
 # One multiply-add of the matrix product, in particle-steps of the kernel.
 PRODUCT_COST = 0.08
@@ -21,7 +25,17 @@ BATCH_VALUES = 2**22  # drawn or recorded at once, unless the smallest batch nee
 Engine = Literal["auto", "direct", "superposition"]
 Seed = Annotated[Whole, Field(ge=0, lt=2**64)]
 Realizations = Annotated[Whole, Field(ge=2, le=10**10)]
-TimeStep = Annotated[Real, Field(ge=1e-9)]
+_Step = Annotated[Real, Field(ge=SHORTEST_STEP)]
+
+
+def _or_auto(step: Any, as_number: Callable[[Any], float]) -> Any:
+    return step if isinstance(step, str) and step == "auto" else as_number(step)
+
+
+if TYPE_CHECKING:
+    TimeStep = float | Literal["auto"]
+else:  # a union would give two messages for one mistake
+    TimeStep = Annotated[_Step, WrapValidator(_or_auto), PlainSerializer(as_it_is)]
 
 
 class Ensemble(Value):
@@ -30,9 +44,22 @@ class Ensemble(Value):
     problem: Problem
     name: str
     seed: Seed
-    time_step: TimeStep
+    time_step: _Step
     # Whether no bit may depend on the last time, so that the run can be extended.
     keep_state: bool = False
+    # Whether `auto` chose the step. That changes no bit, but holds the energy to auto's limit.
+    auto_step: bool = False
+
+    @classmethod
+    def of(cls, problem: Problem, time_step: TimeStep, key: str = "", **others: Any) -> Self:
+        """With the step that was written, or with the one that `auto` stands for."""
+        is_auto = time_step == "auto"
+        try:
+            step = chosen_step(problem, others.get("keep_state", False)) if is_auto else time_step
+        except InputError as error:
+            raise InputError(error.message, f"{key}.{error.key}") from None
+        settings = {"problem": problem, "time_step": step, "auto_step": is_auto}
+        return validated(cls, settings | others, key)
 
     @model_validator(mode="after")
     @only_words
@@ -40,9 +67,7 @@ class Ensemble(Value):
         problem, step = self.problem, self.time_step
         if obstacle := MD.obstacle(problem):
             raise InputError(f"md does not apply: {obstacle}", "snapshots")
-        limit = STABILITY_LIMIT / problem.chain.hot_frequency(0.0)
-        if rate := problem.chain.damping_rate:
-            limit = min(limit, DAMPING_LIMIT / rate)
+        limit = stable_step(problem.chain)
         if step > limit:
             raise InputError(
                 f"{step:g} is unstable for this chain's springs, masses and ends. "
@@ -51,20 +76,26 @@ class Ensemble(Value):
             )
         if self.steps > MAX_STEPS:
             raise InputError(f"{self.steps:,} steps; the limit is {MAX_STEPS:,}", "time_step")
-        times = [("snapshots", time) for time in problem.snapshots]
-        if problem.average:
-            times.append(("average.every", problem.average.every))
-        if problem.source and (problem.source.until or math.inf) < problem.duration:
-            times.append(("source.until", problem.source.until or 0.0))
-        if problem.history:
-            times.append(("history.every", problem.history.every))
-            times.append(("history", problem.history.last))
-        for key, time in times:
+        for key, time in problem.sampled_intervals:
             if not is_multiple(time, step):
+                below = math.floor(time / step) * step
                 raise InputError(
-                    f"{time!r} is no multiple of time_step = {step!r}; change one of them", key
+                    f"{time!r} is no multiple of time_step = {step!r}. Change the step, or take "
+                    f"{below:.12g} or {below + step:.12g}",
+                    key,
                 )
         return self
+
+    @only_words
+    def step_warnings(self, realizations: int) -> list[str]:
+        return [] if self.auto_step else step_warnings(self.problem, self.time_step, realizations)
+
+    @property
+    def drift_limit(self) -> float:
+        """On the relative error of a realization's energy."""
+        if self.auto_step:
+            return min(allowed_bias(self.problem), MAX_ENERGY_DRIFT)
+        return math.inf if self.problem.chain.harmonic else MAX_ENERGY_DRIFT
 
     @property
     def steps(self) -> int:

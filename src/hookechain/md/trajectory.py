@@ -14,9 +14,8 @@ from hookechain.md.half_steps import HalfSteps, HeatSupply, dashpot_factors
 from hookechain.md.integrator import DRIFTS, KICKS
 from hookechain.md.progress import State
 from hookechain.md.starts import Start
-from hookechain.model.forces import ForceLaw
 from hookechain.model.observables import DISPLACEMENT, Part
-from hookechain.model.strain import breaking_distance
+from hookechain.model.strain import breaking_distance, energy_above_rest
 
 # The chain glides at this speed. Rounding against it absorbs the far tails of the waves, which
 # would otherwise decay into slow subnormal numbers.
@@ -35,11 +34,6 @@ def _aligned(rows: int, length: int) -> Floats:
     width = length + (_SPACING - length) % (4 * _SPACING)
     memory = np.zeros(rows * width + 8)
     return memory[-memory.ctypes.data % 64 // 8 :][: rows * width].reshape(rows, width)
-
-
-def _above_rest(law: ForceLaw, x: Floats, constants: Floats) -> Floats:
-    energy = law.functions.energy
-    return np.asarray(energy(x, *constants) - energy(0 * x, *constants))
 
 
 class PlainScheme:
@@ -181,9 +175,9 @@ class Trajectory:
         u = self._state[2, : chain.size]
         r = self._state[1, : chain.size + 1]
         with np.errstate(all="ignore"):  # a blown-up run is reported by the caller
-            by_law = _above_rest(chain.bond_law, r, scheme.of_bonds)
+            by_law = energy_above_rest(chain.bond_law, r, scheme.of_bonds)
             bonds = np.where(scheme.follows_law, by_law, scheme.springs * r**2 / 2)
             potential = bonds[1:].sum() if chain.ring else bonds.sum()
             if chain.onsite_law:
-                potential += _above_rest(chain.onsite_law, u, scheme.of_particles).sum()
+                potential += energy_above_rest(chain.onsite_law, u, scheme.of_particles).sum()
             return float(np.sum(scheme.mass * v**2) / 2), float(potential)

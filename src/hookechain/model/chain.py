@@ -1,14 +1,18 @@
 """The chain: its particles, forces and ends."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Collection, Mapping
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from hookechain.errors import InputError, only_words
 from hookechain.model import forces
 from hookechain.model.ends import End, EndName, Ends, any_ends, wall_of
 from hookechain.model.forces import ForceLaw
+from hookechain.model.frequency import SIGHT, LinearChain
 from hookechain.model.materials import (
     MAX_DISORDERED,
     MAX_PARTICLES,
@@ -19,7 +23,7 @@ from hookechain.model.materials import (
     Segment,
     Strength,
 )
-from hookechain.model.strain import hot_stiffness
+from hookechain.model.strain import largest_stiffness
 from hookechain.model.value import Real, Value, Whole, remembered
 
 _MOST_KINDS = 32
@@ -80,6 +84,8 @@ class Chain(Value):
                 law.check_at_rest(self.kinds_of(law))
             except InputError as error:
                 raise InputError(error.message, key) from None
+        if self.bond is not None:
+            _ = self.walls  # a named end needs a bond that is stiff at rest
 
     @remembered
     def parts(self) -> tuple[Segment, ...]:
@@ -151,6 +157,44 @@ class Chain(Value):
     def harmonic(self) -> bool:
         return self.bond_law.harmonic and self.onsite is None
 
+    def _given_constants(self) -> dict[str, frozenset[float]]:
+        """The values of each key that a formula may ignore: parameters, and a stiffness but 1."""
+        owners: list[Any] = [self, *(self.segments or ())]
+        tables = [owner.parameters or {} for owner in owners]
+        given = {
+            f"parameters.{name}": frozenset(table[name] for table in tables if name in table)
+            for name in self.parameter_names
+        }
+        stiffnesses = frozenset(part.stiffness for part in self.parts)
+        return given if stiffnesses == {1} else given | {"stiffness": stiffnesses}
+
+    def _is_used(self, key: str) -> bool:
+        return any(law and key in law.constants for law in (self.bond_law, self.onsite_law))
+
+    def used_constants(self) -> set[tuple[str, frozenset[float]]]:
+        return {item for item in self._given_constants().items() if self._is_used(item[0])}
+
+    def unused_keys(self, inherited: Collection[tuple[str, frozenset[float]]] = ()) -> list[str]:
+        """Those that no force law uses. `inherited` are the `used_constants` of earlier chains."""
+        if self.bond is None and not self.parameter_names:
+            return []
+        return [
+            key
+            for key, values in self._given_constants().items()
+            if not self._is_used(key) and (key, values) not in {*inherited, *self._inherited}
+        ]
+
+    @remembered
+    def _inherited(self) -> set[tuple[str, frozenset[float]]]:
+        """What was of use in the chains of which this one is a copy."""
+        return set()
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        if copy.unused_keys():
+            copy._inherited.update(self._inherited, self.used_constants())
+        return copy
+
     def constants_of(self, law: ForceLaw, part: Segment) -> tuple[float, ...]:
         return tuple(self.constant(part, key) for key in law.constants)
 
@@ -159,17 +203,16 @@ class Chain(Value):
         kinds = sorted({self.constants_of(law, part) for part in self.parts})
         return kinds if len(kinds) <= _MOST_KINDS else [*kinds[:: len(kinds) // 8], kinds[-1]]
 
-    def _hardening(self, law: ForceLaw | None, own_key: str, temperature: float) -> float:
-        """By how much this heat can make the law stiffer than the constant `own_key`, at most."""
-        if law is None or law.harmonic:
-            return 0.0
-        least = min(self.constant(part, own_key) for part in self.parts)
-        where = law.constants.index(own_key) if own_key in law.constants else None
-        gains = (
-            hot_stiffness(law, kind, temperature) - (least if where is None else kind[where])
-            for kind in self.kinds_of(law)
-        )
-        return max(0.0, *gains)
+    def _stiffest(self, law: ForceLaw | None, energy: float) -> list[float]:
+        """For each part, the most that this law's stiffness can be with so much energy."""
+        if law is None:
+            return [0.0] * len(self.parts)
+        own = [self.constants_of(law, part) for part in self.parts]
+        if law.harmonic:
+            return [constants[0] for constants in own]
+        kinds = self.kinds_of(law)
+        found = [largest_stiffness(law, kind, energy) for kind in kinds]
+        return [found[bisect_left(kinds, constants)] for constants in own]
 
     @remembered
     def size(self) -> int:
@@ -183,7 +226,15 @@ class Chain(Value):
     def walls(self) -> tuple[End, End]:
         """What holds the first and the last particle; on a ring, nothing."""
         left, right = self._each_end
-        return wall_of(left, self.parts[0]), wall_of(right, self.parts[-1])
+        at_rest = self._stiffness_at_rest
+        return wall_of(left, self.parts[0], at_rest), wall_of(right, self.parts[-1], at_rest)
+
+    def _stiffness_at_rest(self, part: Segment) -> float:
+        law = self.bond_law
+        with np.errstate(all="ignore"):
+            found = float(law.functions.stiffness(np.float64(0), *self.constants_of(law, part)))
+        # A formula's rounding must not move the end away from that of the same harmonic chain.
+        return part.stiffness if math.isclose(found, part.stiffness, rel_tol=1e-12) else found
 
     @property
     def _each_end(self) -> tuple[EndName | End, EndName | End]:
@@ -239,24 +290,28 @@ class Chain(Value):
 
     @remembered
     def top_frequency(self) -> float:
-        """Gershgorin's upper bound on the harmonic frequencies; 2·ω_e on a plain chain."""
-        parts = self.parts
-        left, right = self.walls
-        squares = [(left.spring + 2 * parts[0].stiffness) / parts[0].mass]
-        for index, part in enumerate(parts):
-            before = parts[index - 1].stiffness if index or self.ring or self.repeat else 0.0
-            if part.particles > 1:
-                before = max(before, part.stiffness)
-            squares.append(2 * (before + part.stiffness) / part.mass)
-        squares.append((right.spring + 2 * before) / parts[-1].mass)
-        foundation = max(self.constant(part, "foundation") for part in parts)
-        return math.sqrt(max(squares) + foundation / min(part.mass for part in parts))
+        """A close upper bound on the frequencies at rest; 2·ω_e on a long plain chain."""
+        return self.stiffened(0.0).top_frequency()
 
-    def hot_frequency(self, temperature: float) -> float:
-        """The top frequency, with each force as stiff as a fast particle's energy makes it."""
-        added = 4 * self._hardening(self.bond_law, "stiffness", temperature)
-        added += self._hardening(self.onsite_law, "foundation", temperature)
-        return math.sqrt(self.top_frequency**2 + added / min(part.mass for part in self.parts))
+    def stiffened(self, energy: float) -> LinearChain:
+        """With each bond and on-site force as stiff as this energy can make it.
+
+        Long runs of equal particles are cut short, which changes none of its frequencies' bounds.
+        """
+        most = 2 * SIGHT + 1
+        counts = [min(part.particles, most) for part in self.parts]
+        repeat = min(self.repeat or 1, most // sum(counts) + 3)
+        by_part = (
+            [part.mass for part in self.parts],
+            self._stiffest(self.bond_law, energy),
+            self._stiffest(self.onsite_law, energy),
+        )
+        mass, springs, ground = np.tile(np.repeat(by_part, counts, axis=1), repeat)
+        left, right = springs[-1], springs[-1]
+        if not self.ring:
+            left = springs[0] if self.bonded_walls[0] else self.walls[0].spring
+            right = springs[-1] if self.bonded_walls[1] else self.walls[1].spring
+        return LinearChain(mass, np.r_[left, springs[:-1], right], ground, self.ring)
 
     @remembered
     def damping_rate(self) -> float:
@@ -274,3 +329,16 @@ class Chain(Value):
     def rate(self) -> float:
         """A bound on how fast a harmonic chain's state changes."""
         return self.top_frequency + self.fastest_damping
+
+
+@only_words
+def unused_key(key: str) -> InputError:
+    """The refusal of one of a chain's `unused_keys`."""
+    name = key.removeprefix("parameters.")
+    if key == "stiffness":
+        advice = "Write c in the bond's formula, or leave the stiffness out"
+    elif name in Chain.model_fields:
+        advice = f"To set the chain's own {name}, write it outside of `parameters`"
+    else:
+        advice = f"Write {name} in the formula of `bond` or `onsite`, or leave it out"
+    return InputError(f"no force law uses it. {advice}", f"chain.{key}")

@@ -72,13 +72,18 @@ def any_ends(data: Any) -> Any:
     return data if isinstance(data, Ends) else _end(data, "periodic")
 
 
-def wall_of(end: EndName | End, part: Segment) -> End:
-    """In numbers. A bond is given by its stiffness."""
-    if isinstance(end, End) and end.spring == "bond":
-        return end.model_copy(update={"spring": part.stiffness})
-    named = {
-        "free": {},
-        "fixed": {"spring": part.stiffness},
-        "absorbing": {"damping": math.sqrt(part.mass * part.stiffness)},
-    }
-    return end if isinstance(end, End) else End(**named[end])
+def wall_of(end: EndName | End, part: Segment, at_rest: Callable[[Segment], float]) -> End:
+    """In numbers. `at_rest` gives a bond's stiffness, which a named end matches."""
+    if isinstance(end, End):
+        return end.model_copy(update={"spring": part.stiffness}) if end.spring == "bond" else end
+    if end == "free":
+        return End()
+    if not 0 < (stiffness := at_rest(part)) < math.inf:
+        raise InputError(
+            f"'{end}' matches the bond's stiffness at rest, and that is {stiffness:g}. Write the "
+            "end as {spring, damping}, or as {spring: bond}",
+            "ends",
+        )
+    if end == "fixed":
+        return End(spring=stiffness)
+    return End(damping=math.sqrt(part.mass * stiffness))

@@ -5,7 +5,10 @@ import warnings
 from collections.abc import Iterator
 from functools import lru_cache
 
+import numpy as np
+
 from hookechain.model.forces import POLYNOMIAL, ForceLaw
+from hookechain.model.frequency import Floats
 
 Constants = tuple[float, ...]
 # Nearer to rest, a formula's rounding would show.
@@ -57,3 +60,34 @@ def breaking_distance(law: ForceLaw, constants: Constants, side: int) -> float:
     strength = max((pull for *_, pull in scanned), default=0.0)
     last = max((distance for distance, _, pull in scanned if pull > strength / 1000), default=0.0)
     return last if strength > 0 and last < scanned[-1][0] / 10 else math.inf
+
+
+def energy_above_rest(law: ForceLaw, x: Floats, constants: Constants | Floats) -> Floats:
+    energy = law.functions.energy
+    return np.asarray(energy(x, *constants) - energy(0 * x, *constants))
+
+
+def _within_reach(law: ForceLaw, constants: Constants, energy: float, x: Floats) -> Floats:
+    """Of these stretches, which lead away from rest, those up to the first that takes this energy.
+
+    A force at rest may be borne by the neighbours or not, so the lower of the two energies counts.
+    """
+    work = energy_above_rest(law, x, constants)
+    work = np.minimum(work, work - x * law.functions.force(0 * x, *constants))
+    beyond = np.flatnonzero(~(work <= energy))
+    return x[: beyond[0] + 1] if len(beyond) else x
+
+
+@lru_cache(maxsize=4096)
+def largest_stiffness(law: ForceLaw, constants: Constants, energy: float) -> float:
+    """The steepest rise of the force, over all the stretches that this energy can reach."""
+    found = 0.0
+    for side in 1, -1:
+        with np.errstate(all="ignore"):
+            x = _within_reach(law, constants, energy, side * np.r_[0.0, _STRETCHES])
+            for _ in range(2):  # a steep wall needs a closer look at the last interval
+                closer = _within_reach(law, constants, energy, np.linspace(x[-2], x[-1], 65))
+                x = np.append(x[:-2], closer)
+            rises = np.diff(law.functions.force(x, *constants)) / np.diff(x)
+        found = max(found, rises.max(initial=0.0, where=np.isfinite(rises)))
+    return float(found)

@@ -13,6 +13,7 @@ from hookechain.errors import InputError
 from hookechain.md.ensemble import Engine, Realizations, Seed, TimeStep
 from hookechain.methods import MethodName
 from hookechain.model.problem import AS_SET, Problem
+from hookechain.model.profile import FoundFile
 from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole, validated
 from hookechain.pipeline.sweep import cases_of, entry_of_case
 
@@ -61,12 +62,12 @@ def in_case(values: dict[str, Any], key: str = "") -> Iterator[None]:
         raise InputError(f"in the case {case}: {error}", f"{key}.sweep") from None
 
 
-def _located(file: str, configfiles: Sequence[Path]) -> str:
+def _located(file: str, configfiles: Sequence[Path]) -> str | FoundFile:
     """Look for a table in the working folder first, then beside the user's config files."""
     if not os.path.isfile(file):
         for config in configfiles:
             if os.path.isfile(beside := Path(config).parent / file):
-                return os.path.relpath(beside)
+                return FoundFile(file, os.path.relpath(beside))
     return file
 
 
@@ -120,7 +121,7 @@ class Config(Value):
     seed: Seed = 1
     realizations: Realizations = 100_000
     shard_size: ShardSize = 12_500
-    time_step: TimeStep = 0.01
+    time_step: TimeStep = "auto"
     engine: Engine = "auto"
     audit_realizations: Whole = Field(default=256, ge=0, le=10**6)
     checkpoint_minutes: Real = Field(default=10, gt=0, le=1e6)

@@ -6,12 +6,12 @@ from typing import Any
 
 from hookechain.errors import InputError
 from hookechain.jobs.spec import Settings, encode_problem
-from hookechain.md.accuracy import step_warnings
 from hookechain.md.ensemble import Engine, Ensemble
+from hookechain.md.time_step import PAPER_STEP
 from hookechain.methods import METHODS
 from hookechain.model import doubts
 from hookechain.model.problem import Problem
-from hookechain.model.value import validated
+from hookechain.model.profile import shown_name
 from hookechain.pipeline.config import MAX_SHARDS, Config, ExperimentConfig
 
 
@@ -46,7 +46,7 @@ class Experiment:
         """What the user should know before any job starts."""
         found = doubts.warnings(self.problem)
         if self.ensemble:
-            found += step_warnings(self.problem, self.ensemble.time_step, self.realizations)
+            found += self.ensemble.step_warnings(self.realizations)
         return found
 
     @property
@@ -147,20 +147,23 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
     notes += [f"{note}." for note in doubts.notes(problem)]
     for table in problem.tables.values():
         if table.file:
-            notes.append(f"read {table.file}: {table.summary}.")
+            notes.append(f"read {shown_name(table.file)}: {table.summary}.")
 
     realizations = entry.realizations or config.realizations
     shard_size = entry.shard_size or config.shard_size
     engine = _engine(config, entry, key)
     ensemble = None
     if "md" in methods:
-        settings = {
-            "problem": problem,
-            "name": entry.stream or name,
-            "seed": config.seed if entry.seed is None else entry.seed,
-            "time_step": entry.time_step or config.time_step,
-        }
-        ensemble = validated(Ensemble, settings, key)
+        ensemble = Ensemble.of(
+            problem,
+            entry.time_step or config.time_step,
+            key,
+            name=entry.stream or name,
+            seed=config.seed if entry.seed is None else entry.seed,
+            keep_state=entry.keep_state,
+        )
+        if ensemble.auto_step and ensemble.time_step != PAPER_STEP:
+            notes.append(f"time_step: auto takes {ensemble.time_step:.12g}.")
         try:
             ensemble.engine_for(engine, realizations)
         except InputError as error:

@@ -92,8 +92,11 @@ class Plan:
         # A job that is killed with no warning must not have spent its whole turn unsaved.
         minutes = min(config.checkpoint_minutes, config.max_runtime / 3)
         options: dict[str, Any] = {"checkpoint_minutes": minutes, "keep_shards": config.keep_shards}
-        if name in self.experiments and self[name].label:
-            options["case"] = self[name].label
+        experiment = self.experiments.get(name or "")
+        if experiment and experiment.label:
+            options["case"] = experiment.label
+        if experiment and experiment.ensemble:
+            options["auto_step"] = experiment.ensemble.auto_step
         return options
 
     def study(self, study: str) -> list[str]:

@@ -1,11 +1,11 @@
 """What becomes of stepped shards that are not current: kept, extended, or redone after a word."""
 
-import json
 import sys
 from pathlib import Path
 from typing import Any
 
-from hookechain.jobs import extension, seal
+from hookechain.jobs import extension, seal, store
+from hookechain.jobs.earlier_releases import changed_meaning, comparable
 from hookechain.jobs.recipe import Script
 from hookechain.jobs.spec import Settings
 
@@ -16,11 +16,13 @@ def is_stepped_shard(settings: Any) -> bool:
     return isinstance(settings, dict) and "start" in settings and settings.get("engine") == "direct"
 
 
-def _has_settings(file: Path, settings: Settings) -> bool:
+def _has_settings(about: dict[str, Any], settings: Settings) -> bool:
     """Earlier releases recorded the map without a setting for it."""
-    if seal.fingerprint_in(file) is None or (stored := seal.settings_in(file)) is None:
-        return False
-    return bool(stored | {"map": None} == json.loads(json.dumps(settings)) | {"map": None})
+    return comparable(about["settings"] | {"map": None}) == comparable(settings | {"map": None})
+
+
+def _name_of(shard: Path) -> str:
+    return shard.parents[1].as_posix().partition("experiments/")[2].partition("/")[0]
 
 
 class SteppedShards:
@@ -32,7 +34,13 @@ class SteppedShards:
 
     def is_kept(self, file: Path, settings: Settings, seconds: float) -> bool:
         """Of a shard that lacks today's fingerprint, and would take so long to redo."""
-        if not _has_settings(file, settings):
+        if seal.fingerprint_in(file) is None:
+            return False
+        about = store.read_metadata(file)
+        if not _has_settings(about, settings):
+            return False
+        if reason := changed_meaning(settings["problem"], about["versions"]["hookechain"]):
+            self._say(f"{_name_of(file)}: MD is redone, since {reason}.")
             return False
         if not self._keep and file not in self._redone:
             self._redone.add(file)
@@ -49,7 +57,7 @@ class SteppedShards:
         if not settings.get("keep_state"):
             return
         if earlier := extension.earlier_run(file, settings, script, self._keep):
-            name = file.parents[1].as_posix().partition("experiments/")[2].partition("/")[0]
+            name = _name_of(file)
             if earlier.obstacle:
                 self._say(f"{name}: MD starts again from t = 0, since {earlier.obstacle}.")
             else:

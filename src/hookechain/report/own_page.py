@@ -9,6 +9,7 @@ import yaml
 from hookechain.analysis import sweeps
 from hookechain.analysis.metrics import md_checks, md_verdict, resolution_in_words
 from hookechain.jobs.spec import Settings
+from hookechain.md.time_step import steps_in_words
 from hookechain.report.main_numbers import main_numbers
 from hookechain.report.page import TEMPLATES, render
 from hookechain.report.provenance import kept_shards, swept_values
@@ -45,9 +46,11 @@ def _numbers_of_sweep(solved: dict[str, pd.DataFrame]) -> tuple[list[dict[str, A
     return rows, f"This is the last snapshot of the first {_MOST_CASES} of {len(cases)} cases."
 
 
-def _check_of_md(metrics: pd.DataFrame) -> dict[str, Any]:
+def _check_of_md(md: pd.DataFrame, metrics: pd.DataFrame) -> dict[str, Any]:
     checks = md_checks(metrics)
+    cases = sweeps.metadata_of_cases(md).values() or [md.attrs]
     return {
+        "steps": steps_in_words(case["settings"]["time_step"] for case in cases),
         "verdict": md_verdict(checks) if len(checks) else "",
         "resolution": resolution_in_words(metrics),
         "drift": metrics["value"][metrics["metric"] == "energy_drift"].max(),
@@ -66,7 +69,7 @@ def _section(name: str, settings: Settings, tables: dict[str, pd.DataFrame]) -> 
         "sweep": swept_values(own) if swept else "",
         "warnings": list(dict.fromkeys(warnings)),
         "notes": settings["notes"][name],
-        "md": _check_of_md(tables["metrics"]) if "md" in tables else None,
+        "md": _check_of_md(tables["md"], tables["metrics"]) if "md" in tables else None,
         "numbers": pd.DataFrame(rows),
         "extent": extent,
         "files": [f"{kind}.parquet" for kind in tables],

@@ -1,0 +1,121 @@
+"""What MD gives for a harmonic chain with no sampling error: the covariance under its own step."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import expm
+from scipy.special import exprel
+
+from hookechain.lattice import averages, grid
+from hookechain.lattice.grid import Floats
+from hookechain.lattice.local import LocalChain, LocalState
+from hookechain.md.integrator import DRIFTS, KICKS
+from hookechain.model.observables import OBSERVABLES, VELOCITY, parts_read
+from hookechain.model.problem import Problem
+from hookechain.solutions.exact.equations import Equations
+from hookechain.solutions.exact.flow import kicks_of_draws
+
+
+class Steps(NamedTuple):
+    """Some steps take the covariance C to flow·C·flowᵀ + gain."""
+
+    flow: Floats
+    gain: Floats
+
+    def applied_to(self, covariance: Floats) -> Floats:
+        return self.flow @ covariance @ self.flow.T + self.gain
+
+    def then(self, later: "Steps") -> "Steps":
+        return Steps(later.flow @ self.flow, later.applied_to(self.gain))
+
+    def repeated(self, count: int) -> "Steps":
+        if count == 0:
+            return Steps(np.eye(len(self.flow)), 0 * self.gain)
+        half = self.then(self).repeated(count // 2)
+        return half.then(self) if count % 2 else half
+
+
+def _one_step(equations: Equations, power: Floats, step: float) -> Steps:
+    chain = equations.chain
+    matrix = equations.matrix.toarray()
+    moving = np.arange(equations.length)[equations.velocities]
+    damping = -matrix.diagonal()
+    in_half_steps = np.zeros(equations.length)
+    in_half_steps[moving] = chain.friction or 0.0
+    for row, wall in zip(moving[[0, -1]], chain.walls, strict=True):
+        if wall.temperature:
+            in_half_steps[row] = damping[row]
+    kick = np.zeros_like(matrix)
+    kick[moving] = (matrix + np.diag(damping))[moving]
+    drift = matrix - kick + np.diag(in_half_steps)
+    flow = np.eye(equations.length)
+    for b, a in zip(KICKS, DRIFTS, strict=True):
+        flow = expm(a * step * drift) @ (flow + b * step * kick @ flow)
+    noise = np.zeros(equations.length)
+    noise[moving] = power * step * exprel(-in_half_steps[moving] * step)
+    half = Steps(np.diag(np.exp(-in_half_steps * step / 2)), np.diag(noise))
+    return half.then(Steps(flow, 0 * flow)).then(half)
+
+
+def _at_start(problem: Problem, equations: Equations) -> Floats:
+    chain = problem.chain
+    sites = np.array(chain.sites)
+    kicks = kicks_of_draws(problem, equations).toarray()
+    covariance = kicks @ kicks.T
+    bonds = equations.rows("stretch", np.append(sites[0] - 1, sites))
+    if problem.thermal:
+        covariance[bonds, bonds] = grid.bond_temperatures(problem)
+    if problem.motion:
+        u, v = problem.motion.arrays(chain)
+        mean = np.zeros(equations.length)
+        mean[equations.velocities] = np.sqrt(grid.masses_and_springs(chain)[0]) * v
+        mean[bonds] = np.sqrt(grid.bonds(chain)) * grid.stretches(chain, u)
+        if chain.pinned:
+            mean[equations.rows("foundation", sites)] = np.sqrt(grid.foundations(chain)) * u
+        covariance += np.outer(mean, mean)
+    return covariance
+
+
+def _read(problem: Problem, equations: Equations, covariance: Floats) -> Floats:
+    """Each quantity along the whole chain, as a sum over the covariance's principal states."""
+    sites = np.array(problem.chain.sites)
+    weights, states = np.linalg.eigh(covariance)
+    states = np.pad(states, ((0, 1), (0, 0)))
+    read = parts_read(problem.chain, problem.observables)
+    parts = {part: states[equations.rows(part.kind, sites + part.shift)].T for part in read}
+    state = LocalState(LocalChain.at(problem.chain, sites), parts)
+    found = [weights @ parts[VELOCITY] ** 2]
+    for name in problem.observables or ():
+        observable = OBSERVABLES[name]
+        values = weights @ observable.formula(state)
+        if observable.over_chain:
+            values[:] = observable.over_chain(problem.chain, values, values)
+        found.append(values)
+    return np.array(found)
+
+
+def mean_of_md(problem: Problem, step: float) -> dict[str, Floats]:
+    """Of the temperature and any observables of second degree, at the problem's points."""
+    equations = Equations(problem.chain)
+    lasting = [supply for supply in problem.supplies if supply.until == np.inf]
+    until = min((supply.until for supply in problem.supplies), default=np.inf)
+    source_stops = round(min(until, problem.duration) / step)
+
+    @cache
+    def steps(count: int, with_source: bool) -> Steps:
+        power = grid.power(problem.supplies if with_source else lasting, problem.chain.size)
+        return _one_step(equations, power, step).repeated(count)
+
+    points = grid.wanted_points(problem)
+    total = np.zeros((len(problem.quantities), len(points.time)))
+    covariance, reached = _at_start(problem, equations), 0
+    for time, rows, weight in averages.weighted_times(problem, points):
+        count = round(time / step) - reached
+        early = int(np.clip(source_stops - reached, 0, count))
+        covariance = steps(early, True).applied_to(covariance)
+        covariance = steps(count - early, False).applied_to(covariance)
+        reached += count
+        columns = points.site[rows] - problem.chain.sites.start
+        total[:, rows] += weight * _read(problem, equations, covariance)[:, columns]
+    return dict(zip(problem.quantities, total, strict=True))
