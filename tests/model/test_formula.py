@@ -131,10 +131,9 @@ def test_a_formula_has_its_value_and_its_derivatives(term):
         assert slope == pytest.approx(derivative(r[1], *kind), rel=1e-5, abs=1e-6)
 
 
-def test_a_pressure_and_an_idle_parameter_are_warned_of():
-    found = doubts.warnings(problem_of(bond="lambda*r**2 + r/2", parameters={"lambda": 1, "g": 1}))
+def test_a_pressure_is_warned_of():
+    found = doubts.warnings(problem_of(bond="lambda*r**2 + r/2", parameters={"lambda": 1}))
     assert found[0].startswith("the bond force is 0.5 at rest")
-    assert found[1] == "no formula uses the parameters g"
     assert doubts.warnings(problem_of(bond="lennard_jones", onsite="sine_gordon")) == []
 
 

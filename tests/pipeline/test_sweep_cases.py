@@ -181,9 +181,9 @@ def test_a_later_layer_replaces_a_swept_key_in_either_spelling(spellings):
     assert [case.problem.chain.beta for case in cases_in(*layers)] == [2, 3]
 
 
-def test_a_later_value_for_a_swept_key_gets_a_warning():
+def test_a_later_value_for_a_swept_key_is_refused():
     swept = entry("chain: {particles: 60, beta: 5}, sweep: {chain.beta: [0, 1]}")
-    with pytest.warns(hc.InputWarning, match="a: chain.beta is swept, .* ignored in 2 of 2 cases"):
+    with pytest.raises(hc.InputError, match=r"a\.chain\.beta: it is swept, .* would be ignored"):
         cases_in(swept, {"chain": {"beta": 3}})
     with warnings.catch_warnings(action="error"):
         assert len(cases_in(swept, {"chain": {"mass": 3}})) == 2
@@ -214,6 +214,7 @@ EXPERIMENTS = [
         "chain: {particles: 60, ends: {damping: 1, temperature: 2}}, snapshots: [50, 60], "
         "source: {shape: step, width: 5, power: 2, until: 9}, average: {over: 3, every: 1}"
     ),
+    entry(f"chain: {{{CELLS}, onsite: g*u^4, parameters: {{g: 2}}}}"),
 ]
 NUMBERS = (0, 0.05, 1, 3, 25, 40)
 

@@ -14,7 +14,7 @@ from hookechain.errors import InputError, InputWarning
 from hookechain.jobs import spec
 from hookechain.methods import METHODS
 from hookechain.model import doubts
-from hookechain.model.chain import Chain
+from hookechain.model.chain import Chain, unused_key
 from hookechain.model.motion import Motion
 from hookechain.model.problem import MAX_POINTS, Problem
 from hookechain.model.profile import Profile
@@ -48,6 +48,8 @@ def _refuse_too_many(snapshots: Times, chain: Chain) -> None:
 def _read_problem(arguments: Arguments) -> Problem:
     keys = {key: arguments[key] for key in Problem.model_fields if key in arguments}
     keys["chain"] = chain = validated(Chain, keys["chain"], "chain")
+    if unused := chain.unused_keys():
+        raise unused_key(unused[0])
     _refuse_too_many(keys["snapshots"], chain)
     keys["profile"] = read_profile(chain, keys["profile"])
     if not isinstance(keys["source"], Source | Profile | dict | None):  # its numbers are powers

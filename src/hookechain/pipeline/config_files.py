@@ -3,17 +3,19 @@
 Snakemake's own merge cannot remove a key, so the Snakefile has no `configfile` directive.
 """
 
-import warnings
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 from functools import reduce
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from hookechain.errors import InputError, InputWarning
+from hookechain.errors import InputError
 from hookechain.inputs.yaml_file import read_yaml
+from hookechain.model.chain import Chain, unused_key
 from hookechain.model.value import flattened, suggestion, validated
 from hookechain.paper import settings as paper
-from hookechain.pipeline.config import Config, Sweep
+from hookechain.pipeline.config import Config, ExperimentConfig, Sweep
 from hookechain.pipeline.layers import merged
 
 # `hookechain run` hands its config files to the Snakefile in this variable, unparsed.
@@ -41,8 +43,10 @@ def layered(layers: list[dict[str, Any]], configfiles: Iterable[Path] = ()) -> C
                 del experiments[name]
     config = validated(Config, data, context=list(configfiles))
     for name, entry in config.experiments.items():
-        if isinstance(entry, Sweep) and (name in config.only or not config.only):
-            _warn_of_overruled_keys(name, entry, layers)
+        if name in config.only or not config.only:
+            _refuse_unused_keys(name, entry, layers)
+            if isinstance(entry, Sweep):
+                _refuse_overruled_keys(name, entry, layers)
     return config
 
 
@@ -78,8 +82,8 @@ def _without_respelt(
     return kept
 
 
-def _warn_of_overruled_keys(name: str, sweep: Sweep, layers: list[dict[str, Any]]) -> None:
-    """A key that is set after the sweep was written is meant to count, but the sweep wins."""
+def _refuse_overruled_keys(name: str, sweep: Sweep, layers: list[dict[str, Any]]) -> None:
+    """A key that is set after the sweep was written is meant to count, but the sweep would win."""
     later: list[str] = []
     for layer in layers:
         entry = _entries(layer).get(name, {})
@@ -88,14 +92,42 @@ def _warn_of_overruled_keys(name: str, sweep: Sweep, layers: list[dict[str, Any]
         else:
             later += [path for path, _ in flattened(entry)]
     for path in dict.fromkeys(later):
-        count = sum(_sets(case.values, path) for case in sweep.cases)
-        if count:
-            warnings.warn(
-                f"{name}: {path} is swept, so the value given for it later is ignored in {count} "
-                f"of {len(sweep.cases)} cases. To use it, change the sweep or set 'sweep: null'",
-                InputWarning,
-                stacklevel=2,
+        if any(_sets(case.values, path) for case in sweep.cases):
+            raise InputError(
+                "it is swept, so the value that is given for it later would be ignored. Change "
+                "the sweep, or set 'sweep: null'",
+                f"experiments.{name}.{path}",
             )
+
+
+def _refuse_unused_keys(
+    name: str, entry: ExperimentConfig | Sweep, layers: list[dict[str, Any]]
+) -> None:
+    """One case is enough to use a key. So is a law that a later layer or the sweep replaces."""
+    cases = [case.entry for case in entry.cases] if isinstance(entry, Sweep) else [entry]
+    chains = [case.chain for case in cases]
+    if not any(chain.unused_keys() for chain in chains):
+        return
+    used = {key for chain in chains for key, _ in chain.used_constants()}
+    replaced = _replaced_chains(name, layers)
+    inherited = {constant for chain in replaced for constant in chain.used_constants()}
+    for key in (key for chain in chains for key in chain.unused_keys(inherited)):
+        if key not in used:
+            error = unused_key(key)
+            raise InputError(error.message, f"experiments.{name}.{error.key}")
+
+
+def _replaced_chains(name: str, layers: list[dict[str, Any]]) -> Iterator[Chain]:
+    """An experiment's chain after each layer, and before any sweep."""
+    for entry in accumulate((_entries(layer).get(name, {}) for layer in layers), merged):
+        chain = entry.get("chain")
+        if not isinstance(chain, dict):
+            continue
+        # A sweep of `bond` replaces no law if none was written.
+        if chain.get("bond") or chain.get("onsite") or not entry.get("sweep"):
+            size = {} if chain.get("segments") else {"particles": 2}  # it may come later
+            with suppress(InputError):
+                yield validated(Chain, size | chain)
 
 
 def _sets(values: dict[str, Any], path: str) -> bool:
