@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -132,6 +133,24 @@ def md_verdict(checks: pd.DataFrame) -> str:
     if not (checks["agrees"] | checks["inconclusive"]).all():
         return "disagrees"
     return "inconclusive" if checks["inconclusive"].any() else "agrees"
+
+
+def md_outcome(metrics: pd.DataFrame) -> dict[str, Any] | None:
+    """What the end of a run must know of an experiment's checks of MD, if it has any.
+
+    `chance` bounds how often correct MD would do as badly in the worst of them.
+    """
+    checks = md_checks(metrics)
+    if not len(checks):
+        return None
+    worst = checks.iloc[np.argmin(agreement.chance(checks["score"], checks["limit"]))]
+    return {
+        "verdict": md_verdict(checks),
+        "checks": len(checks),
+        "chance": float(agreement.chance(worst["score"], worst["limit"])),
+        "score": float(worst["score"]),
+        "limit": float(worst["limit"]),
+    }
 
 
 def md_resolution(metrics: pd.DataFrame) -> float | None:

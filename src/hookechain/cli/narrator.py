@@ -14,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from hookechain.cli.progress import (
+    MD,
     Stage,
     counted,
     duration,
@@ -21,6 +22,7 @@ from hookechain.cli.progress import (
     stage_name,
     stages_of,
 )
+from hookechain.md.time_step import steps_in_words
 from hookechain.pipeline.announcements import Work
 
 _PLAIN_EVERY_SECONDS, _LONG_SECONDS = 60, 600
@@ -122,7 +124,11 @@ class Narrator:
         cost = duration(sum(stage.seconds for stage in stages))
         self._say(f"To compute: {counted(len(jobs), 'job')}, roughly {cost} of one core.", "bold")
         for stage in stages:
-            self._say(f"  {stage.name:<10} {stage.amount}, {duration(stage.seconds)}")
+            line = f"  {stage.name:<10} {stage.amount}, {duration(stage.seconds)}"
+            if stage.name == MD:
+                steps = (work.time_step for work in jobs.values() if work.realizations)
+                line += f", with time_step {steps_in_words(steps)}"
+            self._say(line)
         if (slowest := max(work.wall_seconds for work in jobs.values())) > _LONG_SECONDS:
             self._say(f"The longest job takes roughly {duration(slowest)}.")
         if minutes := max(work.minutes for work in jobs.values()):

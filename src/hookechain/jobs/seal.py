@@ -85,13 +85,6 @@ def of_table(stream: BinaryIO, whole: bool = False) -> str | None:
     return found[1].decode()
 
 
-def warnings_in(path: Path) -> list[str]:
-    """Those in a table's metadata."""
-    with path.open("rb") as stream:
-        _, key, rest = footer(stream).rpartition(b'"warnings": ')
-    return list(json.JSONDecoder().raw_decode(rest.decode("latin-1"))[0]) if key else []
-
-
 def settings_in(path: Path) -> Any:
     """Those in the metadata of a table that is sealed."""
     with path.open("rb") as stream:

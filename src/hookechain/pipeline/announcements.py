@@ -29,6 +29,7 @@ class Work(NamedTuple):
     minutes: int = 0  # that it asks of a cluster
     wall_seconds: float = 0.0  # on its threads
     takes_turns: bool = False  # whether it goes on from a checkpoint
+    time_step: float = 0.0
 
 
 def _minutes(job: Any) -> int:
@@ -51,6 +52,7 @@ def _work_of(job: Any, on_cluster: bool) -> Work:
         minutes=_minutes(job) if on_cluster and not job.is_local else 0,
         wall_seconds=cost.wall_seconds(job.threads),
         takes_turns=is_stepped_shard(settings),
+        time_step=settings.get("time_step", 0.0),
     )
 
 
@@ -172,14 +174,18 @@ class Announcer(logging.Handler):
             logger.info("", extra={"planned": planned, "logfile": logfile})
 
     def finish(self) -> None:
-        """Print the verdicts or the overviews."""
+        """Print the verdicts or the overviews. End with the status 1 if MD is surely wrong."""
         workflow = self._workflow
         if workflow.touch or workflow.remote_execution_settings.immediate_submit:
             return
         made = {str(file) for job in workflow.dag.jobs for file in job.output}
         verified = any(job.rule.name == "verify" for job in workflow.dag.jobs)
         text = closing.lines(made, not self._plan.paper, verified)
+        if disagreement := closing.disagreement(made):
+            text = f"{text}\n{disagreement.text}".lstrip("\n")
         if self._narrated:
             logger.info(text, extra={"closing": True})
         else:
             print(text)
+        if disagreement and disagreement.is_beyond_chance:
+            sys.exit(1)

@@ -14,7 +14,7 @@ from hookechain.paper import settings as paper
 from hookechain.paper.claims.register import corrections
 from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES, STUDY_QUESTIONS
 from hookechain.paper.report.departures import departures
-from hookechain.paper.verdict import of_md_checks
+from hookechain.paper.verdict import FAILS, of_md_checks
 from hookechain.report.page import render
 from hookechain.report.provenance import kept_shards, swept_values
 
@@ -108,6 +108,11 @@ def paper_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[
         },
         distances=distances[list(reference["method"].unique())].reset_index(),
         experiments=[_experiment(name, tables, files) for name in names],
+        md_disagrees_in=[
+            key.removesuffix("/metrics")
+            for key, table in tables.items()
+            if key.endswith("/metrics") and of_md_checks(table) == FAILS
+        ],
         sweeps=settings["sweeps"],
         md_of_sweeps={
             name: of_md_checks(tables[f"{name}/metrics"]) if f"{name}/metrics" in tables else None
