@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from random_problems import random_problem
 
+from hookechain.errors import RunError
 from hookechain.methods import SOLUTIONS
 from hookechain.model import doubts
 from hookechain.model.problem import Problem
@@ -45,7 +46,10 @@ def drawn(kind: str, seed: int) -> Problem:
 
 def trial(kind: str, seed: int) -> list[dict[str, object]]:
     problem, rows = drawn(kind, seed), []
-    truth = pd.DataFrame(SOLUTIONS["exact"].solve(problem).columns)
+    try:
+        truth = pd.DataFrame(SOLUTIONS["exact"].solve(problem).columns)
+    except RunError:  # a steady state beyond the largest number, so nothing to compare with
+        return []
     heat = np.linalg.norm(truth["temperature"])
     if truth["temperature"].max() < 1e-13 * problem.peak:  # only rounding is left to compare with
         return []
