@@ -3,8 +3,8 @@
 import numpy as np
 from numba import njit
 
-from hookechain.lattice.grid import Floats
-from hookechain.md.integrator import DRIFTS, KICKS
+from hookechain.methods.md.integrator import DRIFTS, KICKS
+from hookechain.model import Floats
 
 
 def with_numpy(initial: Floats, steps: int, time_step: float) -> Floats:

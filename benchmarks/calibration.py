@@ -15,12 +15,13 @@ import numpy as np
 import pandas as pd
 from random_problems import random_problem
 
+from hookechain.config.cost import FORECASTS
 from hookechain.errors import RunError
-from hookechain.methods import SOLUTIONS
+from hookechain.methods.continuum import comparison_work
+from hookechain.methods.continuum.validity import is_safe
+from hookechain.methods.registry import SOLUTIONS
 from hookechain.model import doubts
 from hookechain.model.problem import Problem
-from hookechain.solutions.continuum import work
-from hookechain.solutions.continuum.safe_range import is_safe
 
 # So many problems of each kind, with so many particles. Pulses are drawn until they are safe.
 DRAWS = {"small": (400, 20, 1000), "large": (120, 1000, 60_000), "pulse": (280, 300, 60_000)}
@@ -40,7 +41,7 @@ def drawn(kind: str, seed: int) -> Problem:
             continue
         if SOLUTIONS["continuum"].obstacle(problem):
             continue
-        if all(each.cost(problem).seconds < MOST_SECONDS for each in SOLUTIONS.values()):
+        if all(forecast(problem).seconds < MOST_SECONDS for forecast in FORECASTS.values()):
             return problem
 
 
@@ -55,7 +56,10 @@ def trial(kind: str, seed: int) -> list[dict[str, object]]:
         return []
     view = "a history"
     if not problem.history:
-        is_compared = work.work_at(problem, problem.snapshots[0]) <= work.MOST_FOR_ONE_TIME
+        is_compared = (
+            comparison_work.work_at(problem, problem.snapshots[0])
+            <= comparison_work.MOST_FOR_ONE_TIME
+        )
         view = f"a snapshot, {'compared' if is_compared else 'too large to compare'}"
     for method in "continuum", "corrected":
         if SOLUTIONS[method].obstacle(problem):

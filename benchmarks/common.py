@@ -13,8 +13,7 @@ from typing import Any
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 ROOT = Path(__file__).resolve().parents[1]
-RELEASES = "390aac8", "9b8a5f5", "b40ee52"
-FIRST_RELEASE, SECOND_RELEASE, LAST_RELEASE = RELEASES
+SECOND_RELEASE, LAST_RELEASE = "9b8a5f5", "1b76d6c"
 
 
 def show(work: str, measured: str, target: str = "", met: bool | None = None) -> None:

@@ -18,14 +18,15 @@ from growth import diatomic, experiment_of, rectangle, table
 from random_problems import random_problem
 from solver_cases import chain_of
 
-from hookechain import InputError, RunError, methods
-from hookechain.lattice import grid
-from hookechain.md import sampling
-from hookechain.md.direct import Direct
-from hookechain.md.starts import initial_velocities
-from hookechain.md.superposition import Propagate, Superposition
-from hookechain.pipeline import cost
-from hookechain.pipeline.experiment import Experiment
+from hookechain import InputError, RunError
+from hookechain.config import cost
+from hookechain.config.experiment import Experiment
+from hookechain.methods import registry
+from hookechain.methods.md import sampling
+from hookechain.methods.md.direct import Direct
+from hookechain.methods.md.starts import initial_velocities
+from hookechain.methods.md.superposition import Propagate, Superposition
+from hookechain.model import grid, heating
 
 BOTH = {"observables": ["flux", "energy"]}
 RECTANGLE = {"shape": "rectangle", "start": 25, "width": 50}
@@ -77,23 +78,31 @@ SHARDS = {
 }
 
 
+def is_met(work: str, ratios: list[float]) -> tuple[str, bool]:
+    """The target, and whether these forecasts over their times meet it."""
+    if work.startswith(("`continuum`", "`corrected`")):  # their forecast is only a bound
+        return "at least a third", min(ratios) >= 1 / 3
+    return "within 3 ×", 1 / 3 <= min(ratios) <= max(ratios) <= 3
+
+
 def judge(work: str, measured: float, estimate: float) -> None:
-    met = 1 / 3 <= estimate / measured <= 3 if measured > 1 else None
-    show(work, f"{measured:.2g} s; estimated {estimate:.2g} s", "within 3 ×, if over 1 s", met)
+    target, met = is_met(work, [estimate / measured])
+    text = f"{measured:.2g} s; estimated {estimate:.2g} s"
+    show(work, text, f"{target}, if over 1 s", met if measured > 1 else None)
 
 
 def solutions() -> None:
     for work, (entry, names) in SOLUTIONS.items():
         experiment = experiment_of(entry | {"methods": names.split()})
         for method in names.split():
-            measured = seconds(partial(methods.SOLUTIONS[method].solve, experiment.problem))
+            measured = seconds(partial(registry.SOLUTIONS[method].solve, experiment.problem))
             judge(f"`{method}` of {work}", measured, cost.solution(experiment, method).seconds)
 
 
 def judge_many(work: str, ratios: list[float]) -> None:
     text = f"forecast {min(ratios):.2f} to {max(ratios):.2f} × the time"
-    met = 1 / 3 <= min(ratios) <= max(ratios) <= 3
-    show(f"{work} of {len(ratios)} random problems over {WORTH_JUDGING} s", text, "within 3 ×", met)
+    problems = f"{len(ratios)} random problems over {WORTH_JUDGING} s"
+    show(f"{work} of {problems}", text, *is_met(work, ratios))
 
 
 def random_solutions(seed: int) -> None:
@@ -103,10 +112,10 @@ def random_solutions(seed: int) -> None:
         for number in range(RANDOM_SOLUTIONS)
     ]
     # Method by method, or the next one would find the steady state of `exact` in its cache.
-    for name, method in methods.SOLUTIONS.items():
+    for name, method in registry.SOLUTIONS.items():
         ratios = []
         for problem in problems:
-            forecast = np.inf if method.obstacle(problem) else method.cost(problem).seconds
+            forecast = np.inf if method.obstacle(problem) else cost.FORECASTS[name](problem).seconds
             if forecast < LONGEST_FORECAST:
                 measured = seconds(partial(method.solve, problem))
                 if max(measured, forecast) > WORTH_JUDGING:
@@ -120,7 +129,7 @@ def seconds_of_shard(experiment: Experiment) -> float:
     points = sampling.points_to_record(ensemble, experiment.map == "md_map")
     direct = Direct(ensemble, points, count)
     first_particle = grid.Points(np.array([ensemble.time_step]), points.site[:1])
-    initial = initial_velocities(ensemble, grid.heated_particles(ensemble.problem), range(4))
+    initial = initial_velocities(ensemble, heating.heated_particles(ensemble.problem), range(4))
     direct.started(initial, 0).record(first_particle, last=False)
     engine: Propagate = direct
     if experiment.superposed:

@@ -10,13 +10,13 @@ import pandas as pd
 
 from hookechain.analysis import pooled
 from hookechain.analysis.agreement import Check, compare, critical_score
-from hookechain.lattice import grid
-from hookechain.md.direct import Direct
-from hookechain.md.ensemble import Ensemble
-from hookechain.md.sampling import sample
-from hookechain.md.superposition import Superposition
+from hookechain.methods.exact import exact
+from hookechain.methods.md.direct import Direct
+from hookechain.methods.md.ensemble import Ensemble
+from hookechain.methods.md.sampling import sample
+from hookechain.methods.md.superposition import Superposition
+from hookechain.model import grid
 from hookechain.paper import settings as paper
-from hookechain.solutions.exact import exact
 
 SEEDS = range(1, 201)
 LOOSE = 0.5  # a level at which 200 seeds can show whether a check is calibrated

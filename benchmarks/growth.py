@@ -18,14 +18,14 @@ from matplotlib.figure import Figure
 from rates import BATHS
 from solver_cases import chain_of
 
-from hookechain.lattice import grid
+from hookechain.config import cost
+from hookechain.config.plan import Plan
+from hookechain.config.schema import Config
+from hookechain.methods.continuum import continuum, corrected
+from hookechain.methods.exact import exact
+from hookechain.model import grid
 from hookechain.model.value import validated
-from hookechain.pipeline import cost
-from hookechain.pipeline.config import Config
-from hookechain.pipeline.plan import Plan
-from hookechain.plots import style
-from hookechain.solutions.continuum import continuum, corrected
-from hookechain.solutions.exact import exact
+from hookechain.pages import style
 
 SOLVERS = {"exact": exact.solve, "continuum": continuum.solve, "corrected": corrected.solve}
 

@@ -13,14 +13,14 @@ from common import at_most, seconds, show
 # isort: split
 from rates import BATHS
 
+from hookechain.config.schema import Config
 from hookechain.jobs.checkpoint import Checkpoint
-from hookechain.lattice import grid
-from hookechain.md import sampling
-from hookechain.md.direct import Direct
-from hookechain.md.ensemble import Ensemble
-from hookechain.md.progress import Progress, State
+from hookechain.methods.md import sampling
+from hookechain.methods.md.direct import Direct
+from hookechain.methods.md.ensemble import Ensemble
+from hookechain.methods.md.progress import Progress, State
+from hookechain.model import grid
 from hookechain.model.problem import Problem
-from hookechain.pipeline.config import Config
 
 REALIZATIONS = range(4)
 LONG, SHORT = 2e6, 5e4

@@ -1,19 +1,16 @@
 """For each case named on a line of input, print the direct engine's particle-steps a second.
 
-`speed.py` runs it with this release and with earlier ones, so it uses only what all of them have.
+`speed.py` runs it with this release and with the last, so it uses only what both export.
 """
 
 import sys
 import time
+import warnings
+from typing import Any
 
-from hookechain import Rectangle, Step
-from hookechain.lattice import grid
-from hookechain.md import sampling
-from hookechain.md.direct import Direct
-from hookechain.md.ensemble import Ensemble
-from hookechain.model.problem import Problem
+import hookechain as hc
 
-HOT, PLAIN = Step(width=500), {"particles": 500}
+HOT, PLAIN = hc.Step(width=500), {"particles": 500}
 BATHS = {
     "left": {"spring": 1, "damping": 1, "temperature": 2},
     "right": {"spring": 1, "damping": 1, "temperature": 1},
@@ -22,7 +19,7 @@ DIATOMIC = {"segments": [{"particles": 1}, {"particles": 1, "mass": 3}] * 250}
 CASES = {
     "hot": {"chain": PLAIN, "profile": HOT},
     "beta": {"chain": PLAIN | {"beta": 1}, "profile": HOT},
-    "rectangle": {"chain": PLAIN, "profile": Rectangle(start=25, width=50)},
+    "rectangle": {"chain": PLAIN, "profile": hc.Rectangle(start=25, width=50)},
     "diatomic": {"chain": DIATOMIC, "profile": HOT},
     "dashpots": {"chain": PLAIN | {"ends": {"spring": 0.5, "damping": 0.5}}, "profile": HOT},
     "foundation": {"chain": PLAIN | {"foundation": 1}, "profile": HOT},
@@ -31,19 +28,15 @@ CASES = {
 }
 
 
-def ensemble_of(case: str) -> Ensemble:
-    problem = Problem(**CASES[case], snapshots=(100,))
-    return Ensemble(problem=problem, name="bench", seed=1, time_step=0.01)
-
-
-def rate(ensemble: Ensemble, realizations: int = 16) -> float:
+def rate(keys: dict[str, Any], realizations: int = 64) -> float:
     """Skipped particles count, and so do the random numbers and the moments."""
-    engine = Direct(ensemble, grid.wanted_points(ensemble.problem))
+    stepping = {"time_step": 0.01, "engine": "direct", "threads": 1, "progress": False}
     started = time.perf_counter()
-    sampling.sample(ensemble, engine, range(realizations))
-    return realizations * ensemble.particle_steps / (time.perf_counter() - started)
+    with warnings.catch_warnings(action="ignore", category=hc.InputWarning):
+        hc.molecular_dynamics(**keys, snapshots=100, realizations=realizations, **stepping)
+    return realizations * 500 * 10_000 / (time.perf_counter() - started)
 
 
 if __name__ == "__main__":
     for line in sys.stdin:
-        print(rate(ensemble_of(line.strip())), flush=True)
+        print(rate(CASES[line.strip()]), flush=True)

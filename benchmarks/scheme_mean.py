@@ -7,14 +7,13 @@ import numpy as np
 from scipy.linalg import expm
 from scipy.special import exprel
 
-from hookechain.lattice import averages, grid
-from hookechain.lattice.grid import Floats
-from hookechain.lattice.local import LocalChain, LocalState
-from hookechain.md.integrator import DRIFTS, KICKS
-from hookechain.model.observables import OBSERVABLES, VELOCITY, parts_read
+from hookechain.methods.exact.equations import Equations
+from hookechain.methods.exact.flow import kicks_of_draws
+from hookechain.methods.md.integrator import DRIFTS, KICKS
+from hookechain.model import Floats, averages, grid, heating, lattice
+from hookechain.model.local_state import VELOCITY, LocalChain, LocalState
+from hookechain.model.observables import OBSERVABLES, components_read
 from hookechain.model.problem import Problem
-from hookechain.solutions.exact.equations import Equations
-from hookechain.solutions.exact.flow import kicks_of_draws
 
 
 class Steps(NamedTuple):
@@ -63,16 +62,16 @@ def _at_start(problem: Problem, equations: Equations) -> Floats:
     sites = np.array(chain.sites)
     kicks = kicks_of_draws(problem, equations).toarray()
     covariance = kicks @ kicks.T
-    bonds = equations.rows("stretch", np.append(sites[0] - 1, sites))
+    bonds = equations.rows("bond", np.append(sites[0] - 1, sites))
     if problem.thermal:
-        covariance[bonds, bonds] = grid.bond_temperatures(problem)
+        covariance[bonds, bonds] = heating.bond_temperatures(problem)
     if problem.motion:
         u, v = problem.motion.arrays(chain)
         mean = np.zeros(equations.length)
-        mean[equations.velocities] = np.sqrt(grid.masses_and_springs(chain)[0]) * v
-        mean[bonds] = np.sqrt(grid.bonds(chain)) * grid.stretches(chain, u)
+        mean[equations.velocities] = np.sqrt(lattice.masses_and_springs(chain)[0]) * v
+        mean[bonds] = np.sqrt(lattice.bonds(chain)) * lattice.stretches(chain, u)
         if chain.pinned:
-            mean[equations.rows("foundation", sites)] = np.sqrt(grid.foundations(chain)) * u
+            mean[equations.rows("foundation", sites)] = np.sqrt(lattice.foundations(chain)) * u
         covariance += np.outer(mean, mean)
     return covariance
 
@@ -82,7 +81,7 @@ def _read(problem: Problem, equations: Equations, covariance: Floats) -> Floats:
     sites = np.array(problem.chain.sites)
     weights, states = np.linalg.eigh(covariance)
     states = np.pad(states, ((0, 1), (0, 0)))
-    read = parts_read(problem.chain, problem.observables)
+    read = components_read(problem.chain, problem.observables)
     parts = {part: states[equations.rows(part.kind, sites + part.shift)].T for part in read}
     state = LocalState(LocalChain.at(problem.chain, sites), parts)
     found = [weights @ parts[VELOCITY] ** 2]
@@ -104,7 +103,7 @@ def mean_of_md(problem: Problem, step: float) -> dict[str, Floats]:
 
     @cache
     def steps(count: int, with_source: bool) -> Steps:
-        power = grid.power(problem.supplies if with_source else lasting, problem.chain.size)
+        power = heating.power(problem.supplies if with_source else lasting, problem.chain.size)
         return _one_step(equations, power, step).repeated(count)
 
     points = grid.wanted_points(problem)

@@ -10,7 +10,7 @@ from common import SECOND_RELEASE, at_least, at_most, call, python_of, show
 from solver_cases import chain_of
 
 from hookechain import Chain
-from hookechain.solutions.exact.chebyshev import ChebyshevSeries
+from hookechain.methods.exact.evolution import ChebyshevSeries
 
 CASES = Path(__file__).with_name("solver_cases.py")
 

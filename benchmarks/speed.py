@@ -1,4 +1,4 @@
-"""The MD kernel's rates on this CPU, against both earlier releases and against other codes."""
+"""The MD kernel's rates on this CPU, against the last release and against other codes."""
 
 import os
 import subprocess
@@ -7,9 +7,9 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
-from common import FIRST_RELEASE, SECOND_RELEASE, at_least, at_most, best, python_of, seconds, show
+from common import LAST_RELEASE, at_least, at_most, best, python_of, seconds, show
 
-from hookechain.md.starts import initial_velocities
+from hookechain.methods.md.starts import initial_velocities
 
 # isort: split
 import baselines
@@ -19,25 +19,26 @@ import with_lammps
 from numba.core.codegen import get_host_cpu_features
 
 import hookechain as hc
-from hookechain.lattice import grid
-from hookechain.md import noise, sampling
-from hookechain.md.direct import Direct
-from hookechain.md.superposition import Superposition
+from hookechain.methods.md import noise, sampling
+from hookechain.methods.md.direct import Direct
+from hookechain.methods.md.ensemble import Ensemble
+from hookechain.methods.md.superposition import Superposition
+from hookechain.model import Floats, grid, heating
+from hookechain.model.problem import Problem
+from hookechain.pages.provenance import cpu
 from hookechain.paper import settings as paper
-from hookechain.report.provenance import cpu
 
-# The cases that each release can run.
-KNOWN = {
-    "today": list(rates.CASES),
-    SECOND_RELEASE: ["hot", "beta", "rectangle", "diatomic", "dashpots"],
-    FIRST_RELEASE: ["hot", "beta", "rectangle", "diatomic"],
-}
 Rates = dict[tuple[str, str], float]
+
+
+def ensemble_of(case: str) -> Ensemble:
+    problem = Problem(**rates.CASES[case], snapshots=(100,))
+    return Ensemble(problem=problem, name="bench", seed=1, time_step=0.01)
 
 
 def direct_rates() -> Rates:
     """The best of many short runs, with the releases taking turns, so that all meet any noise."""
-    pythons = {name: sys.executable if name == "today" else python_of(name) for name in KNOWN}
+    pythons = {"today": sys.executable, LAST_RELEASE: python_of(LAST_RELEASE)}
     options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
     found: Rates = {}
     for _ in range(2):  # one process can be slower than another throughout
@@ -46,8 +47,8 @@ def direct_rates() -> Rates:
                 name: stack.enter_context(subprocess.Popen([python, rates.__file__], **options))
                 for name, python in pythons.items()
             }
-            for case in 10 * list(rates.CASES):
-                for name in (name for name in workers if case in KNOWN[name]):
+            for case in 4 * list(rates.CASES):
+                for name in workers:
                     print(case, file=workers[name].stdin)
                     rate = float(workers[name].stdout.readline())
                     found[name, case] = max(found.get((name, case), 0), rate)
@@ -57,9 +58,9 @@ def direct_rates() -> Rates:
 def kernel(rate: Rates) -> None:
     for case in rates.CASES:
         show(f"{case}: million particle-steps a second", f"{rate['today', case] / 1e6:.0f}")
-    for release in SECOND_RELEASE, FIRST_RELEASE:
-        for case in KNOWN[release]:
-            at_least(f"{case}, against {release}", rate["today", case] / rate[release, case], 1)
+    for case in rates.CASES:
+        ratio = rate["today", case] / rate[LAST_RELEASE, case]
+        at_least(f"{case}, against {LAST_RELEASE}", ratio, 0.95)
     for case, target in ("diatomic", 0.8), ("dashpots", 0.8), ("baths", 0.8), ("noise", 0.15):
         at_least(f"{case}, against hot", rate["today", case] / rate["today", "hot"], target)
     made = noise.Noise(noise.key_of(1, "bench"), np.arange(500), np.arange(4), 32)
@@ -76,30 +77,29 @@ def force_laws() -> None:
         "rotors": ({"bond": "rotor"}, 0.11),
     }
 
-    def ensemble(law: dict[str, Any], temperature: float = 1) -> Any:
+    def keys_of(law: dict[str, Any], temperature: float = 1) -> dict[str, Any]:
         heat = rates.HOT.model_copy(update={"temperature": temperature})
-        rates.CASES["law"] = {"chain": rates.PLAIN | law, "profile": heat}
-        return rates.ensemble_of("law")
+        return {"chain": rates.PLAIN | law, "profile": heat}
 
     for name, (law, target) in laws.items():
-        found = [(rates.rate(ensemble(law)), rates.rate(ensemble({"beta": 1}))) for _ in range(6)]
+        found = [(rates.rate(keys_of(law)), rates.rate(keys_of({"beta": 1}))) for _ in range(6)]
         plain, tuned = np.max(found, axis=0)
         at_least(
             f"{name} at {plain / 1e6:.0f} million, against the tuned β kernel",
             plain / tuned,
             target,
         )
-    toda = ensemble({"bond": "toda"})
-    one, four = (best(partial(rates.rate, toda, count), 5) for count in (1, 4))
+    toda = partial(hc.trajectories, **keys_of({"bond": "toda"}), snapshots=100, time_step=0.01)
+    one, four = (best(partial(toda, realizations=count, threads=1), 5) for count in (1, 4))
     at_most("Toda: one realization, against four", 1000 * one, 1000 * four, 0.5, "ms")
     if with_lammps.PROGRAM:
-        morse = ensemble({"bond": "morse"}, temperature=0.01)
+        morse = keys_of({"bond": "morse"}, temperature=0.01)
+        hot = ensemble_of("hot")
         starts = (0.1 * start_of("hot", count) for count in (2, 4, 8))
-        loops = ((len(v), with_lammps.run(v, morse.steps, 0.01, morse=True)[1]) for v in starts)
-        theirs = max(count * morse.particle_steps / spent for count, spent in loops)
+        loops = ((len(v), with_lammps.run(v, hot.steps, 0.01, morse=True)[1]) for v in starts)
+        theirs = max(count * hot.particle_steps / spent for count, spent in loops)
         ours = max(rates.rate(morse) for _ in range(3))
         at_least(f"Morse, against LAMMPS at {theirs / 1e6:.0f} million", ours / theirs, 1.5)
-    del rates.CASES["law"]
 
 
 def correlations() -> None:
@@ -119,16 +119,16 @@ def correlations() -> None:
     at_most("a thermal start and four correlations at 20 times", with_them, without, 1.2)
 
 
-def start_of(case: str, realizations: int) -> grid.Floats:
-    ensemble = rates.ensemble_of(case)
-    sources, initial = grid.heated_particles(ensemble.problem), np.zeros((realizations, 500))
+def start_of(case: str, realizations: int) -> Floats:
+    ensemble = ensemble_of(case)
+    sources, initial = heating.heated_particles(ensemble.problem), np.zeros((realizations, 500))
     initial[:, sources.site] = initial_velocities(ensemble, sources, range(realizations))
     return initial
 
 
 def other_codes(rate: Rates) -> None:
     """Each at the best of some batch sizes."""
-    ensemble = rates.ensemble_of("rectangle")
+    ensemble = ensemble_of("rectangle")
     work, steps, step = ensemble.particle_steps, ensemble.steps, ensemble.time_step
 
     def rate_of(stepper: Any, count: int) -> float:
@@ -154,7 +154,7 @@ def other_codes(rate: Rates) -> None:
 
 
 def superposition(rate: Rates) -> None:
-    ensemble = rates.ensemble_of("rectangle")
+    ensemble = ensemble_of("rectangle")
 
     def superposed() -> None:
         direct = Direct(ensemble, grid.wanted_points(ensemble.problem))

@@ -16,16 +16,15 @@ from random_problems import wide_problem
 from scheme_mean import mean_of_md
 
 from hookechain import InputError, RunError
-from hookechain.lattice import grid
-from hookechain.lattice.grid import Floats
-from hookechain.md import sampling
-from hookechain.md.accuracy import stable_step
-from hookechain.md.direct import Direct
-from hookechain.md.ensemble import Ensemble
-from hookechain.md.progress import Progress
-from hookechain.md.time_step import PAPER_STEP, allowed_bias, chosen_step
+from hookechain.methods.exact import exact
+from hookechain.methods.md import sampling
+from hookechain.methods.md.direct import Direct
+from hookechain.methods.md.ensemble import Ensemble, allowed_bias
+from hookechain.methods.md.integrator import stable_step
+from hookechain.methods.md.progress import Progress
+from hookechain.methods.md.time_step import PAPER_STEP, chosen_step
+from hookechain.model import Floats, grid
 from hookechain.model.problem import Problem
-from hookechain.solutions.exact import exact
 
 DRAWS = {"harmonic": 2000, "anharmonic": 150}
 WORK = 3e7  # particle-steps of one anharmonic ensemble, at auto's step

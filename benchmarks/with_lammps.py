@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hookechain.lattice.grid import Floats
+from hookechain.model import Floats
 
 PROGRAM = shutil.which("lmp")
 _SPACING = 50.0  # so wide that no particle passes its neighbour

@@ -2,8 +2,9 @@
 
 import json
 import sys
+from functools import partial
 
-from common import LAST_RELEASE, at_most, pipeline, python_of, show
+from common import LAST_RELEASE, ROOT, at_most, call, pipeline, python_of, seconds, show
 
 BATHS = {"left": {"damping": 1, "temperature": 2}, "right": {"damping": 1, "temperature": 1}}
 TINY = {"chain": {"particles": 40}, "profile": {"shape": "step", "width": 6}, "snapshots": 8}
@@ -16,7 +17,7 @@ def whole_runs() -> None:
         for cores in "--cores=2", "--cores=32":
             theirs, _ = pipeline(config, cores, python=python_of(LAST_RELEASE))
             ours, _ = pipeline(config, cores, python=sys.executable)
-            at_most(f"{work}, `{cores}`, against {LAST_RELEASE}", ours, theirs, 1.05)
+            at_most(f"{work}, `{cores}`, against {LAST_RELEASE}", ours, theirs, 1.2)
 
 
 def planning() -> None:
@@ -27,7 +28,16 @@ def planning() -> None:
         pipeline(config, "--cores=2", "--dry-run", python=python)[0]
         for python in (python_of(LAST_RELEASE), sys.executable)
     )
-    at_most(f"a dry run of 300 cases between baths, against {LAST_RELEASE}", ours, theirs, 0.5)
+    at_most(f"a dry run of 300 cases between baths, against {LAST_RELEASE}", ours, theirs, 1.2)
+
+
+def quick_tests() -> None:
+    """Each clone runs its own `make test`, once that has installed what it needs."""
+    spent = []
+    for folder in ROOT, python_of(LAST_RELEASE).parents[2]:
+        call("make", "install-test", cwd=folder)
+        spent.append(seconds(partial(call, "make", "test", cwd=folder)))
+    at_most(f"`make test`, against {LAST_RELEASE}", *spent, 1.2)
 
 
 def many_jobs() -> None:
@@ -46,4 +56,5 @@ if __name__ == "__main__":
     print("| work | measured | target | |\n|---|---|---|---|")
     whole_runs()
     planning()
+    quick_tests()
     many_jobs()

@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import hookechain as hc
+from hookechain.pages import style
 from hookechain.paper.trends import exponent
-from hookechain.plots import style
 
 SIZE, BETA = "chain.particles", "chain.beta"
 

@@ -4,7 +4,7 @@ import re
 import subprocess
 import tempfile
 
-from hookechain.cli import snakemake_command
+from hookechain.run.cli import snakemake_command
 
 # Some rules serve only a sweep, or a chain with no exact solution.
 EVERY_RULE = (

@@ -7,7 +7,9 @@ dependencies:
   - python>=3.11,<3.14
   - pip
   - pip:
+      - charset-normalizer==3.5.3
       - gmpy2==2.3.2
+      - humanfriendly==10.1
       - jinja2==3.1.6
       - matplotlib==3.11.2
       - numba==0.68.1

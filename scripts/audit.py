@@ -1,7 +1,7 @@
 from hookechain.jobs import shards
 from hookechain.jobs.job import Job
-from hookechain.md.direct import Direct
-from hookechain.md.sampling import audit
+from hookechain.methods.md.direct import Direct
+from hookechain.methods.md.sampling import audit
 
 
 def main(job: Job) -> None:

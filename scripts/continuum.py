@@ -1,5 +1,5 @@
 from hookechain.jobs.job import Job
-from hookechain.solutions.continuum.method import CONTINUUM
+from hookechain.methods.continuum.continuum import CONTINUUM
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
 from hookechain.jobs.job import Job
-from hookechain.solutions.continuum.corrected_method import CORRECTED
+from hookechain.methods.continuum.corrected import CORRECTED
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
 from hookechain.jobs.job import Job
-from hookechain.solutions.exact.method import EXACT
+from hookechain.methods.exact.exact import EXACT
 
 
 def main(job: Job) -> None:

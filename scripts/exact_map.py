@@ -1,5 +1,5 @@
 from hookechain.jobs.job import Job
-from hookechain.solutions.exact.space_time import smoothed_map
+from hookechain.methods.exact.smoothed_map import smoothed_map
 
 
 def main(job: Job) -> None:

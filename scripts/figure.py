@@ -1,6 +1,6 @@
 from hookechain.jobs.job import Job
+from hookechain.pages import style
 from hookechain.paper.figures import paper_figures
-from hookechain.plots import style
 
 
 def main(job: Job) -> None:

@@ -1,14 +1,16 @@
 from hookechain.jobs.job import Job
-from hookechain.lattice import grid
+from hookechain.model import heating, lattice
 
 
 def main(job: Job) -> None:
     problem = job.problem
-    columns = {"site": problem.chain.sites, "temperature": grid.initial_temperature(problem)}
+    columns = {"site": problem.chain.sites, "temperature": heating.initial_temperature(problem)}
     if problem.source:
-        columns["power"] = grid.source_power(problem)
+        columns["power"] = heating.source_power(problem)
     if problem.chain.disordered:
-        columns["mass"], columns["stiffness"] = grid.constants(problem.chain, ["mass", "stiffness"])
+        columns["mass"], columns["stiffness"] = lattice.constants(
+            problem.chain, ["mass", "stiffness"]
+        )
     if problem.motion:
         columns["displacement"], columns["velocity"] = problem.motion.arrays(problem.chain)
     job.write(columns)

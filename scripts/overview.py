@@ -1,5 +1,5 @@
 from hookechain.jobs.job import Job
-from hookechain.plots import overview, style
+from hookechain.pages import overview, style
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
 from hookechain.jobs.job import Job
-from hookechain.report.own_page import own_page
+from hookechain.pages.own_page import own_page
 
 
 def main(job: Job) -> None:

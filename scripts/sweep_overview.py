@@ -1,5 +1,5 @@
 from hookechain.jobs.job import Job
-from hookechain.plots import overlay, style
+from hookechain.pages import overlay, style
 
 
 def main(job: Job) -> None:

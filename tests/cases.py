@@ -7,7 +7,7 @@ from scipy.linalg import expm
 from scipy.special import exprel
 
 from hookechain import Chain, Gaussian, Rectangle, Segment, Sine, Step, Table, Velocities
-from hookechain.md.integrator import DRIFTS, KICKS
+from hookechain.methods.md.integrator import DRIFTS, KICKS
 from hookechain.model.problem import Problem
 
 heights = st.floats(0.1, 5)

@@ -79,7 +79,7 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group("paper"))
         elif "own_run" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("own"))
-        elif item.path.stem in STEP_CHAINS or item.path.parent.name == "md":
+        elif item.path.stem in STEP_CHAINS or item.path.parent.name in ("md", "jobs"):
             item.add_marker(pytest.mark.xdist_group("kernel"))
         # A test that starts Snakemake once more is too slow for `make test`.
         marks = {mark.name for mark in item.iter_markers()}

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import yaml
 
-from hookechain.jobs import store
-from hookechain.pipeline.config_files import load_config
-from hookechain.pipeline.plan import Plan
+from hookechain.config.config_files import load_config
+from hookechain.config.plan import Plan
+from hookechain.store import parquet
 
 ROOT = Path(__file__).resolve().parents[1]
 TINY = {
@@ -93,7 +93,7 @@ class Project:
         return {str(file.relative_to(self.path)): file.read_bytes() for file in files}
 
     def table(self, experiment, name):
-        return store.read_frame(self.file(experiment, f"{name}.parquet"))
+        return parquet.read_frame(self.file(experiment, f"{name}.parquet"))
 
 
 def jobs_in(output):

@@ -5,10 +5,11 @@ import signal
 import pytest
 
 import hookechain as hc
-from hookechain.jobs import recipe, shards, spec, store
+from hookechain.jobs import shards
 from hookechain.jobs.checkpoint import Checkpoint
 from hookechain.jobs.job import Job
 from hookechain.model.problem import Problem
+from hookechain.store import parquet, recipe, spec
 
 SCRIPT = recipe.describe(["scripts/shard.py"])
 
@@ -26,7 +27,9 @@ def job_in(folder, keys, threads=1, minutes=10, **changes):
 
 def numbers(job):
     shards.step(job)
-    return {name: values.tolist() for name, values in store.read_arrays(job.outputs[0])[0].items()}
+    return {
+        name: values.tolist() for name, values in parquet.read_arrays(job.outputs[0])[0].items()
+    }
 
 
 def stopped(job, pauses):

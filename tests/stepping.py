@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hookechain.lattice import grid
-from hookechain.md.direct import Direct
-from hookechain.md.ensemble import Ensemble
-from hookechain.md.starts import initial_velocities
+from hookechain.methods.md.direct import Direct
+from hookechain.methods.md.ensemble import Ensemble
+from hookechain.methods.md.starts import initial_velocities
+from hookechain.model import grid, heating
 from hookechain.model.problem import Problem
 
 
@@ -18,11 +18,11 @@ def engine_of(ensemble):
 
 
 def starts(ensemble, realizations):
-    return initial_velocities(ensemble, grid.heated_particles(ensemble.problem), realizations)
+    return initial_velocities(ensemble, heating.heated_particles(ensemble.problem), realizations)
 
 
 def on_whole_chain(ensemble, initial):
     problem = ensemble.problem
     whole = np.zeros((len(initial), problem.chain.size))
-    whole[:, grid.heated_particles(problem).site - problem.chain.sites.start] = initial
+    whole[:, heating.heated_particles(problem).site - problem.chain.sites.start] = initial
     return whole

@@ -8,9 +8,9 @@ import yaml
 import hookechain as hc
 from hookechain.analysis.metrics import metrics
 from hookechain.analysis.sweeps import stacked
-from hookechain.jobs import store
-from hookechain.pipeline.config_files import layered
-from hookechain.pipeline.plan import Plan
+from hookechain.config.config_files import layered
+from hookechain.config.plan import Plan
+from hookechain.store import parquet
 
 MINE = {"chain": {"particles": 60}, "profile": {"shape": "step", "width": 10}, "snapshots": [10]}
 
@@ -34,7 +34,7 @@ def run(results, text="", date=None, **keys):
 
     def write(name, kind, table):
         file = results / "experiments" / name / f"{kind}.parquet"
-        store.write(file, table, table.attrs)
+        parquet.write(file, table, table.attrs)
         if date:
             os.utime(file, (date, date))
 

@@ -45,10 +45,10 @@ if TYPE_CHECKING:
     from hookechain.model.ends import End, Ends
     from hookechain.model.materials import Segment
     from hookechain.model.motion import Motion
-    from hookechain.model.problem import History, Velocities
+    from hookechain.model.problem import Velocities
     from hookechain.model.profile import Gaussian, Point, Rectangle, Sine, Step, Table, Uniform
     from hookechain.model.source import Source
-    from hookechain.model.times import Average
+    from hookechain.model.times import Average, History
 else:
     # Loaded on first use, lightest first: the Snakefile and every job need little of them.
     _HOMES = (

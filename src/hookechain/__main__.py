@@ -1,5 +1,5 @@
 """`python -m hookechain`."""
 
-from hookechain.cli import main
+from hookechain.run.cli import main
 
 main()

@@ -6,7 +6,7 @@ Function = TypeVar("Function")
 
 
 def only_words(function: Function) -> Function:
-    """Mark a function that only refuses input or words a message about it.
+    """Mark a function that only refuses input or words a message.
 
     Fingerprints leave it out, so that rewording it redoes no job.
     """

@@ -11,7 +11,7 @@ class LogHandler(LogHandlerBase):
 
     def __post_init__(self) -> None:
         # Not at the top: every Snakemake in this environment imports this package.
-        from hookechain.cli.narrator import Narrator
+        from hookechain.run.narrator import Narrator
 
         self._narrator = Narrator()
 

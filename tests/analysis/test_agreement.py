@@ -8,10 +8,10 @@ import hookechain as hc
 from hookechain.analysis import pooled
 from hookechain.analysis.agreement import Check, compare, critical_score
 from hookechain.analysis.metrics import metrics
-from hookechain.lattice import grid
-from hookechain.md import sampling
-from hookechain.md.direct import Direct
-from hookechain.md.ensemble import Ensemble
+from hookechain.methods.md import sampling
+from hookechain.methods.md.direct import Direct
+from hookechain.methods.md.ensemble import Ensemble
+from hookechain.model import grid, heating
 from hookechain.model.problem import Problem
 from hookechain.paper import settings as paper
 
@@ -107,7 +107,9 @@ def test_the_variance_of_the_total_heat_is_that_of_realizations(distribution, mi
         snapshots=[1, 7],
     )
     ensemble = Ensemble(problem=problem, name="total", seed=1, time_step=0.1)
-    initial = sampling.initial_velocities(ensemble, grid.heated_particles(problem), range(20_000))
+    initial = sampling.initial_velocities(
+        ensemble, heating.heated_particles(problem), range(20_000)
+    )
     totals = (Direct(ensemble, grid.wanted_points(problem))(initial)[0] ** 2).sum(axis=1)
     mean, variance = pooled.variance(problem)
     for values, expected in (totals, mean), ((totals - mean) ** 2, variance):

@@ -207,7 +207,7 @@ def test_a_table_of_metrics_is_not_passed_over(sweep):
 
 
 def test_a_frame_that_gets_no_panel_is_refused(sweep, monkeypatch):
-    monkeypatch.setattr("hookechain.plots.overlay._MOST_PANELS", 1)
+    monkeypatch.setattr("hookechain.pages.overlay._MOST_PANELS", 1)
     narrow, wide = (sweep["md"].query(f"`profile.width` == {width}") for width in (10, 20))
     with pytest.raises(hc.InputError, match="wide would be in none of the 1 panels"):
         hc.plot(narrow=narrow, wide=wide)

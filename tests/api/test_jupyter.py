@@ -1,7 +1,7 @@
 """The Python reference in a real Jupyter kernel, which talks over files and opens no port."""
 
 import pytest
-from pages import blocks
+from docs_pages import blocks
 from project import ROOT
 
 import hookechain as hc

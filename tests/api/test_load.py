@@ -9,7 +9,7 @@ from stored_tables import run
 
 import hookechain as hc
 from hookechain.api import stored as api
-from hookechain.jobs import store
+from hookechain.store import parquet
 
 WIDTHS = "sweep: {profile.width: [4, 8]}"
 EXACT = "methods: [exact]"
@@ -58,9 +58,9 @@ def test_after_a_run_of_one_table_that_table_is_the_newest(tmp_path):
 )
 def test_an_audit_must_be_of_the_same_random_numbers(audit, kept, tmp_path):
     folder, settings = tmp_path / "experiments/mine", {"seed": 1, "name": "a", "realizations": 99}
-    store.write(folder / "audit.parquet", {"a": [1]}, {"settings": settings | audit})
+    parquet.write(folder / "audit.parquet", {"a": [1]}, {"settings": settings | audit})
     os.utime(folder / "audit.parquet", (FIRST, FIRST))
-    store.write(folder / "md.parquet", {"a": [1]}, {"settings": settings | {"engine": "auto"}})
+    parquet.write(folder / "md.parquet", {"a": [1]}, {"settings": settings | {"engine": "auto"}})
     with warnings.catch_warnings(action="ignore"):
         assert ("audit" in hc.load("mine", tmp_path)) == kept
 
@@ -69,9 +69,9 @@ def test_a_sweep_of_an_earlier_release_is_judged_by_its_cases_own_files(tmp_path
     run(tmp_path, f"{EXACT}, {WIDTHS}")
     run(tmp_path, f"{HOTTER}, {WIDTHS}")
     for file in sorted(tmp_path.glob("experiments/mine/*.parquet")):
-        table = store.read_frame(file)
+        table = parquet.read_frame(file)
         del table.attrs["case_metadata"]
-        store.write(file, table, table.attrs)
+        parquet.write(file, table, table.attrs)
     with pytest.warns(hc.InputWarning, match="left out exact.parquet"):
         hc.load("mine", tmp_path)
     shutil.rmtree(tmp_path / "experiments/mine/cases")
@@ -86,6 +86,6 @@ def test_the_largest_seed_keeps_its_digits(tmp_path):
 def test_results_may_be_under_the_home_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     run(tmp_path / "work", EXACT)
-    store.write(tmp_path / "work/claims.parquet", {"id": [7]}, {})
+    parquet.write(tmp_path / "work/claims.parquet", {"id": [7]}, {})
     assert len(api.load("mine", "~/work")["exact"]) == 60
     assert api.load_claims("~/work").id.tolist() == [7]

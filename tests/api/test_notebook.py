@@ -7,7 +7,7 @@ import threading
 import numpy as np
 import pandas as pd
 import pytest
-from pages import blocks
+from docs_pages import blocks
 from project import ROOT, wait_for
 
 import hookechain as hc

@@ -17,9 +17,9 @@ from hypothesis import given, settings
 from project import ROOT, TINY, wait_for
 
 import hookechain as hc
-from hookechain.cli.arguments import checked
-from hookechain.pipeline.config_files import layered, load_config
-from hookechain.pipeline.plan import Plan
+from hookechain.config.config_files import layered, load_config
+from hookechain.config.plan import Plan
+from hookechain.run.arguments import checked
 
 MINE = """# Größe
 only: [mine]

@@ -126,7 +126,7 @@ def test_each_form_reads_as_the_clean_file(read, form):
         ("position,temperature\nnan,nan\n" + BARE, "line 2: the position 'nan'"),
         (b"PAR1 and no more", "no readable .parquet"),
         (b"PK\x03\x04", "save it as CSV"),
-        (CLEAN.encode("utf-16")[:-1], "damaged utf-16"),
+        (CLEAN.encode("utf-16")[:-1], "is damaged"),
     ],
 )
 def test_a_bad_table_names_the_file_line_and_cause(read, content, message):

@@ -5,10 +5,10 @@ import pytest
 
 import hookechain as hc
 from hookechain.analysis.sameness import differences
-from hookechain.jobs import recipe, spec
-from hookechain.methods import METHODS, SOLUTIONS
+from hookechain.methods.method import Method, features_of
+from hookechain.methods.registry import METHODS, SOLUTIONS
 from hookechain.model.problem import Problem
-from hookechain.model.support import Method, features_of
+from hookechain.store import recipe, spec
 
 CHAIN = {"particles": 24}
 BASE = {"chain": CHAIN, "profile": {"shape": "step", "width": 8}, "snapshots": 6}

@@ -14,8 +14,7 @@ from scipy import stats
 
 import hookechain as hc
 from hookechain.analysis.sameness import differences
-from hookechain.lattice import grid
-from hookechain.model import doubts
+from hookechain.model import doubts, lattice
 from hookechain.model.problem import Problem
 
 
@@ -142,20 +141,21 @@ def test_a_name_is_its_formula():
     assert differences(problem_of(bond="rotor"), problem_of(bond="toda")) == ["the bond's law"]
 
 
-def test_only_a_formula_pays_for_sympy():
-    program = "import sys; from hookechain.pipeline.plan import Plan; "
-    program += "from hookechain.pipeline.config import Config; "
+def test_planning_loads_no_slow_library_unless_it_has_a_formula():
+    program = "import sys; from hookechain.config.plan import Plan; "
+    program += "from hookechain.config.schema import Config; "
     entry = {"chain": {"particles": 9, "alpha": 1, "beta": 1, "mass": {"uniform": [1, 2]}}}
     entry |= {"profile": {"shape": "point", "site": 1}, "snapshots": 1}
     program += f"Plan(Config(experiments={{'a': {entry}}})).notes(); "
-    program += "sys.exit('sympy' in sys.modules or 'numba' in sys.modules)"
+    program += "slow = 'sympy numba matplotlib scipy.linalg scipy.special scipy.sparse'.split(); "
+    program += "sys.exit(any(name in sys.modules for name in slow))"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 
 
 def test_random_masses_are_fixed_by_their_seed_and_a_longer_chain_starts_alike():
     def masses(size, seed):
         chain = hc.Chain(particles=size, mass={"uniform": [0.5, 1.5], "seed": seed})
-        return grid.masses_and_springs(chain)[0]
+        return lattice.masses_and_springs(chain)[0]
 
     first = int(hashlib.sha256(b"mass/3/0").hexdigest()[:16], 16) / 2**64
     assert masses(9, 3)[0] == pytest.approx(0.5 + first, abs=1e-15)

@@ -8,11 +8,9 @@ from project import TINY
 
 import hookechain as hc
 from hookechain.analysis.metrics import md_checks
-from hookechain.lattice import grid
-from hookechain.model.observables import OBSERVABLES
+from hookechain.model import heating
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Piece, Profile, Smooth
-from hookechain.plots import style
 
 
 class Ramp(Profile):
@@ -35,7 +33,7 @@ class Bump(Smooth):
 @pytest.mark.parametrize(("shape", "at_40"), [(Ramp(), 0.5), (Bump(), 0.75)])
 def test_a_new_shape_works_in_every_solution(shape, at_40):
     chain = hc.Chain(particles=200)
-    initial = grid.initial_temperature(Problem(chain=chain, profile=shape, snapshots=1))
+    initial = heating.initial_temperature(Problem(chain=chain, profile=shape, snapshots=1))
     assert initial[[10, 40, 90]] == pytest.approx([0, at_40, 0])
     truth = hc.exact(chain, shape, 15).temperature
     for solve in hc.continuum, hc.corrected:
@@ -43,7 +41,7 @@ def test_a_new_shape_works_in_every_solution(shape, at_40):
 
 
 NEW_OBSERVABLE = """OBSERVABLES = {
-    "force": Observable("tension", "c a", lambda state: state.force, degree=1),"""
+    "force": Observable(lambda state: state.force, degree=1),"""
 
 
 def test_a_new_observable_works_from_the_config_to_the_figure(project):
@@ -56,11 +54,6 @@ def test_a_new_observable_works_from_the_config_to_the_figure(project):
     exact = project.table("a", "exact").query("time == 8")
     assert exact.force[:-1].to_numpy() == pytest.approx(np.diff(exact.displacement), abs=1e-10)
     assert md_checks(project.table("a", "metrics")).agrees["force"]
-
-
-def test_a_label_with_no_symbol_gets_its_unit_as_a_formula():
-    plain = OBSERVABLES["energy"]._replace(label="heat", unit="E_0")
-    assert style._over_its_unit(plain) == r"heat$\,/\,E_0$"
 
 
 def test_what_a_value_remembers_stays_out_of_its_keys():

@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 import hookechain as hc
-from hookechain.pipeline.config_files import layered
+from hookechain.config.config_files import layered
 
 HEAT = {"profile": {"shape": "step", "width": 2}, "snapshots": 1}
 

@@ -12,19 +12,26 @@ import pytest
 
 import hookechain as hc
 from hookechain.analysis import agreement, metrics
-from hookechain.lattice import grid
+from hookechain.methods.exact import exact
+from hookechain.model import heating
 from hookechain.model.problem import Velocities
 from hookechain.paper import derivation, formulas, trends
 from hookechain.paper import settings as paper
-from hookechain.paper.claims import closed_forms, comparisons, derivation_evidence, evidence
+from hookechain.paper.claims import (
+    closed_forms,
+    closed_forms_evidence,
+    comparisons,
+    comparisons_evidence,
+    derivation_evidence,
+    pictures,
+)
 from hookechain.paper.claims.register import CLAIMS
 from hookechain.paper.verdict import Data
-from hookechain.solutions.exact import exact
 
 pytestmark = pytest.mark.physics
 EVIDENCE = {
     name: function
-    for module in (evidence, derivation_evidence)
+    for module in (closed_forms_evidence, comparisons_evidence, derivation_evidence, pictures)
     for name, function in inspect.getmembers(module, inspect.isfunction)
     if function.__module__.endswith(("evidence", "pictures")) and not name.startswith("_")
 }
@@ -127,7 +134,7 @@ def test_a_claim_fails_on_a_chain_of_which_it_is_false(data, claim, table, contr
 
 @pytest.mark.parametrize("width", [45, 50, 55])
 def test_a_chain_with_no_end_fails_each_stage_of_claim_23(data, width):
-    for _, rows in evidence.rise_and_fall(width, discrete=no_end).groupby("stage"):
+    for _, rows in comparisons_evidence.rise_and_fall(width, discrete=no_end).groupby("stage"):
         one_stage = with_tables(data, {"evidence/rise_and_fall": rows})
         assert CLAIMS.outcome_of(23, one_stage).verdict == "fails"
 
@@ -156,7 +163,7 @@ def test_a_claim_fails_on_an_experiment_of_which_it_is_false(data, claim, table,
 def test_claim_20_fails_where_every_realization_is_symmetric(data):
     problem, sites = paper.EXPERIMENTS["mirrored_velocities"], np.arange(-190, 190)
     responses = np.vstack(list(exact.route(problem).waves("velocity", 100.0, sites)))
-    rho = np.random.default_rng(1).normal(size=grid.heated_particles(problem).draws)
+    rho = np.random.default_rng(1).normal(size=heating.heated_particles(problem).draws)
     columns = {"temperature": (responses**2).sum(axis=0), "realization": (rho @ responses) ** 2}
     control = with_tables(data, {"evidence/symmetry": pd.DataFrame({"site": sites} | columns)})
     assert CLAIMS.outcome_of(20, control).verdict == "fails"

@@ -8,20 +8,20 @@ from project import ROOT
 
 from hookechain import Chain, Rectangle
 from hookechain.analysis.metrics import md_checks
-from hookechain.jobs import store
-from hookechain.jobs.spec import encode_problem
 from hookechain.paper import settings as paper
 from hookechain.paper import verdict
 from hookechain.paper.claims.register import CLAIMS, corrections, for_terminal, summary
 from hookechain.paper.report.pages import paper_page
 from hookechain.paper.verdict import Data
+from hookechain.store import parquet
+from hookechain.store.spec import encode_problem
 
 
 @pytest.fixture(scope="module")
 def stored(paper_run):
     results = paper_run.path / "results"
     files = *results.glob("experiments/*/*.parquet"), *results.glob("evidence/*.parquet")
-    return {f"{file.parent.name}/{file.stem}": store.read_frame(file) for file in files}
+    return {f"{file.parent.name}/{file.stem}": parquet.read_frame(file) for file in files}
 
 
 @pytest.fixture
@@ -181,7 +181,7 @@ def page_of(paper_run, data, **settings):
     tables = data.tables | {
         "claims": found,
         "wave": data.tables["evidence/wave"],
-        "reference": store.read_frame(results / "reference.parquet"),
+        "reference": parquet.read_frame(results / "reference.parquet"),
     }
     experiments = {
         name: {"problem": encode_problem(problem), "methods": ["md", "exact", "continuum"]}
@@ -241,7 +241,7 @@ def test_the_terminal_leads_with_the_main_result_and_follows_the_paper(data):
 def test_the_report_leads_with_an_erratum_for_each_correction_and_follows_the_paper(paper_run):
     page = (paper_run.path / "results/report.html").read_text()
     lead, *sections, _ = page.split("<section ")
-    found = store.read_frame(paper_run.path / "results/claims.parquet")
+    found = parquet.read_frame(paper_run.path / "results/claims.parquet")
     errata = dict(re.findall(r'(?s)id="erratum-(\d+)">(.*?)</p>', lead))
     assert sorted(map(int, errata)) == found.id[found.verdict == "holds with a correction"].tolist()
     assert all("as printed" in text and "<ins>" in text for text in errata.values())

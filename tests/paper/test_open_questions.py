@@ -3,9 +3,9 @@
 import pytest
 from project import Project
 
-from hookechain.jobs import store
 from hookechain.paper.studies.register import FINDINGS
 from hookechain.paper.verdict import Data
+from hookechain.store import parquet
 
 pytestmark = [pytest.mark.studies, pytest.mark.xdist_group("studies")]
 SIZES = "realizations=4000", "open_questions={betas: [8], times: [100, 200], realizations: 2500}"
@@ -21,7 +21,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture
 def tables(folder):
-    return {file.stem: store.read_frame(file) for file in folder.glob("*.parquet")}
+    return {file.stem: parquet.read_frame(file) for file in folder.glob("*.parquet")}
 
 
 def test_the_findings(folder, tables):
@@ -32,7 +32,7 @@ def test_the_findings(folder, tables):
 
 def test_the_released_streams_are_kept(folder):
     files = folder.parent.glob("experiments/study-[kn]*/cases/*/md.parquet")
-    assert {store.read_frame(file).attrs["settings"]["name"] for file in files} == {
+    assert {parquet.read_frame(file).attrs["settings"]["name"] for file in files} == {
         *(f"study-kapitza-{ratio}" for ratio in (1, 0.1, 0.01, 0.001, 0.0001)),
         *(f"study-nonlinearity-{beta}" for beta in (0.0, 8.0)),
     }

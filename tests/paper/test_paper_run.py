@@ -140,10 +140,10 @@ def test_a_config_change_reruns_what_it_touches(paper_run, change):
 @pytest.mark.parametrize(
     ("source", "expected"),
     [
-        ("plots/style.py", each("overview") + figures(8) + CLAIM_FIGURES + once("report")),
-        ("report/templates/base.html.j2", once("report")),
-        ("md/tuned/kernel.py", ALL_MD),
-        ("md/integrator.py", ALL_MD + once("evidence", "derivation") + figures(2)),
+        ("pages/style.py", each("overview") + figures(8) + CLAIM_FIGURES + once("report")),
+        ("pages/templates/base.html.j2", once("report")),
+        ("methods/md/tuned/kernel.py", ALL_MD),
+        ("methods/md/integrator.py", ALL_MD + once("evidence", "derivation") + figures(2)),
     ],
 )
 def test_a_code_change_reruns_what_it_touches(copy, source, expected):

@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 
 import hookechain as hc
-from hookechain.jobs.locations import REFERENCE
-from hookechain.methods import METHODS
+from hookechain.methods.registry import METHODS
 from hookechain.paper import reference
 from hookechain.paper import settings as paper
+from hookechain.store.locations import REFERENCE
 
 
 @pytest.fixture

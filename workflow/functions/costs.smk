@@ -3,8 +3,8 @@
 from functools import cache
 
 from hookechain.jobs import extension
-from hookechain.methods import METHODS
-from hookechain.pipeline import cost
+from hookechain.methods.registry import METHODS
+from hookechain.config import cost
 
 
 def memory_for(cost_of):

@@ -1,9 +1,9 @@
 # The rules' settings. A job is told only what its result depends on, so that a change to anything
 # else does not rerun it.
 
-from hookechain.jobs.code import digest
-from hookechain.jobs.locations import REFERENCE
-from hookechain.pipeline.unfinished import as_a_case
+from hookechain.store.code import digest
+from hookechain.store.locations import REFERENCE
+from hookechain.run.unfinished import as_a_case
 
 
 def picked(experiment, *keys):

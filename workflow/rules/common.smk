@@ -15,8 +15,9 @@ from contextlib import contextmanager
 
 from hookechain.paper import settings as paper
 from hookechain.errors import InputError
-from hookechain.jobs import recipe, spec
-from hookechain.pipeline.run import Run
+from hookechain.store import spec
+from hookechain.store import recipe
+from hookechain.run.snakefile import Run
 from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES
 
 this_run = Run(workflow, config)

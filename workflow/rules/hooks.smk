@@ -1,7 +1,7 @@
 # What happens around the rules. This file comes last, since it needs them all.
 
-from hookechain.pipeline import workers
-from hookechain.pipeline.announcements import Announcer
+from hookechain.run import workers
+from hookechain.run.announcements import Announcer
 
 this_run.restore_checks()
 

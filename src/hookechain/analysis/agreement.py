@@ -7,13 +7,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtr, chdtrc, ndtr, ndtri, stdtr
 
-from hookechain.lattice import grid
-from hookechain.lattice.grid import Floats, Mask, Points
-from hookechain.lattice.local import LocalChain
-from hookechain.md.accuracy import StepError
+from hookechain.methods.exact import exact
+from hookechain.methods.md.accuracy import StepError
+from hookechain.model import Floats, Mask, heating
+from hookechain.model.grid import Points
+from hookechain.model.local_state import LocalChain
 from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
-from hookechain.solutions.exact import exact
 
 # The chance that correct MD fails the check anywhere, at most.
 LEVEL = 1e-3
@@ -42,7 +42,7 @@ def allowance(problem: Problem, times: ArrayLike, step: float, hottest: float = 
     wobble, slip = error.of_waves(step)
     splitting = error.of_splitting(step)
     # A mirrored pair shares its random number, which can double the heat behind one velocity.
-    amplitude = np.sqrt(2 * grid.initial_temperature(problem).max())
+    amplitude = np.sqrt(2 * heating.initial_temperature(problem).max())
     if problem.motion:  # its waves are in phase, so all their energy may meet in one place
         amplitude += np.sqrt(2 * problem.motion.energies(problem.chain).sum())
     steps = np.asarray(times) / step

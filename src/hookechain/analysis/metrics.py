@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hookechain.analysis import agreement, pooled
-from hookechain.lattice import grid
-from hookechain.lattice.grid import Floats, Ints, Mask
+from hookechain.model import Floats, Ints, Mask, grid
 from hookechain.model.problem import Problem
 
 BOUNDARY = 10  # particles 0…9, and on a ring their mirror images too

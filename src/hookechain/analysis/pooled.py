@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.special import gammainc, gammaincc, ndtri
 
 from hookechain.analysis.agreement import allowance, critical_score
-from hookechain.lattice import grid
+from hookechain.methods.exact import exact
+from hookechain.model import heating
 from hookechain.model.problem import Problem
-from hookechain.solutions.exact import exact
 
 # ⟨ρ⁴⟩ - 3.
 _KURTOSIS = {"uniform": -6 / 5, "normal": 0.0}
@@ -44,7 +44,7 @@ def variance(problem: Problem) -> tuple[float, float] | None:
     if problem.driven or problem.average or not problem.only_kicked:
         return None
     sites = np.array(problem.chain.sites)
-    draws = grid.heated_particles(problem).draws
+    draws = heating.heated_particles(problem).draws
     if not 0 < len(problem.snapshots) * len(sites) * draws * max(draws, 1000) <= _MOST_WORK:
         return None
     route = exact.route(problem)

@@ -5,20 +5,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hookechain.lattice import grid
-from hookechain.lattice.grid import Floats, Ints, Points
-from hookechain.model.problem import History, Problem
+from hookechain.model import Floats, Ints, grid, heating, lattice
+from hookechain.model.grid import Points
+from hookechain.model.problem import Problem
+from hookechain.model.times import History
 
 # These say only what is recorded, and how it is sampled.
 _NO_PHYSICS = {"velocities", "snapshots", "history", "observables"}
 
 
 def _masses(problem: Problem) -> Floats:
-    return grid.masses_and_springs(problem.chain)[0]
+    return lattice.masses_and_springs(problem.chain)[0]
 
 
 def _springs(problem: Problem) -> Floats:
-    return grid.masses_and_springs(problem.chain)[1]
+    return lattice.masses_and_springs(problem.chain)[1]
 
 
 def _ends(problem: Problem) -> Floats:
@@ -42,7 +43,11 @@ _AS_NUMBERS = {
     "chain.ends": _ends,
     "source.until": _end_of_source,
 }
-_ALONG_CHAIN = {"profile": grid.initial_temperature, "source": grid.source_power, "motion": _motion}
+_ALONG_CHAIN = {
+    "profile": heating.initial_temperature,
+    "source": heating.source_power,
+    "motion": _motion,
+}
 _IN_NUMBERS = {"particles", "mass", "stiffness", "segments", "repeat", "ends"}
 _IN_LAWS = {"alpha", "beta", "foundation", "bond", "onsite", "parameters"}
 
@@ -79,7 +84,7 @@ def differences(one: Problem, other: Problem, mirror: bool = True) -> list[str]:
     for key in sorted({key for law in laws for key in law.constants} - {"mass", "stiffness"}):
         if found:  # with another law, the other chain may lack this constant
             break
-        if not _equal(grid.constants(one.chain, [key]), grid.constants(other.chain, [key])):
+        if not _equal(lattice.constants(one.chain, [key]), lattice.constants(other.chain, [key])):
             found.append(f"chain.{key}")
     for name, values in _ALONG_CHAIN.items():
         if np.abs(values(one) - values(other)).max() > 1e-12 * np.abs(values(one)).max():

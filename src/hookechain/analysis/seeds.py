@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hookechain.lattice.grid import Ints
+from hookechain.model import Ints
 
 STREAM = "random numbers"  # with its space, this column cannot be a swept key's
 

@@ -11,8 +11,7 @@ import pandas as pd
 from hookechain.api.python_profile import AnyProfile, read_profile
 from hookechain.api.results import ROWS_IN_ATTRS
 from hookechain.errors import InputError, InputWarning
-from hookechain.jobs import spec
-from hookechain.methods import METHODS
+from hookechain.methods.registry import METHODS
 from hookechain.model import doubts
 from hookechain.model.chain import Chain, unused_key
 from hookechain.model.motion import Motion
@@ -20,6 +19,7 @@ from hookechain.model.problem import MAX_POINTS, Problem
 from hookechain.model.profile import Profile
 from hookechain.model.source import Source
 from hookechain.model.value import is_longer, validated
+from hookechain.store import spec
 
 Times = float | Iterable[float]
 Observables = str | Iterable[str]

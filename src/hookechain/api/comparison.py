@@ -10,8 +10,8 @@ from hookechain.analysis import metrics, sameness, sweeps
 from hookechain.analysis.agreement import stderr_of
 from hookechain.api.results import Tables, cases_of, method_of, of_methods, problem_of
 from hookechain.errors import InputError
-from hookechain.lattice import grid
-from hookechain.methods import BEST_FIRST, METHODS, NAMES
+from hookechain.methods.registry import BEST_FIRST, METHODS, NAMES
+from hookechain.model import grid
 from hookechain.model.problem import Problem
 
 _EXPECTED = "expected results with the same chain, profile and points"

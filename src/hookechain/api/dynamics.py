@@ -22,16 +22,16 @@ from hookechain.api.calls import (
 )
 from hookechain.api.python_profile import AnyProfile
 from hookechain.errors import InputError
-from hookechain.lattice import grid
-from hookechain.md import sampling
-from hookechain.md.ensemble import Engine, Ensemble, Realizations, TimeStep
-from hookechain.md.progress import Progress
-from hookechain.md.superposition import Propagate, Superposition
-from hookechain.md.threads import in_order
-from hookechain.model import doubts
+from hookechain.methods.md import sampling
+from hookechain.methods.md.ensemble import Engine, Ensemble, Realizations, TimeStep
+from hookechain.methods.md.progress import Progress
+from hookechain.methods.md.superposition import Propagate, Superposition
+from hookechain.methods.md.threads import in_order
+from hookechain.methods.md.time_step import ensemble_with, warnings_of
+from hookechain.model import doubts, grid, heating
 from hookechain.model.chain import Chain
-from hookechain.model.problem import History, Problem, Velocities
-from hookechain.model.times import Average
+from hookechain.model.problem import Problem, Velocities
+from hookechain.model.times import Average, History
 from hookechain.model.value import Value, Whole, validated
 
 _BAR_AFTER_SECONDS = 1.5
@@ -82,9 +82,11 @@ def _threads(threads: int | None) -> int:
 def _checked(arguments: Arguments, limits: type[_Sampling]) -> _Run:
     problem, warnings = problem_for("md", arguments)
     size = validated(limits, {key: arguments[key] for key in limits.model_fields})
-    ensemble = Ensemble.of(problem, size.time_step, name=arguments["name"], seed=arguments["seed"])
+    ensemble = ensemble_with(
+        problem, size.time_step, name=arguments["name"], seed=arguments["seed"]
+    )
     warnings += doubts.warnings(problem)
-    warnings += ensemble.step_warnings(size.realizations)
+    warnings += warnings_of(ensemble, size.realizations)
     return _Run(ensemble, size.realizations, size.engine, _threads(arguments["threads"]), warnings)
 
 
@@ -118,7 +120,7 @@ def molecular_dynamics(
     defaults to all cores, and changes no bit.
     """
     run = _checked(locals(), _Sampling)
-    from hookechain.md.direct import Direct  # numba is slow to import
+    from hookechain.methods.md.direct import Direct  # numba is slow to import
 
     ensemble = run.ensemble
     problem = run.ensemble.problem
@@ -130,7 +132,7 @@ def molecular_dynamics(
 
     with threadpool_limits(1, "blas"):  # its sums depend on its own thread count
         if superposed:
-            kicks = len(grid.heated_particles(problem).site)
+            kicks = len(heating.heated_particles(problem).site)
             with _bar(kicks, " kicks", progress) as bar:
                 propagate = Superposition.measure(
                     direct, kicks, direct.records, run.threads, bar.update
@@ -170,7 +172,7 @@ def trajectories(
     others = [observables] if isinstance(observables, str) else observables or ()
     observables = ["displacement", "velocity", *others]
     run = _checked(locals(), _Trajectories)
-    from hookechain.md.direct import Direct
+    from hookechain.methods.md.direct import Direct
 
     ensemble = run.ensemble
     problem = run.ensemble.problem

@@ -12,8 +12,8 @@ from hookechain.analysis.agreement import stderr_of
 from hookechain.api import comparison
 from hookechain.api.results import Results, Tables, gathered, method_of, of_methods, problem_of
 from hookechain.errors import InputError, InputWarning
-from hookechain.lattice import grid
-from hookechain.methods import METHODS
+from hookechain.methods.registry import METHODS
+from hookechain.model import grid
 from hookechain.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ def _one_experiment(tables: Tables) -> Problem | None:
 
 def _as_selected(problem: Problem, table: pd.DataFrame) -> Problem | None:
     """With only the views that a selection of rows holds. None if an overview would show none."""
-    from hookechain.plots import panels
+    from hookechain.pages import panels
 
     if len(table) == len(grid.wanted_points(problem).time):
         return problem
@@ -95,7 +95,7 @@ def plot(*results: Results, **named: Results) -> "Figure":
     One experiment's methods come with their residuals. Any other results are drawn over one
     another, under the names that they are given: sweeps, parts of sweeps and single results.
     """
-    from hookechain.plots import overlay, overview, style  # matplotlib is slow to import
+    from hookechain.pages import overlay, overview, style  # matplotlib is slow to import
 
     tables = gathered(results, named)
     drawn = of_methods(tables)

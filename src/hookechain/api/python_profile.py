@@ -13,7 +13,7 @@ from hookechain.inputs.rows import ROUNDING, Rows
 from hookechain.inputs.table_file import rows_of
 from hookechain.inputs.table_layout import find_layout, plain_name
 from hookechain.inputs.table_lines import Line, lines_of_columns
-from hookechain.lattice.grid import Floats
+from hookechain.model import Floats
 from hookechain.model.chain import Chain
 from hookechain.model.profile import Profile, Table
 

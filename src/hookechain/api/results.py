@@ -9,9 +9,9 @@ import pandas as pd
 from hookechain.analysis import sweeps
 from hookechain.errors import InputError
 from hookechain.inputs.rows import Rows
-from hookechain.jobs import spec
-from hookechain.methods import METHODS
+from hookechain.methods.registry import METHODS
 from hookechain.model.problem import Problem
+from hookechain.store import spec
 
 Results: TypeAlias = pd.DataFrame | Mapping[str, pd.DataFrame]
 Tables = dict[str, pd.DataFrame]

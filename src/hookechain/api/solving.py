@@ -17,10 +17,10 @@ from hookechain.api.calls import (
     warn,
 )
 from hookechain.api.python_profile import AnyProfile
-from hookechain.methods import SOLUTIONS
+from hookechain.methods.registry import SOLUTIONS
 from hookechain.model.chain import Chain
-from hookechain.model.problem import History, Velocities
-from hookechain.model.times import Average
+from hookechain.model.problem import Velocities
+from hookechain.model.times import Average, History
 
 
 def _solved(method: str, arguments: Arguments) -> pd.DataFrame:

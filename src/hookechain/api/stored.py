@@ -11,9 +11,9 @@ import pandas as pd
 
 from hookechain.analysis import sweeps
 from hookechain.errors import InputError, InputWarning, RunError
-from hookechain.jobs import store
-from hookechain.jobs.locations import cases_file
 from hookechain.model.value import suggestion
+from hookechain.store import parquet
+from hookechain.store.locations import cases_file
 
 # Files that are copied together get dates this close, in no order that says which is newest.
 _SAME_MOMENT_SECONDS = 1.0
@@ -50,7 +50,7 @@ def load(experiment: str, results: str | Path = "results") -> dict[str, pd.DataF
 
 def load_claims(results: str | Path = "results") -> pd.DataFrame:
     """The verdicts on the paper's claims."""
-    return store.read_frame(Path(os.path.expanduser(results)) / "claims.parquet")
+    return parquet.read_frame(Path(os.path.expanduser(results)) / "claims.parquet")
 
 
 def _finished_case(folder: Path, about: dict[str, Any]) -> dict[str, pd.DataFrame]:
@@ -58,7 +58,7 @@ def _finished_case(folder: Path, about: dict[str, Any]) -> dict[str, pd.DataFram
     files = [folder / about["case"]["name"] / f"{kind}.parquet" for kind in about["tables"]]
     if not all(file.exists() for file in files):
         return {}
-    tables = {file.stem: store.read_frame(file) for file in files}
+    tables = {file.stem: parquet.read_frame(file) for file in files}
     planned = about["settings"]
     return tables if all(_agree(t.attrs["settings"], planned) for t in tables.values()) else {}
 
@@ -95,13 +95,13 @@ def _newest_first(files: list[Path]) -> list[Path]:
 
 
 def _table(file: Path) -> pd.DataFrame:
-    table = store.read_frame(file)
+    table = parquet.read_frame(file)
     table.attrs["method"] = file.stem
     if sweeps.is_sweep(table) and not sweeps.metadata_of_cases(table):
         # Earlier releases kept a case's settings only in its own file, which may be gone.
         cases = [Path(case["name"]).name for case in table.attrs["settings"]["cases"]]
         with suppress(RunError):
-            found = [store.read_metadata(file.parent / "cases" / c / file.name) for c in cases]
+            found = [parquet.read_metadata(file.parent / "cases" / c / file.name) for c in cases]
             table.attrs |= sweeps.packed_metadata(found)
     return table
 

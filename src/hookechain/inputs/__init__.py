@@ -1,1 +1,1 @@
-"""Reading users' files: tables and YAML. Nothing here imports NumPy."""
+"""Reading users' files: tables and YAML."""

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hookechain.errors import InputError
 from hookechain.inputs.text import decoded
 
@@ -50,8 +52,6 @@ def _named(names: Iterable[str]) -> list[str]:
 
 
 def _npy(stream: io.BytesIO) -> Iterator[Iterable[Any]]:
-    import numpy as np
-
     array = np.load(stream, allow_pickle=False)
     if array.ndim != (1 if array.dtype.names else 2):
         raise InputError(f"it has the shape {array.shape}, not a row for each position")

@@ -1,17 +1,14 @@
 """Users' files as bytes and as text, however an editor saved them."""
 
-import codecs
 from pathlib import Path
+
+import charset_normalizer
 
 from hookechain.errors import InputError
 
 MAX_BYTES = 20_000_000
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# Without this limit, a short text in a Windows code page can be taken for an Asian one.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 
 
 def read_bytes(file: str | Path) -> bytes:
@@ -26,16 +23,10 @@ def read_bytes(file: str | Path) -> bytes:
 
 
 def decoded(data: bytes, file: str | Path) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data.count(0) > len(data) // 4:
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            raise InputError(f"{file} is damaged {encoding} text: {error.reason}") from None
-        # Numbers and keys are ASCII, which all Windows code pages agree on.
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    found = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS).best()
+    if found is None:
+        raise InputError(f"{file} is damaged, or is no text in UTF-8, UTF-16 or Windows-1252")
+    text = str(found)
     for odd, plain in ("\ufeff", ""), ("\x1a", ""), ("\xa0", " "), ("\u2212", "-"):
         text = text.replace(odd, plain)
     return text

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hookechain.errors import RunError
-from hookechain.jobs import arrays
+from hookechain.errors import RunError, only_words
 from hookechain.jobs.kept_state import KeptState
-from hookechain.md.moments import Moments
-from hookechain.md.progress import Progress, State
+from hookechain.methods.md.moments import Moments
+from hookechain.methods.md.progress import Progress, State
+from hookechain.store import files
 
 log = logging.getLogger(__name__)
 
@@ -132,12 +132,12 @@ class Checkpoint(Progress):
         return self._folder / f"{name}.npz"
 
     def _save(self, name: str, values: State) -> None:
-        arrays.save(self._file(name), values | {"fingerprint": self._fingerprint})
+        files.save_arrays(self._file(name), values | {"fingerprint": self._fingerprint})
 
     def _load(self, name: str) -> State | None:
         if not (file := self._file(name)).exists():
             return None
-        saved = arrays.load(file)
+        saved = files.load_arrays(file)
         if saved and saved.pop("fingerprint", None) == self._fingerprint:
             return saved
         fault = "was made with other settings or code" if saved else "is damaged"
@@ -146,5 +146,6 @@ class Checkpoint(Progress):
         return None
 
 
+@only_words
 def _named(batch: range) -> str:
     return f"realizations {batch[0]} to {batch[-1]}"

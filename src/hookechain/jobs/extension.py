@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hookechain.jobs.earlier_releases import changed_meaning, comparable
-from hookechain.jobs.locations import beside_shard
-from hookechain.jobs.recipe import Script
-from hookechain.jobs.spec import Settings
-from hookechain.lattice.grid import Ints, history_times
+from hookechain.model import Ints
+from hookechain.model.grid import history_times
 from hookechain.model.times import History
+from hookechain.store.earlier_releases import changed_meaning, comparable
+from hookechain.store.locations import beside_shard
+from hookechain.store.recipe import Script
+from hookechain.store.spec import Settings
 
 ABOUT = "about.json"  # it is written last, so it marks a folder of states as whole
 

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
 from hookechain import __version__
 from hookechain.errors import RunError
 from hookechain.inputs.table_file import read_table
-from hookechain.jobs import recipe, seal, spec, store
-from hookechain.jobs.atomic import atomic
 from hookechain.model.problem import Problem
+from hookechain.store import parquet, recipe, seal, spec
+from hookechain.store.files import atomic
+from hookechain.store.recipe import LIBRARIES
 
 if TYPE_CHECKING:
     import pandas as pd
-
-LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyarrow")
 
 
 class Files(TypedDict):
@@ -62,7 +61,7 @@ class Job:
     def frames(self) -> "dict[str, pd.DataFrame]":
         """Every input that is one of our tables."""
         return {
-            name: store.read_frame(path)
+            name: parquet.read_frame(path)
             for name, path in self.inputs.items()
             if path.suffix == ".parquet"
         }
@@ -73,7 +72,7 @@ class Job:
         """Store a table as the job's first output, or as the one whose name ends so."""
         self._check_unchanged()
         about = {"settings": self.settings, "fingerprint": self.fingerprint} | self.maker
-        store.write(self._output(name), columns, about | facts)
+        parquet.write(self._output(name), columns, about | facts)
 
     def write_file(self, content: str | bytes, name: str = "") -> None:
         """Store a figure, a page or a text."""

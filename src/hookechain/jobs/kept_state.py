@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 
 from hookechain.errors import RunError
-from hookechain.jobs import arrays, extension
-from hookechain.jobs.atomic import atomic
+from hookechain.jobs import extension
 from hookechain.jobs.job import Job
-from hookechain.jobs.locations import beside_shard
-from hookechain.lattice.grid import Ints, wanted_points
-from hookechain.md.ensemble import Ensemble
-from hookechain.md.moments import Moments
-from hookechain.md.progress import State
-from hookechain.md.sampling import points_to_record
+from hookechain.methods.md.ensemble import Ensemble
+from hookechain.methods.md.moments import Moments
+from hookechain.methods.md.progress import State
+from hookechain.methods.md.sampling import points_to_record
+from hookechain.model import Ints
+from hookechain.model.grid import wanted_points
+from hookechain.store import files
+from hookechain.store.files import atomic
+from hookechain.store.locations import beside_shard
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +40,7 @@ class KeptState:
             return
         obstacle = earlier.obstacle
         for name in () if obstacle else ("sums", *(f"batch-{batch.start}" for batch in batches)):
-            if arrays.load(earlier.folder / f"{name}.npz") is None:
+            if files.load_arrays(earlier.folder / f"{name}.npz") is None:
                 obstacle = f"{earlier.folder / name}.npz is missing or damaged"
         if obstacle:
             log.info("starting again from t = 0: %s", obstacle)
@@ -55,7 +57,7 @@ class KeptState:
         return self._read(f"batch-{batch.start}") if self.since else None
 
     def keep(self, batch: range, state: State) -> None:
-        arrays.save(self._folder / f"batch-{batch.start}.npz", state)
+        files.save_arrays(self._folder / f"batch-{batch.start}.npz", state)
 
     def completed(self, sums: Moments) -> Moments:
         """With the earlier run's sums in the rows that began before its end.
@@ -65,7 +67,7 @@ class KeptState:
         job = self._job
         if self.since:
             self._fill_in(sums)
-        arrays.save(self._folder / "sums.npz", sums.sums)
+        files.save_arrays(self._folder / "sums.npz", sums.sums)
         about = {
             "settings": job.settings,
             "made_by": extension.code_and_libraries(job.script),
@@ -106,6 +108,6 @@ class KeptState:
         return keys, steps - window * is_average
 
     def _read(self, name: str) -> State:
-        if saved := arrays.load(self._earlier / f"{name}.npz"):
+        if saved := files.load_arrays(self._earlier / f"{name}.npz"):
             return saved
         raise RunError(f"{self._earlier} changed while this job was running: start the run again.")

@@ -10,9 +10,10 @@ import numpy as np
 from hookechain.errors import RunError
 from hookechain.jobs.job import Job
 from hookechain.jobs.shards import ensemble_of, points_of, read_checked
-from hookechain.lattice.grid import wanted_points
-from hookechain.md.moments import Moments
+from hookechain.methods.md.moments import Moments
+from hookechain.methods.md.time_step import warnings_of
 from hookechain.model import doubts
+from hookechain.model.grid import wanted_points
 
 
 def _is_todays(maker: dict[str, Any], job: Job) -> bool:
@@ -47,7 +48,7 @@ def merge(job: Job, on_map: bool) -> None:
     map_starts = len(wanted_points(job.problem).time)
     rows = slice(map_starts, None) if on_map else slice(map_starts)
     warnings = doubts.warnings(job.problem)
-    warnings += ensemble_of(job).step_warnings(total)
+    warnings += warnings_of(ensemble_of(job), total)
     makers = [json.loads(maker) | {"shards": shards} for maker, shards in kept.items()]
     kept_shards: dict[str, Any] = {"kept_shards": makers} if makers else {}
     job.write(

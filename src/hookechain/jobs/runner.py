@@ -59,9 +59,9 @@ def _send_output_to(log_file: str) -> None:
 def _call_script(description: str, threads: int, usage_file: str | None) -> None:
     _import_own_package()
     from hookechain.errors import RunError
-    from hookechain.jobs import recipe
-    from hookechain.jobs.locations import ROOT
     from hookechain.jobs.usage import Meter
+    from hookechain.store import recipe
+    from hookechain.store.locations import ROOT
 
     log = logging.getLogger("hookechain")
     meter = Meter()

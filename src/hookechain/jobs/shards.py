@@ -6,17 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from hookechain.errors import RunError
-from hookechain.jobs import seal, store
 from hookechain.jobs.checkpoint import Checkpoint
-from hookechain.jobs.earlier_releases import comparable
 from hookechain.jobs.job import Job
 from hookechain.jobs.kept_state import KeptState
-from hookechain.jobs.locations import beside_shard, spare_of
-from hookechain.lattice.grid import Points
-from hookechain.md.ensemble import Ensemble
-from hookechain.md.moments import Moments
-from hookechain.md.sampling import batches, points_to_record, sample
-from hookechain.md.superposition import Superposition
+from hookechain.methods.md.ensemble import Ensemble
+from hookechain.methods.md.moments import Moments
+from hookechain.methods.md.sampling import batches, points_to_record, sample
+from hookechain.methods.md.superposition import Superposition
+from hookechain.model.grid import Points
+from hookechain.store import parquet, seal
+from hookechain.store.earlier_releases import comparable
+from hookechain.store.locations import beside_shard, spare_of
 
 
 def ensemble_of(job: Job) -> Ensemble:
@@ -37,7 +37,7 @@ def points_of(job: Job) -> Points:
 
 def read_checked(path: Path, job: Job, **expected: int) -> tuple[dict[str, Any], dict[str, Any]]:
     """No fingerprint covers these files, since they may be deleted. So look at what made them."""
-    columns, about = store.read_arrays(path)
+    columns, about = parquet.read_arrays(path)
     wanted = {key: job.settings.get(key) for key in Ensemble.model_fields} | expected
     stored = {key: about["settings"].get(key, value) for key, value in wanted.items()}
     same_settings = comparable(stored) == comparable(wanted)
@@ -79,7 +79,7 @@ def _take_back_spare(job: Job) -> bool:
 
 
 def _step(job: Job, checkpoints: Path) -> None:
-    from hookechain.md.direct import Direct  # only this engine needs numba
+    from hookechain.methods.md.direct import Direct  # only this engine needs numba
 
     ensemble = ensemble_of(job)
     points = points_of(job)

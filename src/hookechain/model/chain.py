@@ -23,7 +23,7 @@ from hookechain.model.materials import (
     Segment,
     Strength,
 )
-from hookechain.model.strain import largest_stiffness
+from hookechain.model.stiffening import largest_stiffness
 from hookechain.model.value import Real, Value, Whole, remembered
 
 _MOST_KINDS = 32
@@ -89,7 +89,7 @@ class Chain(Value):
 
     @remembered
     def parts(self) -> tuple[Segment, ...]:
-        """The segments, before they are repeated; a plain chain is one."""
+        """The segments, before they are repeated; a chain with `particles` is one."""
         if self.particles is None:
             return self.segments or ()
         if not self.disordered:
@@ -266,7 +266,7 @@ class Chain(Value):
         return 1 if self.uniform else self.size // (self.repeat or 1)
 
     @remembered
-    def plain(self) -> bool:
+    def as_in_paper(self) -> bool:
         """Uniform, and a ring or with free ends: the paper's kind of chain."""
         free = all(wall.free for wall in self.walls)
         return self.uniform and free and not (self.pinned or self.friction)
@@ -290,7 +290,7 @@ class Chain(Value):
 
     @remembered
     def top_frequency(self) -> float:
-        """A close upper bound on the frequencies at rest; 2·ω_e on a long plain chain."""
+        """A close upper bound on the frequencies at rest; 2·ω_e on a long uniform chain."""
         return self.stiffened(0.0).top_frequency()
 
     def stiffened(self, energy: float) -> LinearChain:

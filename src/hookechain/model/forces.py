@@ -1,7 +1,7 @@
 """Force laws: a bond's in its stretch r, and a particle's own in its displacement u.
 
 A law is an energy with its first two derivatives. They are functions of r or u, and then of the
-law's constants, which may differ from particle to particle. Only a formula needs NumPy and SymPy.
+law's constants, which may differ from particle to particle. Only a formula needs SymPy.
 """
 
 from collections.abc import Callable

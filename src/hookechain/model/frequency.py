@@ -4,11 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from hookechain.model import Floats
 
 SIGHT = 7  # the particles on either side of each one that have a say in the bound
-
-Floats = NDArray[np.float64]
 
 
 class LinearChain(NamedTuple):

@@ -7,7 +7,7 @@ from functools import lru_cache
 from hookechain.errors import InputError
 from hookechain.model.chain import Chain
 from hookechain.model.forces import ForceLaw
-from hookechain.model.strain import Constants
+from hookechain.model.stiffening import Constants
 
 DISTANCES = [10 ** (step / 16) for step in range(-96, 145)]
 IMPASSABLE = 1e9  # an energy, over the temperature

@@ -6,9 +6,11 @@ from functools import lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
 from pydantic import Field, PlainSerializer, WrapValidator
 
 from hookechain.errors import InputError
+from hookechain.model import Floats
 from hookechain.model.chain import Chain
 from hookechain.model.materials import MAX_PARTICLES
 from hookechain.model.value import Real, Value, as_it_is
@@ -53,14 +55,12 @@ class Motion(Value):
             found[key] = values.tolist() if callable(given) else given
         return Motion(**found)
 
-    def arrays(self, chain: Chain) -> tuple[Any, Any]:
+    def arrays(self, chain: Chain) -> tuple[Floats, Floats]:
         """u and v of each particle."""
         return values_of(self.displacement, chain.sites), values_of(self.velocity, chain.sites)
 
-    def energies(self, chain: Chain) -> Any:
+    def energies(self, chain: Chain) -> Floats:
         """About what each particle has, with the springs on both its sides."""
-        import numpy as np
-
         u, v = self.arrays(chain)
         mass, stiffness, foundation = (
             max(chain.constant(part, key) for part in chain.parts)
@@ -70,12 +70,10 @@ class Motion(Value):
         held = np.full(len(u), foundation + float(chain.onsite is not None))
         held[0] += chain.walls[0].spring
         held[-1] += chain.walls[1].spring
-        return (mass * v**2 + stiffness * stretch**2 + held * u**2) / 2
+        return np.asarray((mass * v**2 + stiffness * stretch**2 + held * u**2) / 2)
 
 
-def values_of(given: Any, sites: range) -> Any:
-    import numpy as np
-
+def values_of(given: Any, sites: range) -> Floats:
     if isinstance(given, str):
         values = _of_formula(given, sites)
     else:
@@ -88,9 +86,7 @@ def values_of(given: Any, sites: range) -> Any:
 
 
 @lru_cache(maxsize=8)
-def _of_formula(text: str, sites: range) -> Any:
-    import numpy as np
-
+def _of_formula(text: str, sites: range) -> Floats:
     from hookechain.model.formula import Formula
 
     formula = Formula(text, ["n"])
@@ -100,10 +96,8 @@ def _of_formula(text: str, sites: range) -> Any:
         return np.array(formula.function(formula.expression, ["n"], {})(n), dtype=float)
 
 
-def _of_function(function: Callable[[Any], Any], sites: range) -> Any:
+def _of_function(function: Callable[[Any], Any], sites: range) -> Floats:
     """It gets all the numbers at once, or else one at a time."""
-    import numpy as np
-
     with suppress(Exception):  # a real fault comes again below
         values = np.array(function(np.arange(sites.start, sites.stop, dtype=float)), dtype=float)
         if values.shape == (len(sites),):

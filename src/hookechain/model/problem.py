@@ -12,10 +12,8 @@ from hookechain.model.motion import Motion
 from hookechain.model.observables import OBSERVABLES, ObservableName
 from hookechain.model.profile import AnyProfile, Point, Profile, Table, Uniform
 from hookechain.model.source import Source
-from hookechain.model.times import AS_SET, MAX_TIME, Average, History, Snapshots, Time, is_multiple
+from hookechain.model.times import MAX_TIME, Average, History, Snapshots
 from hookechain.model.value import ONE_OR_MANY, Value, remembered, validated
-
-__all__ = ["AS_SET", "MAX_TIME", "History", "Problem", "Time", "Velocities", "is_multiple"]
 
 MAX_POINTS = 20_000_000
 

@@ -1,7 +1,7 @@
 """The shapes of profiles and sources. Particle n starts at T⁰(n).
 
 A new shape is one class here, and its line in `SHAPES`. It gives its straight `pieces`, or it is
-`Smooth` and gives `at` and `heated`. Planning a run does without NumPy, so `at` imports it.
+`Smooth` and gives `at` and `heated`.
 """
 
 import math
@@ -9,6 +9,7 @@ import os
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
+import numpy as np
 from pydantic import (
     BeforeValidator,
     Field,
@@ -22,6 +23,7 @@ from hookechain.errors import InputError, only_words
 from hookechain.inputs.rows import Rows
 from hookechain.inputs.table_file import read_table
 from hookechain.inputs.table_layout import Columns
+from hookechain.model import Floats, Ints
 from hookechain.model.value import Real, Value, Whole, suggestion
 
 # A Gaussian is zero beyond this many sigmas, where it has fallen to 3e-18 of its height.
@@ -61,10 +63,8 @@ class Profile(Value):
         """The shape at unit height and without its mirror image, as straight lines."""
         raise NotImplementedError
 
-    def at(self, x: Any) -> Any:
+    def at(self, x: Floats | Ints) -> Floats:
         """The same at an array of positions."""
-        import numpy as np
-
         values = np.zeros(len(x))
         for piece in self.pieces():
             inside = (piece.start <= x) & (x < piece.stop)
@@ -103,8 +103,6 @@ class Smooth(Profile):
     """A shape that is known by its values. The continuum solution joins those at the particles."""
 
     def pieces_on(self, particles: range) -> list[Piece]:
-        import numpy as np
-
         x = np.arange(particles.start, particles.stop, dtype=float)
         # It ends half a cell beyond the outer particles, so that their heat counts in full.
         corners = zip(np.r_[x[0] - 0.5, x, x[-1] + 0.5], np.pad(self.at(x), 1, "edge"), strict=True)
@@ -153,9 +151,7 @@ class Gaussian(Smooth):
         reach = sigmas * self.sigma
         return range(math.ceil(self.center - reach), math.floor(self.center + reach) + 1)
 
-    def at(self, x: Any) -> Any:
-        import numpy as np
-
+    def at(self, x: Floats | Ints) -> Floats:
         return np.exp(-0.5 * ((x - self.center) / self.sigma) ** 2)
 
     @property
@@ -210,9 +206,7 @@ class Sine(Smooth):
     def heated(self) -> range:
         return range(-(10**9), 10**9)
 
-    def at(self, x: Any) -> Any:
-        import numpy as np
-
+    def at(self, x: Floats | Ints) -> Floats:
         return self.mean + self.amplitude * np.sin(2 * np.pi * x / self.wavelength)
 
     @only_words
@@ -239,8 +233,8 @@ class Uniform(Smooth):
     def heated(self) -> range:
         return range(-(10**9), 10**9)
 
-    def at(self, x: Any) -> Any:
-        return 0 * x + 1.0
+    def at(self, x: Floats | Ints) -> Floats:
+        return np.ones(len(x))
 
 
 class FoundFile(NamedTuple):
@@ -312,11 +306,9 @@ class Table(Profile):
     def heated(self) -> range:
         return self.rows.heated
 
-    def at(self, x: Any) -> Any:
-        import numpy as np
-
+    def at(self, x: Floats | Ints) -> Floats:
         positions, heights = np.frombuffer(self.rows.packed).reshape(-1, 2).T
-        return np.maximum(np.interp(x, positions, heights, left=0.0, right=0.0), 0.0)
+        return np.asarray(np.interp(x, positions, heights, left=0.0, right=0.0)).clip(min=0.0)
 
 
 def _checked_columns(columns: Any, from_file: bool, quantity: str) -> Columns | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Point, Profile
-from hookechain.model.strain import hot_stiffness
+from hookechain.model.stiffening import hot_stiffness
 
 
 def top_speed(foundation: float) -> float:

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import roots_legendre, sici
 
-from hookechain.lattice.grid import Floats, Ints
+from hookechain.model import Floats, Ints
 from hookechain.paper.formulas import free_end_integral
 
 KEPT = [1, 3, 6, 7]  # φ₂, φ₄, φ₇ and φ₈ in Eq. 45

@@ -11,9 +11,9 @@ from scipy.integrate import quad, solve_ivp
 from scipy.linalg import expm, hadamard
 from scipy.special import j0, jv, roots_legendre
 
-from hookechain.lattice.grid import Floats, Ints
+from hookechain.methods.continuum.travelling import point_wave
+from hookechain.model import Floats, Ints
 from hookechain.model.chain import Chain
-from hookechain.solutions.continuum.travelling import point_wave
 
 
 def free_end_integral(n: Ints, j: Ints, t: float, wave: np.ufunc = np.cos) -> Floats:

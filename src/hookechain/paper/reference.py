@@ -10,8 +10,8 @@ from scipy.special import fdtr, fdtrc, ndtri
 from hookechain.analysis.agreement import critical_score
 from hookechain.analysis.sameness import differences
 from hookechain.api.results import problem_of
-from hookechain.jobs.locations import REFERENCE
-from hookechain.jobs.spec import decode_problem
+from hookechain.store.locations import REFERENCE
+from hookechain.store.spec import decode_problem
 
 # Engines, shard sizes and CPUs differ by rounding, which stays below 1e-11.
 TOLERANCE = 1e-9

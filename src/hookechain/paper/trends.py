@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hookechain.lattice.grid import Floats
+from hookechain.model import Floats
 
 # Offsets from a time at which `period_mean` can be sampled.
 WINDOW = np.linspace(-np.pi, np.pi, 17)

@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from hookechain.api.stored import load
-from hookechain.jobs.locations import REFERENCE
-from hookechain.methods import METHODS
+from hookechain.methods.registry import METHODS
+from hookechain.pages.provenance import provenance
 from hookechain.paper import settings as paper
-from hookechain.report.provenance import provenance
+from hookechain.store.locations import REFERENCE
 
 
 def write(tables: dict[str, pd.DataFrame], file: Path) -> None:

@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hookechain.lattice import grid
-from hookechain.lattice.grid import Ints, Points
+from hookechain.methods.continuum import continuum
+from hookechain.methods.exact import exact
+from hookechain.methods.exact.modes import ModeSum, normal_modes
+from hookechain.model import Ints, grid, heating
 from hookechain.model.chain import Chain
 from hookechain.model.ends import End
+from hookechain.model.grid import Points
 from hookechain.model.problem import Problem, Velocities
 from hookechain.model.profile import Gaussian, Point, Rectangle, Step, Table
 from hookechain.paper import formulas
 from hookechain.paper import settings as paper
 from hookechain.paper.claims.fields import PROFILES, Solver, field, mean_at_end
-from hookechain.solutions.continuum import continuum
-from hookechain.solutions.exact import exact
-from hookechain.solutions.exact.modes import ModeSum, normal_modes
 
 _OTHER_ENDS: dict[str, Any] = {
     "fixed": "fixed",
@@ -55,7 +55,7 @@ def other_ends(time: float = 40.0, particles: int = 24) -> pd.DataFrame:
         sites = np.array(chain.sites)
         heat = Table(rows=np.c_[sites, Gaussian(center=3, sigma=3).at(sites)])
         problem = Problem(chain=chain, profile=heat, snapshots=(time,))
-        initial = grid.initial_temperature(problem)
+        initial = heating.initial_temperature(problem)
         points = grid.wanted_points(problem)
         columns = {
             "eq13": formulas.by_fundamental_solution(chain, initial, time),
@@ -156,7 +156,7 @@ def mirrors(time: float = paper.AFTER_REFLECTION) -> pd.DataFrame:
     """The free chain by Eq. 11, and the ring under either mirror by its own normal modes."""
     sites = np.arange(200)
     ring = paper.EXPERIMENTS["mirrored_velocities"]
-    heated = grid.heated_particles(paper.EXPERIMENTS["rectangle"]).site
+    heated = heating.heated_particles(paper.EXPERIMENTS["rectangle"]).site
     columns = {"site": sites, "free": (formulas.free_end_bessel(sites, heated, time) ** 2).sum(1)}
     for mirror in ("bond", "site"):
         mirrored = ring.model_copy(update={"velocities": Velocities(mirror=mirror)})

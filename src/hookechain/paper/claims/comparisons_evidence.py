@@ -5,8 +5,9 @@ import pandas as pd
 from scipy.special import jv
 
 from hookechain.analysis.metrics import BOUNDARY, errors
-from hookechain.lattice import grid
-from hookechain.lattice.grid import Floats
+from hookechain.methods.continuum import continuum
+from hookechain.methods.exact import exact
+from hookechain.model import Floats, heating
 from hookechain.model.profile import Rectangle
 from hookechain.paper import settings as paper
 from hookechain.paper.claims.fields import (
@@ -18,8 +19,6 @@ from hookechain.paper.claims.fields import (
     snapshot,
     stretched,
 )
-from hookechain.solutions.continuum import continuum
-from hookechain.solutions.exact import exact
 
 FAR_FIELD = 25  # where the far field starts, before stretching: the rectangle's near edge
 
@@ -120,7 +119,7 @@ def rise_and_fall(
 def symmetry(time: float = paper.AFTER_REFLECTION, seed: int = 1) -> pd.DataFrame:
     """Eq. 12 for Eq. 38, and the kinetic energy of one of its realizations."""
     sites = np.arange(-190, 190)
-    heated = grid.heated_particles(paper.EXPERIMENTS["double_rectangle"]).site
+    heated = heating.heated_particles(paper.EXPERIMENTS["double_rectangle"]).site
     rho = np.random.default_rng(seed).uniform(-(3**0.5), 3**0.5, len(heated))
     orders = np.arange(-300, 301)
     kicks = jv(2 * orders, 2 * time)[sites[:, None] - heated - orders[0]]

@@ -12,15 +12,16 @@ from scipy.integrate import quad
 from scipy.special import j0
 
 from hookechain.analysis.metrics import BOUNDARY, errors
-from hookechain.lattice.grid import Floats, Points
+from hookechain.methods.continuum.ripple import ripple
+from hookechain.methods.exact import exact
+from hookechain.methods.exact.limits import horizon
+from hookechain.model import Floats
 from hookechain.model.chain import Chain
+from hookechain.model.grid import Points
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Gaussian, Profile, Rectangle
 from hookechain.paper import derivation, formulas
 from hookechain.paper import settings as paper
-from hookechain.solutions.continuum.ripple import ripple
-from hookechain.solutions.exact import exact
-from hookechain.solutions.exact.extent import horizon
 
 _TIME = paper.AFTER_REFLECTION
 _HALF = paper.RECTANGLE.width / 2

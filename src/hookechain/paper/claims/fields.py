@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hookechain.lattice.grid import Floats, Points
+from hookechain.methods.continuum import continuum
+from hookechain.methods.exact.limits import horizon
+from hookechain.model import Floats
 from hookechain.model.chain import Chain
+from hookechain.model.grid import Points
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
 from hookechain.paper import settings as paper
 from hookechain.paper.trends import WINDOW, period_mean
-from hookechain.solutions.continuum import continuum
-from hookechain.solutions.exact.extent import horizon
 
 PROFILES = {"rectangle": paper.RECTANGLE, "step": paper.STEP}
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from hookechain.lattice.grid import Floats, Ints
+from hookechain.methods.exact import exact
+from hookechain.model import Floats, Ints
 from hookechain.paper import settings as paper
 from hookechain.paper.claims.fields import PROFILES, both_solutions, snapshot
-from hookechain.solutions.exact import exact
 
 
 def sketch() -> pd.DataFrame:

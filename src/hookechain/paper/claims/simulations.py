@@ -4,7 +4,7 @@ import numpy as np
 
 from hookechain.analysis import pooled
 from hookechain.analysis.agreement import LEVEL, RESOLUTION, Check, allowance, compare
-from hookechain.lattice import grid
+from hookechain.model import heating
 from hookechain.paper import settings as paper
 from hookechain.paper.claims.shared import EQUAL, POSITION, TEMPERATURE, after_reflection
 from hookechain.paper.trends import largest
@@ -39,7 +39,7 @@ def _without_sampling(data: Data, name: str) -> tuple[float, bool]:
     problem = data.problems[name]
     stepped = data.table(f"{name}/response")
     exact = data.table(f"{name}/exact")
-    heated = grid.heated_particles(data.problems[name])
+    heated = heating.heated_particles(data.problems[name])
     kicks = stepped["velocity"].to_numpy().reshape(stepped.attrs["shape"])[:, : len(exact)]
     draws = np.zeros((heated.draws, len(exact)))
     np.add.at(draws, heated.draw, heated.amplitude[:, None] * kicks)

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from hookechain.plots import style
+from hookechain.pages import style
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "line": {"lw": 1.1, "marker": ""},

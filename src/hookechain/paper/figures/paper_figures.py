@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hookechain.model.problem import Problem
-from hookechain.plots import panels, style
-from hookechain.plots.panels import Tables
+from hookechain.pages import panels, style
+from hookechain.pages.panels import Tables
 
 
 def draw(number: int, tables: Tables, problem: Problem | None) -> Figure:

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hookechain.model.problem import Problem
-from hookechain.plots import panels, style
-from hookechain.plots.panels import Tables
+from hookechain.pages import panels, style
+from hookechain.pages.panels import Tables
 
 Problems = dict[str, Problem]
 _BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "fontsize": 8.5}

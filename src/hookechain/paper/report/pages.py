@@ -9,14 +9,14 @@ import pandas as pd
 from markupsafe import Markup
 
 from hookechain.analysis.metrics import resolution_in_words
-from hookechain.jobs.spec import Settings
+from hookechain.model.value import flattened
+from hookechain.pages.page import render
+from hookechain.pages.provenance import kept_shards, swept_values
 from hookechain.paper import settings as paper
 from hookechain.paper.claims.register import corrections
 from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES, STUDY_QUESTIONS
-from hookechain.paper.report.departures import departures
 from hookechain.paper.verdict import FAILS, of_md_checks
-from hookechain.report.page import render
-from hookechain.report.provenance import kept_shards, swept_values
+from hookechain.store.spec import Settings, encode_problem
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _METRICS = {
@@ -28,6 +28,29 @@ _METRICS = {
 }
 _MOST_ROWS = 60
 _WAVE_SCALE = 2000  # steps to a unit of temperature, finer than a pixel
+
+
+def departures(experiments: dict[str, Settings]) -> list[tuple[str, Any, Any]]:
+    """(key, this run's value, the paper's) for each setting that differs."""
+    found: list[tuple[str, Any, Any]] = []
+    sampling = {"realizations": paper.REALIZATIONS, "time_step": paper.TIME_STEP}
+    for name, problem in paper.EXPERIMENTS.items():
+        if name not in experiments:
+            found.append((name, "not run, or swept", "run"))
+            continue
+        run = experiments[name]
+        ours = dict(flattened(run["problem"])) | {key: run.get(key, "no MD") for key in sampling}
+        theirs = dict(flattened(encode_problem(problem))) | sampling
+        found += [
+            (f"{name}.{key}", ours.get(key, "not set"), theirs.get(key, "not set"))
+            for key in theirs | ours
+            if ours.get(key) != theirs.get(key)
+        ]
+        absent = [method for method in ("exact", "continuum") if method not in run["methods"]]
+        found += [(f"{name}: {method}", "not run", "run") for method in absent]
+    return found + [
+        (name, "added", "absent") for name in experiments if name not in paper.EXPERIMENTS
+    ]
 
 
 def _render(template: str, settings: Settings, verdicts: pd.DataFrame, **values: Any) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hookechain.lattice import grid
+from hookechain.model import heating
 from hookechain.paper.formulas import decay_law
 from hookechain.paper.trends import exponent, largest, period_mean
 from hookechain.paper.verdict import Claims, Data, Outcome, outcome
@@ -20,7 +20,7 @@ def table(data: Data) -> pd.DataFrame:
         for column, method in ("eq16", "continuum"), ("exact", "exact"):
             history = data.table(f"{name}/{method}")[["time", "temperature"]].to_numpy()
             frame[column] = [period_mean(history[:, 0], history[:, 1], time) for time in times]
-        frame["law"] = decay_law(grid.initial_temperature(problem), times)
+        frame["law"] = decay_law(heating.initial_temperature(problem), times)
         frames.append(frame.assign(deviation=frame["exact"] / frame["law"] - 1))
     return pd.concat(frames)
 

@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 
 from hookechain.analysis.metrics import BOUNDARY
-from hookechain.lattice import grid
-from hookechain.lattice.grid import Points
+from hookechain.methods.continuum.corrected import Stairs, travelling, with_standing_waves
+from hookechain.methods.continuum.mirrors import Mirrors
+from hookechain.methods.continuum.reflection import Reflection
+from hookechain.methods.exact.exact import solve
+from hookechain.model import heating
 from hookechain.model.chain import Chain
+from hookechain.model.grid import Points
 from hookechain.model.problem import Problem
 from hookechain.paper.studies.shared import stretch_of_rectangle
 from hookechain.paper.trends import largest
 from hookechain.paper.verdict import Claims, Data, Outcome, outcome
-from hookechain.solutions.continuum.corrected import Stairs, travelling, with_standing_waves
-from hookechain.solutions.continuum.mirrors import Mirrors
-from hookechain.solutions.continuum.reflection import Reflection
-from hookechain.solutions.exact.exact import solve
 
 FINDINGS = Claims()
 
@@ -23,7 +23,7 @@ def _junction(problem: Problem, exact: pd.DataFrame) -> pd.DataFrame:
     soft = problem.chain.parts[0]
     time = problem.duration
     n = np.arange(BOUNDARY)
-    initial = grid.initial_temperature(problem)[soft.particles :]
+    initial = heating.initial_temperature(problem)[soft.particles :]
     end = Reflection.of_soft_chain(soft.stiffness)
     mirrors = Mirrors(losses=(end, None))
     stairs = Stairs(initial, mirrors, time)

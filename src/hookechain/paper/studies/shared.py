@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hookechain.lattice.grid import Floats
+from hookechain.model import Floats
 from hookechain.model.problem import Problem
 from hookechain.paper import settings as paper
 from hookechain.paper.trends import STAYS, exponent, falling, largest

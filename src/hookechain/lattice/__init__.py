@@ -1,1 +1,0 @@
-"""A problem as arrays, what can be observed on it, and averages over time."""

@@ -1,0 +1,172 @@
+"""How much error MD's time step causes, as estimated from the settings alone.
+
+The factors here are those that benchmarks/time_steps.py finds on random problems, rounded up.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+import scipy
+
+from hookechain.methods.md.integrator import (
+    DRIFTS,
+    KICKS,
+    STABILITY_LIMIT,
+    velocity_error,
+)
+from hookechain.model import lattice
+from hookechain.model.problem import Problem
+from hookechain.model.stiffening import energy_above_rest
+
+_velocity_error = lru_cache(maxsize=256)(velocity_error)
+_FADED = 14.0  # so many times a factor e leave a millionth of the heat, whose errors count no more
+
+
+@lru_cache(maxsize=256)
+def _dashpot_error(wall: float, bond: float, damping: float) -> float:
+    """What one step gets wrong at a dashpot, in the energy norm, on a stub of a chain.
+
+    The arguments are K/m, c/m and γ/m, in units of the step. The true flow never gains energy, so
+    these errors add up at worst.
+    """
+    size = 6
+    springs = np.r_[wall, np.full(size - 1, bond)]
+    pull = np.sqrt(springs)[:, None] * (np.eye(size) - np.eye(size, k=-1))
+    kick, drift = np.zeros((2, 2 * size, 2 * size))
+    kick[size:, :size] = -pull.T
+    drift[:size, size:] = pull
+    drift[size, size] = -damping
+    scheme = np.eye(2 * size)
+    for b, a in zip(KICKS, DRIFTS, strict=True):
+        scheme = scipy.linalg.expm(a * drift) @ scipy.linalg.expm(b * kick) @ scheme
+    return float(np.linalg.norm(scheme - scipy.linalg.expm(kick + drift), 2))
+
+
+def _motion_energy(problem: Problem) -> float:
+    """The most that the motion gives to one particle or one bond."""
+    if not problem.motion:
+        return 0.0
+    chain = problem.chain
+    u, v = problem.motion.arrays(chain)
+    kinetic = lattice.masses_and_springs(chain)[0] * v**2 / 2
+    stretches = lattice.stretches(chain, u)
+    by_law = energy_above_rest(chain.bond_law, stretches, lattice.bond_constants(chain))
+    energies = [kinetic, np.where(lattice.follows_bond_law(chain), by_law, 0.0)]
+    energies.append(lattice.bonds(chain)[[0, -1]] * stretches[[0, -1]] ** 2 / 2 * (not chain.ring))
+    if law := chain.onsite_law:
+        energies.append(energy_above_rest(law, u, lattice.constants(chain, law.constants)))
+    return float(sum(np.abs(np.nan_to_num(each)).max() for each in energies))
+
+
+class StepError:
+    """The errors of one problem, as functions of the step."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        chain = problem.chain
+        self._stiffened = chain.stiffened(0.0)
+        self._frequency = chain.top_frequency
+        self._collision_frequency = 0.0
+        if not chain.harmonic:
+            heat, motion = problem.peak_of_heat, _motion_energy(problem)
+            self._stiffened = chain.stiffened(heat / 2 + 2 * motion)
+            self._frequency = self._stiffened.top_frequency()
+            # The more collisions a run has, the harder is its hardest.
+            collisions = 1 + chain.size * self._frequency * problem.duration
+            hardest = heat * (8 + math.log(collisions)) + 6 * motion
+            self._collision_frequency = chain.stiffened(hardest).top_frequency()
+
+    # What a run is likely to show at most. The choice of a step goes by this.
+
+    def bias(self, step: float) -> float:
+        """By what share of its peak the step can put a result out."""
+        problem = self._problem
+        if not (problem.duration and self._frequency):
+            return 0.0
+        if max(self._frequency, self._collision_frequency) * step > STABILITY_LIMIT:
+            return math.inf
+        # A temperature is a sum of squares. Other results can be small differences of large terms.
+        sensitivity = 10 if problem.observables or problem.motion else 3
+        friction = problem.chain.friction or 0.0
+        of_friction = friction * (friction / 20 + self._frequency / 7) * step**2
+        of_dashpots = sum(
+            error * min(problem.duration / step, _FADED / loss) / 10
+            for error, loss in self._at_dashpots(step)
+        )
+        of_waves = self._of_phases(step) + of_friction + of_dashpots
+        return sensitivity * of_waves + self._of_supplies(step) + self._of_collisions(step)
+
+    def _of_phases(self, step: float) -> float:
+        """The fastest wave's phase slips in each step, which matters for as long as it has one."""
+        problem = self._problem
+        chain = problem.chain
+        lifetime = problem.duration if problem.profile or problem.motion else 0.0
+        if chain.friction:
+            lifetime = min(lifetime, _FADED / chain.friction)
+        if problem.has_heat and self._frequency > chain.top_frequency:
+            # Each realization has its own amplitudes, and so its own frequencies.
+            lifetime = min(lifetime, 100 / (self._frequency - chain.top_frequency))
+        phase = self._frequency * step
+        wobble, slip = _velocity_error(phase)
+        return wobble + _speed_error(slip, phase) + slip * lifetime / step
+
+    def _of_supplies(self, step: float) -> float:
+        """The half steps of noise are of second order, and their error does not add up."""
+        problem = self._problem
+        chain = problem.chain
+        of_baths = of_source = 0.0
+        for end, wall in zip((0, -1), chain.walls, strict=True):
+            if wall.temperature:
+                damping = wall.damping / chain.parts[end].mass + (chain.friction or 0.0)
+                frequency = self._stiffened.frequency_at(end)
+                of_baths = max(of_baths, (damping**2 / 8 + frequency**2 / 3) * step**2)
+        if problem.source:
+            rate = self._frequency + chain.fastest_damping
+            # In the temperature, only the last moments of the heat's whole age are in error.
+            ageing = 1 / min(problem.duration, problem.source.until or math.inf)
+            share = 1.0 if problem.observables else 4 * (ageing + chain.fastest_damping) / rate
+            of_source = min(share, 1.0) * (rate * step) ** 2 / 5
+        return of_baths + of_source
+
+    def _of_collisions(self, step: float) -> float:
+        """Each hard collision changes the energy a little, and with no bath that adds up."""
+        phase = self._collision_frequency * step
+        return 1e-3 * phase**6 * math.sqrt(1 + self._frequency * self._problem.duration / 1000)
+
+    def _at_dashpots(self, step: float) -> Iterator[tuple[float, float]]:
+        """For each cold dashpot, the error of a step and the share of the energy that it takes."""
+        chain = self._problem.chain
+        for end, wall in zip((0, -1), chain.walls, strict=True):
+            if wall.damping and not wall.temperature:  # a bath acts in the half steps
+                mass = chain.parts[end].mass
+                phase = self._stiffened.frequency_at(end) * step
+                damping = wall.damping / mass * step
+                error = _dashpot_error(wall.spring / mass * step**2, phase**2 / 3, damping)
+                yield error, min(damping, phase**2 / damping) or damping
+
+    # What no point of a harmonic chain can exceed. The check of MD must allow this much.
+
+    def of_waves(self, step: float) -> tuple[float, float]:
+        """(a, b) such that after k steps no wave is off by more than a + b·k of its amplitude."""
+        wobble, slip = _velocity_error(self._frequency * step)
+        return wobble, slip + sum(error for error, _ in self._at_dashpots(step))
+
+    def of_splitting(self, step: float) -> float:
+        """The share of sqrt(T) that the half steps of friction and noise can get wrong."""
+        problem = self._problem
+        rate = self._frequency + problem.chain.fastest_damping
+        if problem.source:
+            return (rate * step) ** 2 / 5
+        return (rate * step) ** 2 / 10 if problem.driven or problem.chain.friction else 0.0
+
+    def of_noise(self, step: float) -> float:
+        """The same for the heat of sources and baths. It has all phases, so only speeds matter."""
+        wobble, slip = self.of_waves(step)
+        return wobble + _speed_error(slip, self._frequency * step) if self._problem.driven else 0.0
+
+
+def _speed_error(slip: float, phase: float) -> float:
+    """A wave's relative error in speed, since its slip goes as the fifth power of its frequency."""
+    return 5 * slip / phase

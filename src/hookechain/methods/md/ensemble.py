@@ -1,0 +1,152 @@
+"""An ensemble of realizations: its settings, their checks, and the choice of engine."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import Field, PlainSerializer, WrapValidator, model_validator
+
+from hookechain.errors import InputError, only_words
+from hookechain.methods.md.integrator import stable_step
+from hookechain.methods.md.support import MD, SUPERPOSITION
+from hookechain.model.local_state import Component
+from hookechain.model.observables import components_read
+from hookechain.model.problem import Problem
+from hookechain.model.times import is_multiple
+from hookechain.model.value import Real, Value, Whole, as_it_is
+
+SHORTEST_STEP = 1e-9
+
+MAX_STEPS = 10**10
+# Beyond this the step no longer resolves the hardest bonds of an anharmonic chain.
+MAX_ENERGY_DRIFT = 1e-3
+MAX_RESPONSE = 250_000_000  # heated particles × points: 2 GB
+# One multiply-add of the matrix product, in particle-steps of the kernel.
+PRODUCT_COST = 0.08
+BATCH_VALUES = 2**22  # drawn or recorded at once, unless the smallest batch needs more
+
+Engine = Literal["auto", "direct", "superposition"]
+Seed = Annotated[Whole, Field(ge=0, lt=2**64)]
+Realizations = Annotated[Whole, Field(ge=2, le=10**10)]
+_Step = Annotated[Real, Field(ge=SHORTEST_STEP)]
+
+
+def allowed_bias(problem: Problem) -> float:
+    """What `auto` allows, as a share of a result's peak."""
+    if not problem.has_heat:
+        return 1e-4
+    forgets_its_start = problem.driven or not problem.chain.harmonic
+    return 3e-3 if problem.average and not problem.history and forgets_its_start else 1e-3
+
+
+def _or_auto(step: Any, as_number: Callable[[Any], float]) -> Any:
+    return step if isinstance(step, str) and step == "auto" else as_number(step)
+
+
+if TYPE_CHECKING:
+    TimeStep = float | Literal["auto"]
+else:  # a union would give two messages for one mistake
+    TimeStep = Annotated[_Step, WrapValidator(_or_auto), PlainSerializer(as_it_is)]
+
+
+class Ensemble(Value):
+    """All that a realization's trajectory depends on, but for its index."""
+
+    problem: Problem
+    name: str
+    seed: Seed
+    time_step: _Step
+    # Whether no bit may depend on the last time, so that the run can be extended.
+    keep_state: bool = False
+    # Whether `auto` chose the step. That changes no bit, but holds the energy to auto's limit.
+    auto_step: bool = False
+
+    @model_validator(mode="after")
+    @only_words
+    def _check_step(self) -> Self:
+        problem, step = self.problem, self.time_step
+        if obstacle := MD.obstacle(problem):
+            raise InputError(f"md does not apply: {obstacle}", "snapshots")
+        limit = stable_step(problem.chain)
+        if step > limit:
+            raise InputError(
+                f"{step:g} is unstable for this chain's springs, masses and ends. "
+                f"The limit is {limit:.3g}, and accuracy needs about a tenth of that or less",
+                "time_step",
+            )
+        if self.steps > MAX_STEPS:
+            raise InputError(f"{self.steps:,} steps; the limit is {MAX_STEPS:,}", "time_step")
+        for key, time in problem.sampled_intervals:
+            if not is_multiple(time, step):
+                below = math.floor(time / step) * step
+                raise InputError(
+                    f"{time!r} is no multiple of time_step = {step!r}. Change the step, or take "
+                    f"{below:.12g} or {below + step:.12g}",
+                    key,
+                )
+        return self
+
+    @property
+    def drift_limit(self) -> float:
+        """On the relative error of a realization's energy."""
+        if self.auto_step:
+            return min(allowed_bias(self.problem), MAX_ENERGY_DRIFT)
+        return math.inf if self.problem.chain.harmonic else MAX_ENERGY_DRIFT
+
+    @property
+    def steps(self) -> int:
+        return round(self.problem.duration / self.time_step)
+
+    @property
+    def kicks(self) -> int:
+        """The number of heated particles, at most."""
+        profile = self.problem.profile
+        return len(self.problem.heated) * (2 if profile and profile.mirrored else 1)
+
+    @property
+    def particle_steps(self) -> int:
+        """The work of one trajectory, with nothing skipped."""
+        return self.problem.chain.size * self.steps
+
+    @property
+    def parts(self) -> tuple[Component, ...]:
+        """What is recorded of the state at each point."""
+        return components_read(self.problem.chain, self.problem.observables)
+
+    @property
+    def records(self) -> int:
+        """How many numbers are taken from a trajectory."""
+        return self.problem.points * len(self.parts)
+
+    @property
+    def batch_values(self) -> int:
+        """An eighth of the numbers that a batch of realizations draws or records, at most."""
+        return max(self.records, self.kicks, BATCH_VALUES // 8)
+
+    @property
+    @only_words
+    def obstacle(self) -> str | None:
+        """Why superposition is invalid, or None if it is valid."""
+        if obstacle := SUPERPOSITION.obstacle(self.problem):
+            return obstacle
+        if missing := SUPERPOSITION.left_out(self.problem):
+            return f"superposition would have to store the whole chain for {missing[0]}"
+        if self.responses > MAX_RESPONSE:
+            return (
+                f"superposition would store {self.responses:,} responses (limit {MAX_RESPONSE:,})"
+            )
+        return None
+
+    @property
+    def responses(self) -> int:
+        return self.kicks * self.records
+
+    def engine_for(self, engine: Engine, realizations: int) -> str:
+        """Resolve `auto` for this many realizations; refuse superposition where it is invalid."""
+        if engine == "superposition" and self.obstacle:
+            raise InputError(f"{self.obstacle}; use direct or auto", "engine")
+        if engine != "auto":
+            return engine
+        short_cut = self.kicks * self.particle_steps + PRODUCT_COST * realizations * self.responses
+        cheaper = short_cut < realizations * self.particle_steps
+        return "superposition" if cheaper and not self.obstacle else "direct"

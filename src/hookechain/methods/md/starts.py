@@ -1,0 +1,113 @@
+"""The state at t = 0: Eq. 3's random velocities, a thermal start's stretches, and any motion."""
+
+import hashlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from hookechain.methods.md.boltzmann import Boltzmann, tables_of
+from hookechain.methods.md.ensemble import Ensemble
+from hookechain.model import Floats, Ints, heating, lattice
+from hookechain.model.heating import HeatedParticles
+from hookechain.model.motion import Motion
+
+_KINDS_AT_ONCE = 256
+
+
+def _uniform_numbers(stream_name: str, realizations: range, count: int) -> Floats:
+    """Realization i reads the stream's i-th stretch of so many numbers."""
+    key = hashlib.sha256(stream_name.encode()).digest()
+    stream = np.random.PCG64DXSM(int.from_bytes(key, "big"))
+    stream.advance(realizations.start * count)
+    bits = stream.random_raw((len(realizations), count))
+    return np.asarray(((bits >> np.uint64(12)) + 0.5) / 2.0**52)
+
+
+def _normal(uniform: Floats) -> Floats:
+    """One number for each value, so that a stream can be skipped along."""
+    return np.asarray(scipy.special.ndtri(uniform))
+
+
+def initial_velocities(ensemble: Ensemble, sources: HeatedParticles, realizations: range) -> Floats:
+    """Eq. 3: sqrt(m)·v of the heated particles, a row per realization.
+
+    The seed and the experiment's name pick the stream.
+    """
+    problem = ensemble.problem
+    uniform = _uniform_numbers(f"{ensemble.seed}/{ensemble.name}", realizations, sources.draws)
+    if problem.thermal or problem.velocities.distribution == "normal":
+        rho = _normal(uniform)
+    else:
+        rho = np.sqrt(3.0) * (2 * uniform - 1)
+    velocities: Floats = rho[:, sources.draw] * sources.amplitude
+    return velocities
+
+
+class Start(NamedTuple):
+    """What is added to the random velocities, with a row for each realization."""
+
+    velocity: Floats
+    stretch: Floats  # of the N+1 bonds
+    displacement: Floats
+
+    def rows(self, rows: slice) -> "Start":
+        return Start(*(values[rows] for values in self))
+
+
+class Starts:
+    """Of a problem with a thermal start or with motion."""
+
+    def __init__(self, ensemble: Ensemble) -> None:
+        self._ensemble = ensemble
+        problem = ensemble.problem
+        self._chain = chain = problem.chain
+        self._moved, self._velocity = (problem.motion or Motion()).arrays(chain)
+        self._temperature = heating.bond_temperatures(problem) * problem.thermal
+        springs = lattice.bonds(chain)
+        warm = self._temperature > 0
+        anharmonic = warm & lattice.follows_bond_law(chain) & (not chain.bond_law.harmonic)
+        self._linear = np.flatnonzero(warm & ~anharmonic)
+        self._anharmonic = np.flatnonzero(anharmonic)
+        self._spread = np.sqrt(self._temperature[self._linear] / springs[self._linear])
+        table = np.vstack([self._temperature, lattice.bond_constants(chain)])[:, self._anharmonic]
+        self._kinds, self._kind = np.unique(table.T, axis=0, return_inverse=True)
+
+    def of(self, realizations: range) -> Start:
+        chain, ensemble = self._chain, self._ensemble
+        stretch = np.zeros((len(realizations), chain.size + 1))
+        if ensemble.problem.thermal:
+            uniform = _uniform_numbers(
+                f"stretch {ensemble.seed}/{ensemble.name}", realizations, chain.size + 1
+            )
+            stretch[:, self._linear] = _normal(uniform[:, self._linear]) * self._spread
+            for tables, bonds, kind in self._by_kinds():
+                stretch[:, bonds] = tables.stretches(kind, uniform[:, bonds])
+        if chain.ring:
+            stretch[:, 0] = stretch[:, -1]
+        # Particles are placed from the wall that holds the chain, or else from the first one.
+        displacement = np.cumsum(stretch[:, :-1], axis=1)
+        if chain.ring:
+            displacement -= stretch[:, :1]
+        elif chain.walls[1].spring:
+            displacement -= stretch.sum(axis=1, keepdims=True)
+        velocity = np.broadcast_to(self._velocity, displacement.shape)
+        return Start(
+            velocity, stretch + lattice.stretches(chain, self._moved), displacement + self._moved
+        )
+
+    def mean_potential_energy(self) -> Floats:
+        """Each particle's half of its two bonds', in a thermal start."""
+        energy = self._temperature / 2
+        for tables, bonds, kind in self._by_kinds():
+            energy[bonds] = tables.mean_energy[kind]
+        return np.asarray((energy[1:] + energy[:-1]) / 2)
+
+    def _by_kinds(self) -> Iterator[tuple[Boltzmann, Ints, Ints]]:
+        """Some tables, the bonds that they serve, and which table serves each."""
+        for first in range(0, len(self._kinds), _KINDS_AT_ONCE):
+            kinds = self._kinds[first : first + _KINDS_AT_ONCE]
+            served = (self._kind >= first) & (self._kind < first + len(kinds))
+            tables = tables_of(self._chain.bond_law, kinds.tobytes())
+            yield tables, self._anharmonic[served], self._kind[served] - first

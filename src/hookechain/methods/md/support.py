@@ -1,0 +1,43 @@
+"""What MD supports, and what its short cut by superposition does."""
+
+from hookechain.methods.method import (
+    ANHARMONIC,
+    BASICS,
+    BONDED_WALL,
+    MATERIALS,
+    NOISE,
+    NOT_HARMONIC,
+    OWN_FOUNDATIONS,
+    RING,
+    STARTS,
+    STEADY,
+    Method,
+)
+from hookechain.model.observables import Observable
+
+
+def _is_local(name: str, observable: Observable) -> bool:
+    return observable.over_chain is None
+
+
+MD = Method(
+    name="md",
+    supports=BASICS
+    | ANHARMONIC
+    | NOISE
+    | STARTS
+    | {RING, MATERIALS, OWN_FOUNDATIONS, BONDED_WALL, "average"},
+    reasons={
+        STEADY: "it cannot step to the steady state; "
+        "give a late snapshot and `average` in place of .inf"
+    },
+)
+SUPERPOSITION = Method(
+    name="superposition",
+    supports=BASICS | {RING, MATERIALS, OWN_FOUNDATIONS},
+    reasons={key: f"superposition {reason}" for key, reason in NOT_HARMONIC.items()}
+    | dict.fromkeys(NOISE, "superposition cannot hold the noise of a source or a bath")
+    | {"average": "superposition would have to store every sample of the average"}
+    | dict.fromkeys(STARTS, "superposition starts only from random velocities"),
+    gives=_is_local,
+)

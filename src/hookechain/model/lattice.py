@@ -1,0 +1,57 @@
+"""A chain as arrays: its masses, its springs and the constants of its force laws."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from hookechain.model import Floats, Mask
+from hookechain.model.chain import Chain
+
+
+def masses_and_springs(chain: Chain) -> tuple[Floats, Floats]:
+    """Each particle's mass, and the stiffness of the spring to its right (0 at an open end)."""
+    counts = [part.particles for part in chain.parts]
+    parts = chain.parts
+    mass = np.tile(np.repeat([part.mass for part in parts], counts), chain.repeat or 1)
+    springs = np.tile(np.repeat([part.stiffness for part in parts], counts), chain.repeat or 1)
+    if not chain.ring:
+        springs[-1] = 0.0
+    return mass, springs
+
+
+def bonds(chain: Chain) -> Floats:
+    """The N+1 stiffnesses around the particles: walls' at the ends, or twice the ring's last."""
+    springs = masses_and_springs(chain)[1]
+    left, right = chain.walls
+    ends = (springs[-1], springs[-1]) if chain.ring else (left.spring, right.spring)
+    return np.concatenate([ends[:1], springs[:-1], ends[1:]])
+
+
+def constants(chain: Chain, keys: Iterable[str]) -> Floats:
+    """A row for each of these keys, with its value at each particle."""
+    table = np.array([[chain.constant(part, key) for part in chain.parts] for key in keys])
+    counts = [part.particles for part in chain.parts]
+    one_cell = np.repeat(table.reshape(-1, len(chain.parts)), counts, axis=1)
+    return np.tile(one_cell, chain.repeat or 1)
+
+
+def bond_constants(chain: Chain) -> Floats:
+    """Those of the bond's law, for the N+1 bonds around the particles."""
+    table = constants(chain, chain.bond_law.constants)
+    return np.hstack([table[:, -1:] if chain.ring else table[:, :1], table])
+
+
+def follows_bond_law(chain: Chain) -> Mask:
+    """Which of those bonds do. The others are a wall's linear spring, or are missing."""
+    left, right = (True, True) if chain.ring else chain.bonded_walls
+    return np.concatenate([[left], np.ones(chain.size - 1, bool), [right]])
+
+
+def foundations(chain: Chain) -> Floats:
+    """The stiffness d of each particle's spring to the ground."""
+    return np.asarray(constants(chain, ["foundation"])[0])
+
+
+def stretches(chain: Chain, displacement: Floats) -> Floats:
+    """Of the N+1 bonds. A wall stays where it is."""
+    return np.diff(np.pad(displacement, 1, "wrap" if chain.ring else "constant"))

@@ -1,0 +1,93 @@
+"""What a force law does away from rest: how stiff heat makes it, and where it breaks."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from hookechain.model import Floats
+from hookechain.model.forces import POLYNOMIAL, ForceLaw
+
+Constants = tuple[float, ...]
+# Nearer to rest, a formula's rounding would show.
+_STRETCHES = [10 ** (step / 16) for step in range(-96, 65)]
+
+
+def _scan(law: ForceLaw, constants: Constants, side: int) -> Iterator[tuple[float, float, float]]:
+    """The distance from rest, the energy and the force that pulls back, ever further to one side.
+
+    A force at rest is a pressure, which only moves the chain, and is left out.
+    """
+    energy, force, _ = law.functions
+    at_rest = energy(0.0, *constants)
+    pressure = force(0.0, *constants)
+    for distance in _STRETCHES:
+        x = side * distance
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                work = float(energy(x, *constants) - at_rest - pressure * x)
+                pull = side * float(force(x, *constants) - pressure)
+        except (ArithmeticError, TypeError):  # a pole, or a root of a negative number
+            return
+        if not (math.isfinite(work) and math.isfinite(pull)):
+            return
+        yield distance, work, pull
+
+
+@lru_cache(maxsize=4096)
+def hot_stiffness(law: ForceLaw, constants: Constants, temperature: float) -> float:
+    """The largest force over distance, while it takes a fast particle's energy of 3T/2."""
+    if law.harmonic:
+        return constants[0]
+    if law == POLYNOMIAL and not constants[1]:
+        stiffness, _, beta = constants
+        return math.sqrt(stiffness**2 + 6 * max(beta, 0.0) * temperature)
+    found = 0.0
+    for side in 1, -1:
+        for distance, energy, pull in _scan(law, constants, side):
+            found = max(found, abs(pull) / distance)
+            if abs(energy) >= 1.5 * temperature:
+                break
+    return found
+
+
+@lru_cache(maxsize=4096)
+def breaking_distance(law: ForceLaw, constants: Constants, side: int) -> float:
+    """Beyond it, a bond never again pulls back with a thousandth of its strength."""
+    scanned = list(_scan(law, constants, side))
+    strength = max((pull for *_, pull in scanned), default=0.0)
+    last = max((distance for distance, _, pull in scanned if pull > strength / 1000), default=0.0)
+    return last if strength > 0 and last < scanned[-1][0] / 10 else math.inf
+
+
+def energy_above_rest(law: ForceLaw, x: Floats, constants: Constants | Floats) -> Floats:
+    energy = law.functions.energy
+    return np.asarray(energy(x, *constants) - energy(0 * x, *constants))
+
+
+def _within_reach(law: ForceLaw, constants: Constants, energy: float, x: Floats) -> Floats:
+    """Of these stretches, which lead away from rest, those up to the first that takes this energy.
+
+    A force at rest may be borne by the neighbours or not, so the lower of the two energies counts.
+    """
+    work = energy_above_rest(law, x, constants)
+    work = np.minimum(work, work - x * law.functions.force(0 * x, *constants))
+    beyond = np.flatnonzero(~(work <= energy))
+    return x[: beyond[0] + 1] if len(beyond) else x
+
+
+@lru_cache(maxsize=4096)
+def largest_stiffness(law: ForceLaw, constants: Constants, energy: float) -> float:
+    """The steepest rise of the force, over all the stretches that this energy can reach."""
+    found = 0.0
+    for side in 1, -1:
+        with np.errstate(all="ignore"):
+            x = _within_reach(law, constants, energy, side * np.r_[0.0, _STRETCHES])
+            for _ in range(2):  # a steep wall needs a closer look at the last interval
+                closer = _within_reach(law, constants, energy, np.linspace(x[-2], x[-1], 65))
+                x = np.append(x[:-2], closer)
+            rises = np.diff(law.functions.force(x, *constants)) / np.diff(x)
+        found = max(found, rises.max(initial=0.0, where=np.isfinite(rises)))
+    return float(found)

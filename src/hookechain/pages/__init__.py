@@ -1,0 +1,1 @@
+"""Figures and HTML pages. They show stored tables and compute no physics."""

@@ -1,1 +1,0 @@
-"""Figures. They draw stored tables and compute no physics."""

@@ -1,0 +1,1 @@
+"""Running a plan: the command line, stale results, warm workers and Slurm."""

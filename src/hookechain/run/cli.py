@@ -1,0 +1,179 @@
+"""The `hookechain` command: Snakemake, pointed at the workflow that comes with the package."""
+
+import argparse
+import gc
+import io
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from contextlib import redirect_stderr
+from pathlib import Path
+
+from hookechain import __version__
+from hookechain.errors import InputError
+from hookechain.store.locations import ROOT
+
+OWN_OUTPUT = "--snakemake-output"
+_UNREACHED_JOBS_PER_SECOND = 10_000  # as in profiles/default
+_SLURM = ("slurm", "workflow/profiles/slurm")
+_SLURM_PROFILE = ROOT / "workflow" / "profiles" / "slurm"
+
+
+def _profile(name: str) -> str:
+    """The packaged SLURM profile can be named from any folder that has none of its own."""
+    return str(_SLURM_PROFILE) if name in _SLURM and not Path(name).is_dir() else name
+
+
+def _snakemake_arguments(arguments: list[str]) -> list[str]:
+    found = [f"--snakefile={ROOT / 'Snakefile'}"]
+    for argument in arguments:
+        if found[-1] == "--profile":
+            argument = _profile(argument)
+        elif argument.startswith("--profile="):
+            argument = f"--profile={_profile(argument.removeprefix('--profile='))}"
+        found.append(argument)
+    return found
+
+
+def snakemake_command(arguments: list[str]) -> list[str]:
+    """Snakemake on the workflow that comes with the package, with the user's arguments."""
+    return [sys.executable, "-m", "snakemake", *_snakemake_arguments(arguments)]
+
+
+def _init(file: Path) -> None:
+    try:
+        with file.open("xb") as stream:
+            stream.write((ROOT / "config.yaml").read_bytes())
+    except OSError as error:
+        sys.exit(f"Error: {file} was not written: {error.strerror}.")
+    flag = "" if file == Path("config.yaml") else f" --configfile {shlex.quote(str(file))}"
+    print(f"Wrote {file}. Edit it, then: hookechain run --cores 2{flag}")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hookechain",
+        description="Heat transport in a Hooke chain with a free end (arXiv:2202.00381).",
+        epilog="Examples: hookechain run --cores 2; hookechain run --profile slurm. "
+        f"{OWN_OUTPUT} shows Snakemake's own output in place of the progress bars.",
+    )
+    parser.add_argument("--version", action="version", version=f"hookechain {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("run", help="run the pipeline into ./results; takes Snakemake's arguments")
+    commands.add_parser("resume", help="finish a run that was killed; takes the same arguments")
+    init = commands.add_parser("init", help="write a commented config to start from")
+    init.add_argument("file", nargs="?", default="config.yaml", type=Path)
+    return parser
+
+
+def _find_a_cache() -> None:
+    """Snakemake stops if it cannot write under HOME, and matplotlib lists its fonts again."""
+    folder = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    try:
+        os.makedirs(os.path.join(folder, "snakemake"), exist_ok=True)
+        tempfile.TemporaryFile(dir=os.path.join(folder, "snakemake")).close()
+    except OSError:
+        os.environ["XDG_CACHE_HOME"] = cache = os.path.abspath(".snakemake/cache")
+        os.environ.setdefault("MPLCONFIGDIR", os.path.join(cache, "matplotlib"))
+
+
+class _WithoutProfileNotice(io.TextIOBase):
+    """Standard error, but for the line in which Snakemake names our own default profile."""
+
+    def __init__(self) -> None:
+        self._stream = sys.stderr
+        self._in_notice = False
+
+    def write(self, text: str) -> int:
+        self._in_notice |= text.startswith("Using workflow specific profile")
+        if not self._in_notice:
+            self._stream.write(text)
+        self._in_notice &= not text.endswith("\n")
+        return len(text)
+
+
+def _lift_idle_rate_limit(parsed: argparse.Namespace) -> None:
+    """No flag can switch the rate limit off, and even one that is never reached is costly.
+
+    For each finished job, it wakes the scheduler once more every second.
+    """
+    limit = parsed.max_jobs_per_timespan
+    is_idle = limit.max_jobs >= _UNREACHED_JOBS_PER_SECOND * limit.timespan
+    is_local = parsed.executor in (None, "local")
+    if is_idle and is_local and isinstance(parsed.cores, int):
+        parsed.max_jobs_per_timespan = None
+        if parsed.scheduler_subsample:  # with no wake-ups, one round must fill all the cores
+            parsed.scheduler_subsample = max(parsed.scheduler_subsample, parsed.cores)
+
+
+def _check_writable() -> None:
+    """Snakemake would stop with a traceback."""
+    for name in "results", ".snakemake":
+        folder = name if os.path.isdir(name) else "."
+        try:
+            with tempfile.TemporaryFile(dir=folder, buffering=0) as trial:
+                trial.write(b"0")
+        except OSError as error:
+            sys.exit(f"Error: cannot write in {os.path.abspath(folder)}: {error.strerror}.")
+
+
+def _unlock(arguments: list[str]) -> None:
+    from hookechain.run import owner
+
+    if others := owner.living():
+        sys.exit(
+            f"Error: a run is still alive in this folder: {others[0]}. Wait, or stop it first."
+        )
+    done = subprocess.run(snakemake_command(["--unlock", *arguments]), capture_output=True)
+    if done.returncode:
+        sys.exit(done.stderr.decode(errors="replace"))
+
+
+def _run(arguments: list[str], resume: bool) -> None:
+    gc.set_threshold(50_000)  # planning makes many objects and little garbage
+    # These are slow to import, and `init` does without them.
+    from snakemake import cli as snakemake
+    from snakemake.exceptions import print_exception
+
+    from hookechain.config.config_files import CONFIGFILES
+    from hookechain.run.arguments import checked, is_plain_run
+
+    try:
+        arguments, files = checked(arguments)
+    except InputError as error:
+        sys.exit(f"Error: {error}.")
+    os.environ[CONFIGFILES] = json.dumps([str(file) for file in files])
+    _find_a_cache()
+    wants_own_output = OWN_OUTPUT in arguments
+    arguments = [argument for argument in arguments if argument != OWN_OUTPUT]
+    is_plain = is_plain_run(arguments, snakemake.get_argument_parser())
+    if is_plain and not any(word.startswith(("-d", "--dir")) for word in arguments):
+        _check_writable()
+    if resume:
+        _unlock(arguments)
+    if is_plain and not wants_own_output:
+        arguments = ["--logger=hookechain", *arguments]
+    try:
+        with redirect_stderr(_WithoutProfileNotice()):
+            parser, parsed = snakemake.parse_args(_snakemake_arguments(arguments))
+        _lift_idle_rate_limit(parsed)
+        succeeded = snakemake.args_to_api(parsed, parser)
+    except Exception as error:
+        print_exception(error)
+        succeeded = False
+    sys.exit(0 if succeeded else 1)
+
+
+def main() -> None:
+    verb, *arguments = sys.argv[1:] or ["--help"]
+    try:
+        if verb in ("run", "resume"):
+            _run(arguments, resume=verb == "resume")
+        else:
+            _init(_parser().parse_args([verb, *arguments]).file)
+    except KeyboardInterrupt:
+        print("\nInterrupted. Run the same command to go on.", file=sys.stderr)
+        sys.exit(130)

@@ -1,0 +1,161 @@
+"""What the Snakefile knows of its run: the plan, each rule's script, and each rule's check."""
+
+import json
+import os
+import re
+import shlex
+import sys
+import warnings
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from hookechain.config.config_files import CONFIGFILES, layered
+from hookechain.config.plan import Plan
+from hookechain.errors import InputError, InputWarning, RunError
+from hookechain.inputs.yaml_file import read_yaml
+from hookechain.jobs import client
+from hookechain.run import freshness, submission
+from hookechain.run.stepped_shards import SteppedShards
+from hookechain.run.submission import Submission
+from hookechain.store import recipe
+from hookechain.store.locations import ROOT
+
+ENVIRONMENT = ROOT / "envs" / "environment.yaml"
+
+
+def _read_plan(base: Path, files: list[Path], values: dict[str, Any]) -> Submission:
+    """Lay the files over the base, and the values over those. Print what the user should know."""
+    try:
+        with warnings.catch_warnings(record=True, action="always", category=InputWarning) as doubts:
+            layers = [read_yaml(file) for file in (base, *files)]
+            plan = Plan(layered([*layers, values], files))
+    except InputError as error:
+        return Submission(None, f"Error in the config:\n{error}")
+    notes = [f"Warning: {doubt.message}." for doubt in doubts] + plan.notes()
+    for note in dict.fromkeys(notes):
+        print(note, file=sys.stderr)
+    return Submission(plan)
+
+
+def _plan_of_command_line(workflow: Any) -> Submission:
+    own = Path("config.yaml")
+    files = list(workflow.config_settings.configfiles)
+    files += map(Path, json.loads(os.environ.get(CONFIGFILES, "[]")))
+    base = own if own.is_file() else ROOT / "config.yaml"
+    return _read_plan(base, files, dict(workflow.config_settings.config))
+
+
+def _refuse_files_out_of_reach(storage: Any) -> None:
+    """Planning must open the results to read their seals, and jobs must see this folder."""
+    shared = {usage.name for usage in storage.shared_fs_usage}
+    if storage.default_storage_provider is not None:
+        sys.exit(
+            "Error: hookechain cannot tell which results are stale in a default storage provider. "
+            "Run it without --default-storage-provider, and copy results/ afterwards. In a "
+            "workflow of your own, mark single files with storage()."
+        )
+    if not {"INPUT_OUTPUT", "SOURCES", "SOFTWARE_DEPLOYMENT"} <= shared:
+        sys.exit(
+            "Error: hookechain needs the nodes to share its folder, its Python and the results. "
+            "Leave out --shared-fs-usage, or run it on one node and copy results/ afterwards."
+        )
+
+
+def _pinned(library: str) -> str:
+    return str(re.findall(rf"- {library}==(\S+)", ENVIRONMENT.read_text())[0])
+
+
+class Run:
+    """One for each time that Snakemake reads our Snakefile."""
+
+    def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
+        self._workflow = workflow
+        self.imported = not workflow.modifier.is_main_snakefile()
+        self.under_conda = any(
+            method.name == "CONDA" for method in workflow.deployment_settings.deployment_method
+        )
+        self._variable = submission.next_variable(workflow.envvars)
+        self._submission = self._plan(config) if workflow.is_main_process else self._receive()
+        self._marker = freshness.Marker()
+        self._shards = SteppedShards(keep=self.has_plan and self.plan.config.keep_shards)
+        self._prepare_executor = cache(self._prepare_executor_now)
+        # The workers of another process must not get these jobs, even on the same machine.
+        os.environ.pop(client.WORKERS_VARIABLE, None)
+
+    def _plan(self, config: dict[str, Any]) -> Submission:
+        _refuse_files_out_of_reach(self._workflow.storage_settings)
+        if self.imported:  # its mistake can wait, so that the importer may first make a table
+            return _read_plan(ROOT / "config.yaml", [], config)
+        planned = _plan_of_command_line(self._workflow)
+        if planned.mistake:
+            sys.exit(planned.mistake)
+        return planned
+
+    def _receive(self) -> Submission:
+        try:
+            return submission.received(self._variable)
+        except RunError as error:
+            sys.exit(f"Error: {error}")
+
+    @property
+    def has_plan(self) -> bool:
+        return self._submission.plan is not None
+
+    @property
+    def plan(self) -> Plan:
+        if self._submission.plan is None:
+            advice = "If a rule of yours makes a missing file, ask for that file first."
+            sys.exit(f"{self._submission.mistake}\n{advice}")
+        return self._submission.plan
+
+    @property
+    def client(self) -> str:
+        """The command that runs a job, as a part of a rule's `shell`."""
+        python = "python" if self.under_conda else sys.executable
+        command = shlex.join([python, "-I", "-S", client.__file__])
+        return command.replace("{", "{{").replace("}", "}}")
+
+    def script(self, file: str, after: tuple[str, ...] = ()) -> recipe.Script:
+        """The param `script`: a file under the workflow's root, with a digest of its code.
+
+        `after` names the scripts that make this rule's shards or response. Those files may be
+        deleted, so their code must count in this rule's own fingerprint.
+        """
+        files = (file, *after)
+        known = self._submission.scripts
+        if files not in known:
+            known[files] = recipe.describe(files, _pinned if self.under_conda else recipe.installed)
+        return known[files]
+
+    def checked(self) -> freshness.FreshnessInput:
+        """The input `check`, which makes the rule rerun if its output is stale."""
+        return freshness.FreshnessInput(
+            self._workflow, self._marker, self._shards, self._prepare_executor
+        )
+
+    def restore_checks(self) -> None:
+        """`use rule … with: input:` replaces all of a rule's inputs, so give it a check again."""
+        for rule in self._workflow.rules:
+            script = rule.params.get("script")
+            ours = any(script is known for known in self._submission.scripts.values())
+            if ours and rule.output and "check" not in rule.input.keys():  # noqa: SIM118
+                rule.set_input(check=self.checked())
+
+    def freeze(self) -> str:
+        """Store the plan for the nodes, and return the environment variable that names it."""
+        if self._workflow.is_main_process:
+            submission.freeze(self._submission, self._variable)
+        return self._variable
+
+    def _prepare_executor_now(self) -> None:
+        """Snakemake chooses its executor after it has read the Snakefile, and before any check."""
+        plugin = self._workflow.executor_plugin
+        if plugin is None:
+            return
+        if plugin.name in ("slurm", "slurm-jobstep"):
+            from hookechain.run import slurm
+
+            slurm.mend()
+        if self._workflow.remote_execution_settings.immediate_submit:
+            submission.keep_after_exit()

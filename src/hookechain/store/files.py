@@ -1,0 +1,44 @@
+"""Write a file whole or not at all, and keep arrays by name in one file with checksums."""
+
+import os
+import uuid
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` once it is complete and on the disk."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    try:
+        yield scratch
+        with scratch.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def save_arrays(file: Path, arrays: dict[str, Any]) -> None:
+    with atomic(file) as scratch, scratch.open("wb") as stream:
+        np.savez(stream, count_of_arrays=len(arrays), **arrays)
+
+
+def load_arrays(file: Path) -> dict[str, Any] | None:
+    """None if it is missing or damaged."""
+    # A wrong byte in the archive's index can give any of these.
+    damage = (zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, SyntaxError)
+    try:
+        with np.load(file) as archive:
+            arrays = dict(archive) if archive.zip.testzip() is None else {}
+    except (OSError, *damage):
+        return None
+    count = arrays.pop("count_of_arrays", None)
+    return arrays if count == len(arrays) else None

@@ -1,0 +1,137 @@
+"""For any mix of keys, a shard that is stopped, resumed and extended equals an unbroken one."""
+
+from collections import defaultdict
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from shard_jobs import job_in, numbers, stopped
+
+from hookechain.methods.md import direct, half_steps, legs
+from hookechain.model.observables import OBSERVABLES
+from hookechain.store import parquet
+
+STEP = 0.05
+CORRELATIONS = [name for name, each in OBSERVABLES.items() if each.gibbs_mean]
+OTHERS = [name for name in OBSERVABLES if name not in CORRELATIONS]
+
+
+def one_of(rng, *choices):
+    return choices[rng.integers(len(choices))]
+
+
+def some_of(rng, choices, chance):
+    return [each for each in choices if rng.random() < chance]
+
+
+def drawn_chain(rng, any_kernel):
+    """Each kind of chain compiles a kernel of its own, so the quick test draws few kinds."""
+    chain = {"particles": one_of(rng, 12, 40)} | one_of(rng, {"beta": 1}, {"bond": "toda"})
+    if any_kernel:
+        laws = {}, {"beta": 1}, {"beta": 1}, {"alpha": 0.3, "beta": 1}, {"onsite": "phi4"}
+        chain = {"particles": chain["particles"]} | one_of(rng, *laws, {"bond": "rotor"})
+        chain |= one_of(rng, {}, {}, {"mass": {"uniform": [0.5, 1.5]}}, {"foundation": 0.5})
+    bath = {"spring": one_of(rng, 0, 1), "damping": 1, "temperature": 0.5}
+    ends = {side: one_of(rng, "free", "absorbing", bath) for side in ("left", "right")}
+    chain["ends"] = one_of(rng, ends, ends, ends, "periodic")
+    return chain | one_of(rng, {}, {}, {"friction": 0.05})
+
+
+def drawn_physics(rng, any_kernel):
+    chain = drawn_chain(rng, any_kernel)
+    is_held = "onsite" in chain or "foundation" in chain
+    if chain["ends"] == "periodic" and not is_held and rng.random() < 0.7:
+        thermal = {"profile": {"shape": "uniform", "temperature": 0.5}, "start": "thermal"}
+        return {"chain": chain, "observables": some_of(rng, CORRELATIONS, 0.6)} | thermal
+    keys = {"chain": chain, "profile": {"shape": "step", "width": 4}}
+    keys["observables"] = some_of(rng, OTHERS, 0.25)
+    keys["velocities"] = {"distribution": one_of(rng, "uniform", "normal")}
+    if rng.random() < 0.6:
+        keys["source"] = {"shape": "step", "width": one_of(rng, 1, 3, 6), "power": 0.02}
+        keys["source"]["until"] = one_of(rng, None, 0.25, 1.05, 4.8, 7.5, 100)
+    return keys | one_of(rng, {}, {}, {}, {"motion": {"velocity": "sin(n)/5"}})
+
+
+def drawn_times(rng):
+    """Three runs, each of which adds samples only from the end of the one before."""
+    average = one_of(rng, None, {"over": 0.3, "every": 0.1})
+    # Python's multiples of 0.1 are off by rounding from a history's, as 0.1 * 3 is from 0.3.
+    ends = (0.1 * np.cumsum([one_of(rng, 24, 48), 3 * rng.integers(1, 9), 130])).tolist()
+    history = one_of(rng, "none", "all along", "all along", "from the first end")
+    snapshots = [0.1 * 3]
+    for run, end in enumerate(ends):
+        snapshots = [*some_of(rng, snapshots, 0.8), end]
+        times = {"snapshots": snapshots, "average": average}
+        if history == "all along" or (history == "from the first end" and run):
+            since = None if history == "all along" else ends[0]
+            times["history"] = {"sites": [0, 3], "since": since, "until": end, "every": 0.1}
+        if history == "from the first end" and run == 1:
+            snapshots = times["snapshots"] = snapshots[-1:]
+        yield times
+
+
+@contextmanager
+def counted_steps():
+    """How many steps are taken for each realization that leads a vector."""
+    taken = defaultdict(int)
+    step, vector = direct.Direct.step, direct.Direct.vector
+
+    def numbered(self, initial, first, *more):
+        made = vector(self, initial, first, *more)
+        made.first = first
+        return made
+
+    def counted(self, vector, *more):
+        before = int(vector.state()["step"][0])
+        drift = step(self, vector, *more)
+        taken[vector.first] += int(vector.state()["step"][0]) - before
+        return drift
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(direct.Direct, "vector", numbered)
+        patch.setattr(direct.Direct, "step", counted)
+        yield taken
+
+
+def drift_of(job):
+    return parquet.read_metadata(job.outputs[0])["energy_drift"]
+
+
+def check_drawn_problem(seed, any_kernel, folder, monkeypatch):
+    monkeypatch.setattr(legs, "_PARTICLE_STEPS", 0)
+    monkeypatch.setattr(legs, "_LEAST_STEPS", 30)
+    monkeypatch.setattr(half_steps, "_MOST_PAIRS", 8)  # so that even these runs renew their noise
+    rng = np.random.default_rng([seed, any_kernel])
+    physics = drawn_physics(rng, any_kernel)
+    runs = [physics | times for times in drawn_times(rng)]
+    shard = {"start": 1, "stop": one_of(rng, 3, 10), "time_step": STEP}
+    shard |= {"keep_state": bool(rng.random() < 0.8), "map": bool(rng.random() < 0.5)}
+    if not shard["keep_state"]:
+        runs = runs[-1:]
+
+    broken = []
+    with counted_steps() as taken:
+        for keys in runs:
+            while stopped(job := job_in(folder, keys, **shard), pauses=rng.integers(1, 12)):
+                pass
+            broken.append((parquet.read_arrays(job.outputs[0])[0], drift_of(job)))
+    assert set(taken.values()) == {round(runs[-1]["snapshots"][-1] / STEP)}, runs
+
+    for index, (keys, (found, drift)) in enumerate(zip(runs, broken, strict=True)):
+        fresh = job_in(folder / f"fresh {index}", keys, threads=2, **shard)
+        for name, expected in numbers(fresh).items():
+            assert found[name].tolist() == expected, (name, keys)
+        assert drift == pytest.approx(drift_of(fresh), abs=1e-12), keys
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_broken_and_extended_shard_has_fresh_bits_and_takes_no_step_twice(
+    seed, tmp_path, monkeypatch
+):
+    check_drawn_problem(seed, False, tmp_path, monkeypatch)
+
+
+@pytest.mark.physics
+@pytest.mark.parametrize("seed", range(30))
+def test_the_same_with_any_law_and_material(seed, tmp_path, monkeypatch):
+    check_drawn_problem(seed, True, tmp_path, monkeypatch)
