@@ -184,3 +184,12 @@ def test_the_energy_balance_stops_a_harmonic_run_for_which_auto_was_too_coarse(m
     with pytest.raises(hc.RunError, match=r"write time_step: 0\.0025"):
         hc.molecular_dynamics(*case, realizations=8)
     assert hc.molecular_dynamics(*case, realizations=8, time_step=0.01).attrs["energy_drift"] > 1e-3
+
+
+@pytest.mark.parametrize("friction", [30, 53.5, 90, 400])
+def test_the_step_is_right_for_a_chain_that_only_creeps(friction):
+    chain = {"particles": 18, "stiffness": 4, "ends": "periodic", "friction": friction}
+    problem = Problem(
+        chain=chain, profile=hc.Point(site=0), snapshots=[friction / 15, friction / 2]
+    )
+    assert harmonic_bias(problem, chosen_step(problem)) <= allowed_bias(problem)

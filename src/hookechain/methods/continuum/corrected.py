@@ -1,4 +1,4 @@
-"""A continuum solution that keeps the standing wave at each end; docs/ends.md derives it.
+"""A continuum solution that keeps the standing wave at each end; docs/theory.md derives it.
 
 For a free end that term is in the paper's Eq. 22, and lost in Eq. 24. Particle j fills the cell
 [j, j+1), so the profile is a staircase, and t is the distance v_s·t that sound has run.

@@ -1,7 +1,7 @@
 """How an end reflects a wave, in units where the chain has m = c = 1.
 
 The wall pulls on particle 0 with -Z·u₀ at the frequency ω of the wave number θ, for the time
-dependence exp(-iωt). docs/ends.md derives R.
+dependence exp(-iωt). docs/theory.md derives R.
 """
 
 from collections.abc import Callable

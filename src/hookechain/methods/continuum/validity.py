@@ -2,7 +2,7 @@
 
 It is silent about a snapshot or a history only if that was compared with the exact solution, or if
 the snapshot lies in the safe range.
-docs/ends.md has the calibration.
+docs/measurements.md has the calibration.
 """
 
 from collections.abc import Callable, Iterator

@@ -30,7 +30,7 @@ from hookechain.methods.method import (
 )
 from hookechain.model import Floats, Ints, averages, grid, heating
 from hookechain.model.grid import Points
-from hookechain.model.local_state import LocalChain, LocalState
+from hookechain.model.local_state import DISPLACEMENT, LocalChain, LocalState
 from hookechain.model.observables import OBSERVABLES, Observable, components_read
 from hookechain.model.problem import Problem, Supply
 from hookechain.model.times import MAX_TIME
@@ -239,7 +239,10 @@ def warnings(problem: Problem) -> list[str]:
 
 
 def _gives(name: str, observable: Observable) -> bool:
-    return observable.degree in (1, 2)
+    """The routes follow the velocities and the stretches, and only the mean of the displacement."""
+    return observable.degree == 1 or (
+        observable.degree == 2 and DISPLACEMENT not in observable.reads
+    )
 
 
 def _compute(problem: Problem) -> Result:

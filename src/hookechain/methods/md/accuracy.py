@@ -90,7 +90,9 @@ class StepError:
         # A temperature is a sum of squares. Other results can be small differences of large terms.
         sensitivity = 10 if problem.observables or problem.motion else 3
         friction = problem.chain.friction or 0.0
-        of_friction = friction * (friction / 20 + self._frequency / 7) * step**2
+        # Under strong friction a particle creeps, and both the size and the rate of that creep
+        # are off by (η·Δt)²/12.
+        of_friction = friction * (friction / 6 + self._frequency / 7) * step**2
         of_dashpots = sum(
             error * min(problem.duration / step, _FADED / loss) / 10
             for error, loss in self._at_dashpots(step)
