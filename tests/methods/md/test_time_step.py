@@ -193,3 +193,11 @@ def test_the_step_is_right_for_a_chain_that_only_creeps(friction):
         chain=chain, profile=hc.Point(site=0), snapshots=[friction / 15, friction / 2]
     )
     assert harmonic_bias(problem, chosen_step(problem)) <= allowed_bias(problem)
+
+
+def test_the_step_is_right_for_the_early_flux_from_strong_baths():
+    left = {"spring": 1150, "damping": 57, "temperature": 0.29}
+    ends = {"left": left, "right": {"damping": 93, "temperature": 0.12}}
+    chain = {"particles": 54, "mass": 2, "stiffness": 348, "ends": ends}
+    problem = Problem(chain=chain, snapshots=0.8, average={"over": 0.4, "every": 0.04})
+    assert harmonic_bias(problem, chosen_step(problem)) <= allowed_bias(problem)

@@ -123,7 +123,7 @@ class StepError:
             if wall.temperature:
                 damping = wall.damping / chain.parts[end].mass + (chain.friction or 0.0)
                 frequency = self._stiffened.frequency_at(end)
-                of_baths = max(of_baths, (damping**2 / 8 + frequency**2 / 3) * step**2)
+                of_baths = max(of_baths, (damping**2 / 4 + frequency**2 / 3) * step**2)
         if problem.source:
             rate = self._frequency + chain.fastest_damping
             # In the temperature, only the last moments of the heat's whole age are in error.
