@@ -35,8 +35,8 @@ experiments:
   #   chain: {particles: 400} # or segments: [{particles: 200, mass: 2}, …]; bond: toda; ends: fixed
   #   profile: {shape: gaussian, center: 50, sigma: 15} # or {shape: table, file: my.csv}
   #   snapshots: [20, 100]
-  #   observables: [flux, energy] # docs/starts.md has more, and other starts
-  #   source: {shape: point, site: 20, power: 0.1} # docs/sources.md has baths and friction too
+  #   observables: [flux, energy] # docs/physics.md has more, and other starts
+  #   source: {shape: point, site: 20, power: 0.1} # that page has baths and friction too
   #   sweep: {profile.sigma: [10, 20]} # a case for each value
 
 # The studies of nonlinearity, in the target `open_questions`. Raise these on a cluster.

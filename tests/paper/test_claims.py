@@ -140,7 +140,7 @@ def test_the_summary_follows_the_verdicts_and_the_readme_follows_it(data):
 
 
 def test_the_method_page_accounts_for_every_equation_and_claim(data):
-    page = (ROOT / "docs/method.md").read_text().partition("\n## Every equation")[2]
+    page = (ROOT / "docs/theory.md").read_text().partition("\n## Every equation")[2]
     rows = re.findall(r"^\| (\d[\d–, ]*|Remark \d|Sects?\. [^|]*) \|[^|]*\|([^|]*)\|", page, re.M)
 
     def numbers(text):

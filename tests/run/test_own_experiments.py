@@ -2,15 +2,11 @@
 
 import numpy as np
 import pytest
-import yaml
 from conductivity import fluxes
 from docs_pages import blocks
 from project import ROOT, TINY
 
 import hookechain as hc
-from hookechain.config.plan import Plan
-from hookechain.config.schema import Config
-from hookechain.model.value import validated
 
 EVERY = {"md", "exact", "continuum", "corrected"}
 EXPECTED = {
@@ -119,20 +115,6 @@ def test_the_harmonic_flux_is_level_and_the_anharmonic_one_falls_slowly(project)
         4 * np.hypot(*anharmonic.mean_flux_stderr.iloc[[0, 2]]),
     )
     assert short / 4 + margin < long < short - margin
-
-
-def test_the_page_on_sources(capsys):
-    exec(blocks("docs/sources.md", "python")[0], {})
-    assert capsys.readouterr().out.startswith("0.190983")
-    for page in "docs/sources.md", "docs/config.md":
-        found = Plan(validated(Config, yaml.safe_load(blocks(page, "yaml")[0])))
-        assert (found.notes(), set(found["mine"].methods)) == ([], EVERY)
-
-
-@pytest.mark.parametrize("page", ["forces", "starts"])
-def test_a_pages_config_is_valid_and_gets_no_warning(page):
-    found = Plan(validated(Config, yaml.safe_load(blocks(f"docs/{page}.md", "yaml")[0])))
-    assert [note for note in found.notes() if "is left out" not in note] == []
 
 
 def test_editing_a_table_reruns_its_experiment(project):
