@@ -26,7 +26,6 @@ include: "workflow/rules/open_questions.smk"
 
 
 rule all:
-    default_target: True
     input:
         unpack(results_of_all_experiments),
         report_if_paper,
@@ -39,3 +38,6 @@ rule open_questions:
 
 
 include: "workflow/rules/hooks.smk"
+
+
+this_run.make_way_for_other_rules()

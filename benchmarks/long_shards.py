@@ -51,7 +51,7 @@ class TimedCheckpoint(Checkpoint):
     """It saves after every leg."""
 
     def __init__(self, folder: Path) -> None:
-        super().__init__(folder, "bench", seconds=1e-6)
+        super().__init__(folder, seconds=1e-6)
         self.seconds: list[float] = []
 
     def pause(self, batch: range, state: Callable[[], State]) -> None:

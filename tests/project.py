@@ -90,6 +90,7 @@ class Project:
     def results(self):
         """The bytes of each table and figure."""
         files = (f for f in self.path.glob("results/**/*") if f.suffix in (".parquet", ".png"))
+        files = (file for file in files if file.parent.name != "kept")
         return {str(file.relative_to(self.path)): file.read_bytes() for file in files}
 
     def table(self, experiment, name):

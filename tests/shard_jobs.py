@@ -14,8 +14,8 @@ from hookechain.store import parquet, recipe, spec
 SCRIPT = recipe.describe(["scripts/shard.py"])
 
 
-def shard_job(shard, settings, threads=1, tables="", **options):
-    files = {"inputs": {}, "outputs": [str(shard)], "tables": str(tables), "options": options}
+def shard_job(shard, settings, threads=1, folder="", **options):
+    files = {"inputs": {}, "outputs": [str(shard)], "folder": str(folder), "options": options}
     return Job(SCRIPT, settings, files, threads)
 
 

@@ -4,10 +4,3 @@
 scheduler: greedy
 scheduler-subsample: 32
 max-jobs-per-timespan: 10000/1s
-
-# Each rule's `check` covers its settings and code, also for results that came from elsewhere.
-rerun-triggers: mtime
-# A result is written whole or not at all, so one that outlived a killed run is good.
-# So are the finished shards of a job group that failed.
-ignore-incomplete: true
-keep-incomplete: true

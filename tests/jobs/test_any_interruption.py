@@ -131,6 +131,28 @@ def test_a_broken_and_extended_shard_has_fresh_bits_and_takes_no_step_twice(
     check_drawn_problem(seed, False, tmp_path, monkeypatch)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_with_more_realizations_only_the_new_ones_start_from_rest(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(legs, "_PARTICLE_STEPS", 0)
+    monkeypatch.setattr(legs, "_LEAST_STEPS", 30)
+    rng = np.random.default_rng([seed, 2])
+    physics = drawn_physics(rng, any_kernel=False)
+    runs = [physics | times for times in drawn_times(rng)]
+    stops = np.cumsum([one_of(rng, 8, 11), one_of(rng, 0, 2, 6), one_of(rng, 1, 5)]).tolist()
+    shard = {"start": 1, "time_step": STEP, "keep_state": True}
+    with counted_steps() as taken:
+        for keys, stop in zip(runs, stops, strict=True):
+            job = job_in(tmp_path, keys, stop=stop, **shard)
+            while stopped(job, pauses=rng.integers(1, 12)):
+                pass
+    steps = round(runs[-1]["snapshots"][-1] / STEP)
+    # The tuned kernel steps eight together, so a batch that was not full starts again.
+    assert {taken[first] for first in taken if first < 8 or "bond" in keys["chain"]} == {steps}
+    found = parquet.read_arrays(job.outputs[0])[0]
+    for name, expected in numbers(job_in(tmp_path / "fresh", keys, stop=stop, **shard)).items():
+        assert found[name].tolist() == expected, (name, keys, stops)
+
+
 @pytest.mark.physics
 @pytest.mark.parametrize("seed", range(30))
 def test_the_same_with_any_law_and_material(seed, tmp_path, monkeypatch):

@@ -1,7 +1,10 @@
 """A shard that is stopped or extended ends with the bits of an unbroken run."""
 
 import logging
+import re
 import shutil
+import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -55,19 +58,37 @@ def test_a_checkpoint_goes_on_at_another_width(name, tmp_path, monkeypatch):
     assert numbers(job_in(tmp_path, keys)) == numbers(job_in(tmp_path / "whole", keys))
 
 
-def test_a_damaged_or_foreign_checkpoint_is_set_aside(tmp_path, caplog):
+def test_a_damaged_checkpoint_is_passed_over_and_anothers_is_left_alone(tmp_path, caplog):
     caplog.set_level(logging.INFO)
     keys = BATHS | {"snapshots": 60}
     expected = numbers(job_in(tmp_path / "whole", keys))
     assert "saved" not in caplog.text  # a short shard writes none
     assert stopped(job_in(tmp_path, keys, seed=2), pauses=3)
-    assert stopped(job_in(tmp_path, keys), pauses=3)
-    assert "was made with other settings or code, so it is set aside" in caplog.text
-    (file,) = tmp_path.glob("checkpoints/*/*.npz")
+    job = job_in(tmp_path, keys)
+    assert stopped(job, pauses=3)
+    (file,) = tmp_path.glob(f"checkpoints/*/{job.fingerprint}/*/*.npz")
     file.write_bytes(file.read_bytes()[:900] + b"x" + file.read_bytes()[901:])
     assert numbers(job_in(tmp_path, keys, minutes=1e-9)) == expected
-    assert "is damaged, so it is set aside" in caplog.text
+    assert f"{file} is damaged, so its steps are taken again" in caplog.text
     assert caplog.text.count("saved realizations") > 10
+    caplog.clear()
+    numbers(job_in(tmp_path, keys, seed=2))
+    assert "go on from a checkpoint" in caplog.text
+
+
+def test_a_twin_that_finishes_first_does_no_harm(tmp_path, monkeypatch):
+    """Two jobs of one fingerprint, as after a node was taken for dead."""
+    keys, replace, twins = BATHS | {"snapshots": 60}, Path.replace, [1]
+
+    def after_the_twin(scratch, target):
+        if "checkpoints" in scratch.parts and twins and twins.pop():
+            numbers(job_in(tmp_path, keys, keep_state=True))
+        return replace(scratch, target)
+
+    expected = numbers(job_in(tmp_path / "whole", keys, keep_state=True))
+    monkeypatch.setattr(Path, "replace", after_the_twin)
+    assert numbers(job_in(tmp_path, keys, minutes=1e-9, keep_state=True)) == expected
+    assert not twins
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -83,9 +104,10 @@ def test_an_extension_equals_a_fresh_run_and_takes_only_the_new_steps(name, tmp_
         fresh = numbers(job_in(tmp_path / "fresh", keys, **options))
         assert numbers(job_in(tmp_path, keys, **options)) == fresh
         shutil.rmtree(tmp_path / "fresh")
-    assert len(list(tmp_path.glob("states/00000/*"))) == 1
+    assert len(list(tmp_path.glob("states/00000/*"))) == 3
 
-    next(tmp_path.glob("states/*/*/batch-8.npz")).write_bytes(b"")
+    for file in tmp_path.glob("states/*/*/batch-8.npz"):
+        file.write_bytes(b"")
     keys["snapshots"] = [*last, 170]
     found = numbers(job_in(tmp_path, keys, **options))
     assert "starting again from t = 0" in caplog.text
@@ -114,6 +136,8 @@ def test_an_extension_has_the_same_bits_wherever_the_source_stops(until, law, tm
         ({"history": HISTORY | {"until": 50}}, {}, "a new sample lies before"),
         ({"history": HISTORY | {"until": 50, "since": 30}}, {}, None),
         ({"snapshots": 50}, {"seed": 2}, "seed has changed"),
+        ({"snapshots": 50}, {"stop": 3}, "it has fewer realizations"),
+        ({"snapshots": 50}, {"stop": 6}, "the new realizations are stepped together with the old"),
         ({"snapshots": 50, "chain": between_baths(12, beta=2)}, {}, "chain.beta has changed"),
     ],
 )
@@ -121,8 +145,41 @@ def test_any_other_change_starts_again_with_its_reason(keys, settings, reason, t
     old, options = BATHS | {"snapshots": 30}, {"keep_state": True, "stop": 4}
     numbers(job_in(tmp_path, old, **options))
     job = job_in(tmp_path, old | keys, **options | settings)
-    obstacle = extension.earlier_run(job.outputs[0], job.settings, SCRIPT, False).obstacle
-    assert obstacle == reason or obstacle.startswith(reason)
+    found = earlier_of(job)
+    assert found.startswith(reason) if reason else found.duration == 30
+
+
+def earlier_of(job):
+    shard = extension.Shard(job.outputs[0], job.settings, SCRIPT, tuned=True, any_code=False)
+    return extension.best_earlier(shard, zipfile.is_zipfile)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("batch-0.npz", None),
+        ("sums.npz", None),
+        ("about.json", "{}"),
+        ("about.json", "[1"),
+        ("about.json", "7"),
+    ],
+)
+def test_a_damaged_file_is_named_and_older_states_serve_instead(name, content, tmp_path):
+    def job(*snapshots):
+        return job_in(tmp_path, BATHS | {"snapshots": snapshots}, keep_state=True, stop=4)
+
+    def damage(done):
+        file = tmp_path / "states/00000" / done.fingerprint / name
+        file.write_bytes(content.encode() if content else file.read_bytes()[:500])
+        return file
+
+    numbers(job(20))
+    numbers(job(20, 30))
+    assert earlier_of(job(20, 30, 40)).duration == 30
+    damage(job(20, 30))
+    assert earlier_of(job(20, 30, 40)).duration == 20
+    damage(job(20))
+    assert re.search(f"{name} is (missing or )?damaged", earlier_of(job(20, 30, 40)))
 
 
 BATH = {"damping": 1, "temperature": 1}

@@ -13,8 +13,7 @@ from hookechain.config.config_files import layered
 from hookechain.config.plan import Plan
 from hookechain.inputs.yaml_file import read_yaml
 from hookechain.model.problem import Problem
-from hookechain.run.stepped_shards import SteppedShards
-from hookechain.store import parquet, spec
+from hookechain.store import kept, parquet, spec
 from hookechain.store.earlier_releases import changed_meaning
 
 RELEASED = ROOT / "tests" / "data" / "1b76d6c"
@@ -30,11 +29,12 @@ def planned(**experiments):
 def shards_of(experiment, results, **options):
     """Its jobs, as the Snakefile would give them their settings."""
     for rows in spec.stored_rows(experiment.problem).values():
-        (results / rows.digest).write_bytes(rows.packed)
+        (results / spec.TABLES).mkdir(parents=True, exist_ok=True)
+        (results / spec.TABLES / rows.digest).write_bytes(rows.packed)
     common = {key: value for key, value in experiment.settings.items() if key in SHARD_KEYS}
     for index in range(experiment.shards):
         shard = results / "experiments" / experiment.name / "shards" / f"{index:05d}.parquet"
-        yield shard_job(shard, common | experiment.shard(index), tables=results, **options)
+        yield shard_job(shard, common | experiment.shard(index), folder=results, **options)
 
 
 @pytest.fixture
@@ -61,7 +61,7 @@ def test_its_tables_open_and_can_be_drawn(name):
 def test_its_shards_are_kept_on_request_and_equal_todays(name, results):
     for case in planned().cases(name):
         for job in shards_of(case, results):
-            assert SteppedShards(keep=True).is_kept(job.outputs[0], job.settings, 0)
+            assert kept.is_accepted(job.outputs[0], job.settings)
             released, _ = parquet.read_arrays(job.outputs[0])
             assert_equal_to_rounding(released, numbers(job))
 
@@ -74,6 +74,17 @@ def test_its_states_go_on_to_the_numbers_of_a_fresh_run(name, results, tmp_path,
     extended = [numbers(job) for job in shards_of(longer, results, keep_shards=True)]
     assert caplog.text.count(f"the states that were kept at t = {end:g}") == longer.shards
     for found, job in zip(extended, shards_of(longer, tmp_path), strict=True):
+        assert_equal_to_rounding(found, numbers(job))
+
+
+def test_its_states_go_on_beside_new_realizations(results, tmp_path, caplog):
+    caplog.set_level(logging.INFO)
+    toda = planned()["toda"]
+    changes = {"realizations": toda.realizations + 1, "snapshots": [*toda.problem.snapshots, 3]}
+    more = planned(toda=changes)["toda"]
+    extended = [numbers(job) for job in shards_of(more, results, keep_shards=True)]
+    assert caplog.text.count("the states that were kept") == toda.shards
+    for found, job in zip(extended, shards_of(more, tmp_path), strict=True):
         assert_equal_to_rounding(found, numbers(job))
 
 

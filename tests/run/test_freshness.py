@@ -5,10 +5,13 @@ import random
 import shutil
 import signal
 import time
+import warnings
+from contextlib import suppress
 
 import pytest
 from project import TINY, Project, jobs_in, wait_for
 
+import hookechain as hc
 from hookechain.store import code, seal
 
 pytestmark = [pytest.mark.pipeline, pytest.mark.xdist_group("freshness")]
@@ -45,6 +48,14 @@ def fresh(tmp_path_factory):
 @pytest.fixture
 def copy(fresh, tmp_path):
     return fresh[0].copy(tmp_path)
+
+
+def loaded(project):
+    """What `load` gives, but for an audit, which some variants do not ask for."""
+    with warnings.catch_warnings(action="ignore"), suppress(hc.InputError):
+        tables = hc.load("a", project.path / "results")
+        return {kind: table for kind, table in tables.items() if kind != "audit"}
+    return {}
 
 
 def fetch(source, project):
@@ -128,7 +139,7 @@ def test_edits_copies_touches_deletions_and_kills_end_as_a_fresh_run(fresh, copy
                 shutil.copy2(original, file)
 
     def kill():
-        copy.configure(**rng.choice(VARIANTS))
+        copy.configure(**VARIANTS[variant := rng.choice(variants)])
         process, finished = copy.start("--cores", "1"), rng.randrange(1, 4)
         for line in process.stdout:
             finished -= line.startswith("Finished")
@@ -136,6 +147,9 @@ def test_edits_copies_touches_deletions_and_kills_end_as_a_fresh_run(fresh, copy
                 os.killpg(process.pid, signal.SIGKILL)
                 break
         process.communicate()
+        whole = loaded(fresh[variant])
+        for kind, table in loaded(copy).items():
+            assert table.equals(whole[kind]), kind
         # A run that had nothing to do has made no lock.
         shutil.rmtree(copy.path / ".snakemake/locks", ignore_errors=True)
 
@@ -161,6 +175,8 @@ def test_edits_copies_touches_deletions_and_kills_end_as_a_fresh_run(fresh, copy
         wanted, before = fresh[variant].results(), copy.results()
         output = copy.run("--cores", "1")
         found = copy.results()
+        tables = loaded(copy)
+        assert all(tables[kind].equals(table) for kind, table in loaded(fresh[variant]).items())
         for name, content in wanted.items():
             deletable = "shards" in name or "response" in name
             assert found.get(name, content if deletable else None) == content, name

@@ -11,7 +11,7 @@ import signal
 import psutil
 import pytest
 import yaml
-from project import ROOT, jobs_in, wait_for
+from project import ROOT, Project, jobs_in, wait_for
 
 import hookechain as hc
 from hookechain.config import cost
@@ -19,8 +19,6 @@ from hookechain.jobs import runner
 from hookechain.pages.provenance import kept_shards
 from hookechain.run import slurm
 from hookechain.run.announcements import Work, too_long_for_one_turn
-from hookechain.run.stepped_shards import SteppedShards
-from hookechain.store import parquet
 
 MD = "results/experiments/a/md.parquet"
 ENDS = {"left": {"damping": 1, "temperature": 2}, "right": {"damping": 1, "temperature": 1}}
@@ -35,7 +33,7 @@ def configure(project, times, seed=1):
 
 
 def saved(project):
-    return list(project.file("a", "checkpoints").glob("*/batch-*.npz"))
+    return list(project.file("a", "checkpoints").rglob("batch-*.npz"))
 
 
 def stop_at_a_checkpoint(project, number, kill=os.killpg):
@@ -77,7 +75,8 @@ def test_edits_copies_and_kills_of_checkpoints_and_states_end_as_a_fresh_run(
     configure(fresh, times, stream)
     fresh.run(MD, "--cores", "1")
     assert project.table("a", "md").equals(fresh.table("a", "md"))
-    assert not project.file("a", "checkpoints").exists()
+    project.run("clean", "--yes", module="hookechain")
+    assert not saved(project)
 
 
 @pytest.mark.not_in_ci
@@ -92,12 +91,37 @@ def test_a_run_says_how_it_starts_and_why_it_stops(project):
     assert "a: MD starts again from t = 0, since seed has changed." in project.run(MD, "-n")
 
 
+def test_a_mistyped_time_costs_no_shard_state_or_checkpoint(project):
+    configure(project, 1)
+    project.run(MD, "--cores", "1")
+    first = project.table("a", "md")
+    configure(project, 3)
+    stop_at_a_checkpoint(project, signal.SIGINT)
+    configure(project, 300)
+    stop_at_a_checkpoint(project, signal.SIGKILL)
+
+    configure(project, 1)
+    output = project.run("resume", MD, "--cores", "1", module="hookechain")
+    assert "a: MD that was computed before is taken back from kept/." in output
+    assert project.table("a", "md").equals(first)
+    configure(project, 3)
+    assert "a: MD goes on from the states kept at t = 15000." in project.run(MD, "--cores", "1")
+    assert (
+        "go on from a checkpoint" in (project.path / "results/logs/a/shard-00000.log").read_text()
+    )
+
+
 def test_resume_refuses_a_living_run_and_sigterm_saves(project):
     configure(project, 100)
     process = project.start("run", MD, "--cores", "1", module="hookechain")
     wait_for(lambda: saved(project))
     output = project.run("resume", MD, "--cores", "1", module="hookechain", fails=True)
     assert f"still alive in this folder: process {process.pid} on" in output
+    elsewhere = Project(project.path / "src")
+    elsewhere.python, elsewhere.env["PYTHONPATH"] = project.python, "."
+    for command in ("resume", MD, "--cores", "1"), ("clean", "--yes"):
+        output = elsewhere.run(*command, "-d", "..", module="hookechain.__main__", fails=True)
+        assert "still alive in this folder" in output
     os.killpg(process.pid, signal.SIGTERM)
     output = process.communicate(timeout=60)[0]
     assert "The run was told to stop" in output
@@ -106,14 +130,16 @@ def test_resume_refuses_a_living_run_and_sigterm_saves(project):
     assert "Traceback" not in output
 
 
-def test_a_result_that_a_killed_run_marked_incomplete_is_reported(project):
+def test_a_result_that_landed_as_its_run_was_killed_counts_as_whole(project):
     project.configure(**yaml.safe_load((ROOT / "tests/data/b40ee52.yaml").read_text()))
     target = "results/experiments/a/initial.parquet"
     project.run(target, "--cores", "1")
-    marker = base64.urlsafe_b64encode(target.encode()).decode()
-    (project.path / ".snakemake/incomplete" / marker).write_text("{}")
-    assert "Incomplete" in project.run(target, "--report", "r.html", fails=True)
-    project.run("resume", target, "--cores", "1", module="hookechain")
+    mark = (
+        project.path / ".snakemake/incomplete" / base64.urlsafe_b64encode(target.encode()).decode()
+    )
+    mark.write_text("{}")
+    assert "Nothing to be done" in project.run(target, "--cores", "1")
+    mark.write_text("{}")
     project.run(target, "--report", "r.html")
 
 
@@ -130,16 +156,6 @@ def test_a_shard_of_b40ee52_is_kept_on_request_and_only_for_its_own_settings(pro
     assert jobs_in(project.run(MD, "--cores", "1")) == {("shard", "a"): 1, ("merge", "a"): 1}
     assert project.table("a", "md").equals(kept)  # the kernel has the bits that it had
     assert not kept_shards(project.table("a", "md"))
-
-
-def test_redoing_over_ten_minutes_for_new_code_is_announced(capsys):
-    file, shards = ROOT / "tests/data/b40ee52.parquet", SteppedShards(keep=False)
-    settings = parquet.read_metadata(file)["settings"]
-    assert not shards.is_kept(file, settings | {"seed": 9}, 1e6)
-    assert not SteppedShards(keep=False).is_kept(file, settings, 599)
-    assert capsys.readouterr().err == ""
-    assert not shards.is_kept(file, settings, 601)
-    assert "keep_shards" in capsys.readouterr().err
 
 
 def test_threads_shorten_a_request_as_far_as_there_are_batches():

@@ -152,3 +152,18 @@ def test_a_checkpoint_leads_to_our_rules(importer):
         shutil.rmtree(importer.path / ".snakemake")
         (importer.path / "choice.dat").unlink()
         (importer.path / "copy.parquet").unlink()
+
+
+OWN_DEFAULT = """
+rule all:
+    output: "mine.txt"
+    shell: "touch {output}"
+"""
+
+
+@pytest.mark.parametrize("place", ["before", "after", "nowhere"])
+def test_the_importers_first_rule_is_the_default_target(importer, place):
+    ours = module("heat"), SHADOWED.format(name="heat")
+    write(importer, OWN_DEFAULT * (place == "before"), *ours, OWN_DEFAULT * (place == "after"))
+    output = importer.run("--dry-run")
+    assert ("mine.txt" in output, "heat_all" in output) == (place != "nowhere", place == "nowhere")

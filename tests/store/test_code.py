@@ -31,6 +31,11 @@ def test_words_readers_and_other_methods_redo_no_shard(edit):
     assert not edit("model/chain.py", "give exactly one of", "give one of")
     assert not edit("model/profile.py", "move its center", "shift it")
     assert not edit("methods/md/time_step.py", "would do", "will do")
+    assert not edit("methods/md/accuracy.py", "friction / 6", "friction / 5")
+    assert not edit("methods/md/forecast.py", "6e-5", "7e-5")
+    assert not edit("jobs/checkpoint.py", "saved %s at step", "wrote %s at step")
+    assert not edit("methods/md/sampling.py", "s left", "seconds left")
+    assert not edit("pages/style.py", "flux, $h$", "heat flux, $h$")
     assert not edit("methods/exact/limits.py", "8_000", "9_000")
 
 

@@ -2,7 +2,6 @@
 
 from functools import cache
 
-from hookechain.jobs import extension
 from hookechain.methods.registry import METHODS
 from hookechain.config import cost
 
@@ -27,18 +26,7 @@ def response_cost(wildcards):
 
 
 def shard_cost(wildcards):
-    """Of the new steps alone, if it goes on from kept states."""
-    experiment = experiment_of(wildcards)
-    whole = cost.shard(experiment, wildcards.index)
-    if not experiment.keep_state:
-        return whole
-    file = Path(f"results/experiments/{wildcards.name}/shards/{wildcards.index}.parquet")
-    keep = this_run.plan.config.keep_shards
-    earlier = extension.earlier_run(file, shard_settings(wildcards), SHARD_SCRIPT, keep)
-    if earlier is None or earlier.obstacle or not earlier.duration:
-        return whole
-    share = 1 - earlier.duration / experiment.problem.duration
-    return whole._replace(seconds=share * whole.seconds)
+    return cost.shard(experiment_of(wildcards), wildcards.index)
 
 
 def audit_cost(wildcards):

@@ -3,7 +3,6 @@
 
 from hookechain.store.code import digest
 from hookechain.store.locations import REFERENCE
-from hookechain.run.unfinished import as_a_case
 
 
 def picked(experiment, *keys):
@@ -76,7 +75,7 @@ def overview_settings(wildcards):
 
 
 def sweep_table_settings(wildcards):
-    return {"cases": [as_a_case(case) for case in cases_with_kind(wildcards)]}
+    return {"cases": [case.as_a_case for case in cases_with_kind(wildcards)]}
 
 
 def sweep_overview_settings(wildcards):
@@ -102,7 +101,8 @@ def figure_settings(wildcards):
     return {"number": number} | picked(this_run.plan[name], "problem")
 
 
-def figure_caption(wildcards):
+def figure_caption(wildcards, output):
+    """With the argument `output`, a new wording does not count as a changed param."""
     return FIGURES[int(wildcards.number)].text
 
 
@@ -156,7 +156,7 @@ def study_settings(wildcards):
     return {"study": wildcards.study, "problems": problems_of(this_run.plan.study(wildcards.study))}
 
 
-def study_caption(wildcards):
+def study_caption(wildcards, output):
     return STUDY_FIGURES[wildcards.study].text
 
 

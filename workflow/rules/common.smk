@@ -1,10 +1,12 @@
 # What the rules share. Beside its own files, each of them has these lines:
 #
 #   input   check=checked()     reruns the job if its output has other settings, code or inputs
-#   params  script=script(…)    the file whose main(job) is called, and a digest of its code
-#           settings=…          all that the script is told, as plain data
-#           files=files_of_job  the inputs and outputs, for the script
-#           cost=…              optional: the job's share in the forecast of `hookechain run`
+#   params  job=job_of(…)       the script whose main(job) is called, and these if it needs them:
+#               settings        a function that gives all that the script is told, as plain data
+#               cost            a function for the job's share in the forecast of `hookechain run`
+#               after           the scripts that make its shards or response. Those files may be
+#                               deleted, so their code must count in this rule's own fingerprint
+#               filed           whether its output is costly, and so is filed in kept/
 #   log     usage=…             optional: where the job writes its own time and memory
 #   shell   RUN_SCRIPT
 #
@@ -15,20 +17,14 @@ from contextlib import contextmanager
 
 from hookechain.paper import settings as paper
 from hookechain.errors import InputError
-from hookechain.store import spec
-from hookechain.store import recipe
 from hookechain.run.snakefile import Run
 from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES
 
 this_run = Run(workflow, config)
-script, checked = this_run.script, this_run.checked
+job_of, checked = this_run.job_of, this_run.checked
 
-# The params go through a pipe, since a sweep's can be too long for a command line.
-RUN_SCRIPT = (
-    r"printf '%s\n' {params.script:q} {params.settings:q} {params.files:q} | "
-    + this_run.client
-    + " {threads} {log:q}"
-)
+# The description goes through a pipe, since a sweep's can be too long for a command line.
+RUN_SCRIPT = r"printf '%s\n' {params.job.description:q} | {params.job.client} {threads} {log:q}"
 
 SWEEP_NAMES = "(?!)"  # a pattern that matches nothing
 if this_run.has_plan and this_run.plan.sweeps:
@@ -44,15 +40,6 @@ wildcard_constraints:
     number="[1-8]",
     claim=r"\d+",
     study="|".join(STUDY_FIGURES),
-
-
-def files_of_job(wildcards, input, output):
-    return {
-        "inputs": recipe.inputs_by_name(input.items()),
-        "outputs": [str(file) for file in output],
-        "tables": str(spec.TABLES.absolute()),
-        "options": this_run.plan.options(wildcards.get("name")),
-    }
 
 
 @contextmanager

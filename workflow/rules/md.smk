@@ -1,6 +1,3 @@
-SHARD_SCRIPT = script("scripts/shard.py", after=("scripts/response.py",))
-
-
 rule response:
     """Step one unit kick per heated particle, for the superposition engine."""
     input:
@@ -18,10 +15,7 @@ rule response:
         mem_mb=memory_for(response_cost),
         runtime=runtime_for(response_cost),
     params:
-        script=script("scripts/response.py"),
-        settings=response_settings,
-        files=files_of_job,
-        cost=response_cost,
+        job=job_of("scripts/response.py", response_settings, response_cost, filed=True),
     shell:
         RUN_SCRIPT
 
@@ -43,10 +37,13 @@ rule shard:
         mem_mb=memory_for(shard_cost),
         runtime=runtime_for(shard_cost),
     params:
-        script=SHARD_SCRIPT,
-        settings=shard_settings,
-        files=files_of_job,
-        cost=shard_cost,
+        job=job_of(
+            "scripts/shard.py",
+            shard_settings,
+            shard_cost,
+            after=("scripts/response.py",),
+            filed=True,
+        ),
     shell:
         RUN_SCRIPT
 
@@ -68,10 +65,13 @@ rule audit:
         mem_mb=memory_for(audit_cost),
         runtime=runtime_for(audit_cost),
     params:
-        script=script("scripts/audit.py", after=("scripts/response.py",)),
-        settings=audit_settings,
-        files=files_of_job,
-        cost=audit_cost,
+        job=job_of(
+            "scripts/audit.py",
+            audit_settings,
+            audit_cost,
+            after=("scripts/response.py",),
+            filed=True,
+        ),
     shell:
         RUN_SCRIPT
 
@@ -93,10 +93,12 @@ rule merge:
         mem_mb=memory_for(merge_cost),
         runtime=runtime_for(merge_cost),
     params:
-        script=script("scripts/merge.py", after=("scripts/shard.py", "scripts/response.py")),
-        settings=merge_settings,
-        files=files_of_job,
-        cost=merge_cost,
+        job=job_of(
+            "scripts/merge.py",
+            merge_settings,
+            merge_cost,
+            after=("scripts/shard.py", "scripts/response.py"),
+        ),
     shell:
         RUN_SCRIPT
 
@@ -118,9 +120,11 @@ rule md_map:
         mem_mb=memory_for(merge_cost),
         runtime=runtime_for(merge_cost),
     params:
-        script=script("scripts/md_map.py", after=("scripts/shard.py", "scripts/response.py")),
-        settings=merge_settings,
-        files=files_of_job,
-        cost=merge_cost,
+        job=job_of(
+            "scripts/md_map.py",
+            merge_settings,
+            merge_cost,
+            after=("scripts/shard.py", "scripts/response.py"),
+        ),
     shell:
         RUN_SCRIPT

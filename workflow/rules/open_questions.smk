@@ -17,9 +17,7 @@ rule study:
         mem_mb=memory_for(study_cost),
         runtime=runtime_for(study_cost),
     params:
-        script=script("scripts/study.py"),
-        settings=study_settings,
-        files=files_of_job,
+        job=job_of("scripts/study.py", study_settings),
     shell:
         RUN_SCRIPT
 
@@ -46,9 +44,7 @@ rule study_figure:
         mem_mb=memory_for(study_cost),
         runtime=runtime_for(study_cost),
     params:
-        script=script("scripts/study_figure.py"),
-        settings=study_settings,
-        files=files_of_job,
+        job=job_of("scripts/study_figure.py", study_settings),
         caption=study_caption,
     shell:
         RUN_SCRIPT
@@ -75,9 +71,7 @@ rule findings:
         mem_mb=memory_for(small_cost),
         runtime=runtime_for(small_cost),
     params:
-        script=script("scripts/findings.py"),
-        settings={},
-        files=files_of_job,
+        job=job_of("scripts/findings.py"),
     shell:
         RUN_SCRIPT
 
@@ -100,8 +94,6 @@ rule study_report:
         mem_mb=memory_for(small_cost),
         runtime=runtime_for(small_cost),
     params:
-        script=script("scripts/study_report.py"),
-        settings=study_report_settings,
-        files=files_of_job,
+        job=job_of("scripts/study_report.py", study_report_settings),
     shell:
         RUN_SCRIPT

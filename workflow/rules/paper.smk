@@ -24,10 +24,7 @@ rule evidence:
         mem_mb=memory_for(evidence_cost),
         runtime=runtime_for(evidence_cost),
     params:
-        script=script("scripts/evidence.py"),
-        settings={},
-        files=files_of_job,
-        cost=evidence_cost,
+        job=job_of("scripts/evidence.py", cost=evidence_cost),
     shell:
         RUN_SCRIPT
 
@@ -49,10 +46,7 @@ rule derivation:
         mem_mb=memory_for(evidence_cost),
         runtime=runtime_for(evidence_cost),
     params:
-        script=script("scripts/derivation.py"),
-        settings={},
-        files=files_of_job,
-        cost=evidence_cost,
+        job=job_of("scripts/derivation.py", cost=evidence_cost),
     shell:
         RUN_SCRIPT
 
@@ -78,9 +72,7 @@ rule claims:
         mem_mb=memory_for(paper_cost),
         runtime=runtime_for(paper_cost),
     params:
-        script=script("scripts/claims.py"),
-        settings=claims_settings,
-        files=files_of_job,
+        job=job_of("scripts/claims.py", claims_settings),
     shell:
         RUN_SCRIPT
 
@@ -107,9 +99,7 @@ rule figure:
         mem_mb=memory_for(paper_cost),
         runtime=runtime_for(paper_cost),
     params:
-        script=script("scripts/figure.py"),
-        settings=figure_settings,
-        files=files_of_job,
+        job=job_of("scripts/figure.py", figure_settings),
         caption=figure_caption,
     shell:
         RUN_SCRIPT
@@ -131,9 +121,7 @@ rule claim_figure:
         mem_mb=memory_for(small_cost),
         runtime=runtime_for(small_cost),
     params:
-        script=script("scripts/claim_figure.py"),
-        settings=claim_figure_settings,
-        files=files_of_job,
+        job=job_of("scripts/claim_figure.py", claim_figure_settings),
     shell:
         RUN_SCRIPT
 
@@ -155,9 +143,7 @@ rule reference:
         mem_mb=memory_for(paper_cost),
         runtime=runtime_for(paper_cost),
     params:
-        script=script("scripts/reference.py"),
-        settings=reference_settings,
-        files=files_of_job,
+        job=job_of("scripts/reference.py", reference_settings),
     shell:
         RUN_SCRIPT
 
@@ -177,9 +163,7 @@ rule verify:
         mem_mb=memory_for(small_cost),
         runtime=runtime_for(small_cost),
     params:
-        script=script("scripts/verify.py"),
-        settings={},
-        files=files_of_job,
+        job=job_of("scripts/verify.py"),
     shell:
         RUN_SCRIPT
 
@@ -205,8 +189,6 @@ rule report:
         mem_mb=memory_for(report_cost),
         runtime=runtime_for(report_cost),
     params:
-        script=script("scripts/report.py"),
-        settings=report_settings,
-        files=files_of_job,
+        job=job_of("scripts/report.py", report_settings),
     shell:
         RUN_SCRIPT

@@ -15,10 +15,7 @@ rule initial:
         mem_mb=memory_for(initial_cost),
         runtime=runtime_for(initial_cost),
     params:
-        script=script("scripts/initial.py"),
-        settings=problem_settings,
-        files=files_of_job,
-        cost=initial_cost,
+        job=job_of("scripts/initial.py", problem_settings, initial_cost),
     shell:
         RUN_SCRIPT
 
@@ -40,10 +37,7 @@ rule exact:
         mem_mb=memory_for(exact_cost),
         runtime=runtime_for(exact_cost),
     params:
-        script=script("scripts/exact.py"),
-        settings=exact_settings,
-        files=files_of_job,
-        cost=exact_cost,
+        job=job_of("scripts/exact.py", exact_settings, exact_cost),
     shell:
         RUN_SCRIPT
 
@@ -65,10 +59,7 @@ rule exact_map:
         mem_mb=memory_for(exact_map_cost),
         runtime=runtime_for(exact_map_cost),
     params:
-        script=script("scripts/exact_map.py"),
-        settings=exact_settings,
-        files=files_of_job,
-        cost=exact_map_cost,
+        job=job_of("scripts/exact_map.py", exact_settings, exact_map_cost),
     shell:
         RUN_SCRIPT
 
@@ -90,10 +81,7 @@ rule continuum:
         mem_mb=memory_for(continuum_cost),
         runtime=runtime_for(continuum_cost),
     params:
-        script=script("scripts/continuum.py"),
-        settings=continuum_settings,
-        files=files_of_job,
-        cost=continuum_cost,
+        job=job_of("scripts/continuum.py", continuum_settings, continuum_cost),
     shell:
         RUN_SCRIPT
 
@@ -115,10 +103,7 @@ rule corrected:
         mem_mb=memory_for(corrected_cost),
         runtime=runtime_for(corrected_cost),
     params:
-        script=script("scripts/corrected.py"),
-        settings=corrected_settings,
-        files=files_of_job,
-        cost=corrected_cost,
+        job=job_of("scripts/corrected.py", corrected_settings, corrected_cost),
     shell:
         RUN_SCRIPT
 
@@ -145,10 +130,7 @@ rule metrics:
         mem_mb=memory_for(metrics_cost),
         runtime=runtime_for(metrics_cost),
     params:
-        script=script("scripts/metrics.py"),
-        settings=metrics_settings,
-        files=files_of_job,
-        cost=metrics_cost,
+        job=job_of("scripts/metrics.py", metrics_settings, metrics_cost),
     shell:
         RUN_SCRIPT
 
@@ -177,9 +159,7 @@ rule overview:
         mem_mb=memory_for(overview_cost),
         runtime=runtime_for(overview_cost),
     params:
-        script=script("scripts/overview.py"),
-        settings=overview_settings,
-        files=files_of_job,
+        job=job_of("scripts/overview.py", overview_settings),
     shell:
         RUN_SCRIPT
 
@@ -200,8 +180,6 @@ rule own_page:
         mem_mb=memory_for(report_cost),
         runtime=runtime_for(report_cost),
     params:
-        script=script("scripts/own_page.py"),
-        settings=own_page_settings,
-        files=files_of_job,
+        job=job_of("scripts/own_page.py", own_page_settings),
     shell:
         RUN_SCRIPT

@@ -17,9 +17,7 @@ rule sweep_table:
         mem_mb=memory_for(sweep_cost),
         runtime=runtime_for(sweep_cost),
     params:
-        script=script("scripts/sweep_table.py"),
-        settings=sweep_table_settings,
-        files=files_of_job,
+        job=job_of("scripts/sweep_table.py", sweep_table_settings),
     shell:
         RUN_SCRIPT
 
@@ -45,8 +43,6 @@ rule sweep_overview:
         mem_mb=memory_for(sweep_cost),
         runtime=runtime_for(sweep_cost),
     params:
-        script=script("scripts/sweep_overview.py"),
-        settings=sweep_overview_settings,
-        files=files_of_job,
+        job=job_of("scripts/sweep_overview.py", sweep_overview_settings),
     shell:
         RUN_SCRIPT

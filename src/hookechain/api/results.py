@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from hookechain.analysis import sweeps
-from hookechain.errors import InputError
+from hookechain.errors import InputError, RunError
 from hookechain.inputs.rows import Rows
 from hookechain.methods.registry import METHODS
 from hookechain.model.problem import Problem
@@ -92,7 +92,7 @@ def problem_of(table: pd.DataFrame, given: Iterable[pd.DataFrame]) -> Problem | 
     at_hand = {key: rows for key in spec.DIGESTS if (rows := _table_rows(data, key, frames))}
     try:
         return spec.decode_problem(data, at_hand)
-    except FileNotFoundError:
+    except RunError:
         return None
 
 

@@ -1,51 +1,39 @@
 """Open the tables that a run has stored."""
 
-import json
 import os
 import warnings
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from hookechain.analysis import sweeps
-from hookechain.errors import InputError, InputWarning, RunError
+from hookechain.api.by_dates import newest_tables
+from hookechain.errors import InputError, InputWarning
 from hookechain.model.value import suggestion
-from hookechain.store import parquet
-from hookechain.store.locations import cases_file
+from hookechain.store import parquet, planned, seal
 
-# Files that are copied together get dates this close, in no order that says which is newest.
-_SAME_MOMENT_SECONDS = 1.0
+Tables = dict[str, pd.DataFrame]
 
 
-def load(experiment: str, results: str | Path = "results") -> dict[str, pd.DataFrame]:
+def load(experiment: str, results: str | Path = "results") -> Tables:
     """An experiment's tables by name: md, exact, metrics, … Each has its metadata in `.attrs`.
 
-    A table that an earlier config has left in the folder is left out, with a warning.
+    A table that is not the one which the last run planned is left out, with a warning.
     """
     folder = Path(os.path.expanduser(results)) / "experiments"
-    files = sorted((folder / experiment).glob("*.parquet"))
-    if not files and (tables := _of_finished_cases(folder, experiment)):
-        return tables
-    if not files:
+    top = folder / experiment.partition("/")[0]  # a sweep keeps the record of its cases
+    if (top / planned.FILE).exists():
+        tables = _as_planned(folder, experiment, _Record(top))
+        fault = f"holds no table of {experiment!r} as the last run planned it; finish that run"
+    else:
+        tables = newest_tables(folder, experiment)
         names = sorted({file.parent.name for file in folder.glob("*/*.parquet")})
         hint = suggestion(experiment, names) if names else "run the pipeline first"
-        raise InputError(f"{folder} holds no experiment {experiment!r}; {hint}")
-    files = [file for file in files if file.stem != "response"]
-    kept: dict[str, pd.DataFrame] = {}
-    for file in _newest_first(files):
-        table = _table(file)
-        if all(_belong_together(table, other) for other in kept.values()):
-            kept[file.stem] = table
-    if left_out := [file.name for file in files if file.stem not in kept]:
-        warnings.warn(
-            f"{experiment}: left out {', '.join(left_out)}, of another config than the newest "
-            f"table, {next(iter(kept))}.parquet. No file was deleted",
-            InputWarning,
-            stacklevel=2,
-        )
-    return dict(sorted(kept.items()))
+        fault = f"holds no experiment {experiment!r}; {hint}"
+    if not tables:
+        raise InputError(f"{folder} {fault}")
+    return tables
 
 
 def load_claims(results: str | Path = "results") -> pd.DataFrame:
@@ -53,86 +41,63 @@ def load_claims(results: str | Path = "results") -> pd.DataFrame:
     return parquet.read_frame(Path(os.path.expanduser(results)) / "claims.parquet")
 
 
-def _finished_case(folder: Path, about: dict[str, Any]) -> dict[str, pd.DataFrame]:
-    """Its tables, if it has them all with the settings that were planned."""
-    files = [folder / about["case"]["name"] / f"{kind}.parquet" for kind in about["tables"]]
-    if not all(file.exists() for file in files):
-        return {}
-    tables = {file.stem: parquet.read_frame(file) for file in files}
-    planned = about["settings"]
-    return tables if all(_agree(t.attrs["settings"], planned) for t in tables.values()) else {}
+class _Record:
+    """What the last run planned in the folder of an experiment or a sweep."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self.fingerprints, self.cases, self.tables = planned.read(folder)
+
+    def is_current(self, file: Path) -> bool:
+        wanted = self.fingerprints.get(file.relative_to(self._folder).as_posix())
+        if wanted is None or not file.exists():
+            return False
+        found = seal.fingerprint_in(file)
+        if found is None:
+            parquet.read_metadata(file)  # a damaged table is an error, and no leftover
+        return found == wanted
 
 
-def _of_finished_cases(folder: Path, sweep: str) -> dict[str, pd.DataFrame]:
-    """Of a sweep whose run ended before its tables were stacked."""
-    if not (file := cases_file(folder / sweep)).exists():
-        return {}
-    described = json.loads(file.read_text("utf-8"))
-    found = [(about["case"], _finished_case(folder, about)) for about in described]
-    stacked = {}
-    for kind in sorted({kind for _, tables in found for kind in tables}):
-        cases = [case for case, tables in found if kind in tables]
-        parts = [tables[kind] for _, tables in found if kind in tables]
-        stacked[kind] = sweeps.stacked(parts, [case["values"] for case in cases])
-        stacked[kind].attrs |= {"method": kind, "settings": {"cases": cases}}
-    if missing := [case["values"] for case, tables in found if stacked and not tables]:
+def _as_planned(folder: Path, experiment: str, record: _Record) -> Tables:
+    files = sorted((folder / experiment).glob("*.parquet"))
+    files = [file for file in files if file.stem != "response"]
+    tables = {file.stem: parquet.read_frame(file) for file in files if record.is_current(file)}
+    kinds = {kind for of_case in record.tables for kind in of_case}
+    if "/" not in experiment and not kinds <= tables.keys():
+        tables = _of_finished_cases(folder, experiment, record) | tables
+    for kind, table in tables.items():
+        table.attrs["method"] = kind
+    if left_out := [file.name for file in files if file.stem not in tables]:
         warnings.warn(
-            f"{sweep}: only {len(found) - len(missing)} of {len(found)} cases have finished. "
-            f"The first of the others is {missing[0]}",
+            f"{experiment}: left out {', '.join(left_out)}, of another config or code than the "
+            "last run planned. No file was deleted",
             InputWarning,
             stacklevel=3,
         )
+    return dict(sorted(tables.items()))
+
+
+def _of_finished_cases(folder: Path, sweep: str, record: _Record) -> Tables:
+    """Of a sweep whose run ended before its tables were stacked."""
+    finished: list[tuple[dict[str, Any], dict[str, Path]]] = []
+    missing = []
+    for case, kinds in zip(record.cases, record.tables, strict=True):
+        files = {kind: folder / case["name"] / f"{kind}.parquet" for kind in kinds}
+        if all(map(record.is_current, files.values())):
+            finished.append((case, files))
+        else:
+            missing.append(case["values"])
+    stacked = {}
+    for kind in {kind for _, files in finished for kind in files}:
+        cases = [case for case, files in finished if kind in files]
+        parts = [parquet.read_frame(files[kind]) for _, files in finished if kind in files]
+        stacked[kind] = sweeps.stacked(parts, [case["values"] for case in cases])
+        stacked[kind].attrs["settings"] = {"cases": cases}
+    if finished and missing:
+        warnings.warn(
+            f"{sweep}: only {len(finished)} of {len(record.cases)} cases have finished. "
+            f"The first of the others is {missing[0]}",
+            InputWarning,
+            stacklevel=4,
+        )
     return stacked
-
-
-def _newest_first(files: list[Path]) -> list[Path]:
-    """The metrics win a tie, since every complete run brings them up to date."""
-
-    def date(file: Path) -> float:
-        return file.stat().st_mtime + (_SAME_MOMENT_SECONDS if file.stem == "metrics" else 0)
-
-    return sorted(files, key=date, reverse=True)
-
-
-def _table(file: Path) -> pd.DataFrame:
-    table = parquet.read_frame(file)
-    table.attrs["method"] = file.stem
-    if sweeps.is_sweep(table) and not sweeps.metadata_of_cases(table):
-        # Earlier releases kept a case's settings only in its own file, which may be gone.
-        cases = [Path(case["name"]).name for case in table.attrs["settings"]["cases"]]
-        with suppress(RunError):
-            found = [parquet.read_metadata(file.parent / "cases" / c / file.name) for c in cases]
-            table.attrs |= sweeps.packed_metadata(found)
-    return table
-
-
-def _settings_by_case(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    """Under the name "" for an experiment with no sweep. Settings that are not known are empty."""
-    settings = table.attrs.get("settings", {})
-    if not sweeps.is_sweep(table):
-        return {"": settings}
-    known = sweeps.metadata_of_cases(table)
-    names = [case["name"] for case in settings["cases"]]
-    return {name: known[name]["settings"] if known else {} for name in names}
-
-
-def _belong_together(one: pd.DataFrame, other: pd.DataFrame) -> bool:
-    if sweeps.swept_keys(one) != sweeps.swept_keys(other):
-        return False
-    ones, others = _settings_by_case(one), _settings_by_case(other)
-    # Only the metrics are sure to have all the cases: a method may apply to some.
-    if one.attrs["method"] == "metrics" and others.keys() - ones.keys():
-        return False
-    if other.attrs["method"] == "metrics" and ones.keys() - others.keys():
-        return False
-    return all(_agree(ones[case], others[case]) for case in ones.keys() & others.keys())
-
-
-def _agree(one: dict[str, Any], other: dict[str, Any]) -> bool:
-    """A table records only the settings that it depends on, so compare those that both have."""
-    shared = one.keys() & other.keys() & {"problem", "seed", "time_step"}
-    if "seed" in shared:
-        shared.add("name")  # of the random stream
-    if "engine" in one and "engine" in other:  # the audit has its own number of realizations
-        shared.add("realizations")
-    return all(one.get(key) == other.get(key) for key in shared)

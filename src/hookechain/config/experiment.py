@@ -55,6 +55,13 @@ class Experiment:
         return ", ".join(f"{path} = {value!s:.40}" for path, value in self.values.items())
 
     @property
+    def as_a_case(self) -> dict[str, Any]:
+        """Its name, values and recorded views, as a sweep's table has them."""
+        problem = self.settings["problem"]
+        views = {"snapshots": problem.get("snapshots"), "history": problem.get("history")}
+        return {"name": self.name, "values": self.values} | views
+
+    @property
     def tables(self) -> list[str]:
         """The kinds of table that a run builds for it, and that a sweep stacks."""
         kinds = [*self.methods, "metrics"]

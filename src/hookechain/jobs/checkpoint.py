@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hookechain.errors import RunError, only_words
@@ -20,14 +20,11 @@ log = logging.getLogger(__name__)
 class Checkpoint(Progress):
     """It saves every so many seconds, and before it lets a signal stop the job."""
 
-    def __init__(
-        self, folder: Path, fingerprint: str, seconds: float, kept: KeptState | None = None
-    ) -> None:
-        self._folder = folder
-        self._fingerprint = fingerprint
+    def __init__(self, folder: Path, seconds: float, kept: KeptState | None = None) -> None:
+        # An extension's sums lack the early rows, so they are of no use to a run from t = 0.
+        self._folder = folder / (kept.origin if kept else "from-0")
         self._seconds = seconds
         self._kept = kept
-        self.since = kept.since if kept else 0
         self._started = time.monotonic()
         self._signal = 0
         self._changed = threading.Condition()
@@ -50,6 +47,9 @@ class Checkpoint(Progress):
 
     def stop(self, number: int, _frame: object = None) -> None:
         self._signal = number
+
+    def since(self, batch: range) -> int:
+        return self._kept.since(batch) if self._kept else 0
 
     def sums(self) -> tuple[Moments | None, int]:
         if saved := self._load("sums"):
@@ -86,6 +86,8 @@ class Checkpoint(Progress):
             self._kept.keep(batch, state())
 
     def summed(self, batch: range, sums: Moments) -> None:
+        if self._kept:
+            self._kept.summed(batch, sums)
         with self._changed:
             self._sums = sums, self._sums[1] + 1
             self._summed.append(batch)
@@ -132,18 +134,14 @@ class Checkpoint(Progress):
         return self._folder / f"{name}.npz"
 
     def _save(self, name: str, values: State) -> None:
-        files.save_arrays(self._file(name), values | {"fingerprint": self._fingerprint})
+        with suppress(FileNotFoundError):  # a twin of this job has finished, and cleared the folder
+            files.save_arrays(self._file(name), values)
 
     def _load(self, name: str) -> State | None:
-        if not (file := self._file(name)).exists():
-            return None
-        saved = files.load_arrays(file)
-        if saved and saved.pop("fingerprint", None) == self._fingerprint:
-            return saved
-        fault = "was made with other settings or code" if saved else "is damaged"
-        log.info("the checkpoint %s %s, so it is set aside", file, fault)
-        file.replace(file.with_suffix(".set-aside"))
-        return None
+        saved = files.load_arrays(self._file(name))
+        if saved is None and self._file(name).exists():
+            log.info("the checkpoint %s is damaged, so its steps are taken again", self._file(name))
+        return saved
 
 
 @only_words

@@ -2,12 +2,14 @@
 
 import json
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hookechain.methods.md.sampling import batches_to_keep, stop_of_full_batches
 from hookechain.model import Ints
 from hookechain.model.grid import history_times
 from hookechain.model.times import History
@@ -18,16 +20,29 @@ from hookechain.store.spec import Settings
 
 ABOUT = "about.json"  # it is written last, so it marks a folder of states as whole
 
-_TIMES = "problem.snapshots", "problem.history"  # only these may change
-_IN_WORDS = {"stop": "the number of realizations", "start": "shard_size", "name": "stream"}
+_MAY_CHANGE = "problem.snapshots", "problem.history", "stop"
+_IN_WORDS = {"start": "shard_size", "name": "stream"}
 
 
 class Earlier(NamedTuple):
-    """The last run of a shard that kept its states."""
+    """A run of this shard whose states it can go on from."""
 
     folder: Path
+    about: dict[str, Any]
     duration: float
-    obstacle: str | None  # why today's shard must start again from t = 0
+    realizations: range  # those that go on. Any others start from t = 0
+
+    def sums(self, stop: int) -> Path:
+        """The file with the sums of the realizations up to here."""
+        return sums_file(self.folder, stop, self.about["settings"]["stop"])
+
+
+def batch_file(folder: Path, batch: range) -> Path:
+    return folder / f"batch-{batch.start}.npz"
+
+
+def sums_file(folder: Path, stop: int, stop_of_shard: int) -> Path:
+    return folder / ("sums.npz" if stop == stop_of_shard else f"sums-{stop}.npz")
 
 
 def code_and_libraries(script: Script) -> list[Any]:
@@ -85,8 +100,10 @@ def _duration(settings: Settings) -> float:
 def _obstacle(old: Settings, new: Settings) -> str | None:
     then, now = comparable(old), comparable(new)
     for path in then | now:
-        if then.get(path) != now.get(path) and not path.startswith(_TIMES):
+        if then.get(path) != now.get(path) and not path.startswith(_MAY_CHANGE):
             return f"{_IN_WORDS.get(path, path.removeprefix('problem.'))} has changed"
+    if new["stop"] < old["stop"]:
+        return "it has fewer realizations"
     earlier, later = _Rows.of(old), _Rows.of(new)
     if later.end < earlier.end:
         return f"it ends before t = {_duration(old):g}, where the states were kept"
@@ -95,19 +112,59 @@ def _obstacle(old: Settings, new: Settings) -> str | None:
     return None
 
 
-def earlier_run(shard: Path, settings: Settings, script: Script, any_code: bool) -> Earlier | None:
-    """None if there is none, or if it is this very shard, which then is being made anew."""
-    for file in sorted(beside_shard(shard, "states").glob(f"*/{ABOUT}"), key=os.path.getmtime):
-        try:
-            about = json.loads(file.read_text("utf-8"))
-            duration = _duration(about["settings"])
-            obstacle = _obstacle(about["settings"], settings)
-            release = about["makers"][0]["versions"]["hookechain"]
-        except (OSError, ValueError, KeyError, TypeError):
-            return Earlier(file.parent, 0.0, f"{file} is damaged")
-        obstacle = obstacle or changed_meaning(settings["problem"], release)
-        if not (obstacle or any_code or about["made_by"] == code_and_libraries(script)):
-            obstacle = "the code or a library has changed; `keep_shards: true` would accept that"
-        if obstacle or about["settings"] != settings:
-            return Earlier(file.parent, duration, obstacle)
-    return None
+class Shard(NamedTuple):
+    """Today's, with all that decides which states it can use."""
+
+    file: Path
+    settings: Settings
+    script: Script
+    tuned: bool
+    any_code: bool  # `keep_shards`
+
+
+def _earlier(folder: Path, shard: Shard, is_whole: Callable[[Path], object]) -> Earlier | str:
+    """The run in this folder, or why it is of no use."""
+    try:
+        about = json.loads((folder / ABOUT).read_text("utf-8"))
+        old = about["settings"]
+        release = about["makers"][0]["versions"]["hookechain"]
+        obstacle = _obstacle(old, shard.settings) or changed_meaning(old["problem"], release)
+        is_todays_code = about["made_by"] == code_and_libraries(shard.script)
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return f"{folder / ABOUT} is damaged"
+    if obstacle:
+        return obstacle
+    if not (is_todays_code or shard.any_code):
+        return "the code or a library has changed; `keep_shards: true` would accept that"
+    going_on = range(old["start"], old["stop"])
+    if old["stop"] < shard.settings["stop"]:
+        going_on = range(old["start"], stop_of_full_batches(going_on, shard.tuned))
+    earlier = Earlier(folder, about, _duration(old), going_on)
+    sums = earlier.sums(going_on.stop)
+    if going_on.stop < old["stop"] and not (going_on and sums.exists()):
+        return "the new realizations are stepped together with the old ones"
+    for file in (
+        sums,
+        *(batch_file(folder, each) for each in batches_to_keep(going_on, shard.tuned)),
+    ):
+        if not is_whole(file):
+            return f"{file} is missing or damaged"
+    return earlier
+
+
+def _work(earlier: Earlier) -> float:
+    return earlier.duration * len(earlier.realizations)
+
+
+def best_earlier(shard: Shard, is_whole: Callable[[Path], object]) -> Earlier | str | None:
+    """The run that saves the most steps, or else why the latest is of no use, or else None."""
+    marks = sorted(beside_shard(shard.file, "states").glob(f"*/{ABOUT}"), key=os.path.getmtime)
+    found = [_earlier(mark.parent, shard, Path.exists) for mark in marks]
+    obstacles = [each for each in found if isinstance(each, str)]
+    usable = [each for each in found if isinstance(each, Earlier)]
+    for candidate in sorted(usable, key=_work, reverse=True):
+        checked = _earlier(candidate.folder, shard, is_whole)
+        if isinstance(checked, Earlier):
+            return checked
+        obstacles.append(checked)
+    return obstacles[-1] if obstacles else None

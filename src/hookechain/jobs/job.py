@@ -9,8 +9,8 @@ from hookechain import __version__
 from hookechain.errors import RunError
 from hookechain.inputs.table_file import read_table
 from hookechain.model.problem import Problem
-from hookechain.store import parquet, recipe, seal, spec
-from hookechain.store.files import atomic
+from hookechain.store import kept, parquet, recipe, seal, spec
+from hookechain.store.files import atomic, link
 from hookechain.store.recipe import LIBRARIES
 
 if TYPE_CHECKING:
@@ -20,12 +20,12 @@ if TYPE_CHECKING:
 class Files(TypedDict):
     inputs: dict[str, str]  # by the names that the rule gives them
     outputs: list[str]
-    tables: str  # the folder with the rows of each table profile, as they were planned
+    folder: str  # the run's own. Under `shadow:`, a job works in another
     options: NotRequired[dict[str, Any]]  # what changes no result, and so no fingerprint
 
 
 class Job:
-    """The three params of a rule, and its threads."""
+    """What a rule's command says of its job, and its threads."""
 
     def __init__(
         self, script: recipe.Script, settings: spec.Settings, files: Files, threads: int
@@ -36,6 +36,7 @@ class Job:
         self.inputs = {name: Path(file) for name, file in files["inputs"].items()}
         self.outputs = [Path(file) for file in files["outputs"]]
         self._files = files
+        self.folder = Path(files["folder"])
         self.options = files.get("options", {})
         self.fingerprint = recipe.fingerprint(script, settings, files["inputs"])
         for key in spec.DIGESTS:
@@ -72,7 +73,13 @@ class Job:
         """Store a table as the job's first output, or as the one whose name ends so."""
         self._check_unchanged()
         about = {"settings": self.settings, "fingerprint": self.fingerprint} | self.maker
-        parquet.write(self._output(name), columns, about | facts)
+        output = self._output(name)
+        if self.options.get("filed"):
+            filed = kept.place(self.folder / output, self.fingerprint)
+            parquet.write(filed, columns, about | facts)
+            link(filed, output)
+        else:
+            parquet.write(output, columns, about | facts)
 
     def write_file(self, content: str | bytes, name: str = "") -> None:
         """Store a figure, a page or a text."""
@@ -86,7 +93,7 @@ class Job:
         return next(path for path in self.outputs if path.as_posix().endswith(name))
 
     def _decoded(self, problem: spec.Settings) -> Problem:
-        return spec.decode_problem(problem, folder=Path(self._files["tables"]))
+        return spec.decode_problem(problem, folder=self.folder / spec.TABLES)
 
     def _check_unchanged(self) -> None:
         """A module may have been edited before it was imported, or an input before it was read."""

@@ -2,19 +2,19 @@
 
 import json
 import logging
-import shutil
-from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hookechain.errors import RunError
 from hookechain.jobs import extension
+from hookechain.jobs.extension import Earlier
 from hookechain.jobs.job import Job
 from hookechain.methods.md.ensemble import Ensemble
 from hookechain.methods.md.moments import Moments
 from hookechain.methods.md.progress import State
-from hookechain.methods.md.sampling import points_to_record
+from hookechain.methods.md.sampling import points_to_record, stop_of_full_batches
 from hookechain.model import Ints
 from hookechain.model.grid import wanted_points
 from hookechain.store import files
@@ -25,49 +25,67 @@ log = logging.getLogger(__name__)
 
 
 class KeptState:
-    """Each run writes to a folder of its own, so the earlier one's stays whole until the end."""
+    """Each fingerprint has a folder of its own, so no run harms an earlier one's states."""
 
-    def __init__(self, job: Job, ensemble: Ensemble, batches: Iterable[range]) -> None:
+    def __init__(self, job: Job, ensemble: Ensemble, tuned: bool) -> None:
         self._job = job
-        self._ensemble = self._earlier_ensemble = ensemble
-        self.since = 0
-        self._folder = beside_shard(job.outputs[0], "states") / job.fingerprint
+        self._ensemble = ensemble
+        self._stop: int = job.settings["stop"]
+        self._stop_of_full = stop_of_full_batches(range(job.settings["start"], self._stop), tuned)
+        file = job.folder / job.outputs[0]
+        self._folder = beside_shard(file, "states") / job.fingerprint
         any_code = job.options.get("keep_shards", False)
-        earlier = extension.earlier_run(job.outputs[0], job.settings, job.script, any_code)
-        self._earlier = earlier.folder if earlier else self._folder
+        shard = extension.Shard(file, job.settings, job.script, tuned, any_code)
+        found = (
+            None if "forced" in job.options else extension.best_earlier(shard, files.load_arrays)
+        )
+        self._earlier = found if isinstance(found, Earlier) else None
+        self._going_on = range(0)
+        self._since = 0
         self.makers: list[dict[str, Any]] = []  # the other code that began these trajectories
-        if earlier is None:
-            return
-        obstacle = earlier.obstacle
-        for name in () if obstacle else ("sums", *(f"batch-{batch.start}" for batch in batches)):
-            if files.load_arrays(earlier.folder / f"{name}.npz") is None:
-                obstacle = f"{earlier.folder / name}.npz is missing or damaged"
-        if obstacle:
-            log.info("starting again from t = 0: %s", obstacle)
-            return
-        self.since = round(earlier.duration / job.settings["time_step"])
-        about = json.loads((earlier.folder / extension.ABOUT).read_text("utf-8"))
-        times = {key: about["settings"]["problem"].get(key) for key in ("snapshots", "history")}
-        earlier_problem = ensemble.problem.model_copy(update=times)
-        self._earlier_ensemble = ensemble.model_copy(update={"problem": earlier_problem})
-        self.makers = [maker for maker in about["makers"] if maker != job.maker]
-        log.info("going on from the states that were kept at t = %g", earlier.duration)
+        if isinstance(found, str):
+            log.info("starting again from t = 0: %s", found)
+        elif found:
+            self._going_on = found.realizations
+            self._since = round(found.duration / ensemble.time_step)
+            self.makers = [maker for maker in found.about["makers"] if maker != job.maker]
+            log.info("going on from the states that were kept at t = %g", found.duration)
+
+    @property
+    def origin(self) -> str:
+        """A name for the step that it starts from, and the realizations that start there."""
+        return f"from-{self._since}-until-{self._going_on.stop}"
+
+    def since(self, batch: range) -> int:
+        return self._since if batch.start < self._going_on.stop else 0
 
     def start_of(self, batch: range) -> State | None:
-        return self._read(f"batch-{batch.start}") if self.since else None
+        if self._earlier and self.since(batch):
+            return _read(extension.batch_file(self._earlier.folder, batch))
+        return None
 
     def keep(self, batch: range, state: State) -> None:
-        files.save_arrays(self._folder / f"batch-{batch.start}.npz", state)
+        files.save_arrays(extension.batch_file(self._folder, batch), state)
 
-    def completed(self, sums: Moments) -> Moments:
-        """With the earlier run's sums in the rows that began before its end.
+    def summed(self, batch: range, sums: Moments) -> None:
+        """Give the sums up to this batch the rows that began in the earlier run, if that is due.
 
-        This run is then the one that is kept.
+        Those of the full batches are kept apart, for a later run with more realizations.
         """
+        stop = min(batch.stop, self._stop)
+        if stop not in (self._going_on.stop, self._stop_of_full):
+            return
+        if self._earlier and stop <= self._going_on.stop:
+            if stop < self._going_on.stop and not self._earlier.sums(stop).exists():
+                return  # the release 0.2.0 kept none
+            self._fill_in(sums, self._earlier, stop)
+        if stop == self._stop_of_full < self._stop:
+            files.save_arrays(extension.sums_file(self._folder, stop, self._stop), sums.sums)
+
+    def complete(self, sums: Moments) -> None:
+        """From now on, a later run can go on from this one."""
         job = self._job
-        if self.since:
-            self._fill_in(sums)
-        files.save_arrays(self._folder / "sums.npz", sums.sums)
+        files.save_arrays(extension.sums_file(self._folder, self._stop, self._stop), sums.sums)
         about = {
             "settings": job.settings,
             "made_by": extension.code_and_libraries(job.script),
@@ -75,24 +93,20 @@ class KeptState:
         }
         with atomic(self._folder / extension.ABOUT) as scratch:
             scratch.write_text(json.dumps(about), "utf-8")
-        return sums
 
-    def delete_earlier(self) -> None:
-        for folder in self._folder.parent.iterdir():
-            if folder != self._folder:
-                (folder / extension.ABOUT).unlink(missing_ok=True)
-                shutil.rmtree(folder, ignore_errors=True)
-
-    def _fill_in(self, sums: Moments) -> None:
-        earlier = Moments.of_sums(sums.realizations, self._read("sums"), 0.0)
+    def _fill_in(self, sums: Moments, earlier: Earlier, stop: int) -> None:
+        then = earlier.about["settings"]["problem"]
+        times = {key: then.get(key) for key in ("snapshots", "history")}
+        problem = self._ensemble.problem.model_copy(update=times)
+        earlier_keys, _ = self._rows(self._ensemble.model_copy(update={"problem": problem}))
         keys, first_steps = self._rows(self._ensemble)
-        earlier_keys, _ = self._rows(self._earlier_ensemble)
-        begun = first_steps < self.since
+        begun = first_steps < self._since
         order = np.argsort(earlier_keys, kind="stable")
         found = order.take(np.searchsorted(earlier_keys[order], keys[begun]), mode="clip")
         if not np.array_equal(earlier_keys[found], keys[begun]):
-            raise RunError(f"{self._earlier} lacks rows that this run needs. Delete that folder.")
-        for ours, theirs in zip(sums.sums.values(), earlier.sums.values(), strict=True):
+            raise RunError(f"{earlier.folder} lacks rows that this run needs. Delete that folder.")
+        stored = Moments.of_sums(sums.realizations, _read(earlier.sums(stop)), 0.0)
+        for ours, theirs in zip(sums.sums.values(), stored.sums.values(), strict=True):
             by_quantity = ours.reshape(-1, len(keys))
             by_quantity[:, begun] = theirs.reshape(len(by_quantity), len(earlier_keys))[:, found]
 
@@ -107,7 +121,8 @@ class KeptState:
         keys = 2 * (steps * problem.chain.size + points.site) + is_average
         return keys, steps - window * is_average
 
-    def _read(self, name: str) -> State:
-        if saved := files.load_arrays(self._earlier / f"{name}.npz"):
-            return saved
-        raise RunError(f"{self._earlier} changed while this job was running: start the run again.")
+
+def _read(file: Path) -> State:
+    if saved := files.load_arrays(file):
+        return saved
+    raise RunError(f"{file} is damaged, or has gone while this job ran. Delete it and run again.")

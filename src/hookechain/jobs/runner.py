@@ -68,11 +68,14 @@ def _call_script(description: str, threads: int, usage_file: str | None) -> None
     script, settings, files = (ast.literal_eval(line) for line in description.split("\n") if line)
     log.info("making %s on %d thread(s)", ", ".join(files["outputs"]), threads)
     recipe.check_unchanged(script)
+    from hookechain.jobs import take_back
     from hookechain.jobs.job import Job
 
     job = Job(script, settings, files, threads)
     try:
-        runpy.run_path(str(ROOT / script["file"]))["main"](job)
+        if not take_back.has_taken_back(job):
+            runpy.run_path(str(ROOT / script["file"]))["main"](job)
+            take_back.note_as_computed(job)
     except RunError as error:
         if "case" not in job.options:
             raise

@@ -11,12 +11,12 @@ from hookechain.jobs.job import Job
 from hookechain.jobs.kept_state import KeptState
 from hookechain.methods.md.ensemble import Ensemble
 from hookechain.methods.md.moments import Moments
-from hookechain.methods.md.sampling import batches, points_to_record, sample
+from hookechain.methods.md.sampling import points_to_record, sample
 from hookechain.methods.md.superposition import Superposition
 from hookechain.model.grid import Points
-from hookechain.store import parquet, seal
+from hookechain.store import parquet
 from hookechain.store.earlier_releases import comparable
-from hookechain.store.locations import beside_shard, spare_of
+from hookechain.store.locations import beside_shard
 
 
 def ensemble_of(job: Job) -> Ensemble:
@@ -68,45 +68,25 @@ def superpose(job: Job) -> None:
     _write(job, points_of(job), moments)
 
 
-def _take_back_spare(job: Job) -> bool:
-    """Whether the shard was finished already, in a job group that then failed."""
-    (shard,) = job.outputs
-    if seal.fingerprint_in(spare_of(shard), ".parquet") != job.fingerprint:
-        return False
-    spare_of(shard).replace(shard)
-    shard.touch()
-    return True
-
-
-def _step(job: Job, checkpoints: Path) -> None:
+def step(job: Job) -> None:
+    """From a checkpoint if there is one, or else from kept states, or else from t = 0."""
     from hookechain.methods.md.direct import Direct  # only this engine needs numba
 
     ensemble = ensemble_of(job)
     points = points_of(job)
     realizations = _realizations(job)
     engine = Direct(ensemble, points, len(realizations))
-    kept = None
-    if ensemble.keep_state:
-        kept = KeptState(job, ensemble, batches(ensemble, engine, realizations))
-    # An extension's sums lack the early rows, so its checkpoint is of no use to a run from t = 0.
-    fingerprint = f"{job.fingerprint} {kept.since if kept else 0}"
+    states = KeptState(job, ensemble, engine.tuned) if ensemble.keep_state else None
+    checkpoints = beside_shard(job.folder / job.outputs[0], "checkpoints") / job.fingerprint
     seconds = 60 * job.options.get("checkpoint_minutes", 10)
-    checkpoint = Checkpoint(checkpoints, fingerprint, seconds, kept)
+    checkpoint = Checkpoint(checkpoints, seconds, states)
     with checkpoint.on_signals():
         moments = sample(ensemble, engine, realizations, job.threads, progress=checkpoint)
-    if kept:
-        begun = {"begun_by": kept.makers} if kept.makers else {}
-        _write(job, points, kept.completed(moments), **begun)
-        kept.delete_earlier()
-    else:
-        _write(job, points, moments)
-
-
-def step(job: Job) -> None:
-    """From a checkpoint if there is one, or else from kept states, or else from t = 0."""
-    checkpoints = beside_shard(job.outputs[0], "checkpoints")
-    if not _take_back_spare(job):
-        _step(job, checkpoints)
+    if states:
+        states.complete(moments)
+    begun = {"begun_by": states.makers} if states and states.makers else {}
+    _write(job, points, moments, **begun)
     shutil.rmtree(checkpoints, ignore_errors=True)
-    with suppress(OSError):  # another shard may still have some
+    with suppress(OSError):  # another fingerprint, or another shard, may still have some
         checkpoints.parent.rmdir()
+        checkpoints.parents[1].rmdir()

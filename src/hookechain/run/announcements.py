@@ -9,14 +9,18 @@ import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from operator import attrgetter
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from snakemake.logging import logger
 
 from hookechain.config.cost import FORECAST_ERROR, Cost
 from hookechain.config.plan import Plan
-from hookechain.run import closing, owner, unfinished
-from hookechain.run.stepped_shards import is_stepped_shard
+from hookechain.run import closing
+from hookechain.run.bookkeeper import Bookkeeper
+from hookechain.run.earlier_work import Outlook
+from hookechain.run.rule_job import planned_job_of
+from hookechain.store.earlier_releases import is_stepped_shard
 
 
 class Work(NamedTuple):
@@ -40,15 +44,16 @@ def _minutes(job: Any) -> int:
     return minutes if isinstance(minutes, int) else 0
 
 
-def _work_of(job: Any, on_cluster: bool) -> Work:
-    settings = job.params.get("settings") or {}
-    realizations = settings.get("stop", 0) - settings.get("start", 0)
-    cost = job.params.get("cost") or Cost()
+def _work_of(job: Any, on_cluster: bool, outlooks: dict[Path, Outlook]) -> Work:
+    planned = planned_job_of(job)
+    settings, cost = (planned.settings, planned.cost) if planned else ({}, Cost())
+    if job.output and (outlook := outlooks.get(Path(job.output[0]))):
+        cost = cost._replace(seconds=outlook.share_left * cost.seconds)
     return Work(
         rule=job.rule.name,
         seconds=cost.seconds,
-        realizations=realizations,
-        log=str(job.log[0]),
+        realizations=settings.get("stop", 0) - settings.get("start", 0),
+        log=str(job.log[0]) if job.log else "",
         minutes=_minutes(job) if on_cluster and not job.is_local else 0,
         wall_seconds=cost.wall_seconds(job.threads),
         takes_turns=is_stepped_shard(settings),
@@ -104,7 +109,6 @@ class Announcer(logging.Handler):
             )
         is_idle = text.startswith("Nothing to be done")
         if is_idle and not (workflow.dryrun or workflow.execution_settings.no_hooks):
-            self._clear_false_alarms()
             self._announce({}, [])
             self.finish()
 
@@ -113,17 +117,13 @@ class Announcer(logging.Handler):
             print(text, file=sys.stderr)
 
     def start(self, logfiles: list[str]) -> None:
-        owner.claim()
         if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # under nohup it is ignored
             with suppress(ValueError):  # a program may run Snakemake on another thread
                 signal.signal(signal.SIGHUP, _stop_as_if_terminated)
-        self._clear_false_alarms()
         self._warn_of_long_groups()
         planned = self._planned() if self._narrated or self._workflow.non_local_exec else {}
         if text := too_long_for_one_turn(planned.values(), self._plan.config.max_runtime):
             self._say(text)
-        for sweep in self._sweeps():
-            unfinished.describe(sweep, self._plan.cases(sweep))
         self._announce(planned, logfiles)
 
     def fail(self) -> None:
@@ -142,14 +142,6 @@ class Announcer(logging.Handler):
         jobs = self._workflow.dag.needrun_jobs()
         return {job.wildcards.sweep for job in jobs if job.rule.name == "sweep_table"}
 
-    def _clear_false_alarms(self) -> None:
-        """A killed run leaves whole results marked as incomplete, and `--report` refuses those."""
-        workflow = self._workflow
-        for job in workflow.dag.jobs:
-            if not workflow.dag.needrun(job):
-                for file in workflow.async_run(workflow.persistence.incomplete(job)):
-                    workflow.persistence.cleanup_metadata(file)
-
     def _warn_of_long_groups(self) -> None:
         dag = self._workflow.dag
         most = self._plan.config.max_runtime
@@ -164,8 +156,10 @@ class Announcer(logging.Handler):
 
     def _planned(self) -> dict[int, Work]:
         """The jobs that will run, by their numbers."""
-        jobs = [job for job in self._workflow.dag.needrun_jobs() if job.log]
-        return {job.jobid: _work_of(job, self._workflow.non_local_exec) for job in jobs}
+        workflow = self._workflow
+        outlooks = Bookkeeper.of(workflow).outlooks
+        jobs = [job for job in workflow.dag.needrun_jobs() if not job.is_norun]
+        return {job.jobid: _work_of(job, workflow.non_local_exec, outlooks) for job in jobs}
 
     def _announce(self, planned: dict[int, Work], logfiles: list[str]) -> None:
         """Send the jobs that will run to the progress bars."""
@@ -180,7 +174,8 @@ class Announcer(logging.Handler):
             return
         made = {str(file) for job in workflow.dag.jobs for file in job.output}
         verified = any(job.rule.name == "verify" for job in workflow.dag.jobs)
-        text = closing.lines(made, not self._plan.paper, verified)
+        is_stale = Bookkeeper.of(workflow).freshness.is_stale
+        text = closing.lines(made, self._plan, is_stale, verified)
         if disagreement := closing.disagreement(made):
             text = f"{text}\n{disagreement.text}".lstrip("\n")
         if self._narrated:

@@ -13,11 +13,13 @@ from contextlib import redirect_stderr
 from pathlib import Path
 
 from hookechain import __version__
-from hookechain.errors import InputError
+from hookechain.errors import InputError, RunError
+from hookechain.run import owner
 from hookechain.store.locations import ROOT
 
 OWN_OUTPUT = "--snakemake-output"
 _UNREACHED_JOBS_PER_SECOND = 10_000  # as in profiles/default
+_DEFAULT_PROFILE = Path("profiles/default")
 _SLURM = ("slurm", "workflow/profiles/slurm")
 _SLURM_PROFILE = ROOT / "workflow" / "profiles" / "slurm"
 
@@ -28,7 +30,9 @@ def _profile(name: str) -> str:
 
 
 def _snakemake_arguments(arguments: list[str]) -> list[str]:
-    found = [f"--snakefile={ROOT / 'Snakefile'}"]
+    # Left to itself, Snakemake would take any folder called `default` for this profile.
+    profile = next(path for path in (_DEFAULT_PROFILE, ROOT / _DEFAULT_PROFILE) if path.exists())
+    found = [f"--snakefile={ROOT / 'Snakefile'}", f"--workflow-profile={profile}"]
     for argument in arguments:
         if found[-1] == "--profile":
             argument = _profile(argument)
@@ -66,6 +70,11 @@ def _parser() -> argparse.ArgumentParser:
     commands.add_parser("resume", help="finish a run that was killed; takes the same arguments")
     init = commands.add_parser("init", help="write a commented config to start from")
     init.add_argument("file", nargs="?", default="config.yaml", type=Path)
+    clean = commands.add_parser(
+        "clean", help="list the filed work that is out of use, and delete it"
+    )
+    clean.add_argument("--yes", "-y", action="store_true", help="do not ask first")
+    clean.add_argument("--directory", "-d", default=Path(), type=Path, help="that has results/")
     return parser
 
 
@@ -109,27 +118,41 @@ def _lift_idle_rate_limit(parsed: argparse.Namespace) -> None:
             parsed.scheduler_subsample = max(parsed.scheduler_subsample, parsed.cores)
 
 
-def _check_writable() -> None:
+def _check_writable(directory: Path) -> None:
     """Snakemake would stop with a traceback."""
     for name in "results", ".snakemake":
-        folder = name if os.path.isdir(name) else "."
+        folder = directory / name if (directory / name).is_dir() else directory
         try:
+            folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryFile(dir=folder, buffering=0) as trial:
                 trial.write(b"0")
         except OSError as error:
-            sys.exit(f"Error: cannot write in {os.path.abspath(folder)}: {error.strerror}.")
+            sys.exit(f"Error: cannot write in {folder.absolute()}: {error.strerror}.")
 
 
-def _unlock(arguments: list[str]) -> None:
-    from hookechain.run import owner
-
-    if others := owner.living():
+def _refuse_if_alive(directory: Path) -> None:
+    if others := owner.living(directory):
         sys.exit(
             f"Error: a run is still alive in this folder: {others[0]}. Wait, or stop it first."
         )
+
+
+def _unlock(arguments: list[str]) -> None:
     done = subprocess.run(snakemake_command(["--unlock", *arguments]), capture_output=True)
     if done.returncode:
         sys.exit(done.stderr.decode(errors="replace"))
+
+
+def _clean(directory: Path, is_confirmed: bool) -> None:
+    from hookechain.run.clean import clean
+
+    # A module's results lie under its prefix, below the folder of the workflow that imports it.
+    for folder in directory, *directory.absolute().parents:
+        _refuse_if_alive(folder)
+    try:
+        clean(directory / "results", is_confirmed)
+    except RunError as error:
+        sys.exit(f"Error: {error}")
 
 
 def _run(arguments: list[str], resume: bool) -> None:
@@ -150,15 +173,17 @@ def _run(arguments: list[str], resume: bool) -> None:
     wants_own_output = OWN_OUTPUT in arguments
     arguments = [argument for argument in arguments if argument != OWN_OUTPUT]
     is_plain = is_plain_run(arguments, snakemake.get_argument_parser())
-    if is_plain and not any(word.startswith(("-d", "--dir")) for word in arguments):
-        _check_writable()
-    if resume:
-        _unlock(arguments)
-    if is_plain and not wants_own_output:
-        arguments = ["--logger=hookechain", *arguments]
+    own = ["--logger=hookechain"] if is_plain and not wants_own_output else []
+    own += ["--rerun-incomplete"] if resume else []  # what a rule of the user's half wrote
     try:
         with redirect_stderr(_WithoutProfileNotice()):
-            parser, parsed = snakemake.parse_args(_snakemake_arguments(arguments))
+            parser, parsed = snakemake.parse_args(_snakemake_arguments([*own, *arguments]))
+        directory = Path(parsed.directory or "")
+        if is_plain:
+            _check_writable(directory)
+        if resume:
+            _refuse_if_alive(directory)
+            _unlock(arguments)
         _lift_idle_rate_limit(parsed)
         succeeded = snakemake.args_to_api(parsed, parser)
     except Exception as error:
@@ -172,8 +197,12 @@ def main() -> None:
     try:
         if verb in ("run", "resume"):
             _run(arguments, resume=verb == "resume")
+            return
+        given = _parser().parse_args([verb, *arguments])
+        if verb == "clean":
+            _clean(given.directory, given.yes)
         else:
-            _init(_parser().parse_args([verb, *arguments]).file)
+            _init(given.file)
     except KeyboardInterrupt:
         print("\nInterrupted. Run the same command to go on.", file=sys.stderr)
         sys.exit(130)

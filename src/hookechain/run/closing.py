@@ -1,16 +1,24 @@
 """The lines that end a run: its verdicts or overviews, and what it does not vouch for."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from humanfriendly import format_size
+
+from hookechain.config.plan import Plan
 from hookechain.config.schema import STUDY_PREFIX
-from hookechain.store import parquet, seal
+from hookechain.run import clean
+from hookechain.store import parquet, planned, seal
 
 _MOST_LEFTOVERS = 8
 _FALSE_ALARMS = 1e-6  # the share of correct runs that may end with the status 1
 _OWN_PAGE = "results/experiments/index.html"
-_NOT_RESULTS = {"results/logs", "results/benchmarks", "results/README.md"}
+_NOT_RESULTS = re.compile(
+    r"results/(logs|benchmarks|experiments/[^/]+(/cases/[^/]+)?/(kept|states|checkpoints))"
+)
+_MUCH_FILED_WORK = 10**9  # bytes
 # Not the studies' solutions, which go out of their range on purpose.
 _SOLUTION = re.compile(
     rf"results/experiments/(?!{STUDY_PREFIX})(?P<name>[^/]+)/"
@@ -19,27 +27,40 @@ _SOLUTION = re.compile(
 _JUMP = re.compile(r"Warning: (rectangle|step): continuum .* history of particle 0:")
 
 
-def _foreign_paths(path: Path, made: set[Path], folders: set[Path]) -> list[Path]:
-    """What lies under `path` and is not of this run. A wholly foreign folder is listed once."""
-    ignored = path.name.startswith(".") or path.name == "states" or path.as_posix() in _NOT_RESULTS
-    if path in made or ignored or not path.exists():
-        return []
-    if path not in folders:
-        return [path]
-    found = []
-    for child in sorted(path.iterdir()):
-        found += _foreign_paths(child, made, folders)
-    return found
+def _is_judged(path: Path, plan: Plan) -> bool:
+    """Under `only`, the run knows nothing of the other experiments or of the paper."""
+    if _NOT_RESULTS.fullmatch(path.as_posix()):
+        return False
+    if path.parent == Path("results/experiments"):
+        return path.name in plan.names or path.name not in plan.config.experiments
+    if path.parent == Path("results") and path.name not in ("experiments", "open_questions"):
+        return not plan.config.only
+    return True
 
 
-def _leftovers(files: set[str]) -> list[str]:
-    """A line about the rest of results/, which is never deleted."""
-    made = {Path(file) for file in files}
-    folders = set[Path]()
-    for parent in {file.parent for file in made}:
-        folders.update([parent, *parent.parents])
+def _stale_paths(
+    path: Path, made: set[str], plan: Plan, is_stale: Callable[[Path], bool]
+) -> tuple[list[Path], bool]:
+    """The stale results under `path`, and whether there are current ones too.
+
+    A folder that has only stale ones is listed in their place.
+    """
+    if path.as_posix() in made:
+        return [], True
+    if not _is_judged(path, plan) or path.name == planned.FILE:
+        return [], False
+    if not path.is_dir():
+        return ([path], False) if is_stale(path) else ([], True)
+    found = [_stale_paths(child, made, plan, is_stale) for child in sorted(path.iterdir())]
+    stale = [each for paths, _ in found for each in paths]
+    has_current = any(is_current for _, is_current in found)
+    return (stale if has_current or not stale else [path]), has_current
+
+
+def _leftovers(made: set[str], plan: Plan, is_stale: Callable[[Path], bool]) -> list[str]:
+    """A line about the stale results that this run did not need. They are never deleted."""
     names = []
-    for path in _foreign_paths(Path("results"), made, folders):
+    for path in _stale_paths(Path("results"), made, plan, is_stale)[0]:
         names.append(re.sub(f"/{STUDY_PREFIX}[^/]*$", f"/{STUDY_PREFIX}*", path.as_posix()))
     names = list(dict.fromkeys(names))
     if not names:
@@ -47,7 +68,14 @@ def _leftovers(files: set[str]) -> list[str]:
     shown = ", ".join(names[:_MOST_LEFTOVERS])
     if len(names) > _MOST_LEFTOVERS:
         shown += f" and {len(names) - _MOST_LEFTOVERS} more"
-    return [f"Not part of this run, and perhaps from another config: {shown}\n"]
+    return [f"Not part of this run, and of another config or code: {shown}\n"]
+
+
+def _filed_work() -> list[str]:
+    size = sum(clean.size_of(path) for path in clean.unplanned(Path("results")))
+    if size <= _MUCH_FILED_WORK:
+        return []
+    return [f"{format_size(size)} of filed work is not in use. `hookechain clean` frees it.\n"]
 
 
 def _warnings_in(file: str) -> list[str]:
@@ -106,11 +134,11 @@ def disagreement(made: set[str]) -> Disagreement | None:
     )
 
 
-def lines(made: set[str], list_overviews: bool, verified: bool) -> str:
+def lines(made: set[str], plan: Plan, is_stale: Callable[[Path], bool], verified: bool) -> str:
     """`made` are the outputs of the jobs in the run's graph."""
-    found = _leftovers(made) + _warnings(made)
+    found = _leftovers(made, plan, is_stale) + _filed_work() + _warnings(made)
     found += _report("results", made) + _report("results/open_questions", made)
-    if list_overviews:
+    if not plan.paper:
         found += sorted(f"Overview: {file}" for file in made if file.endswith("overview.png"))
     if _OWN_PAGE in made:
         found.append(f"Your experiments: {Path(_OWN_PAGE).resolve()}")

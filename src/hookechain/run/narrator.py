@@ -72,7 +72,10 @@ class Narrator:
             self._follow(event, fields)
         elif event == "group_error":
             self._failed = True
-            self._say(f"{text}: its job failed. Its finished shards are kept.", "red")
+            self._say(
+                f"{text}: its job failed. Its finished shards are filed, and will be taken back.",
+                "red",
+            )
         elif "turn" in fields:
             self._say(text)
         elif text.startswith("Trying to restart job") and self._failed:

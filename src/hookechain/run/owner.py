@@ -4,6 +4,7 @@ import fcntl
 import os
 import socket
 from contextlib import suppress
+from pathlib import Path
 
 from hookechain.store.locations import STATE
 
@@ -19,10 +20,10 @@ def claim() -> None:
         fcntl.flock(os.open(_FOLDER / name, os.O_CREAT | os.O_RDWR), fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
-def living() -> list[str]:
+def living(folder: Path = Path()) -> list[str]:
     """The runs that are alive, in words. The files of the others are deleted."""
     found = []
-    for file in _FOLDER.glob("process *"):
+    for file in (folder / _FOLDER).glob("process *"):
         with suppress(OSError), file.open("rb+") as stream:
             try:
                 fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -9,7 +9,6 @@
 
 import os
 import shlex
-import shutil
 import sys
 import time
 import uuid
@@ -23,9 +22,8 @@ import snakemake_executor_plugin_slurm as plugin
 from snakemake_executor_plugin_slurm import Executor
 from snakemake_executor_plugin_slurm_jobstep import Executor as JobstepExecutor
 
-from hookechain.run.stepped_shards import is_stepped_shard
-from hookechain.store import parquet, seal
-from hookechain.store.locations import STATE, beside_shard, spare_of
+from hookechain.store import kept
+from hookechain.store.locations import STATE, beside_shard
 
 # What the checkpoints of each job's shards were when it was submitted.
 _at_submission: dict[Any, set[tuple[Path, int]]] = {}
@@ -40,19 +38,15 @@ _preempted_since: dict[str, float] = {}
 _array_commands: dict[Any, str] = {}
 
 
-def _shards_of(job: Any) -> list[Path]:
-    """A group has several."""
-    return [Path(file) for file in job.output if Path(file).parent.name == "shards"]
-
-
 def _progress(job: Any) -> set[tuple[Path, int]]:
+    """The checkpoints and the filed shards of a job, or of all the members of a group."""
     found = set()
-    for shard in _shards_of(job):
-        for file in beside_shard(shard, "checkpoints").glob("*.npz"):
+    for shard in (Path(file) for file in job.output if Path(file).parent.name == "shards"):
+        for file in beside_shard(shard, "checkpoints").rglob("*.npz"):
             with suppress(OSError):
                 found.add((file, file.stat().st_mtime_ns))
-        if spare_of(shard).exists():
-            found.add((shard, 0))
+        # Taking a shard back changes its date, and is no progress.
+        found.update((file, file.stat().st_ino) for file in kept.all_of(shard))
     return found
 
 
@@ -61,14 +55,6 @@ def _begin_turn(job: Any) -> None:
 
 
 def _has_earned_another_turn(job: Any) -> bool:
-    """Also set a group's finished shards aside, since Snakemake deletes them before a retry."""
-    for shard in _shards_of(job):
-        is_stepped = seal.fingerprint_in(shard) and is_stepped_shard(
-            parquet.read_metadata(shard)["settings"]
-        )
-        if is_stepped and job.is_group() and job.restart_times:
-            spare_of(shard).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(shard, spare_of(shard))
     return bool(job.restart_times and _progress(job) - _at_submission.get(job, set()))
 
 

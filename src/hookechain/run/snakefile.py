@@ -1,4 +1,4 @@
-"""What the Snakefile knows of its run: the plan, each rule's script, and each rule's check."""
+"""What the Snakefile knows of its run: the plan, and each rule's job and check."""
 
 import json
 import os
@@ -6,20 +6,25 @@ import re
 import shlex
 import sys
 import warnings
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from hookechain.config.config_files import CONFIGFILES, layered
+from hookechain.config.cost import Cost
 from hookechain.config.plan import Plan
 from hookechain.errors import InputError, InputWarning, RunError
 from hookechain.inputs.yaml_file import read_yaml
 from hookechain.jobs import client
-from hookechain.run import freshness, submission
-from hookechain.run.stepped_shards import SteppedShards
-from hookechain.run.submission import Submission
+from hookechain.run import submission
+from hookechain.run.bookkeeper import Bookkeeper
+from hookechain.run.freshness import Check
+from hookechain.run.rule_job import RuleJob, rule_job_of
+from hookechain.run.submission import Forced, Submission
 from hookechain.store import recipe
 from hookechain.store.locations import ROOT
+from hookechain.store.spec import Settings
 
 ENVIRONMENT = ROOT / "envs" / "environment.yaml"
 
@@ -66,19 +71,34 @@ def _pinned(library: str) -> str:
     return str(re.findall(rf"- {library}==(\S+)", ENVIRONMENT.read_text())[0])
 
 
+class _FallbackTarget(str):
+    """A default target that gives way to the next rule, since Snakemake takes it for none."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
 class Run:
     """One for each time that Snakemake reads our Snakefile."""
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         self._workflow = workflow
+        self._earlier_target = workflow.default_target
+        self._earlier_constraints = dict(workflow.modifier.wildcard_constraints)
         self.imported = not workflow.modifier.is_main_snakefile()
         self.under_conda = any(
             method.name == "CONDA" for method in workflow.deployment_settings.deployment_method
         )
+        self._version_of = _pinned if self.under_conda else recipe.installed
         self._variable = submission.next_variable(workflow.envvars)
-        self._submission = self._plan(config) if workflow.is_main_process else self._receive()
-        self._marker = freshness.Marker()
-        self._shards = SteppedShards(keep=self.has_plan and self.plan.config.keep_shards)
+        if workflow.is_main_process:
+            self._submission = self._plan(config)
+            self._submission.versions = {name: self._version_of(name) for name in recipe.LIBRARIES}
+            python = "python" if self.under_conda else sys.executable
+            self._submission.client = shlex.join([python, "-I", "-S", client.__file__])
+        else:
+            self._submission = self._receive()
+        self._freshness = Bookkeeper.of(workflow).freshness
         self._prepare_executor = cache(self._prepare_executor_now)
         # The workers of another process must not get these jobs, even on the same machine.
         os.environ.pop(client.WORKERS_VARIABLE, None)
@@ -104,43 +124,42 @@ class Run:
 
     @property
     def plan(self) -> Plan:
-        if self._submission.plan is None:
-            advice = "If a rule of yours makes a missing file, ask for that file first."
-            sys.exit(f"{self._submission.mistake}\n{advice}")
-        return self._submission.plan
+        return self._submission.valid_plan
 
-    @property
-    def client(self) -> str:
-        """The command that runs a job, as a part of a rule's `shell`."""
-        python = "python" if self.under_conda else sys.executable
-        command = shlex.join([python, "-I", "-S", client.__file__])
-        return command.replace("{", "{{").replace("}", "}}")
-
-    def script(self, file: str, after: tuple[str, ...] = ()) -> recipe.Script:
-        """The param `script`: a file under the workflow's root, with a digest of its code.
-
-        `after` names the scripts that make this rule's shards or response. Those files may be
-        deleted, so their code must count in this rule's own fingerprint.
-        """
-        files = (file, *after)
+    def job_of(
+        self,
+        script: str,
+        settings: Callable[[Any], Settings] | None = None,
+        cost: Callable[[Any], Cost] | None = None,
+        after: tuple[str, ...] = (),
+        filed: bool = False,
+    ) -> RuleJob:
+        """The param `job`. workflow/rules/common.smk explains its arguments."""
+        files = (script, *after)
         known = self._submission.scripts
         if files not in known:
-            known[files] = recipe.describe(files, _pinned if self.under_conda else recipe.installed)
-        return known[files]
+            known[files] = recipe.describe(files, self._version_of)
+        return RuleJob(self._workflow, self._submission, known[files], settings, cost, filed)
 
-    def checked(self) -> freshness.FreshnessInput:
+    def checked(self) -> Check:
         """The input `check`, which makes the rule rerun if its output is stale."""
-        return freshness.FreshnessInput(
-            self._workflow, self._marker, self._shards, self._prepare_executor
-        )
+        return Check(self._freshness, self._prepare_executor)
 
     def restore_checks(self) -> None:
         """`use rule … with: input:` replaces all of a rule's inputs, so give it a check again."""
         for rule in self._workflow.rules:
-            script = rule.params.get("script")
-            ours = any(script is known for known in self._submission.scripts.values())
-            if ours and rule.output and "check" not in rule.input.keys():  # noqa: SIM118
+            if rule_job_of(rule) and rule.output and "check" not in rule.input.keys():  # noqa: SIM118
                 rule.set_input(check=self.checked())
+
+    def make_way_for_other_rules(self) -> None:
+        """Our constraints on wildcards bind no later rule, nor is ours an importer's default."""
+        workflow = self._workflow
+        workflow.modifier.wildcard_constraints.clear()
+        workflow.modifier.wildcard_constraints.update(self._earlier_constraints)
+        if self.imported and self._earlier_target is not None:
+            workflow.default_target = self._earlier_target
+        elif self.imported and workflow.default_target:
+            workflow.default_target = _FallbackTarget(workflow.default_target)
 
     def freeze(self) -> str:
         """Store the plan for the nodes, and return the environment variable that names it."""
@@ -149,7 +168,7 @@ class Run:
         return self._variable
 
     def _prepare_executor_now(self) -> None:
-        """Snakemake chooses its executor after it has read the Snakefile, and before any check."""
+        """Snakemake tells its executor and its targets only after it has read the Snakefile."""
         plugin = self._workflow.executor_plugin
         if plugin is None:
             return
@@ -157,5 +176,8 @@ class Run:
             from hookechain.run import slurm
 
             slurm.mend()
+        if self._workflow.is_main_process and (forced := Forced.by(self._workflow.dag_settings)):
+            self._submission.forced = forced
+            self.freeze()
         if self._workflow.remote_execution_settings.immediate_submit:
             submission.keep_after_exit()

@@ -7,10 +7,14 @@ the frozen plan, which is read in place of the config.
 import atexit
 import os
 import pickle
+import shutil
+import sys
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from hookechain.config.plan import Plan
 from hookechain.errors import RunError
@@ -23,6 +27,20 @@ _PREFIX = "HOOKECHAIN_PLAN_"
 _PLANS = STATE / "plans"
 
 
+class Forced(NamedTuple):
+    """What the user's flags force. A cluster's node cannot tell, since it always gets --force."""
+
+    all: bool
+    names: frozenset[str]  # of rules or files
+    files: frozenset[Path]
+
+    @classmethod
+    def by(cls, flags: Any) -> "Forced | None":
+        names = frozenset({*flags.forcerun, *(flags.targets if flags.forcetargets else ())})
+        files = frozenset(Path(os.path.abspath(name)) for name in names)
+        return cls(flags.forceall, names, files) if flags.forceall or names else None
+
+
 @dataclass
 class Submission:
     """A plan, or the mistake in the config that stands in its way, and the code of each rule."""
@@ -30,6 +48,22 @@ class Submission:
     plan: Plan | None
     mistake: str = ""
     scripts: dict[tuple[str, ...], Script] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)  # of the libraries that jobs will have
+    client: str = ""  # the command that runs a job
+    forced: Forced | None = None
+    name: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    @property
+    def valid_plan(self) -> Plan:
+        if self.plan is None:
+            advice = "If a rule of yours makes a missing file, ask for that file first."
+            sys.exit(f"{self.mistake}\n{advice}")
+        return self.plan
+
+    @property
+    def receipts(self) -> Path:
+        """The folder in which this run's forced jobs note that they are done."""
+        return _PLANS / f"{self.name}.forced"
 
 
 def next_variable(declared: Iterable[str]) -> str:
@@ -42,7 +76,7 @@ def _store_tables(plan: Plan) -> None:
     tables = (spec.stored_rows(each.problem).values() for each in plan.experiments.values())
     for rows in chain.from_iterable(tables):
         file = spec.TABLES / rows.digest
-        if not file.exists():
+        if not spec.is_whole(file):
             with atomic(file) as scratch:
                 scratch.write_bytes(rows.packed)
 
@@ -52,10 +86,11 @@ def freeze(submission: Submission, variable: str) -> None:
     if submission.plan:
         _store_tables(submission.plan)
     _PLANS.mkdir(parents=True, exist_ok=True)
-    file = _PLANS.absolute() / uuid.uuid4().hex
+    file = _PLANS.absolute() / submission.name
     file.write_bytes(pickle.dumps(submission))
     os.environ[variable] = file.name
     atexit.register(file.unlink, missing_ok=True)
+    atexit.register(shutil.rmtree, submission.receipts.absolute(), ignore_errors=True)
 
 
 def keep_after_exit() -> None:

@@ -28,7 +28,9 @@ _LEFT_OUT = (
     "hookechain.inputs.yaml_file",
     # These decide whether a job runs, and where its file goes.
     "hookechain.errors",
+    "hookechain.store.code",
     "hookechain.store.files",
+    "hookechain.store.kept",
     "hookechain.store.locations",
     "hookechain.store.recipe",
     "hookechain.store.seal",

@@ -15,6 +15,15 @@ def comparable(settings: Settings) -> dict[str, Any]:
     return {k: v for k, v in flattened(json.loads(json.dumps(settings))) if k not in files}
 
 
+def is_stepped_shard(settings: Settings) -> bool:
+    return "start" in settings and settings.get("engine") == "direct"
+
+
+def has_settings(about: dict[str, Any], settings: Settings) -> bool:
+    """Of a shard with this metadata. Earlier releases recorded the map without a setting for it."""
+    return comparable(about["settings"] | {"map": None}) == comparable(settings | {"map": None})
+
+
 def _was_cut_at_the_seam(shape: Settings, chain: Chain) -> bool:
     if not chain.ring or shape.get("shape") != "gaussian" or shape["mirrored"]:
         return False

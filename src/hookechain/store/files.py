@@ -1,6 +1,7 @@
 """Write a file whole or not at all, and keep arrays by name in one file with checksums."""
 
 import os
+import shutil
 import uuid
 import zipfile
 import zlib
@@ -24,6 +25,15 @@ def atomic(path: Path) -> Iterator[Path]:
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def link(source: Path, target: Path) -> None:
+    """Give a file a second name, or copy it where the file system has no hard links."""
+    with atomic(target) as scratch:
+        try:
+            os.link(source.resolve(), scratch)
+        except OSError:
+            shutil.copyfile(source, scratch)
 
 
 def save_arrays(file: Path, arrays: dict[str, Any]) -> None:

@@ -10,16 +10,11 @@ REFERENCE = PACKAGE / "data" / "reference.parquet"
 STATE = Path(".snakemake/hookechain")
 
 
+def experiment_folder(output: Path) -> Path:
+    """Of one of an experiment's results. A shard is named by its number, and lies a level lower."""
+    return output.parents[1] if output.stem.isdigit() else output.parent
+
+
 def beside_shard(shard: Path, kind: str) -> Path:
-    """A shard's folder of "checkpoints" or "states". Snakemake would delete a declared output."""
-    return shard.parent.parent / kind / shard.stem
-
-
-def spare_of(shard: Path) -> Path:
-    """Where a finished shard waits while the rest of its job group is tried again."""
-    return beside_shard(shard, "checkpoints") / "finished"
-
-
-def cases_file(sweep: Path) -> Path:
-    """In a sweep's folder: its cases, so that the finished ones can be read without the rest."""
-    return sweep / ".cases.json"
+    """A shard's "checkpoints" or "states", in which each fingerprint has a folder."""
+    return experiment_folder(shard) / kind / shard.stem

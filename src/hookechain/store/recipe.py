@@ -21,7 +21,7 @@ _DELETABLE = re.compile(r".*/(response|shards/\d+)\.parquet")
 
 installed = cache(version)
 
-LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyarrow")
+LIBRARIES = ("numpy", "scipy", "numba", "sympy", "pandas", "pyarrow")
 
 
 class Script(TypedDict):
@@ -41,6 +41,19 @@ def describe(files: Iterable[str], version_of: Callable[[str], str] = installed)
         libraries.update(used)
     versions = {name: version_of(name) for name in sorted(libraries)}
     return Script(file=next(iter(code)), code=code, libraries=versions)
+
+
+def libraries_of(settings: Any) -> list[str]:
+    """Those that only some problems use, beside the ones that a script always does."""
+    problem = settings.get("problem", {})
+    chain, motion = problem.get("chain", {}), problem.get("motion", {})
+    laws_and_motion = chain.get("bond"), chain.get("onsite"), *motion.values()
+    distribution = problem.get("velocities", {}).get("distribution")
+    used = {
+        "scipy": distribution == "normal" or problem.get("start") == "thermal",
+        "sympy": any(isinstance(each, str) for each in laws_and_motion),
+    }
+    return [library for library in used if used[library]]
 
 
 def check_unchanged(script: Script) -> None:
@@ -71,13 +84,18 @@ def inputs_by_name(named: Iterable[tuple[str, Any]]) -> dict[str, str]:
     return files
 
 
-def fingerprint(script: Script, settings: Any, inputs: Mapping[str, str]) -> str:
+def fingerprint(
+    script: Script,
+    settings: Any,
+    inputs: Mapping[str, str],
+    fingerprint_of: Callable[[Path], str | None] = seal.fingerprint_in,
+) -> str:
     """No path or date enters it, so results can be moved and copied.
 
     An input with no seal, such as a file of the user's, is left to Snakemake's own checks.
     """
     seals = {}
     for name, file in inputs.items():
-        if not _DELETABLE.fullmatch(file) and (found := seal.fingerprint_in(Path(file))):
+        if not _DELETABLE.fullmatch(file) and (found := fingerprint_of(Path(file))):
             seals[name] = found
     return digest([list(script["code"].values()), script["libraries"], settings, seals])

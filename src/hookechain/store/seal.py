@@ -89,15 +89,18 @@ def of_table(stream: BinaryIO, whole: bool = False) -> str | None:
     return found[1].decode()
 
 
-def fingerprint_in(path: Path, suffix: str = "") -> str | None:
-    """None for a file that is missing, cut short, edited or not ours."""
-    suffix = suffix or path.suffix
+def fingerprint_in(path: Path, whole: bool = False) -> str | None:
+    """None for a file that is missing, cut short, edited or not ours.
+
+    Of a table, only the footer is checked unless `whole` is set.
+    """
+    suffix = path.suffix
     if suffix not in _SUFFIXES:
         return None
     try:
         with path.open("rb") as stream:
             if suffix == ".parquet":
-                return of_table(stream)
+                return of_table(stream, whole)
             return removed(stream.read(), suffix)[1]
     except (OSError, ValueError, RunError, pa.ArrowException):
         return None

@@ -4,10 +4,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from hookechain.errors import RunError
 from hookechain.inputs.rows import Rows
 from hookechain.model.problem import Problem
 from hookechain.model.profile import shown_name
 from hookechain.model.value import validated
+from hookechain.store.code import digest
 from hookechain.store.locations import STATE
 
 Settings = dict[str, Any]
@@ -37,8 +39,16 @@ def encode_problem(problem: Problem) -> Settings:
     return data | {DIGESTS[key]: rows.digest for key, rows in stored.items()}
 
 
+def is_whole(file: Path) -> bool:
+    """Of a table's rows under their digest."""
+    return file.is_file() and digest(file.read_bytes()) == file.name
+
+
 @lru_cache(maxsize=2)
 def _read_rows(file: Path) -> Rows:
+    """The file's name is the digest of its content."""
+    if not is_whole(file):
+        raise RunError(f"the run's copy of a table, {file}, is missing or damaged: start it again.")
     return Rows.unpacked(file.read_bytes())
 
 

@@ -81,7 +81,8 @@ def stepped_samples(
     underway = stepper.started(initial, batch.start)
     at_start = observer.at_start(underway.record)
     samples = np.zeros((len(batch), len(ensemble.problem.quantities), len(stepper.points.time)))
-    legs = _legs(ensemble, stepper.points, steps_in_leg(ensemble, len(batch)), progress.since)
+    steps = steps_in_leg(ensemble, len(batch))
+    legs = _legs(ensemble, stepper.points, steps, progress.since(batch))
     done = 0
 
     def state() -> State:

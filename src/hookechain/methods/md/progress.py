@@ -13,7 +13,9 @@ State = dict[str, Any]
 class Progress:
     """This one keeps nothing. A batch is named by its realizations, and may run on any thread."""
 
-    since = 0  # the step from which an earlier run is extended
+    def since(self, batch: range) -> int:
+        """The step from which this batch of an earlier run is extended."""
+        return 0
 
     def sums(self) -> tuple[Moments | None, int]:
         """Those of the first batches, and how many these are."""

@@ -39,19 +39,33 @@ def points_to_record(ensemble: Ensemble, with_map: bool) -> Points:
     return points
 
 
-def batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Iterator[range]:
-    size = min(256, BATCH_VALUES // max(ensemble.records, ensemble.kicks))
-    if not isinstance(engine, Superposition):
-        size = min(size, 64, _BATCH_PARTICLE_STEPS // max(ensemble.particle_steps, 1))
-    # The plain stepper takes one realization at a time, and has no vectors to fill.
-    is_plain = isinstance(engine, Stepper) and not engine.tuned
-    alignment, widest = (1, 1) if is_plain else (ALIGNMENT, _WIDEST)
-    size = max(size // widest, 1) * widest
-    if ensemble.keep_state:  # an extended run must have the same batches
-        size = widest
+def _cut(realizations: range, size: int, alignment: int) -> Iterator[range]:
     first = realizations.start - realizations.start % alignment
     stop = realizations.stop + -realizations.stop % alignment
     return (range(start, min(start + size, stop)) for start in range(first, stop, size))
+
+
+def batches_to_keep(realizations: range, tuned: bool) -> Iterator[range]:
+    """The smallest that there can be, so that no later time changes them."""
+    return _cut(realizations, _WIDEST, ALIGNMENT) if tuned else _cut(realizations, 1, 1)
+
+
+def stop_of_full_batches(realizations: range, tuned: bool) -> int:
+    """Up to here, a shard with more realizations would have the same batches to keep."""
+    surplus = (realizations.stop - next(batches_to_keep(realizations, tuned)).start) % _WIDEST
+    return realizations.stop - surplus if tuned else realizations.stop
+
+
+def batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Iterator[range]:
+    # The plain stepper takes one realization at a time, and has no vectors to fill.
+    is_plain = isinstance(engine, Stepper) and not engine.tuned
+    if ensemble.keep_state:
+        return batches_to_keep(realizations, not is_plain)
+    size = min(256, BATCH_VALUES // max(ensemble.records, ensemble.kicks))
+    if not isinstance(engine, Superposition):
+        size = min(size, 64, _BATCH_PARTICLE_STEPS // max(ensemble.particle_steps, 1))
+    alignment, widest = (1, 1) if is_plain else (ALIGNMENT, _WIDEST)
+    return _cut(realizations, max(size // widest, 1) * widest, alignment)
 
 
 @only_words
