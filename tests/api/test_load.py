@@ -4,10 +4,12 @@ import os
 import shutil
 import warnings
 
+import pandas as pd
 import pytest
 from stored_tables import run
 
 import hookechain as hc
+from hookechain.analysis import sweeps
 from hookechain.api import stored as api
 from hookechain.store import parquet
 
@@ -89,3 +91,23 @@ def test_results_may_be_under_the_home_folder(tmp_path, monkeypatch):
     parquet.write(tmp_path / "work/claims.parquet", {"id": [7]}, {})
     assert len(api.load("mine", "~/work")["exact"]) == 60
     assert api.load_claims("~/work").id.tolist() == [7]
+
+
+def test_a_swept_keys_column_holds_the_values_that_were_used(tmp_path):
+    seeds = [1760000000000000001, 1760000000000000002]
+    cases = [{"chain.mass.uniform": [0.5, 1.5], "chain.mass.seed": seed} for seed in seeds]
+    run(tmp_path, EXACT, sweep=[*cases, {"chain.friction": 0.1}])
+    table = hc.load("mine", tmp_path)["exact"]
+    assert table["chain.mass.seed"].dropna().unique().tolist() == seeds
+    assert table.groupby("chain.friction").size().to_dict() == {0: 120, 0.1: 60}
+    assert len(sweeps.split(table)) == 3
+    assert table.copy().attrs["settings"]["cases"] is table.attrs["settings"]["cases"]
+
+
+def test_a_long_list_that_all_cases_share_is_stored_once():
+    cases = [{"settings": {"mass": [1.5] * 5000, "seed": seed}} for seed in range(20)]
+    table = pd.DataFrame()
+    table.attrs = sweeps.packed_metadata(cases)
+    assert len(str(table.attrs)) < 2 * len(str(cases[0]))
+    table.attrs["settings"] = {"cases": [{"name": seed} for seed in range(20)]}
+    assert list(sweeps.metadata_of_cases(table).values()) == cases

@@ -101,10 +101,10 @@ def test_single_precision_has_its_own_rounding():
 @pytest.mark.parametrize(
     "series", [TABLE["temperature"], TABLE[1:]["temperature"], pd.Series([0, 1, 0])]
 )
-def test_row_numbers_that_are_read_as_positions_get_a_warning(series):
-    with pytest.warns(hc.InputWarning, match="may be row numbers") as caught:
-        start = hc.exact(CHAIN, series, 0)
-    assert caught[0].filename == __file__
+def test_an_index_that_may_be_row_numbers_is_refused(series):
+    with pytest.raises(hc.InputError, match="only row numbers"):
+        hc.exact(CHAIN, series, 0)
+    start = hc.exact(CHAIN, series.rename_axis("position"), 0)
     assert start.site[start.temperature > 0.5].tolist() == [1]
 
 

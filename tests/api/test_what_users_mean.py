@@ -2,14 +2,18 @@
 
 import io
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
 from project import plan
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import hookechain as hc
 from hookechain.analysis import sweeps
+from hookechain.analysis.sameness import differences
+from hookechain.model.problem import Problem
 
 PLAIN = hc.Chain(particles=60)
 
@@ -56,9 +60,9 @@ def test_a_sine_that_does_not_suit_its_ring(wavelength, text):
 @pytest.mark.parametrize("method", [hc.exact, hc.continuum, hc.corrected, hc.molecular_dynamics])
 def test_every_warning_is_in_attrs_and_points_to_the_call(method):
     with pytest.warns(hc.InputWarning) as caught:
-        found = method(PLAIN, pd.Series([0.0, 1, 1, 0]), 70)
+        found = method(PLAIN, hc.Gaussian(center=PLAIN.size - 5, sigma=4), 70)
     assert found.attrs["warnings"] == [str(each.message) for each in caught]
-    assert "row numbers" in found.attrs["warnings"][0]
+    assert "is cut at the far end" in found.attrs["warnings"][0]
     assert "reaches the far end" in found.attrs["warnings"][1]
     assert {each.filename for each in caught} == {__file__}
 
@@ -73,3 +77,37 @@ def test_a_saved_pdf_has_no_type_3_font():
     hc.plot(hc.exact(PLAIN, hc.Step(width=20), 9)).savefig(stream := io.BytesIO(), format="pdf")
     assert b"/Type3" not in stream.getvalue()
     assert b"/FontFile2" in stream.getvalue()
+
+
+def test_the_distribution_of_velocities_is_physics_on_an_anharmonic_chain():
+    def differ(beta):
+        keys = {
+            "chain": {"particles": 9, "beta": beta},
+            "profile": hc.Step(width=3),
+            "snapshots": 1,
+        }
+        return differences(Problem(**keys), Problem(**keys, velocities={"distribution": "normal"}))
+
+    assert (differ(0), differ(1)) == ([], ["velocities.distribution"])
+
+
+def test_a_chain_that_is_still_cold_is_compared_without_dividing_by_zero():
+    keys = {"chain": hc.Chain(particles=12), "source": hc.Step(width=3), "snapshots": 0}
+    with pytest.warns(hc.InputWarning, match="too blunt"):
+        found = hc.compare(hc.exact(**keys), hc.molecular_dynamics(**keys, realizations=8))
+    assert found.value.notna().all()
+
+
+def test_calls_from_a_thread_pool_leave_the_process_as_it_was():
+    def call(width):
+        chain = hc.Chain(particles=200)
+        return hc.molecular_dynamics(
+            chain, lambda x: x < width, 3, realizations=400, progress=False
+        )
+
+    with threadpool_limits(2, "blas"):
+        before = list(warnings.filters), warnings.showwarning, threadpool_info()
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(call, range(10, 30)))
+        assert (warnings.filters, warnings.showwarning) == before[:2]
+        assert all(each in threadpool_info() for each in before[2])

@@ -5,6 +5,8 @@ from project import ROOT, plan
 
 from hookechain import InputError, Rectangle
 from hookechain.config import cost
+from hookechain.config.config_files import load_config
+from hookechain.config.plan import Plan
 from hookechain.config.schema import Config, ExperimentConfig, OpenQuestions
 from hookechain.inputs.rows import Rows
 from hookechain.model.chain import Chain, End, Ends, Segment
@@ -27,7 +29,7 @@ def test_the_default_config_is_the_paper():
 
 
 def test_every_key_is_documented():
-    page = (ROOT / "docs" / "config.md").read_text()
+    page = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("config", "physics"))
     models = Config, ExperimentConfig, OpenQuestions, Chain, Segment, End, Ends, History, Velocities
     keys = {key for model in (*models, *SHAPES.values()) for key in model.model_fields}
     assert {key for key in keys if not re.search(rf"[`.{{ ]{key}[`:.]", page)} == set()
@@ -181,3 +183,17 @@ def test_a_mistake_stops_snakemake_without_a_traceback(project):
     assert "experiments.step.profile.width: should be greater than 0" in output
     assert "Traceback" not in output
     assert not (project.path / "results").exists()
+
+
+def test_a_name_may_look_like_a_number_but_not_like_the_page(tmp_path):
+    entry = "{chain: {particles: 9}, profile: {shape: point, site: 1}, snapshots: 1}"
+    assert plan(f"{{only: [2024], experiments: {{'2024': {entry}}}}}").names == ["2024"]
+    (tmp_path / "m.yaml").write_text(f"{{only: [1.50], experiments: {{1.50: {entry}}}}}")
+    assert Plan(load_config(tmp_path / "m.yaml", {})).names == ["1.50"]
+    with pytest.raises(InputError, match="name of the page"):
+        plan(f"experiments: {{Index.html: {entry}}}")
+
+
+def test_a_swept_path_of_very_many_parts_is_refused():
+    with pytest.raises(InputError, match="no key lies so deep"):
+        plan(step(f"sweep: {{? {'chain.' * 2000}beta : [1]}}"))

@@ -76,7 +76,7 @@ def test_an_endless_iterator_is_refused(monkeypatch):
 def test_the_forecast_of_a_history_at_a_wall_grows_as_its_length():
     def seconds(until):
         history = {"sites": 0, "until": until, "every": 1}
-        chain = {"particles": 100, "ends": "fixed"}
+        chain = {"particles": 10**7, "ends": "fixed"}
         problem = Problem(chain=chain, profile=hc.Step(width=20), history=history)
         return FORECASTS["corrected"](problem).seconds
 

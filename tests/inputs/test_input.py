@@ -66,7 +66,7 @@ def test_yaml_1_2_and_what_yaml_1_1_read_rightly(read):
         (MINE.replace("2, 8", "1:10"), "experiments.mine.snapshots.0: .* got '1:10'"),
         (MINE.replace("    snap", "\tsnap"), "my.yaml, line 7: not valid YAML: a tab"),
         (MINE.replace("60}", "60"), "my.yaml, line 6: not valid YAML: .* starts on line 5"),
-        ("a: &a [*a]", "contains itself"),
+        ("a: &a [*a]", "line 1: what starts here contains an alias of itself"),
         ("[1, 2]", "my.yaml should hold keys and values"),
     ],
 )

@@ -9,7 +9,7 @@ from cases import mangled
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hookechain import InputError, InputWarning, Table
+from hookechain import InputError, Table
 from hookechain.inputs.yaml_file import parse_yaml
 
 ROWS = ((10.0, 0.0), (12.5, 1.25), (40.0, 0.5))
@@ -161,8 +161,11 @@ def test_columns_settle_a_doubt_and_the_message_offers_them(read, case):
 
 def test_pandas_names_for_unnamed_columns_are_a_doubt(read):
     content = pd.DataFrame(ROWS).to_csv(index=False)
-    with pytest.warns(InputWarning, match=r"line 1: .*columns: \['0', '1'\]"):
-        assert read(content) == ((0, 1), *ROWS)
+    with pytest.raises(InputError, match=r"line 1: .*columns: \['0', '1'\]"):
+        read(content)
+    for rows in ((5, 2),), ((5, 1), (7, 3)), ((2, 4), (4, 0.5), (6, 0)):
+        found = read("0,1\n" + "".join(f"{x},{value}\n" for x, value in rows))
+        assert (found, "read as a row" in found.doubt) == (((0, 1), *rows), True)
     assert read(content, ["0", "1"]) == read(pd.DataFrame(ROWS).to_csv(), ["0", "1"]) == ROWS
     assert read(content, [1, 2]) == ((0, 1), *ROWS)
 

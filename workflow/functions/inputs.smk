@@ -93,9 +93,7 @@ def results_on_own_page(wildcards):
 
 
 def page_if_own(wildcards):
-    plan = this_run.plan
-    name_is_taken = "index.html" in map(str.lower, plan.names)
-    return ["results/experiments/index.html"] if plan.beyond_paper and not name_is_taken else []
+    return ["results/experiments/index.html"] if this_run.plan.beyond_paper else []
 
 
 def methods_of_experiments(names):

@@ -103,7 +103,8 @@ def compare(
         by_spread = _student_tail(count, np.abs(measured - reference) - floor, stderr, size)
         tail = 2 * np.minimum(tail, by_spread)
         count = _independent_samples(count, md)
-    z = (measured - reference) / np.hypot(stderr, floor)
+    spread = np.hypot(stderr, floor)
+    z = np.divide(measured - reference, spread, out=np.zeros(len(spread)), where=spread > 0)
     return Comparison(z, _score(tail), stderr > floor, count, integrator_error, rounding_error)
 
 

@@ -89,6 +89,10 @@ def differences(one: Problem, other: Problem, mirror: bool = True) -> list[str]:
     for name, values in _ALONG_CHAIN.items():
         if np.abs(values(one) - values(other)).max() > 1e-12 * np.abs(values(one)).max():
             found.append(name)
+    # Only a harmonic chain's means are the same for any distribution of the velocities.
+    draws_own = mirror and one.profile and not (one.chain.harmonic or one.thermal)
+    if draws_own and one.velocities.distribution != other.velocities.distribution:
+        found.append("velocities.distribution")
     if mirror and one.velocities.mirror != other.velocities.mirror:
         found.append("velocities.mirror")
     return found

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from hookechain.errors import InputError
 
-_CASES_KEY = "case_metadata"
+_CASES_KEY, _SHARED_KEY = "case_metadata", "shared_list"
+_LONG = 1000  # items of a list that is stored once, however many cases have it
 
 
 def is_sweep(table: pd.DataFrame) -> bool:
@@ -22,22 +22,38 @@ def swept_keys(table: pd.DataFrame) -> set[str]:
     return set(table.attrs["settings"]["cases"][0]["values"]) if is_sweep(table) else set()
 
 
+def _set_apart(value: Any, shared: dict[str, int]) -> Any:
+    """With each long list replaced by its number among the `shared` ones, which are JSON texts."""
+    if isinstance(value, dict):
+        return {key: _set_apart(each, shared) for key, each in value.items()}
+    if isinstance(value, list) and len(value) > _LONG:
+        return {_SHARED_KEY: shared.setdefault(json.dumps(value), len(shared))}
+    return value
+
+
 def packed_metadata(cases: list[dict[str, Any]]) -> dict[str, str]:
     """What a stacked table keeps of its cases' metadata. As text, pandas need not copy it."""
     keys = "settings", "energy_drift", "warnings", "kept_shards"
-    kept = [{key: case[key] for key in keys if key in case} for case in cases]
-    return {_CASES_KEY: json.dumps(kept, sort_keys=True)}
+    shared: dict[str, int] = {}
+    kept = [{key: _set_apart(case[key], shared) for key in keys if key in case} for case in cases]
+    packed = {_CASES_KEY: json.dumps(kept, sort_keys=True)}
+    return packed | {_SHARED_KEY: f"[{', '.join(shared)}]"} if shared else packed
 
 
 def metadata_of_cases(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
     """By each case's name. Empty if the table is of a release that did not keep it."""
     if _CASES_KEY not in table.attrs:
         return {}
+    shared = json.loads(table.attrs.get(_SHARED_KEY, "[]"))
+
+    def put_back(value: dict[str, Any]) -> Any:
+        return shared[value[_SHARED_KEY]] if _SHARED_KEY in value else value
+
     names = [case["name"] for case in table.attrs["settings"]["cases"]]
-    return dict(zip(names, json.loads(table.attrs[_CASES_KEY]), strict=True))
+    return dict(zip(names, json.loads(table.attrs[_CASES_KEY], object_hook=put_back), strict=True))
 
 
-def _column(key: str, cases: list[dict[str, Any]]) -> NDArray[Any]:
+def _column(key: str, cases: list[dict[str, Any]]) -> Any:
     """Numbers stay numbers, and a list of one stands for its item. Anything else is text."""
     values = [case[key] for case in cases]
     if key == "source.until":
@@ -46,6 +62,10 @@ def _column(key: str, cases: list[dict[str, Any]]) -> NDArray[Any]:
         values = [value[0] for value in values]
     if all(isinstance(value, int) for value in values) and max(values) >= 2**63:
         return np.array(values, dtype=np.uint64)  # seeds, which numpy would round to floats
+    given = [value for value in values if value is not None]
+    are_large = all(isinstance(value, int) for value in given) and max(given, default=0) > 2**53
+    if are_large and len(given) < len(values):
+        return pd.array(values, dtype="UInt64")
     if all(isinstance(value, int | float | None) for value in values):
         return np.array([np.nan if value is None else value for value in values])
     return np.array([v if isinstance(v, str) else json.dumps(v, sort_keys=True) for v in values])
@@ -56,7 +76,7 @@ def stacked(tables: list[pd.DataFrame], cases: list[dict[str, Any]]) -> pd.DataF
     rows = [len(table) for table in tables]
     whole = pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
     for key in cases[0]:
-        whole[key] = np.repeat(_column(key, cases), rows)
+        whole[key] = _column(key, cases).repeat(rows)
     found = Counter(text for table in tables for text in table.attrs.get("warnings", ()))
     warnings = [f"{text} ({count} of {len(cases)} cases)" for text, count in found.most_common(3)]
     if len(found) > len(warnings):

@@ -57,16 +57,11 @@ def _read_problem(arguments: Arguments) -> Problem:
     return validated(Problem, keys)
 
 
-def problem_for(method: str, arguments: Arguments) -> tuple[Problem, list[str]]:
-    """With the warnings that reading it gave."""
-    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
-        problem = _read_problem(arguments)
+def problem_for(method: str, arguments: Arguments) -> Problem:
+    problem = _read_problem(arguments)
     if obstacle := METHODS[method].obstacle(problem):
         raise InputError(f"{method} does not apply: {obstacle}")
-    for other in caught:
-        if other.category is not InputWarning:  # from a function of the user's
-            warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
-    return problem, [str(each.message) for each in caught if each.category is InputWarning]
+    return problem
 
 
 def frame_of(

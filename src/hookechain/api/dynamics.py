@@ -1,5 +1,8 @@
 """Molecular dynamics for notebooks: the mean over realizations, or each one by itself."""
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,14 +83,39 @@ def _threads(threads: int | None) -> int:
 
 
 def _checked(arguments: Arguments, limits: type[_Sampling]) -> _Run:
-    problem, warnings = problem_for("md", arguments)
+    problem = problem_for("md", arguments)
     size = validated(limits, {key: arguments[key] for key in limits.model_fields})
     ensemble = ensemble_with(
         problem, size.time_step, name=arguments["name"], seed=arguments["seed"]
     )
-    warnings += doubts.warnings(problem)
+    warnings = doubts.warnings(problem)
     warnings += warnings_of(ensemble, size.realizations)
     return _Run(ensemble, size.realizations, size.engine, _threads(arguments["threads"]), warnings)
+
+
+class _BlasLimit:
+    """BLAS's sums depend on its thread count. Calls may overlap, and the last one restores it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._calls = 0
+        self._limit: Any = None
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self._lock:
+            self._limit = self._limit if self._calls else threadpool_limits(1, "blas")
+            self._calls += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._calls -= 1
+                if not self._calls:
+                    self._limit.restore_original_limits()
+
+
+_one_blas_thread = _BlasLimit()
 
 
 def _bar(total: int, unit: str, shown: bool) -> Any:
@@ -130,7 +158,7 @@ def molecular_dynamics(
     direct = Direct(ensemble, points, ensemble.kicks if superposed else run.realizations)
     propagate: Propagate = direct
 
-    with threadpool_limits(1, "blas"):  # its sums depend on its own thread count
+    with _one_blas_thread():
         if superposed:
             kicks = len(heating.heated_particles(problem).site)
             with _bar(kicks, " kicks", progress) as bar:

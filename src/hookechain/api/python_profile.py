@@ -1,6 +1,5 @@
 """Read a profile as Python users have it: an array, a function, a data frame or a series."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -8,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hookechain.errors import InputError, InputWarning
+from hookechain.errors import InputError
 from hookechain.inputs.rows import ROUNDING, Rows
 from hookechain.inputs.table_file import rows_of
 from hookechain.inputs.table_layout import find_layout, plain_name
-from hookechain.inputs.table_lines import Line, lines_of_columns
+from hookechain.inputs.table_lines import Line, lines_of_columns, with_index
 from hookechain.model import Floats
 from hookechain.model.chain import Chain
 from hookechain.model.profile import Profile, Table
@@ -36,8 +35,7 @@ def read_profile(chain: Chain, profile: Any, key: str = "profile") -> Any:
         if isinstance(profile, pd.DataFrame):
             return Table(rows=_rows_of_frame(profile, quantity))
         if isinstance(profile, pd.Series) and not _is_by_particle(profile, chain):
-            if doubt := _doubt_about_index(profile):
-                warnings.warn(f"{key}: {doubt}", InputWarning, stacklevel=2)
+            _refuse_row_numbers(profile)
             return Table(rows=_rows_of_series(profile, quantity))
         values = _sampled(profile, x) if callable(profile) else profile
         return Table(rows=np.c_[x, _checked(values, x, quantity)].tolist())
@@ -46,12 +44,6 @@ def read_profile(chain: Chain, profile: Any, key: str = "profile") -> Any:
 
 
 # Frames and series
-
-
-def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
-    """A named index is one more column, unless it repeats a column."""
-    levels = [name for name in frame.index.names if name is not None and name not in frame]
-    return frame.reset_index(levels) if levels else frame
 
 
 def _chosen_columns(names: list[str], quantity: str) -> tuple[str, str] | None:
@@ -69,7 +61,7 @@ def _cells(column: pd.Series) -> list[Any]:
 
 def _rows_of_frame(frame: pd.DataFrame, quantity: str, source: str = "the frame") -> Rows:
     """By the code that reads files, so that the same table is the same heat."""
-    table = _with_index(frame)
+    table = with_index(frame)
     names = [" ".join(str(name).split()) for name in table.columns]
     chosen = _chosen_columns(names, quantity)
     if not chosen and len(names) != 2:
@@ -102,17 +94,15 @@ def _is_by_particle(series: pd.Series, chain: Chain) -> bool:
     return bool(series.index.equals(pd.RangeIndex(chain.size)))
 
 
-def _doubt_about_index(series: pd.Series) -> str | None:
+def _refuse_row_numbers(series: pd.Series) -> None:
     """A column that is taken out of a frame keeps the frame's row numbers as its index."""
     index = series.index
-    if index.name is not None or index.dtype.kind != "i":
-        return None
-    if series.name is None and not index.equals(pd.RangeIndex(len(index))):
-        return None
-    return (
-        f"the series' index, {index.min()} to {index.max()}, is read as its positions, but it may "
-        "be row numbers. Pass the whole frame, or name the index: series.rename_axis('position')"
-    )
+    is_column = series.name is not None or index.equals(pd.RangeIndex(len(index)))
+    if index.name is None and index.dtype.kind == "i" and is_column:
+        raise InputError(
+            f"the series' index, {index.min()} to {index.max()}, may be its positions or only row "
+            "numbers. Pass the whole frame, or name the index: series.rename_axis('position')"
+        )
 
 
 def _rows_of_series(series: pd.Series, quantity: str) -> Rows:

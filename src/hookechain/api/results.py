@@ -81,7 +81,9 @@ def _table_rows(data: spec.Settings, key: str, given: Iterable[pd.DataFrame]) ->
         if method_of(table) == "initial":
             heat = table[table["site"] >= 0] if theirs[key]["mirrored"] else table
             heights = (heat[column] / theirs[key][column]).tolist()
-            return Rows(zip(heat["site"].astype(float).tolist(), heights, strict=True))
+            return Rows(
+                zip((heat["site"] * theirs[key].get("spacing", 1.0)).tolist(), heights, strict=True)
+            )
     return None
 
 

@@ -24,10 +24,10 @@ from hookechain.model.times import Average, History
 
 
 def _solved(method: str, arguments: Arguments) -> pd.DataFrame:
-    problem, on_reading = problem_for(method, arguments)
+    problem = problem_for(method, arguments)
     solution = SOLUTIONS[method]
     columns, facts = solution.solve(problem)
-    warnings = on_reading + facts["warnings"] + solution.notes(problem)
+    warnings = facts["warnings"] + solution.notes(problem)
     warn(warnings, depth=2)
     frame = frame_of(method, problem, columns)
     frame.attrs.update(facts, warnings=warnings)

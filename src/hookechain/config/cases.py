@@ -21,6 +21,10 @@ from hookechain.store.spec import encode_problem
 
 # {chain.beta} in a stream stands for that value, and {chain.beta:g} for its short form.
 _PLACEHOLDER = re.compile(r"{(?P<path>[\w.]+)(?P<short>:g)?}")
+# What these keys are where they are left out. A NaN in their place would drop out of a groupby.
+_DEFAULTS: dict[str, Any] = {"start": "pulse", "chain.repeat": 1}
+_DEFAULTS |= dict.fromkeys(("chain.friction", "chain.foundation", "chain.alpha"), 0.0)
+_OF_ONE_MATERIAL = {"chain.mass": 1.0, "chain.stiffness": 1.0}
 
 
 class _Values:
@@ -58,8 +62,9 @@ class _Values:
             return asked  # a named end, of which a part is swept in a column of its own
         if value is None and path == "source.until" and self._case.entry.source:
             return "inf"  # JSON has no infinity, and a NaN would drop out of a groupby
-        if value is None and path == "start":
-            return "pulse"
+        has_no_segments = not self._case.entry.chain.segments
+        if value is None and path in _DEFAULTS | (_OF_ONE_MATERIAL if has_no_segments else {}):
+            return (_DEFAULTS | _OF_ONE_MATERIAL)[path]
         if value is None and path.startswith("chain.ends.") and not self._case.entry.chain.ring:
             left, right = (wall.model_dump() for wall in self._case.entry.chain.walls)
             return value_at({"chain": {"ends": {"left": left, "right": right}}}, path)

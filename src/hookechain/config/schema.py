@@ -59,7 +59,7 @@ def in_case(values: dict[str, Any], key: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        case = ", ".join(f"{path} = {value!s:.40}" for path, value in values.items())
+        case = ", ".join(f"{path:.80} = {value!s:.40}" for path, value in values.items())
         raise InputError(f"in the case {case}: {error}", f"{key}.sweep") from None
 
 
@@ -128,7 +128,7 @@ class Config(Value):
     checkpoint_minutes: Real = Field(default=10, gt=0, le=1e6)
     max_runtime: Whole = Field(default=1440, ge=1, le=10**6)
     keep_shards: bool = False
-    only: Annotated[tuple[str, ...], ONE_OR_MANY] = ()
+    only: Annotated[tuple[Annotated[str, Field(coerce_numbers_to_str=True)], ...], ONE_OR_MANY] = ()
     experiments: dict[str, Entry] = Field(default_factory=dict)
     open_questions: OpenQuestions = OpenQuestions()
 
@@ -149,6 +149,8 @@ class Config(Value):
                 )
             if name.lower().startswith(STUDY_PREFIX):
                 raise InputError(f"names that start with '{STUDY_PREFIX}' are reserved", name)
+            if name.lower() == "index.html":
+                raise InputError("this is the name of the page on your experiments", name)
             if (twin := folders.setdefault(name.lower(), name)) != name:
                 raise InputError(f"shares a folder with '{twin}' where case is ignored", name)
         return experiments

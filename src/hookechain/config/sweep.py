@@ -13,6 +13,7 @@ from hookechain.model.chain import Chain
 from hookechain.model.value import flattened, validated
 
 MAX_CASES = 5000
+_DEEPEST = 12
 _SIDES = ("left", "right")
 
 
@@ -50,6 +51,8 @@ def entry_of_case(base: dict[str, Any], values: dict[str, Any]) -> dict[str, Any
     """The experiment's keys, with those of one case set."""
     changes = []
     for path, value in values.items():
+        if path.count(".") > _DEEPEST:
+            raise InputError("no key lies so deep", f"{path:.40}…")
         whole_end = path.rpartition(".")[2] in ("ends", *_SIDES)
         changes += [(path, value)] if whole_end else _single_changes(path, value)
     entry = base

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from functools import cached_property
 from itertools import chain, pairwise
 
+import numpy as np
+
 from hookechain.errors import InputError
 
 Row = tuple[float, float]
@@ -20,11 +22,21 @@ def _heated_between(start: Row, stop: Row) -> range:
     return range(first, last + 1) if start[1] or stop[1] else range(0)
 
 
+def _on_particles(rows: list[Row]) -> list[Row]:
+    """An outermost row that misses a particle by rounding would leave that particle cold."""
+    for end, outwards in (0, -1), (-1, 1):
+        x, value = rows[end]
+        if 0 < outwards * (round(x) - x) <= min(2e-7 * max(abs(x), 1), 1e-4):
+            rows[end] = round(x) + 0.0, value
+    return rows
+
+
 class Rows(tuple[Row, ...]):
     """(position, temperature) pairs, sorted by position."""
 
     quantity = ""  # what they were checked as: "temperature", or a source's "power"
     path = ""  # of the file that they were read from
+    doubt = ""  # about how that was read
 
     @classmethod
     def checked(
@@ -54,7 +66,7 @@ class Rows(tuple[Row, ...]):
             raise InputError(f"{source}, {unit} {number}: {fault}")
         if len(seen) < 2:
             raise InputError(f"{source}: a table needs two positions or more, found {len(seen)}")
-        checked = cls(sorted((x + 0.0, value + 0.0) for x, (_, value) in seen.items()))
+        checked = cls(_on_particles(sorted((x + 0.0, v + 0.0) for x, (_, v) in seen.items())))
         checked.quantity = quantity
         return checked
 
@@ -62,6 +74,20 @@ class Rows(tuple[Row, ...]):
     def unpacked(cls, data: bytes) -> "Rows":
         numbers = array("d", data)
         return cls(zip(numbers[::2], numbers[1::2], strict=True))
+
+    def over(self, spacing: float) -> "Rows":
+        """With the positions counted in particles that are so far apart."""
+        scaled = ((number, x / spacing, value) for number, (x, value) in enumerate(self, 1))
+        return Rows.checked(scaled, "the table over its spacing", "row", self.quantity)
+
+    @cached_property
+    def share_on_particles(self) -> float:
+        """The heat that the particles get, over the area under the table."""
+        x, heights = np.array(self).T
+        first, last = np.ceil(x[:-1]), np.ceil(x[1:]) - 1
+        counts = np.maximum(last - first + 1, 0)
+        heat = counts @ np.interp((first + last) / 2, x, heights) + heights[-1] * (x[-1] % 1 == 0)
+        return float(heat / (np.trapezoid(heights, x) or 1.0))
 
     @cached_property
     def packed(self) -> bytes:

@@ -3,46 +3,90 @@
 The stages: bytes → lines (table_lines) → layout (table_layout) → cells → numbers → checked rows.
 """
 
+import os
 import re
-import warnings
 from functools import lru_cache
+from itertools import groupby, pairwise
 
-from hookechain.errors import InputError, InputWarning
+from hookechain.errors import InputError
 from hookechain.inputs.rows import Rows
-from hookechain.inputs.table_layout import Columns, Layout, find_layout
+from hookechain.inputs.table_layout import Columns, Layout, find_layout, plain_name
 from hookechain.inputs.table_lines import NUMBER, Line, lines_of
 from hookechain.inputs.text import read_bytes
 
 COLUMNS = ("position", "temperature")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
+Numbers = tuple[int, float, float]
 Cells = tuple[int, str, str]  # a line's number, position and temperature
 
 
 def read_table(file: str, columns: Columns | None = None, quantity: str = "temperature") -> Rows:
     """The file's (position, temperature) rows, or a source's with the power, sorted by position."""
-    rows, warning = _parsed(read_bytes(file), file, columns, quantity)
-    if warning:
-        warnings.warn(warning, InputWarning, stacklevel=2)
-    return rows
+    return _parsed(read_bytes(file), file, columns, quantity)
 
 
-@lru_cache(maxsize=2)  # the cases of a sweep share their table
-def _parsed(data: bytes, file: str, columns: Columns | None, quantity: str) -> tuple[Rows, str]:
+@lru_cache(maxsize=64)  # the cases of a sweep share their tables
+def _parsed(data: bytes, file: str, columns: Columns | None, quantity: str) -> Rows:
     layout = find_layout(lines_of(data, file), columns, file, quantity)
-    if layout.picked[0] == layout.picked[1]:
-        raise InputError(f"{file}: position and {quantity} cannot be the same column")
     rows = rows_of(layout, file, "line", quantity)
-    rows.path = file
-    return rows, layout.warning
+    rows.path, rows.doubt = file, layout.doubt.replace(file, os.path.basename(file), 1)
+    return rows
 
 
 def rows_of(layout: Layout, source: str, unit: str, quantity: str = "temperature") -> Rows:
     """The checked numbers. A message names the `source`, and counts its lines or rows in `unit`."""
-    cells = [_cells(line, layout, source, unit, quantity) for line in layout.rows]
+    return Rows.checked(numbers_of(layout, source, unit, quantity), source, unit, quantity)
+
+
+def numbers_of(layout: Layout, source: str, unit: str, quantity: str) -> list[Numbers]:
+    if layout.picked[0] == layout.picked[1]:
+        raise InputError(f"{source}: position and {quantity} cannot be the same column")
+    lines = [line for line in layout.rows if not _has_no_value(line, layout)]
+    cells = [_cells(line, layout, source, unit, quantity) for line in lines]
     _check_decimal_mark(cells, source, unit)
-    rows = ((number, _number(x), _number(value)) for number, x, value in cells)
-    return Rows.checked(rows, source, unit, quantity)
+    rows = [(number, _number(x), _number(value)) for number, x, value in cells]
+    _check_one_block(rows, layout, source, unit)
+    return rows
+
+
+def _column(layout: Layout, *names: str) -> int | None:
+    """Another column than the two that are picked."""
+    found = (index for index, name in enumerate(layout.names) if plain_name(name) in names)
+    return next((index for index in found if index not in layout.picked), None)
+
+
+def _cell(line: Line, layout: Layout, index: int) -> str:
+    return "".join(line.cells(layout.separator)[index : index + 1])
+
+
+def _has_no_value(line: Line, layout: Layout) -> bool:
+    """A row of a longer curve beside ours, or a bin in which LAMMPS has counted no particle."""
+    if layout.width <= 2:
+        return False
+    if not any(_cell(line, layout, index) for index in layout.picked):
+        return max(layout.picked) < layout.width
+    count = _column(layout, "ncount")
+    return count is not None and _cell(line, layout, count) == "0"
+
+
+def _check_one_block(rows: list[Numbers], layout: Layout, source: str, unit: str) -> None:
+    """A block ends at a line that is no row, or with its time. Two must not cover one place."""
+    clock = _column(layout, "time", "step", "timestep", "frame")
+    blocks: list[list[Numbers]] = []
+    marks = {}
+    for index, line in enumerate(layout.rows):
+        marks[line.number] = line.number - index, clock is None or _cell(line, layout, clock)
+    for _, together in groupby(rows, key=lambda row: marks[row[0]]):
+        if len(block := list(together)) > 1:
+            blocks.append(block)
+    spans = sorted((min(x for _, x, _ in b), max(x for _, x, _ in b), b[0][0]) for b in blocks)
+    for (_, stop, one), (start, _, other) in pairwise(spans):
+        if start < stop:
+            raise InputError(
+                f"{source}, {unit} {max(one, other)}: a second block starts here, over the same "
+                "positions. Of several time blocks, keep the one to use"
+            )
 
 
 def _cells(line: Line, layout: Layout, source: str, unit: str, quantity: str) -> Cells:

@@ -1,12 +1,15 @@
 """The second stage of reading a table: which lines are rows, and which columns are ours.
 
-A header that names both columns decides. With none there must be two columns, position first, and
-nothing above them that suggests otherwise. Every doubt is an error that offers `columns`.
+A header decides if it names both columns, fits the rows and is no title. With none there must be
+two columns, position first, and nothing above them that suggests otherwise. Every doubt is an error
+that offers `columns`.
 """
 
 import json
 import re
 from typing import NamedTuple
+
+import numpy as np
 
 from hookechain.errors import InputError
 from hookechain.inputs.table_lines import NUMBER, SEPARATORS, Line
@@ -19,6 +22,24 @@ _KNOWN: dict[str, tuple[Columns, ...]] = {
 _POSITION = re.compile(r"(x|z|r|n|site|pos[a-z]*|coord[a-z]*|dist[a-z]*)(?![a-z])", re.I)
 _TEMPERATURE = re.compile(r"([cv]_)?(t|kt|temp[a-z]*)(?![a-z])", re.I)
 _STARTS_AS_ROW = re.compile(r"[\s\"',;]*[+-]?[.,]?\d[\d.,eEdD+-]*([\s\"',;]|$)")
+_ROWS_TO_FIT = 1000
+# A line whose names are apart by spaces is a sentence if it has one of these between them.
+_PROSE = {
+    "against",
+    "along",
+    "and",
+    "as",
+    "at",
+    "by",
+    "each",
+    "for",
+    "from",
+    "in",
+    "of",
+    "on",
+    "or",
+}
+_PROSE |= {"over", "per", "the", "to", "versus", "vs", "vs.", "with", "&", "/", "-", "+"}
 _VALUE = re.compile(r"[+-]?[.,]?\d|(nan|inf|n/?a)$|#", re.I)
 
 
@@ -28,7 +49,8 @@ class Layout(NamedTuple):
     picked: tuple[int, int]  # the position's column and the temperature's, from 0
     width: int
     offer: str = ""  # how to settle a doubt
-    warning: str = ""
+    names: tuple[str, ...] = ()  # of all the columns, if they are known
+    doubt: str = ""  # that is too small for a refusal
 
 
 def plain_name(name: str) -> str:
@@ -73,9 +95,14 @@ def _rows(lines: list[Line], above: list[Line], file: str) -> list[Line]:
     return rows[1:]
 
 
+def _is_title(names: list[str]) -> bool:
+    words = (word for name in names for word in name.casefold().split()[:1])
+    return any(word in _PROSE for word in words)
+
+
 def _names_above(above: list[Line], width: int) -> list[str]:
     splits = (line.cells(separator) for line in reversed(above) for separator in SEPARATORS)
-    return next((names for names in splits if _width(names) == width), [])
+    return next((names for names in splits if _width(names) == width and not _is_title(names)), [])
 
 
 def _offer(names: list[str], quantity: str) -> str:
@@ -97,7 +124,7 @@ def _header(line: Line, choices: tuple[Columns, ...]) -> tuple[str, list[str], C
         if all(plain_name(column) in text for column in choice if isinstance(column, str)):
             for separator in SEPARATORS:
                 names = line.cells(separator)
-                if all(_matches(column, names) for column in choice):
+                if all(_matches(column, names) for column in choice) and not _is_title(names):
                     return separator, names, choice
     return None
 
@@ -133,7 +160,7 @@ def _by_header(
         separator = _separator(rows)
     if choices in _KNOWN.values() and len(names) > 2 and rows:
         fits = len(rows[0].cells(_separator(rows))) >= len(names)
-        if not fits and ("site" in choice or (header.comment and place < hot)):
+        if not fits and ("site" in choice or header.comment):
             return None  # prose that happens to have the words
     for line in lines[:index]:
         if sum(bool(NUMBER.fullmatch(c)) for c in line.cells(separator)) == len(names) and (
@@ -149,7 +176,14 @@ def _by_header(
         raise InputError(f"{where}: there are no rows under the header")
     shift = _has_row_names(rows, separator, _width(names))
     picked = place[0] + shift, hot[0] + shift
-    return Layout(rows, separator, picked, _width(names) + shift, _offer([], quantity))
+    widest = max(len(row.cells(separator)) for row in rows[:_ROWS_TO_FIT])
+    if max(picked) < widest < _width(names) and not (widest == 2 and all(names[:2])):
+        raise InputError(
+            f"{where}: the header has {_width(names)} columns, and the rows have {widest}. "
+            f"{_offer([], quantity)}"
+        )
+    all_names = ("",) * shift + tuple(names)
+    return Layout(rows, separator, picked, _width(names) + shift, _offer([], quantity), all_names)
 
 
 def _doubt(line: Line, title: bool, separator: str) -> bool:
@@ -160,15 +194,35 @@ def _doubt(line: Line, title: bool, separator: str) -> bool:
     if values or (_POSITION.match(first) and _TEMPERATURE.match(second)):
         return False
     units = re.match(r"\W*\w+\s*[(\[].*[)\]]\W*\w+\s*[(\[]", line.text)
-    if _TEMPERATURE.match(first) and (_POSITION.match(second) or units):
+    if _POSITION.match(second) or (_TEMPERATURE.match(first) and (units or first == "T")):
         return True
-    if plain_name(second).startswith("pos") or re.match(
-        r'@\s*xaxis\s+label\s+"temp', line.text, re.I
-    ):
+    if re.match(r'@\s*xaxis\s+label\s+"temp|[^@]*?\btemp.*\bposition', line.text, re.I):
         return True
     # Two words may be a title, or other names for the columns in an unknown order.
     cells = sum(map(bool, line.cells(separator))) if title else 0
     return cells == 2 or (cells > 2 and separator != " ")
+
+
+def _is_pandas_header(first: list[str], above: list[Line]) -> bool:
+    """Whether the first row could be the names that pandas gives to unnamed columns."""
+    return len(first) > 1 and first == [str(n) for n in range(len(first))] and not above
+
+
+def _continues_into(rows: list[list[str]]) -> bool:
+    """Whether the other rows show that a first row `0,1` is one of them.
+
+    They do if they are too few for a table, go on at its height, or keep its spacing. They do not
+    if they write whole numbers as 2.0.
+    """
+    cells = [cell.replace(",", ".") for row in rows[1:] for cell in row[:2]]
+    if any(cell.endswith(".0") for cell in cells):
+        return False
+    try:
+        x, heights = np.array(cells, dtype=float).reshape(-1, 2).T
+    except ValueError:  # the rows' own check will name the line
+        return True
+    steps = np.diff(x, prepend=0)
+    return len(x) < 2 or bool(x[0] > 0 and (heights[0] == 1 or np.allclose(steps, steps[0], 1e-3)))
 
 
 def _by_place(
@@ -193,10 +247,20 @@ def _by_place(
     separator = _separator(rows)
     first = rows[0].cells(separator)
     where = f"{file}, line {rows[0].number}"
+    names = _names_above(above, _width(first))
     if columns:
-        return Layout(rows, separator, (columns[0] - 1, columns[1] - 1), _width(first))
-    offer = _offer(_names_above(above, _width(first)), quantity)
-    if _width(first) > 2 and len(rows) == 2 and not _names_above(above, _width(first)):
+        picked = columns[0] - 1, columns[1] - 1
+        return Layout(rows, separator, picked, _width(first), names=tuple(names))
+    offer = _offer(names, quantity)
+    doubt = ""
+    if _is_pandas_header(first, above):
+        doubt = (
+            f"{where}: '0' and '1' may be a row, or pandas' names for unnamed columns. If they are "
+            "names, give columns: ['0', '1']; if a row, columns: [1, 2]"
+        )
+        if len(first) > 2 or not _continues_into([row.cells(separator) for row in rows]):
+            raise InputError(doubt)
+    if _width(first) > 2 and len(rows) == 2 and not names:
         raise InputError(
             f"{where}: more than 2 columns, in two rows: the table seems transposed. Write a row "
             f"for each position, as numpy.column_stack does. Is it not? {offer}"
@@ -208,11 +272,9 @@ def _by_place(
                 f"{file}, line {line.number}: {line.text.strip()!r:.60} does not name the columns "
                 f"'position' and '{quantity}'. {offer}"
             )
-    warning = (
-        f"{where}: '0' and '1' are read as a row, but may be pandas' names for unnamed columns. "
-        "If they are names, give columns: ['0', '1']; if a row, columns: [1, 2]"
+    return Layout(
+        rows, separator, (0, 1), 2, offer, doubt=doubt and f"{doubt}. It is read as a row"
     )
-    return Layout(rows, separator, (0, 1), 2, offer, warning * (first == ["0", "1"] and not above))
 
 
 def find_layout(

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
@@ -16,9 +15,11 @@ from hookechain.inputs.text import decoded
 MAX_ROWS = 5_000_000
 SEPARATORS = ("\t", ";", ",", " ")
 # Fortran writes 1.0D+01, and leaves the letter out of 1.0-100.
-NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?|[+-]?\d?\.\d+[+-]\d{3}", re.ASCII)
+NUMBER = re.compile(
+    r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([eEdD][+-]?\d+)?|[+-]?\d?\.\d++[+-]\d{3}", re.ASCII
+)
 _SPREADSHEET_ERROR = re.compile(r'#(N/[AD]|NV|[A-Z/0]+[!?]|#{3,})"?[,;\s]+"?[\d.]')
-_UNIT = re.compile(r"\s+(\([^)]*\)|\[[^]]*\])")
+_UNIT = re.compile(r"(?<!\s)\s++(\([^()]*\)|\[[^][]*\])")
 
 
 class Line(NamedTuple):
@@ -64,20 +65,42 @@ def _parquet(stream: io.BytesIO) -> Iterator[Iterable[Any]]:
     import pyarrow.parquet as pq
 
     file = pq.ParquetFile(stream)
-    names = [name for name in file.schema_arrow.names if not name.startswith("__index_level")]
-    yield _named(names)
-    for batch in file.iter_batches(columns=names, use_threads=False):
-        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
+    if file.metadata.num_rows > MAX_ROWS:
+        raise InputError(f"it has more than the limit of {MAX_ROWS:,} rows")
+    frame = with_index(file.read(use_threads=False).to_pandas(use_threads=False))
+    yield _named(map(str, frame.columns))
+    yield from frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+
+
+def with_index(frame: Any) -> Any:
+    """A data frame's named index is one more column, unless it repeats a column."""
+    levels = [name for name in frame.index.names if name is not None and name not in frame]
+    return frame.reset_index(levels) if levels else frame
+
+
+def _refuse_uncomputed(written: Any, computed: Any) -> None:
+    """A program that only writes workbooks leaves each formula's result blank, or 0."""
+    written.reset_dimensions()
+    rows = zip(written.iter_rows(), computed.iter_rows(), strict=True)
+    pairs = (pair for both in islice(rows, MAX_ROWS) for pair in zip(*both, strict=True))
+    results = [result for cell, result in pairs if cell.data_type == "f"]
+    is_blank = any(each.value is None and each.data_type == "n" for each in results)
+    if is_blank or (results and all(each.value == 0 for each in results)):
+        raise InputError(
+            f"the formulas of the sheet {written.title!r} were never computed. Open it in a "
+            "spreadsheet program and save it, or write the numbers themselves"
+        )
 
 
 def _xlsx(stream: io.BytesIO) -> Iterator[Iterable[Any]]:
     import openpyxl
 
-    with warnings.catch_warnings(action="ignore"):  # about styles that it drops
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+    book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+    as_written = openpyxl.load_workbook(stream, read_only=True)
     filled = {}
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some programs write wrong ones
+        _refuse_uncomputed(as_written[sheet.title], sheet)
         rows = list(islice(sheet.iter_rows(values_only=True), MAX_ROWS + 1))
         if sum(any(isinstance(cell, int | float) for cell in row) for row in rows) > 1:
             filled[sheet.title] = rows

@@ -53,7 +53,7 @@ def _mirror_index(problem: Problem, sites: Ints) -> Ints:
 
 def table_columns(table: Table) -> Floats:
     """Its positions and its heights."""
-    return np.frombuffer(table.rows.packed).reshape(-1, 2).T
+    return np.frombuffer(table.scaled.packed).reshape(-1, 2).T
 
 
 def initial_temperature(problem: Problem) -> Floats:

@@ -24,7 +24,7 @@ from hookechain.inputs.rows import Rows
 from hookechain.inputs.table_file import read_table
 from hookechain.inputs.table_layout import Columns
 from hookechain.model import Floats, Ints
-from hookechain.model.value import Real, Value, Whole, suggestion
+from hookechain.model.value import Real, Value, Whole, remembered, suggestion
 
 # A Gaussian is zero beyond this many sigmas, where it has fallen to 3e-18 of its height.
 GAUSSIAN_CUT = 9.0
@@ -253,11 +253,13 @@ class Table(Profile):
     """Linear between (position, temperature) rows and zero outside. Give `file` or `rows`.
 
     `columns` picks the position and the temperature from a file, by name or by number from 1.
+    `spacing` is the distance between particles, in the table's own units of position.
     """
 
     shape: Literal["table"] = "table"
     file: str | None = None
     columns: Columns | None = None
+    spacing: Annotated[Real, Field(gt=0, le=1e30)] | None = None
     rows: Annotated[Rows, PlainValidator(lambda rows: rows), PlainSerializer(tuple)] = Rows()
 
     @model_validator(mode="before")
@@ -285,6 +287,28 @@ class Table(Profile):
         except InputError as error:
             raise InputError(error.message, "file" if rows is None else "rows") from None
 
+    @remembered
+    def scaled(self) -> Rows:
+        """Its rows, with the positions counted in particles."""
+        return self.rows.over(self.spacing) if self.spacing else self.rows
+
+    @only_words
+    def misfit(self, room: range, outside: str) -> InputError | None:
+        rows = self.scaled
+        span = rows[-1][0] - rows[0][0]
+        advice = "If its positions are not in particles, give their distance as `spacing`"
+        if span < 3 and len(rows) > 8:
+            fault = f"its {len(rows):,} rows lie within {span:.3g} times the particles' distance"
+            return InputError(f"{fault}. {advice}")
+        if self.heated() and rows.share_on_particles < 0.5:
+            fault = f"the particles would get only {rows.share_on_particles:.0%} of its heat"
+            return InputError(f"{fault}, since the rest lies between them. {advice}")
+        return super().misfit(room, outside)
+
+    @only_words
+    def surprise(self, room: range, ring: bool) -> str | None:
+        return self.rows.doubt or None
+
     @property
     def peak(self) -> float:
         return self.temperature * self.rows.hottest[1]
@@ -301,13 +325,13 @@ class Table(Profile):
         )
 
     def pieces(self) -> list[Piece]:
-        return [Piece(a, b, ta, tb) for (a, ta), (b, tb) in pairwise(self.rows) if ta or tb]
+        return [Piece(a, b, ta, tb) for (a, ta), (b, tb) in pairwise(self.scaled) if ta or tb]
 
     def heated(self) -> range:
-        return self.rows.heated
+        return self.scaled.heated
 
     def at(self, x: Floats | Ints) -> Floats:
-        positions, heights = np.frombuffer(self.rows.packed).reshape(-1, 2).T
+        positions, heights = np.frombuffer(self.scaled.packed).reshape(-1, 2).T
         return np.asarray(np.interp(x, positions, heights, left=0.0, right=0.0)).clip(min=0.0)
 
 

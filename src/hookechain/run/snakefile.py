@@ -5,7 +5,6 @@ import os
 import re
 import shlex
 import sys
-import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -14,7 +13,7 @@ from typing import Any
 from hookechain.config.config_files import CONFIGFILES, layered
 from hookechain.config.cost import Cost
 from hookechain.config.plan import Plan
-from hookechain.errors import InputError, InputWarning, RunError
+from hookechain.errors import InputError, RunError
 from hookechain.inputs.yaml_file import read_yaml
 from hookechain.jobs import client
 from hookechain.run import submission
@@ -32,13 +31,11 @@ ENVIRONMENT = ROOT / "envs" / "environment.yaml"
 def _read_plan(base: Path, files: list[Path], values: dict[str, Any]) -> Submission:
     """Lay the files over the base, and the values over those. Print what the user should know."""
     try:
-        with warnings.catch_warnings(record=True, action="always", category=InputWarning) as doubts:
-            layers = [read_yaml(file) for file in (base, *files)]
-            plan = Plan(layered([*layers, values], files))
+        layers = [read_yaml(file) for file in (base, *files)]
+        plan = Plan(layered([*layers, values], files))
     except InputError as error:
         return Submission(None, f"Error in the config:\n{error}")
-    notes = [f"Warning: {doubt.message}." for doubt in doubts] + plan.notes()
-    for note in dict.fromkeys(notes):
+    for note in dict.fromkeys(plan.notes()):
         print(note, file=sys.stderr)
     return Submission(plan)
 

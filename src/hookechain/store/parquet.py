@@ -20,7 +20,16 @@ FORMAT_VERSION = 1
 _KEY = b"hookechain"
 
 
+class _SharedList(list[Any]):
+    """pandas copies a frame's metadata at each step, and a sweep's list of cases can be long."""
+
+    def __deepcopy__(self, _: object) -> "_SharedList":
+        return self
+
+
 def _column(values: Any) -> pa.Array:
+    if str(getattr(values, "dtype", "")) == "UInt64":  # pandas' whole numbers with gaps
+        return pa.array(values)
     values = np.ascontiguousarray(values)
     if values.dtype.kind not in "iuf":
         return pa.array(values.tolist())
@@ -49,7 +58,12 @@ def _read(path: Path, columns: list[str] | None = None) -> tuple[pa.Table, dict[
     try:
         with path.open("rb") as stream:
             fingerprint = seal.of_table(stream, whole=columns is None)
-            file = pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
+            file = pq.ParquetFile(
+                stream,
+                page_checksum_verification=True,
+                pre_buffer=False,
+                thrift_string_size_limit=seal.LONGEST_METADATA,
+            )
             table = file.read(columns, use_threads=False)
         about = json.loads(table.schema.metadata[_KEY])
         if about.get("sealed") and not fingerprint:
@@ -83,5 +97,10 @@ def read_frame(path: Path) -> "pd.DataFrame":
     """A table, with its metadata in `.attrs`."""
     table, about = _read(path)
     frame: pd.DataFrame = table.to_pandas(use_threads=False)
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if column.type == pa.uint64() and column.null_count:  # as floats, seeds would lose digits
+            frame[name] = column.to_pandas(integer_object_nulls=True).astype("UInt64")
+    if "cases" in about.get("settings", ()):
+        about["settings"]["cases"] = _SharedList(about["settings"]["cases"])
     frame.attrs.update(about)
     return frame

@@ -18,6 +18,7 @@ from hookechain.errors import RunError
 _SEAL = re.compile(rb"hookechain-seal ([0-9a-f]{32}) ([0-9a-f]{8}) ([0-9a-f]{8})")
 _SUFFIXES = (".parquet", ".png", ".pdf", ".html", ".txt")
 _AFTER_METADATA = 8  # bytes: its length, and the format's mark
+LONGEST_METADATA = 2**31 - 1
 TABLE_KEY = b"hookechain.seal"
 
 
@@ -53,7 +54,7 @@ def removed(data: bytes, suffix: str) -> tuple[bytes, str | None]:
 
 def _footer(stream: BinaryIO) -> tuple[bytes, bytes]:
     """A Parquet file's bytes from its metadata to its end, and the seal in that metadata."""
-    metadata = pq.read_metadata(stream)
+    metadata = pq.ParquetFile(stream, thrift_string_size_limit=LONGEST_METADATA).metadata
     stream.seek(-metadata.serialized_size - _AFTER_METADATA, os.SEEK_END)
     return stream.read(), (metadata.metadata or {}).get(TABLE_KEY, b"")
 
