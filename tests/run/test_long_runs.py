@@ -95,6 +95,7 @@ def test_a_mistyped_time_costs_no_shard_state_or_checkpoint(project):
     configure(project, 1)
     project.run(MD, "--cores", "1")
     first = project.table("a", "md")
+    (project.path / MD).unlink()  # or else no job would need the shard again
     configure(project, 3)
     stop_at_a_checkpoint(project, signal.SIGINT)
     configure(project, 300)

@@ -33,7 +33,7 @@ def test_every_rule_says_all_that_it_does():
     rules = re.findall(r"^rule (\w+):\n((?:    .*\n)+)", text, re.M)
     assert len(rules) > 20
     for name, body in rules:
-        for line in "log:", "conda:", "mem_mb=", "runtime=", "script=", "settings=", "shell:":
+        for line in "log:", "conda:", "mem_mb=", "runtime=", "job=job_of(", "shell:":
             assert line in body, (name, line)
         assert ("check=checked()" in body) == ("output:" in body), name
     assert "lambda" not in text
@@ -95,7 +95,8 @@ def test_flags_override_the_default_profile(solved, tmp_path):
     printing = f'print("scheduler:", {shown}); workers.start()'
     hooks.write_text(hooks.read_text().replace("workers.start()", printing))
     assert project.planned(EXACT) == {}
-    flags = "--rerun-triggers", "code", "--scheduler", "ilp"
+    assert project.planned(EXACT, "--rerun-triggers", "code") == {}
+    flags = "--force", "--scheduler", "ilp"
     output = project.run(EXACT, "--cores", "1", *flags)
     assert jobs_in(output) == {("exact", "a"): 1}
     assert "scheduler: ilp" in output
