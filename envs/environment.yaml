@@ -28,6 +28,5 @@ dependencies:
       - snakemake==9.27.2
       - snakemake-executor-plugin-slurm==2.8.0
       - snakemake-executor-plugin-slurm-jobstep==0.6.1
-      - sympy==1.14.0
       - threadpoolctl==3.8.0
       - tqdm==4.70.2

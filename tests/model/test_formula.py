@@ -31,7 +31,8 @@ def problem_of(**chain):
         ("r^2 + * r", "cannot read", 6),
         ("r**2 + log(r)", "not finite at rest", 7),
         ("r**2 + sqrt(r)", "no finite force", 7),
-        ("r + 9**9**9", "a power may be 100 at most", 7),
+        ("r + 9**9**9", "not a finite, real number", 4),
+        ("r^2 + max(r)", "max takes two", 6),
         ("r + 1/0", "not a finite, real number", 4),
         ("r + (-1)**0.5", "not a finite, real number", 4),
         ("r.real", "'.' has no meaning", 1),
@@ -65,37 +66,10 @@ def test_other_mistakes(chain, message):
         problem_of(**chain)
 
 
-WORDS = [
-    *[
-        "r",
-        "c",
-        "g",
-        "pi",
-        "2",
-        "0",
-        ".5",
-        "1e9",
-        "1e-9",
-        "99",
-        "+",
-        "-",
-        "*",
-        "/",
-        "**",
-        "^",
-        "(",
-        ")",
-        "(",
-        ")",
-        "exp(",
-        "log(",
-        "sqrt(",
-        "abs(",
-        "cos(",
-        ",",
-    ]
-]
-TEXTS = st.lists(st.sampled_from([*WORDS, " ", "'", "lambda", "é", "\0"]), max_size=14).map("".join)
+WORDS = "r c g pi 2 0 .5 1e9 1e-9 99 + - * / ** ^ ( ) ( ) exp( log( sqrt( abs( cos( max( , ² ⁻ toda"
+TEXTS = st.lists(st.sampled_from([*WORDS.split(), " ", "'", "lambda", "é", "\0"]), max_size=14).map(
+    "".join
+)
 
 
 @given(TEXTS | st.text(max_size=20))
@@ -138,16 +112,17 @@ def test_a_pressure_is_warned_of():
 
 def test_a_name_is_its_formula():
     assert not differences(problem_of(bond="rotor"), problem_of(bond="c * (1 - cos(r))"))
+    assert not differences(problem_of(bond="rotor"), problem_of(bond="2*c*sin(r/2)^2"))
     assert differences(problem_of(bond="rotor"), problem_of(bond="toda")) == ["the bond's law"]
 
 
-def test_planning_loads_no_slow_library_unless_it_has_a_formula():
+def test_planning_loads_no_slow_library():
     program = "import sys; from hookechain.config.plan import Plan; "
     program += "from hookechain.config.schema import Config; "
-    entry = {"chain": {"particles": 9, "alpha": 1, "beta": 1, "mass": {"uniform": [1, 2]}}}
+    entry = {"chain": {"particles": 9, "bond": "toda", "mass": {"uniform": [1, 2]}}}
     entry |= {"profile": {"shape": "point", "site": 1}, "snapshots": 1}
     program += f"Plan(Config(experiments={{'a': {entry}}})).notes(); "
-    program += "slow = 'sympy numba matplotlib scipy.linalg scipy.special scipy.sparse'.split(); "
+    program += "slow = 'numba matplotlib scipy.linalg scipy.special scipy.sparse'.split(); "
     program += "sys.exit(any(name in sys.modules for name in slow))"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 

@@ -184,8 +184,6 @@ def test_a_cut_copy_of_a_table_is_renewed_and_never_read(project):
     ("keys", "expected"),
     [
         ({}, []),
-        ({"chain": {"particles": 40, "bond": "toda"}}, ["sympy"]),
-        ({"motion": {"velocity": "sin(n)"}}, ["sympy"]),
         ({"velocities": {"distribution": "normal"}}, ["scipy"]),
         ({"start": "thermal"}, ["scipy"]),
     ],
@@ -194,14 +192,14 @@ def test_a_problem_names_the_libraries_that_it_uses(keys, expected):
     assert recipe.libraries_of({"problem": spec.encode_problem(Problem(**TINY | keys))}) == expected
 
 
-def test_another_sympy_redoes_only_the_shards_with_a_formula(copy):
-    formula = "--config", "experiments={a: {chain: {beta: null, bond: toda}}}"
-    copy.run(*RUN, *formula)
-    record = copy.path / "src/sympy-99.0.dist-info"
+def test_another_scipy_redoes_only_the_shards_that_use_it(copy):
+    normal = "--config", "experiments={a: {velocities: {distribution: normal}}}"
+    copy.run(*RUN, *normal)
+    record = copy.path / "src/scipy-99.0.dist-info"
     record.mkdir()
-    (record / "METADATA").write_text("Metadata-Version: 2.1\nName: sympy\nVersion: 99.0\n")
-    planned = copy.planned(*TARGETS, *formula)
-    assert (planned["shard", "a"], {name for _, name in planned}) == (2, {"a"})
+    (record / "METADATA").write_text("Metadata-Version: 2.1\nName: scipy\nVersion: 99.0\n")
+    planned = copy.planned(*TARGETS, *normal)
+    assert (planned["shard", "a"], planned["shard", "b"]) == (2, 0)
 
 
 def test_a_report_of_stale_results_is_refused(copy):

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hookechain.model import Floats, Ints, grid, heating, lattice
+from hookechain.model.chain import Chain
+from hookechain.model.forces import ForceLaw
 from hookechain.model.grid import Points
 from hookechain.model.problem import Problem
 from hookechain.model.times import History
@@ -57,7 +59,6 @@ def _other_keys(problem: Problem) -> dict[str, Any]:
     keys = {
         f"chain.{key}": value for key, value in problem.chain if key not in _IN_NUMBERS | _IN_LAWS
     }
-    keys |= {"the bond's law": problem.chain.bond_law, "the on-site law": problem.chain.onsite_law}
     keys |= {
         key: value for key, value in problem if key not in {"chain", *_NO_PHYSICS, *_ALONG_CHAIN}
     }
@@ -66,6 +67,21 @@ def _other_keys(problem: Problem) -> dict[str, Any]:
 
 def _equal(one: Floats, other: Floats) -> bool:
     return np.allclose(one, other, rtol=1e-12, atol=0)
+
+
+def _are_one_law(one: ForceLaw | None, other: ForceLaw | None, chain: Chain) -> bool:
+    """Two formulas are one law if they give the same energies with this chain's constants."""
+    if one == other or not (one and other and one.written and other.written):
+        return one == other
+    if one.constants != other.constants:
+        return False
+    x = np.outer(np.geomspace(1e-3, 1e3, 2000), [1, -1])
+    for kind in chain.kinds_of(one):
+        ours, theirs = one.functions.energy(x, *kind), other.functions.energy(x, *kind)
+        rounding = one.written.rounding(x, *kind) + other.written.rounding(x, *kind)
+        if not np.isclose(ours, theirs, 1e-12, 10 * rounding + 1e-300, equal_nan=True).all():
+            return False
+    return True
 
 
 def differences(one: Problem, other: Problem, mirror: bool = True) -> list[str]:
@@ -77,6 +93,9 @@ def differences(one: Problem, other: Problem, mirror: bool = True) -> list[str]:
         return ["the number of particles"]
     ours, theirs = _other_keys(one), _other_keys(other)
     found = [key for key in ours if ours[key] != theirs[key]]
+    for key, name in ("bond_law", "the bond's law"), ("onsite_law", "the on-site law"):
+        if not _are_one_law(getattr(one.chain, key), getattr(other.chain, key), one.chain):
+            found.append(name)
     for name, numbers in _AS_NUMBERS.items():
         if not _equal(numbers(one), numbers(other)):
             found.append(name)

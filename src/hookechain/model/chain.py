@@ -81,7 +81,7 @@ class Chain(Value):
                 continue
             try:
                 law = getattr(self, f"{key}_law")
-                law.check_at_rest(self.kinds_of(law))
+                law.written.check_at_rest(self.kinds_of(law))
             except InputError as error:
                 raise InputError(error.message, key) from None
         if self.bond is not None:

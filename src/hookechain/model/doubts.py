@@ -31,8 +31,10 @@ def far_end_warning(problem: Problem) -> str | None:
     )
 
 
-def _of_laws(chain: Chain) -> Iterator[str]:
-    laws = {"bond": chain.bond_law, "onsite": chain.onsite_law}
+def _of_laws(problem: Problem) -> Iterator[str]:
+    """A thermal start draws its stretches under the pressure that the bond's formula has."""
+    chain = problem.chain
+    laws = {"bond": None if problem.thermal else chain.bond_law, "onsite": chain.onsite_law}
     for key, law in laws.items():
         if law and getattr(chain, key) is not None:
             at_rest = [float(law.functions.force(0.0, *kind)) for kind in chain.kinds_of(law)]
@@ -44,7 +46,7 @@ def _of_laws(chain: Chain) -> Iterator[str]:
 def warnings(problem: Problem) -> list[str]:
     """Where the chain is not what the user may take it for."""
     cuts = [cut_warning(problem, shape) for shape in problem.shapes.values()]
-    return list(filter(None, (*cuts, *_of_laws(problem.chain), far_end_warning(problem))))
+    return list(filter(None, (*cuts, *_of_laws(problem), far_end_warning(problem))))
 
 
 def _expands(chain: Chain) -> bool:

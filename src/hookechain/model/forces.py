@@ -1,15 +1,19 @@
 """Force laws: a bond's in its stretch r, and a particle's own in its displacement u.
 
 A law is an energy with its first two derivatives. They are functions of r or u, and then of the
-law's constants, which may differ from particle to particle. Only a formula needs SymPy.
+law's constants, which may differ from particle to particle.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hookechain.errors import InputError
+from hookechain.model import Floats
+from hookechain.model.formula import Formula
 
 NAMED = {
     "bond": {
@@ -40,11 +44,7 @@ class ForceLaw:
     work: float = field(compare=False)  # of one force, beside that of a polynomial
     # Given other elementary functions than NumPy's, such as those that numba can vectorise.
     functions_with: Callable[[dict[str, Any]], Functions] = field(compare=False)
-    check_at_rest: Callable[[list[tuple[float, ...]]], None] | None = field(
-        default=None, compare=False
-    )
-    # The k of each sin(k·r) or cos(k·r) in it, for given constants.
-    wave_numbers: Callable[..., list[float]] | None = field(default=None, compare=False)
+    written: "WrittenLaw | None" = field(default=None, compare=False)  # if it is a formula
 
     @property
     def functions(self) -> Functions:
@@ -87,53 +87,90 @@ POLYNOMIAL = ForceLaw("c·r + α·r² + β·r³", ("stiffness", "alpha", "beta")
 FOUNDATION = ForceLaw("d·u", ("foundation",), True, 0.3, _spring)
 
 
+class WrittenLaw:
+    """A law that is given as a formula. Its methods take r or u, and then the law's constants."""
+
+    def __init__(self, kind: str, text: str, parameters: tuple[str, ...], pinned: bool) -> None:
+        self.variable, letter, own = _LETTERS[kind]
+        keys = {letter: own} | {name: f"parameters.{name}" for name in parameters}
+        self._formula = formula = Formula(text, [self.variable, *keys], NAMED[kind])
+        if not formula.uses(self.variable):
+            raise InputError(
+                f"{formula.text!r} does not depend on {self.variable}, so it gives no force"
+            )
+        keys = {name: key for name, key in keys.items() if formula.uses(name)}
+        self._steps = steps = formula.calculation
+        self._x = steps.name(self.variable)
+        self._energy = formula.result
+        if pinned:
+            keys[" d"] = "foundation"  # with its space, it cannot be a parameter's name
+            square = steps.step("*", steps.step("*", self._x, self._x), steps.number(0.5))
+            self._energy = steps.step("+", self._energy, steps.step("*", steps.name(" d"), square))
+        self._names = [self.variable, *keys]
+        self.constants = tuple(keys.values())
+        self.description = repr([steps.steps[each] for each in steps.needed_for(self._energy)])
+        self._force = steps.derivative(self._energy, self._x)
+
+    @property
+    def work(self) -> float:
+        operations = [self._steps.steps[each][0] for each in self._steps.needed_for(self._force)]
+        costly = sum(operation in _ELEMENTARY for operation in operations)
+        return 0.7 + sum(each not in ("name", "number") for each in operations) / 8 + 3 * costly
+
+    def functions_with(self, library: dict[str, Any]) -> Functions:
+        results = self._energy, self._force, self._steps.derivative(self._force, self._x)
+        if library:
+            return Functions(
+                *(self._steps.compiled([each], self._names, library) for each in results)
+            )
+        return Functions(*map(self._by_numpy, results))
+
+    def _by_numpy(self, result: int) -> Callable[..., Floats]:
+        function = self._steps.function([result], self._names)
+
+        def of_arrays(*values: Any) -> Floats:
+            return function(*values)[0]
+
+        return of_arrays
+
+    @cached_property
+    def inner_values(self) -> Callable[..., list[Floats]]:
+        """Of the force, and of every part of the energy that varies."""
+        varying = self._steps.varying_with(self._x, self._energy)
+        return self._steps.function([self._force, *sorted(varying)], self._names)
+
+    @cached_property
+    def _terms_and_slopes(self) -> Callable[..., list[Floats]]:
+        slopes = self._steps.slopes(self._energy, self._x)
+        return self._steps.function([*slopes, *slopes.values()], self._names)
+
+    def rounding(self, *values: Any) -> Floats:
+        """How far rounding can put the energy out. Near r = 0, cosh(r) - 1 is all rounding."""
+        terms, slopes = np.split(np.abs(self._terms_and_slopes(*values)), 2)
+        with np.errstate(all="ignore"):
+            return np.asarray(
+                np.nan_to_num(np.finfo(float).eps * terms * slopes, posinf=0).sum(axis=0)
+            )
+
+    def wave_numbers(self, *constants: float) -> list[float]:
+        """The k of each sin(k·r) or cos(k·r) in it."""
+        steps = self._steps
+        waves = [steps.steps[each] for each in steps.needed_for(self._energy)]
+        rates = [steps.derivative(each[1], self._x) for each in waves if each[0] in ("sin", "cos")]
+        found = steps.function(rates, self._names)(0.0, *constants) if rates else []
+        return [abs(float(k)) for k in found if k]
+
+    def check_at_rest(self, kinds: list[tuple[float, ...]]) -> None:
+        values = dict(zip(self._names, [0.0, *zip(*kinds, strict=True)], strict=True))
+        where = f"at rest, at {self.variable} = 0, or has no finite force"
+        self._formula.check_finite(values, where, self.variable)
+
+    def undefined_part(self, *values: float) -> str | None:
+        return self._formula.undefined_part(dict(zip(self._names, values, strict=True)))
+
+
 @lru_cache(maxsize=64)
 def from_formula(kind: str, text: str, parameters: tuple[str, ...], pinned: bool) -> ForceLaw:
     """`kind` is "bond" or "onsite". The law of a `pinned` particle includes its foundation."""
-    import sympy
-
-    from hookechain.model.formula import Formula
-
-    variable, letter, own = _LETTERS[kind]
-    keys = {letter: own} | {name: f"parameters.{name}" for name in parameters}
-    formula = Formula(NAMED[kind].get(text.strip(), text), [variable, *keys], NAMED[kind])
-    energy = formula.expression
-    if variable not in formula.symbols:
-        raise InputError(f"{formula.text!r} does not depend on {variable}, so it gives no force")
-    if pinned:
-        keys[" d"] = "foundation"
-        formula.symbols[" d"] = sympy.Symbol("d", real=True)
-        energy += formula.symbols[" d"] * formula.symbols[variable] ** 2 / 2
-    names = [variable, *(name for name in keys if name in formula.symbols)]
-    force = formula.derivative(energy, variable)
-
-    def functions_with(library: dict[str, Any]) -> Functions:
-        expressions = energy, force, formula.derivative(force, variable)
-        return Functions(*(formula.function(each, names, library) for each in expressions))
-
-    def check_at_rest(kinds: list[tuple[float, ...]]) -> None:
-        values = dict(zip(names, [0.0, *zip(*kinds, strict=True)], strict=True))
-        formula.check_finite(
-            values, f"at rest, at {variable} = 0, or has no finite force", variable
-        )
-
-    def wave_numbers(*constants: float) -> list[float]:
-        phases = [
-            formula.derivative(each.args[0], variable)
-            for each in energy.atoms(sympy.sin, sympy.cos)
-        ]
-        return [abs(float(k)) for k in formula.function(phases, names, {})(0.0, *constants) if k]
-
-    costly = force.atoms(*(getattr(sympy, name) for name in _ELEMENTARY))
-    work = 0.7 + sympy.count_ops(force) / 8 + 3 * len(costly)
-    constants = tuple(keys[name] for name in names[1:])
-    named = {symbol: sympy.Symbol(name) for name, symbol in formula.symbols.items()}
-    return ForceLaw(
-        str(energy.xreplace(named)),
-        constants,
-        False,
-        float(work),
-        functions_with,
-        check_at_rest,
-        wave_numbers,
-    )
+    law = WrittenLaw(kind, text, parameters, pinned)
+    return ForceLaw(law.description, law.constants, False, law.work, law.functions_with, law)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +11,7 @@ from pydantic import Field, PlainSerializer, WrapValidator
 from hookechain.errors import InputError
 from hookechain.model import Floats
 from hookechain.model.chain import Chain
+from hookechain.model.formula import values_along
 from hookechain.model.materials import MAX_PARTICLES
 from hookechain.model.value import Real, Value, as_it_is
 
@@ -75,7 +75,7 @@ class Motion(Value):
 
 def values_of(given: Any, sites: range) -> Floats:
     if isinstance(given, str):
-        values = _of_formula(given, sites)
+        values = values_along(given, "n", sites)
     else:
         values = _of_function(given, sites) if callable(given) else np.array(given, dtype=float)
     if values.shape not in ((), (len(sites),)):
@@ -83,17 +83,6 @@ def values_of(given: Any, sites: range) -> Floats:
     if not (np.abs(values) <= _LARGEST).all():
         raise InputError(f"must be finite, and at most {_LARGEST:g} in size")
     return np.broadcast_to(values, len(sites))
-
-
-@lru_cache(maxsize=8)
-def _of_formula(text: str, sites: range) -> Floats:
-    from hookechain.model.formula import Formula
-
-    formula = Formula(text, ["n"])
-    n = np.arange(sites.start, sites.stop, dtype=float)
-    formula.check_finite({"n": n}, "on every particle")
-    with np.errstate(all="ignore"):
-        return np.array(formula.function(formula.expression, ["n"], {})(n), dtype=float)
 
 
 def _of_function(function: Callable[[Any], Any], sites: range) -> Floats:

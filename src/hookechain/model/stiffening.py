@@ -1,8 +1,6 @@
 """What a force law does away from rest: how stiff heat makes it, and where it breaks."""
 
 import math
-import warnings
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -15,25 +13,21 @@ Constants = tuple[float, ...]
 _STRETCHES = [10 ** (step / 16) for step in range(-96, 65)]
 
 
-def _scan(law: ForceLaw, constants: Constants, side: int) -> Iterator[tuple[float, float, float]]:
+def _scan(
+    law: ForceLaw, constants: Constants, side: int, with_pressure: bool = False
+) -> list[tuple[float, float, float]]:
     """The distance from rest, the energy and the force that pulls back, ever further to one side.
 
-    A force at rest is a pressure, which only moves the chain, and is left out.
+    A force at rest is a pressure, which only moves the chain, and is left out unless it is wanted.
     """
-    energy, force, _ = law.functions
-    at_rest = energy(0.0, *constants)
-    pressure = force(0.0, *constants)
-    for distance in _STRETCHES:
-        x = side * distance
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                work = float(energy(x, *constants) - at_rest - pressure * x)
-                pull = side * float(force(x, *constants) - pressure)
-        except (ArithmeticError, TypeError):  # a pole, or a root of a negative number
-            return
-        if not (math.isfinite(work) and math.isfinite(pull)):
-            return
-        yield distance, work, pull
+    x = side * np.array(_STRETCHES)
+    with np.errstate(all="ignore"):
+        pressure = 0.0 if with_pressure else law.functions.force(0.0, *constants)
+        work = energy_above_rest(law, x, constants) - pressure * x
+        pull = side * (law.functions.force(x, *constants) - pressure)
+    # It ends at a pole, or where the formula has no value.
+    count = int(np.logical_and.accumulate(np.isfinite(work) & np.isfinite(pull)).sum())
+    return list(zip(_STRETCHES[:count], work.tolist(), pull.tolist(), strict=False))
 
 
 @lru_cache(maxsize=4096)
@@ -56,10 +50,28 @@ def hot_stiffness(law: ForceLaw, constants: Constants, temperature: float) -> fl
 @lru_cache(maxsize=4096)
 def breaking_distance(law: ForceLaw, constants: Constants, side: int) -> float:
     """Beyond it, a bond never again pulls back with a thousandth of its strength."""
-    scanned = list(_scan(law, constants, side))
+    scanned = _scan(law, constants, side, with_pressure=True)
     strength = max((pull for *_, pull in scanned), default=0.0)
     last = max((distance for distance, _, pull in scanned if pull > strength / 1000), default=0.0)
     return last if strength > 0 and last < scanned[-1][0] / 10 else math.inf
+
+
+def edge_of_domain(law: ForceLaw, constants: Constants) -> str | None:
+    """In words, the nearest place at which a formula has no value any more, if there is one."""
+    x = np.outer(_STRETCHES, [1, -1]).ravel()
+    with np.errstate(all="ignore"):
+        undefined = x[np.isnan(law.functions.energy(x, *constants))]
+    if law.written is None or not len(undefined):
+        return None
+    inside, outside = 0.0, float(undefined[0])
+    for _ in range(60):
+        middle = (inside + outside) / 2
+        is_outside = np.isnan(law.functions.energy(middle, *constants))
+        inside, outside = (inside, middle) if is_outside else (middle, outside)
+    part = law.written.undefined_part(float(undefined[0]), *constants)
+    return (
+        part and f"{part} is not defined beyond {law.written.variable} = {round(outside, 12):.6g}"
+    )
 
 
 def energy_above_rest(law: ForceLaw, x: Floats, constants: Constants | Floats) -> Floats:

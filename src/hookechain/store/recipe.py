@@ -21,7 +21,7 @@ _DELETABLE = re.compile(r".*/(response|shards/\d+)\.parquet")
 
 installed = cache(version)
 
-LIBRARIES = ("numpy", "scipy", "numba", "sympy", "pandas", "pyarrow")
+LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyarrow")
 
 
 class Script(TypedDict):
@@ -46,14 +46,8 @@ def describe(files: Iterable[str], version_of: Callable[[str], str] = installed)
 def libraries_of(settings: Any) -> list[str]:
     """Those that only some problems use, beside the ones that a script always does."""
     problem = settings.get("problem", {})
-    chain, motion = problem.get("chain", {}), problem.get("motion", {})
-    laws_and_motion = chain.get("bond"), chain.get("onsite"), *motion.values()
     distribution = problem.get("velocities", {}).get("distribution")
-    used = {
-        "scipy": distribution == "normal" or problem.get("start") == "thermal",
-        "sympy": any(isinstance(each, str) for each in laws_and_motion),
-    }
-    return [library for library in used if used[library]]
+    return ["scipy"] if distribution == "normal" or problem.get("start") == "thermal" else []
 
 
 def check_unchanged(script: Script) -> None:

@@ -15,7 +15,7 @@ from hookechain.methods.md.tuned.support import is_tuned
 from hookechain.methods.md.tuned.trajectories import Trajectories, Variant
 from hookechain.model import Floats, heating
 from hookechain.model.grid import Points
-from hookechain.model.stiffening import breaking_distance
+from hookechain.model.stiffening import breaking_distance, edge_of_domain
 
 _ON_THE_WAY = 10  # the error oscillates, so before the last time it may be so much larger
 _TOO_HOT = (
@@ -125,6 +125,14 @@ class Direct:
     def _advice(self, drift: float) -> str:
         ensemble = self.scheme.ensemble
         step, chain = ensemble.time_step, self.scheme.chain
+        for law in filter(None, (chain.bond_law, chain.onsite_law)) if np.isnan(drift) else ():
+            edges = (edge_of_domain(law, kind) for kind in chain.kinds_of(law))
+            if edge := next(filter(None, edges), None):
+                return (
+                    f"{ensemble.name}: the chain has left the domain of its formula: {edge}. Start "
+                    "within it, with less heat or motion. If the energy rises without limit at "
+                    "that edge, a shorter step keeps the chain inside."
+                )
         what = f"drifted by {drift:.2g} of itself" if np.isfinite(drift) else "blew up"
         cure = f"Lower time_step from {step:g}: write time_step: {step / 4:.12g}."
         if not chain.harmonic:

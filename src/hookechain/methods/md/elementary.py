@@ -1,4 +1,4 @@
-"""exp, sin and cos as plain arithmetic, to about 2e-16.
+"""The functions of a formula as plain arithmetic, to a few parts in 1e16.
 
 A library's functions would keep a loop from being vectorised, and differ from machine to machine.
 Each of these reduces its argument, and sums Taylor's series.
@@ -20,7 +20,8 @@ _LN2 = (math.log(2), 2.3190468138462996e-17)
 _PI = (math.pi, 1.2246467991473532e-16)
 _EXP = tuple(1 / math.factorial(k) for k in range(13))
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(1, 11))
-_LARGEST = 708.0
+_SINH = tuple(1 / math.factorial(2 * k + 1) for k in range(1, 10))
+_SMALLEST, _LARGEST = -708.0, 709.4  # of exp's argument
 
 
 @intrinsic
@@ -46,7 +47,7 @@ def series(coefficients: tuple[Any, ...], x: Any) -> Any:
 @inlined
 def exp(x: float) -> Any:
     """2^k·exp(x - k·ln 2)."""
-    x = _LARGEST if x > _LARGEST else -_LARGEST if x < -_LARGEST else x
+    x = _LARGEST if x > _LARGEST else _SMALLEST if x < _SMALLEST else x
     rounded = fma(x, 1 / _LN2[0], _ROUNDER)
     k = rounded - _ROUNDER
     rest = fma(-k, _LN2[1], fma(-k, _LN2[0], x))
@@ -77,7 +78,9 @@ def cos(x: float) -> Any:
 
 @inlined
 def sinh(x: float) -> Any:
-    return (exp(x) - exp(-x)) / 2
+    """Near 0 the two exponentials would cancel."""
+    near_zero = fma(series(_SINH, x * x), x * x * x, x)
+    return near_zero if abs(x) < 1 else (exp(x) - exp(-x)) / 2
 
 
 @inlined
@@ -87,7 +90,18 @@ def cosh(x: float) -> Any:
 
 @inlined
 def tanh(x: float) -> Any:
-    return 1 - 2 / (exp(2 * x) + 1)
+    return sinh(x) / cosh(x)
+
+
+@inlined
+def times(a: float, b: float) -> Any:
+    return 0.0 if (a == 0) | (b == 0) else a * b
+
+
+@inlined
+def if_positive(test: float, value: float) -> Any:
+    return value if test > 0 else 0.0
 
 
 LIBRARY = {"exp": exp, "sin": sin, "cos": cos, "sinh": sinh, "cosh": cosh, "tanh": tanh}
+LIBRARY |= {"times": times, "if_positive": if_positive}

@@ -1,19 +1,16 @@
 """The state at t = 0: Eq. 3's random velocities, a thermal start's stretches, and any motion."""
 
 import hashlib
-from collections.abc import Iterator
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from hookechain.methods.md.boltzmann import Boltzmann, tables_of
 from hookechain.methods.md.ensemble import Ensemble
-from hookechain.model import Floats, Ints, heating, lattice
+from hookechain.model import Floats, gibbs, heating, lattice
 from hookechain.model.heating import HeatedParticles
 from hookechain.model.motion import Motion
-
-_KINDS_AT_ONCE = 256
 
 
 def _uniform_numbers(stream_name: str, realizations: range, count: int) -> Floats:
@@ -66,13 +63,17 @@ class Starts:
         self._moved, self._velocity = (problem.motion or Motion()).arrays(chain)
         self._temperature = heating.bond_temperatures(problem) * problem.thermal
         springs = lattice.bonds(chain)
-        warm = self._temperature > 0
-        anharmonic = warm & lattice.follows_bond_law(chain) & (not chain.bond_law.harmonic)
-        self._linear = np.flatnonzero(warm & ~anharmonic)
-        self._anharmonic = np.flatnonzero(anharmonic)
+        anharmonic = lattice.follows_bond_law(chain) & (
+            problem.thermal and not chain.bond_law.harmonic
+        )
+        self._linear = np.flatnonzero((self._temperature > 0) & ~anharmonic)
         self._spread = np.sqrt(self._temperature[self._linear] / springs[self._linear])
-        table = np.vstack([self._temperature, lattice.bond_constants(chain)])[:, self._anharmonic]
-        self._kinds, self._kind = np.unique(table.T, axis=0, return_inverse=True)
+        # The anharmonic bonds, by their temperature and their constants.
+        self._kinds: dict[tuple[float, ...], list[int]] = defaultdict(list)
+        bonds = np.flatnonzero(anharmonic)
+        table = np.vstack([self._temperature, lattice.bond_constants(chain)])[:, bonds]
+        for bond, kind in zip(bonds.tolist(), table.T.tolist(), strict=True):
+            self._kinds[tuple(kind)].append(bond)
 
     def of(self, realizations: range) -> Start:
         chain, ensemble = self._chain, self._ensemble
@@ -82,8 +83,8 @@ class Starts:
                 f"stretch {ensemble.seed}/{ensemble.name}", realizations, chain.size + 1
             )
             stretch[:, self._linear] = _normal(uniform[:, self._linear]) * self._spread
-            for tables, bonds, kind in self._by_kinds():
-                stretch[:, bonds] = tables.stretches(kind, uniform[:, bonds])
+            for kind, bonds in self._kinds.items():
+                stretch[:, bonds] = self._stretches(kind, uniform[:, bonds])
         if chain.ring:
             stretch[:, 0] = stretch[:, -1]
         # Particles are placed from the wall that holds the chain, or else from the first one.
@@ -100,14 +101,12 @@ class Starts:
     def mean_potential_energy(self) -> Floats:
         """Each particle's half of its two bonds', in a thermal start."""
         energy = self._temperature / 2
-        for tables, bonds, kind in self._by_kinds():
-            energy[bonds] = tables.mean_energy[kind]
+        for kind, bonds in self._kinds.items():
+            energy[bonds] = gibbs.table_of(self._chain.bond_law, kind[1:], kind[0]).mean_energy
         return np.asarray((energy[1:] + energy[:-1]) / 2)
 
-    def _by_kinds(self) -> Iterator[tuple[Boltzmann, Ints, Ints]]:
-        """Some tables, the bonds that they serve, and which table serves each."""
-        for first in range(0, len(self._kinds), _KINDS_AT_ONCE):
-            kinds = self._kinds[first : first + _KINDS_AT_ONCE]
-            served = (self._kind >= first) & (self._kind < first + len(kinds))
-            tables = tables_of(self._chain.bond_law, kinds.tobytes())
-            yield tables, self._anharmonic[served], self._kind[served] - first
+    def _stretches(self, kind: tuple[float, ...], uniform: Floats) -> Floats | float:
+        law, temperature, constants = self._chain.bond_law, kind[0], kind[1:]
+        if temperature <= gibbs.as_good_as_zero(law, constants, self._temperature.max()):
+            return gibbs.stretch_at_zero(law, constants)
+        return gibbs.table_of(law, constants, temperature).stretches(uniform)

@@ -1,6 +1,7 @@
 """One realization on its way through time, by the plain stepper."""
 
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from hookechain.model.stiffening import breaking_distance, energy_above_rest
 # The chain glides at this speed. Rounding against it absorbs the far tails of the waves, which
 # would otherwise decay into slow subnormal numbers.
 _GLIDE = 1e-50
+_NEGLIGIBLE = 1e-5  # a drift that is below every limit
 _SPACING = 128  # doubles. A CPU confuses addresses that lie nearly a multiple of 4 kB apart
 _WORK = 10_000_000  # particle-steps between two chances to be interrupted
 
@@ -67,10 +69,9 @@ class PlainScheme:
         has_heat = chain.friction or ensemble.problem.driven
         self.half_steps = HalfSteps(ensemble, self.mass) if has_heat else None
         law = chain.bond_law
-        self.breaks_at = [
-            side * max(breaking_distance(law, kind, side) for kind in chain.kinds_of(law))
-            for side in (-1, 1)
-        ]
+        # No bond that is shorter than this can have broken.
+        sides = product(chain.kinds_of(law), (-1, 1))
+        self.whole_within = min(breaking_distance(law, *each) for each in sides) / 2
 
     def probe(self, part: Component, here: Ints) -> tuple[int, Ints, Floats]:
         """Which row of the state to record, where, and the factor that makes `part` of it."""
@@ -158,13 +159,32 @@ class Trajectory:
         exchanged = (self._gained[0] - scheme.mass[[0, -1]] @ self._lost) / 2
         # A law may lie below its value at rest, and then the motion says more than the start.
         scale = max(np.abs(self._start).sum() + supplied, energies[0], 1e-80)
-        return np.array([abs(sum(energies) - exchanged - self._start.sum()) / scale])
+        error = abs(sum(energies) - exchanged - self._start.sum())
+        if error > _NEGLIGIBLE * scale:
+            error -= min(self._rounding(), error)
+        return np.array([error / scale])
 
     def has_broken(self) -> bool:
         scheme = self._scheme
-        stretches = self._state[1, : len(scheme.springs)][scheme.follows_law]
-        low, high = scheme.breaks_at
-        return bool(((stretches < low) | (stretches > high)).any())
+        stretches = self._state[1, : len(scheme.springs)] * scheme.follows_law
+        long = np.flatnonzero(np.abs(stretches) > scheme.whole_within)
+        law = scheme.chain.bond_law
+        return any(
+            abs(r) > breaking_distance(law, tuple(constants), 1 if r > 0 else -1)
+            for r, constants in zip(stretches[long], scheme.of_bonds.T[long].tolist(), strict=True)
+        )
+
+    def _rounding(self) -> float:
+        """Of the potential energy, now and at rest, if it is a formula's."""
+        scheme, size = self._scheme, self._scheme.chain.size
+        total = 0.0
+        for law, x, constants in (
+            (scheme.chain.bond_law, self._state[1, : size + 1], scheme.of_bonds),
+            (scheme.chain.onsite_law, self._state[2, :size], scheme.of_particles),
+        ):
+            if law and law.written:
+                total += 4 * float(law.written.rounding(x, *constants).sum())
+        return total
 
     def _energies(self) -> tuple[float, float]:
         """The kinetic one, and the potential one above that of the chain at rest."""
