@@ -108,6 +108,7 @@ lint: install-test
 docs: .venv/.installed
 	$(VENV) docs/rule_graph.py | dot -Tsvg > docs/rules.svg
 
+# benchmarks/time_steps.py, calibration.py and false_alarms.py take longer, and are run by hand.
 # The releases that it compares with have their libraries compiled, so ours must too.
 bench: install
 	$(VENV) benchmarks/workflow.py

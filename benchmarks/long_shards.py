@@ -11,6 +11,7 @@ from pathlib import Path
 from common import at_most, seconds, show
 
 # isort: split
+import numpy as np
 from rates import BATHS
 
 from hookechain.config.schema import Config
@@ -21,6 +22,7 @@ from hookechain.methods.md.ensemble import Ensemble
 from hookechain.methods.md.progress import Progress, State
 from hookechain.model import grid
 from hookechain.model.problem import Problem
+from hookechain.store import files, parquet
 
 REALIZATIONS = range(4)
 LONG, SHORT = 2e6, 5e4
@@ -76,7 +78,17 @@ def checkpoints() -> None:
         show(f"a checkpoint of {particles:,} particles", text, "≤ 2%", longest <= 0.02 * interval)
 
 
+def filing() -> None:
+    """Of a shard with 10⁶ rows."""
+    with tempfile.TemporaryDirectory() as folder:
+        filed, output = Path(folder, "filed.parquet"), Path(folder, "shard.parquet")
+        parquet.write(filed, {"sum2": np.random.default_rng(1).random(10**6)}, {})
+        spent = seconds(partial(files.link, filed, output))
+    show("filing a shard", f"{1000 * spent:.1f} ms", "≤ 2% of a minute", spent <= 1.2)
+
+
 if __name__ == "__main__":
     print("| work | measured | target | |\n|---|---|---|---|")
     long_against_short()
     checkpoints()
+    filing()

@@ -212,7 +212,7 @@ def _wide_heat(rng: np.random.Generator, chain: Chain, last: float) -> Keys:
         until = round(last * rng.random(), 2) + 0.01 if rng.random() < 0.4 else None
         keys["source"] = _shape(rng, chain.size, chain.ring) | {"power": 3 / last, "until": until}
     if rng.random() < 0.1:
-        keys["motion"] = {"velocity": f"sin(n)/{np.sqrt(chain.parts[0].mass):.3g}"}
+        keys["motion"] = {"velocity": f"sin(n)/{np.sqrt(chain.at_end('mass')):.3g}"}
     if chain.ring and rng.random() < 0.3:
         keys["velocities"] = {"mirror": "bond", "distribution": "normal"}
     return keys | {"observables": [[], [], ["flux", "energy"], ["mean_flux"]][rng.integers(4)]}
@@ -241,7 +241,7 @@ def wide_problem(rng: np.random.Generator, harmonic: bool, most: int = 80) -> Pr
             times = _wide_times(rng, chain)
             heat = _wide_heat(rng, chain, np.max(times["snapshots"]))
             if not harmonic:
-                chain = chain.model_copy(update=_wide_law(rng, chain.parts[0].stiffness))
+                chain = chain.model_copy(update=_wide_law(rng, chain.at_end("stiffness")))
             return Problem(chain=chain, **times, **heat)
         except InputError:  # such as one with no heat
             continue

@@ -26,6 +26,16 @@ CASES = {
     "baths": {"chain": PLAIN | {"ends": BATHS}},
     "noise": {"chain": PLAIN | {"friction": 0.1}, "source": HOT},
 }
+LAWS = {
+    "α with β": {"alpha": 0.5, "beta": 1},
+    "φ⁴": {"onsite": "phi4"},
+    "Toda": {"bond": "toda"},
+    "rotors": {"bond": "rotor"},
+    "Morse": {"bond": "morse"},
+    "Lennard-Jones": {"bond": "lennard_jones"},
+}
+COOL = hc.Step(width=500, temperature=1e-4)  # so that no bond breaks
+CASES |= {name: {"chain": PLAIN | law, "profile": COOL} for name, law in LAWS.items()}
 
 
 def rate(keys: dict[str, Any], realizations: int = 64) -> float:
@@ -38,5 +48,5 @@ def rate(keys: dict[str, Any], realizations: int = 64) -> float:
 
 
 if __name__ == "__main__":
-    for line in sys.stdin:
-        print(rate(CASES[line.strip()]), flush=True)
+    for case in map(str.strip, sys.stdin):
+        print(rate(CASES[case], 8 if case in LAWS else 64), flush=True)

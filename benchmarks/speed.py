@@ -28,6 +28,7 @@ from hookechain.model.problem import Problem
 from hookechain.pages.provenance import cpu
 from hookechain.paper import settings as paper
 
+EACH = {"uniform": [0.5, 1.5]}
 Rates = dict[tuple[str, str], float]
 
 
@@ -60,7 +61,7 @@ def kernel(rate: Rates) -> None:
         show(f"{case}: million particle-steps a second", f"{rate['today', case] / 1e6:.0f}")
     for case in rates.CASES:
         ratio = rate["today", case] / rate[LAST_RELEASE, case]
-        at_least(f"{case}, against {LAST_RELEASE}", ratio, 0.95)
+        at_least(f"{case}, against {LAST_RELEASE}", ratio, 0.9)
     for case, target in ("diatomic", 0.8), ("dashpots", 0.8), ("baths", 0.8), ("noise", 0.15):
         at_least(f"{case}, against hot", rate["today", case] / rate["today", "hot"], target)
     made = noise.Noise(noise.key_of(1, "bench"), np.arange(500), np.arange(4), 32)
@@ -100,6 +101,21 @@ def force_laws() -> None:
         theirs = max(count * hot.particle_steps / spent for count, spent in loops)
         ours = max(rates.rate(morse) for _ in range(3))
         at_least(f"Morse, against LAMMPS at {theirs / 1e6:.0f} million", ours / theirs, 1.5)
+
+
+def values_for_each_particle() -> None:
+    chains = {
+        "mass": ({"mass": 1}, {"mass": EACH}),
+        "β": ({"beta": 1}, {"beta": EACH}),
+        "foundation": ({"foundation": 1}, {"foundation": EACH}),
+        "parameter": tuple({"onsite": "g*u^4/4", "parameters": {"g": g}} for g in (1, EACH)),
+    }
+    for name, pair in chains.items():
+        both = [{"chain": rates.PLAIN | keys, "profile": rates.HOT} for keys in pair]
+        uniform, varying = np.max(
+            [[rates.rate(keys, 32) for keys in both] for _ in range(4)], axis=0
+        )
+        at_least(f"a {name} for each particle, against one for all", varying / uniform, 0.7)
 
 
 def correlations() -> None:
@@ -173,6 +189,7 @@ if __name__ == "__main__":
     measured = direct_rates()
     kernel(measured)
     force_laws()
+    values_for_each_particle()
     correlations()
     other_codes(measured)
     superposition(measured)

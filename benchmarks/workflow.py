@@ -8,6 +8,7 @@ from common import LAST_RELEASE, ROOT, at_most, call, pipeline, python_of, secon
 
 BATHS = {"left": {"damping": 1, "temperature": 2}, "right": {"damping": 1, "temperature": 1}}
 TINY = {"chain": {"particles": 40}, "profile": {"shape": "step", "width": 6}, "snapshots": 8}
+TODA, BETA = {"bond": "toda"}, {"beta": 1}
 AXES = {"chain.mass": [1 + n / 10 for n in range(10)], "profile.width": list(range(3, 13))}
 SWEEP = {"only": "a", "realizations": 200, "experiments": {"a": TINY | {"sweep": AXES}}}
 
@@ -29,6 +30,21 @@ def planning() -> None:
         for python in (python_of(LAST_RELEASE), sys.executable)
     )
     at_most(f"a dry run of 300 cases between baths, against {LAST_RELEASE}", ours, theirs, 1.2)
+
+
+def planning_with_formulas() -> None:
+    def dry_run(chain: dict[str, object], **keys: object) -> float:
+        entry = TINY | {"chain": chain, "realizations": 8} | keys
+        config = json.dumps({"only": "a", "experiments": {"a": entry}})
+        return pipeline(config, "--cores=2", "--dry-run")[0]
+
+    sweep = {"sweep": {"chain.mass": [1 + n / 1000 for n in range(3000)]}}
+    formula, plain = (dry_run({"particles": 40} | law, **sweep) for law in (TODA, BETA))
+    at_most("a dry run of 3,000 cases with a formula, against β", formula, plain, 2)
+    random = dry_run({"particles": 10**6, "mass": {"uniform": [1, 2]}} | TODA)
+    at_most(
+        "of 10⁶ random masses with Toda's bonds", random, dry_run({"particles": 10**6} | BETA), 2
+    )
 
 
 def quick_tests() -> None:
@@ -56,5 +72,6 @@ if __name__ == "__main__":
     print("| work | measured | target | |\n|---|---|---|---|")
     whole_runs()
     planning()
+    planning_with_formulas()
     quick_tests()
     many_jobs()

@@ -7,10 +7,9 @@ def main(job: Job) -> None:
     columns = {"site": problem.chain.sites, "temperature": heating.initial_temperature(problem)}
     if problem.source:
         columns["power"] = heating.source_power(problem)
-    if problem.chain.disordered:
-        columns["mass"], columns["stiffness"] = lattice.constants(
-            problem.chain, ["mass", "stiffness"]
-        )
+    chain = problem.chain
+    keys = chain.differing_keys
+    columns |= dict(zip(keys, lattice.constants(chain, keys), strict=True))
     if problem.motion:
         columns["displacement"], columns["velocity"] = problem.motion.arrays(problem.chain)
     job.write(columns)

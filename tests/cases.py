@@ -98,7 +98,7 @@ def mangled(draw, files):
 
 
 def _each(chain, key):
-    period = [getattr(part, key) for part in chain.parts for _ in range(part.particles)]
+    period = np.repeat(chain.values(key), chain.counts).tolist()
     return np.array(period * (chain.repeat or 1))
 
 

@@ -24,6 +24,7 @@ STEP_CHAINS = {
     "test_ends",
     "test_every_key",
     "test_notebook",
+    "test_observables",
     "test_warnings",
 }
 

@@ -9,6 +9,7 @@ __all__ = [
     "Chain",
     "End",
     "Ends",
+    "Formula",
     "Gaussian",
     "History",
     "InputError",
@@ -43,10 +44,11 @@ if TYPE_CHECKING:
     from hookechain.errors import InputError, InputWarning, RunError
     from hookechain.model.chain import Chain
     from hookechain.model.ends import End, Ends
-    from hookechain.model.materials import Segment
     from hookechain.model.motion import Motion
     from hookechain.model.problem import Velocities
-    from hookechain.model.profile import Gaussian, Point, Rectangle, Sine, Step, Table, Uniform
+    from hookechain.model.profile import Table
+    from hookechain.model.segment import Segment
+    from hookechain.model.shapes import Formula, Gaussian, Point, Rectangle, Sine, Step, Uniform
     from hookechain.model.source import Source
     from hookechain.model.times import Average, History
 else:
@@ -54,8 +56,10 @@ else:
     _HOMES = (
         "errors",
         "model.chain",
-        "model.profile",
+        "model.shapes",
         "model.problem",
+        "model.ends",
+        "model.times",
         "api.solving",
         "api.dynamics",
         "api.stored",

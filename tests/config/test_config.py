@@ -11,7 +11,7 @@ from hookechain.config.schema import Config, ExperimentConfig, OpenQuestions
 from hookechain.inputs.rows import Rows
 from hookechain.model.chain import Chain, End, Ends, Segment
 from hookechain.model.problem import Velocities
-from hookechain.model.profile import SHAPES
+from hookechain.model.shapes import SHAPES
 from hookechain.model.times import History
 from hookechain.paper import settings as paper
 

@@ -15,7 +15,8 @@ from hookechain.config.cases import resolve_sweep
 from hookechain.config.config_files import layered
 from hookechain.config.plan import Plan
 from hookechain.config.schema import ExperimentConfig
-from hookechain.model.profile import SHAPES, Profile
+from hookechain.model.profile import Profile
+from hookechain.model.shapes import SHAPES
 
 MINE = "{chain: {particles: 60}, profile: {shape: step, width: 10}, snapshots: [20, 10]}"
 CELLS = "segments: [{particles: 1, stiffness: 3}, {particles: 1, mass: 2}], repeat: 30"

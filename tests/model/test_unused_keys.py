@@ -5,6 +5,7 @@ import yaml
 
 import hookechain as hc
 from hookechain.config.config_files import layered
+from hookechain.model.unused_keys import unused_keys
 
 HEAT = {"profile": {"shape": "step", "width": 2}, "snapshots": 1}
 
@@ -57,8 +58,8 @@ def test_a_key_that_never_was_of_use_is_refused_in_any_layer_or_sweep(chains, sw
 def test_a_copy_may_keep_the_keys_of_the_law_that_it_replaces():
     chain = hc.Chain(particles=6, bond="c*r^2 + g*r^4", stiffness=2, parameters={"g": 1})
     copy = chain.model_copy(update={"bond": "r^2"}).model_copy(update={"particles": 8})
-    assert copy.unused_keys() == []
-    assert copy.model_copy(update={"stiffness": 3}).unused_keys() == ["stiffness"]
+    assert unused_keys(copy) == []
+    assert unused_keys(copy.model_copy(update={"stiffness": 3})) == ["stiffness"]
 
 
 @pytest.mark.parametrize("ends", ["fixed", "absorbing"])

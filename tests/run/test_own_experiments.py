@@ -75,7 +75,15 @@ def sound_peaks(md):
     return abs(np.average(late.site, weights=late.velocity_correlation) / 120 - 1.462) < 0.05
 
 
+def only_the_anharmonic_packet_spreads(md):
+    md = md.assign(moment=(md.site - 150) ** 2 * md.temperature).groupby(["chain.onsite", "time"])
+    early, late = (md.moment.sum() / md.temperature.sum()).unstack().to_numpy().T ** 0.5
+    harmonic, anharmonic = late / early
+    return harmonic < 1.25 and anharmonic > 1.5
+
+
 FINDINGS = {
+    "localisation": only_the_anharmonic_packet_spreads,
     "potentials": the_jump_survives,
     "phi4": fouriers_law,
     "diode": a_diode,

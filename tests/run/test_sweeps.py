@@ -35,7 +35,7 @@ def test_any_key_can_be_swept():
     chain = {"segments": [{"particles": 9}, {"particles": 31}]}
     sweep = {"chain.segments.1.mass": [2], "chain.ends.left.spring": [0.5], "seed": [7]}
     (case,) = cases(sweep | {"snapshots": [[1, 3]]}, chain=chain)
-    assert [part.mass for part in case.problem.chain.parts] == [1, 2]
+    assert case.problem.chain.values("mass").tolist() == [1, 2]
     assert case.problem.chain.walls == (hc.End(spring=0.5), hc.End())
     assert (case.ensemble.seed, case.problem.snapshots) == (7, (1, 3))
 

@@ -29,7 +29,7 @@ def edit(tmp_path, monkeypatch):
 def test_words_readers_and_other_methods_redo_no_shard(edit):
     assert not edit("inputs/table_layout.py", "_KNOWN", "_FAMILIAR")
     assert not edit("model/chain.py", "give exactly one of", "give one of")
-    assert not edit("model/profile.py", "move its center", "shift it")
+    assert not edit("model/shapes.py", "move its center", "shift it")
     assert not edit("methods/md/time_step.py", "would do", "will do")
     assert not edit("methods/md/accuracy.py", "friction / 6", "friction / 5")
     assert not edit("methods/md/forecast.py", "6e-5", "7e-5")
@@ -41,8 +41,8 @@ def test_words_readers_and_other_methods_redo_no_shard(edit):
 
 def test_whatever_can_change_a_number_redoes_them(edit):
     assert edit("inputs/rows.py", "numbers[::2], numbers[1::2]", "numbers[1::2], numbers[::2]")
-    assert edit("model/profile.py", "-0.5 * ((x", "-0.4 * ((x")
-    assert edit("model/ends.py", '{"spring": part.stiffness}', '{"spring": 1.0}')
+    assert edit("model/shapes.py", "-0.5 * ((x", "-0.4 * ((x")
+    assert edit("model/ends.py", '{"spring": spring}', '{"spring": 1.0}')
     assert edit("model/observables.py", "-state.force", "state.force")
     assert edit("methods/md/integrator.py", "0.5153528374311229364", "0.5")
     assert edit("methods/md/noise.py", "range(10)", "range(7)")

@@ -35,7 +35,7 @@ if this_run.has_plan and this_run.plan.sweeps:
 wildcard_constraints:
     name=f"(?!(?:{SWEEP_NAMES})/)[^/]+|[^/]+/cases/[^/]+",
     sweep=SWEEP_NAMES,
-    kind="md|exact|continuum|corrected|metrics|audit",
+    kind="md|exact|continuum|corrected|metrics|audit|initial",
     index=r"\d{5}",
     number="[1-8]",
     claim=r"\d+",

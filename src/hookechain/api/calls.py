@@ -13,11 +13,12 @@ from hookechain.api.results import ROWS_IN_ATTRS
 from hookechain.errors import InputError, InputWarning
 from hookechain.methods.registry import METHODS
 from hookechain.model import doubts
-from hookechain.model.chain import Chain, unused_key
+from hookechain.model.chain import Chain
 from hookechain.model.motion import Motion
 from hookechain.model.problem import MAX_POINTS, Problem
 from hookechain.model.profile import Profile
 from hookechain.model.source import Source
+from hookechain.model.unused_keys import unused_key, unused_keys
 from hookechain.model.value import is_longer, validated
 from hookechain.store import spec
 
@@ -48,7 +49,7 @@ def _refuse_too_many(snapshots: Times, chain: Chain) -> None:
 def _read_problem(arguments: Arguments) -> Problem:
     keys = {key: arguments[key] for key in Problem.model_fields if key in arguments}
     keys["chain"] = chain = validated(Chain, keys["chain"], "chain")
-    if unused := chain.unused_keys():
+    if unused := unused_keys(chain):
         raise unused_key(unused[0])
     _refuse_too_many(keys["snapshots"], chain)
     keys["profile"] = read_profile(chain, keys["profile"])

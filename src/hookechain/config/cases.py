@@ -14,7 +14,7 @@ from hookechain.config.experiment import Experiment, resolve
 from hookechain.config.schema import Case, Config, Sweep, in_case
 from hookechain.config.sweep import value_at
 from hookechain.errors import InputError
-from hookechain.model.profile import shown_name
+from hookechain.inputs.table_file import shown_name
 from hookechain.model.value import suggestion
 from hookechain.store.code import digest
 from hookechain.store.spec import encode_problem

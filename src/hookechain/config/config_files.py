@@ -14,7 +14,8 @@ from hookechain.config.layers import merged
 from hookechain.config.schema import Config, ExperimentConfig, Sweep
 from hookechain.errors import InputError
 from hookechain.inputs.yaml_file import read_yaml
-from hookechain.model.chain import Chain, unused_key
+from hookechain.model.chain import Chain
+from hookechain.model.unused_keys import unused_key, unused_keys
 from hookechain.model.value import flattened, suggestion, validated
 from hookechain.paper import settings as paper
 
@@ -106,13 +107,11 @@ def _refuse_unused_keys(
     """One case is enough to use a key. So is a law that a later layer or the sweep replaces."""
     cases = [case.entry for case in entry.cases] if isinstance(entry, Sweep) else [entry]
     chains = [case.chain for case in cases]
-    if not any(chain.unused_keys() for chain in chains):
+    if not any(map(unused_keys, chains)):
         return
-    used = {key for chain in chains for key, _ in chain.used_constants()}
-    replaced = _replaced_chains(name, layers)
-    inherited = {constant for chain in replaced for constant in chain.used_constants()}
-    for key in (key for chain in chains for key in chain.unused_keys(inherited)):
-        if key not in used:
+    replaced = list(_replaced_chains(name, layers))
+    for key in (key for chain in chains for key in unused_keys(chain, replaced)):
+        if not any(chain.uses(key) for chain in chains):
             error = unused_key(key)
             raise InputError(error.message, f"experiments.{name}.{error.key}")
 

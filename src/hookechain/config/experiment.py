@@ -6,12 +6,12 @@ from typing import Any
 
 from hookechain.config.schema import MAX_SHARDS, Config, ExperimentConfig
 from hookechain.errors import InputError
+from hookechain.inputs.table_file import shown_name
 from hookechain.methods.md.ensemble import Engine, Ensemble
 from hookechain.methods.md.time_step import PAPER_STEP, ensemble_with, warnings_of
 from hookechain.methods.registry import METHODS
 from hookechain.model import doubts
 from hookechain.model.problem import Problem
-from hookechain.model.profile import shown_name
 from hookechain.store.spec import Settings, encode_problem
 
 
@@ -67,6 +67,8 @@ class Experiment:
         kinds = [*self.methods, "metrics"]
         if self.audited:
             kinds.append("audit")
+        if self.values and (self.problem.chain.disordered or self.problem.motion):
+            kinds.append("initial")  # any other experiment has it for its overview
         return kinds
 
     @property

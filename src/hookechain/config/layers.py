@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hookechain.model.profile import SHAPES
+from hookechain.model.shapes import SHAPES
 from hookechain.model.source import SOURCE_KEYS
 from hookechain.model.value import inheritable
 

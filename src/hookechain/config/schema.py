@@ -11,10 +11,10 @@ from pydantic import Field, PlainValidator, ValidationInfo, field_validator
 
 from hookechain.config.sweep import cases_of, entry_of_case
 from hookechain.errors import InputError
+from hookechain.inputs.table_file import FoundFile
 from hookechain.methods.md.ensemble import Engine, Realizations, Seed, TimeStep
 from hookechain.methods.registry import MethodName
 from hookechain.model.problem import Problem
-from hookechain.model.profile import FoundFile
 from hookechain.model.times import AS_SET
 from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole, validated
 
@@ -73,10 +73,12 @@ def _located(file: str, configfiles: Sequence[Path]) -> str | FoundFile:
 
 
 def _with_located_files(entry: dict[str, Any], configfiles: Sequence[Path]) -> dict[str, Any]:
-    found = dict(entry)
-    for key, value in entry.items():
-        if isinstance(value, dict) and isinstance(value.get("file"), str):
-            found[key] = value | {"file": _located(value["file"], configfiles)}
+    found: dict[str, Any] = {
+        k: _with_located_files(v, configfiles) if isinstance(v, dict) else v
+        for k, v in entry.items()
+    }
+    if isinstance(found.get("file"), str):
+        found["file"] = _located(found["file"], configfiles)
     return found
 
 

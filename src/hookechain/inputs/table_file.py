@@ -7,16 +7,18 @@ import os
 import re
 from functools import lru_cache
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from hookechain.errors import InputError
 from hookechain.inputs.rows import Rows
-from hookechain.inputs.table_layout import Columns, Layout, find_layout, plain_name
+from hookechain.inputs.table_layout import Columns, Layout, find_layout, plain_name, sites_and_other
 from hookechain.inputs.table_lines import NUMBER, Line, lines_of
 from hookechain.inputs.text import read_bytes
 
 COLUMNS = ("position", "temperature")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
+SitesAndValues = tuple[tuple[float, ...] | None, tuple[float, ...]]
 Numbers = tuple[int, float, float]
 Cells = tuple[int, str, str]  # a line's number, position and temperature
 
@@ -32,6 +34,27 @@ def _parsed(data: bytes, file: str, columns: Columns | None, quantity: str) -> R
     rows = rows_of(layout, file, "line", quantity)
     rows.path, rows.doubt = file, layout.doubt.replace(file, os.path.basename(file), 1)
     return rows
+
+
+def read_values(file: str, columns: Columns | None) -> SitesAndValues:
+    """A value of any sign for each particle, and their sites if the file has a column of those."""
+    return _parsed_values(read_bytes(file), file, columns)
+
+
+@lru_cache(maxsize=64)
+def _parsed_values(data: bytes, file: str, columns: Columns | None) -> SitesAndValues:
+    lines = lines_of(data, file)
+    rows = [line for line in lines if not line.comment]
+    last = rows[-1].text.partition("#")[0].strip() if rows else ""
+    if not columns and NUMBER.fullmatch(last) and "," not in last:  # it has one column
+        name = rows[0].text.strip(' "')
+        has_name = name.isidentifier() and name.lower() not in ("nan", "inf")
+        numbered = [Line(line.number, f"0\t{line.text.strip()}") for line in rows[has_name:]]
+        found = numbers_of(Layout(numbered, "\t", (0, 1), 2), file, "line", "value")
+        return None, tuple(value for *_, value in found)
+    layout = find_layout(lines, columns or sites_and_other(lines), file, "value")
+    found = numbers_of(layout, file, "line", "value")
+    return tuple(site for _, site, _ in found), tuple(value for *_, value in found)
 
 
 def rows_of(layout: Layout, source: str, unit: str, quantity: str = "temperature") -> Rows:
@@ -135,3 +158,15 @@ def _number(cell: str) -> float:
         return float(cell)
     except ValueError:  # a decimal comma, or Fortran's exponent
         return float(re.sub(r"[dD]|(?<=\d)(?=[+-])", "e", cell.replace(",", ".")))
+
+
+class FoundFile(NamedTuple):
+    """A table's `file` that was found in another folder than the working one."""
+
+    written: str
+    path: str
+
+
+def shown_name(file: str) -> str:
+    """For results and pages, which must not show the folders of the user's machine."""
+    return os.path.basename(file) if os.path.isabs(file) else file

@@ -7,6 +7,7 @@ that offers `columns`.
 
 import json
 import re
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,8 @@ from hookechain.inputs.table_lines import NUMBER, SEPARATORS, Line
 
 Columns = tuple[str | int, str | int]
 _KNOWN: dict[str, tuple[Columns, ...]] = {
-    quantity: (("position", quantity), ("site", quantity)) for quantity in ("temperature", "power")
+    quantity: (("position", quantity), ("site", quantity))
+    for quantity in ("temperature", "power", "value")
 }
 # These only hint at a column's meaning: t may be a time.
 _POSITION = re.compile(r"(x|z|r|n|site|pos[a-z]*|coord[a-z]*|dist[a-z]*)(?![a-z])", re.I)
@@ -275,6 +277,16 @@ def _by_place(
     return Layout(
         rows, separator, (0, 1), 2, offer, doubt=doubt and f"{doubt}. It is read as a row"
     )
+
+
+def sites_and_other(lines: list[Line]) -> Columns | None:
+    """The two names of a header that has `site` or `n`, and one more column."""
+    for line, separator in product(lines[:_ROWS_TO_FIT], SEPARATORS):
+        names = [name for name in line.cells(separator) if name]
+        sites = [name for name in names if plain_name(name) in ("site", "n")]
+        if len(names) == 2 and len(sites) == 1:
+            return sites[0], names[1 - names.index(sites[0])]
+    return None
 
 
 def find_layout(

@@ -28,6 +28,8 @@ NOT_HARMONIC = {
 }
 ANHARMONIC = frozenset(NOT_HARMONIC)
 OWN_FOUNDATIONS = "chain.segments.foundation"
+# These keys, where they have a value for each particle.
+VARYING = {key: f"chain.{key} along the chain" for key in ("alpha", "beta", "foundation")}
 STARTS = frozenset({"start", "motion"})
 # One pulse on a uniform, open, harmonic chain.
 BASICS = frozenset(
@@ -76,6 +78,7 @@ def features_of(problem: Problem) -> list[str]:
         found += [
             f"chain.segments.{key}" for key, own in segment if own == 0 and getattr(chain, key)
         ]
+    found += [feature for key, feature in VARYING.items() if chain.varies(key)]
     for wall in chain.walls:
         found += _keys_set(wall, "chain.ends.")
     others = {STEADY: problem.steady, MATERIALS: not chain.uniform, RING: chain.ring}

@@ -56,7 +56,7 @@ class Calculation:
         if operation == "^" and values[1] in (0, 1):
             return arguments[0] if values[1] else self.number(1)
         found = self._kept((operation, *arguments))
-        return found if None in values else self.number(self.function([found], [])()[0])
+        return found if None in values else self.number(self.function([found], [])()[0].item())
 
     def _kept(self, step: Step) -> int:
         if step not in self._numbers:
@@ -183,7 +183,7 @@ class Calculation:
         self, results: Sequence[int], names: Sequence[str], library: Mapping[str, Any]
     ) -> Callable[..., Any]:
         """A function of the names, which calls the library's functions where it has them."""
-        scope = NUMPY | {"real": np.float64, "nan": math.nan} | dict(library)
+        scope: dict[str, Any] = NUMPY | {"real": np.float64, "nan": math.nan} | dict(library)
         exec(self._source(results, names), scope)
         function: Callable[..., Any] = scope["steps"]
         return function

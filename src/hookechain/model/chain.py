@@ -1,32 +1,35 @@
 """The chain: its particles, forces and ends."""
 
 import math
-from bisect import bisect_left
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from hookechain.errors import InputError, only_words
-from hookechain.model import forces
+from hookechain.model import Floats, Ints, forces, per_particle
 from hookechain.model.ends import End, EndName, Ends, any_ends, wall_of
 from hookechain.model.forces import ForceLaw
 from hookechain.model.frequency import SIGHT, LinearChain
-from hookechain.model.materials import (
-    MAX_DISORDERED,
+from hookechain.model.per_particle import (
+    COEFFICIENT,
+    MATERIAL,
     MAX_PARTICLES,
-    Coefficient,
+    STRENGTH,
+    Coefficients,
     Materials,
-    Parameters,
-    RandomValues,
-    Segment,
     Strength,
+    Strengths,
 )
-from hookechain.model.stiffening import largest_stiffness
-from hookechain.model.value import Real, Value, Whole, remembered
+from hookechain.model.segment import Frozen, ParametersAlong, Segment
+from hookechain.model.stiffening import Constants, Kinds, kinds_among, largest_stiffness
+from hookechain.model.value import Value, Whole, remembered
 
-_MOST_KINDS = 32
+MAX_DISORDERED = 1_000_000
+_LIMITS = {"mass": MATERIAL, "stiffness": MATERIAL, "foundation": STRENGTH}
+_DEFAULTS = {"mass": 1.0, "stiffness": 1.0, "foundation": 0.0, "alpha": 0.0, "beta": 0.0}
 
 
 class Chain(Value):
@@ -34,6 +37,7 @@ class Chain(Value):
 
     `bond` is instead a bond's energy, as a formula in r or a name. Every particle also feels the
     forces -foundation·u and -friction·m·v, and has the energy `onsite`, a formula in u or a name.
+    Each of these constants but the friction may differ from particle to particle.
     """
 
     particles: Annotated[Whole, Field(ge=2, le=MAX_PARTICLES)] | None = None
@@ -42,35 +46,45 @@ class Chain(Value):
     segments: tuple[Segment, ...] | None = None
     repeat: Annotated[Whole, Field(ge=1, le=MAX_PARTICLES)] | None = None
     ends: Annotated[EndName | Literal["periodic"] | End | Ends, BeforeValidator(any_ends)] = "free"
-    beta: Real = Field(default=0.0, ge=-1e12, le=1e12)
-    foundation: Strength | None = None
+    beta: Coefficients = 0.0
+    foundation: Strengths | None = None
     friction: Strength | None = None
-    alpha: Coefficient | None = None
+    alpha: Coefficients | None = None
     bond: str | None = None
     onsite: str | None = None
-    parameters: Parameters | None = None
+    parameters: ParametersAlong | None = None
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
         if (self.particles is None) == (self.segments is None):
             raise InputError("give exactly one of 'particles' and 'segments'")
         for key in "mass", "stiffness":
-            values = getattr(self, key)
-            if self.segments is not None and values is not None:
+            if self.segments is not None and getattr(self, key) is not None:
                 raise InputError("goes with 'particles'; give each segment its own", key)
-            if isinstance(values, tuple | RandomValues) and (self.particles or 0) > MAX_DISORDERED:
-                raise InputError(f"can differ on {MAX_DISORDERED:,} particles at most", key)
-            if isinstance(values, tuple) and len(values) != self.particles:
-                raise InputError(
-                    f"has {len(values):,} values for {self.particles:,} particles", key
-                )
         if not 2 <= self.size <= MAX_PARTICLES:
             raise InputError(
                 f"a chain needs 2 to {MAX_PARTICLES:,} particles, got {self.size:,}",
                 "repeat" if self.repeat else "segments",
             )
+        self._check_values()
         self._check_laws()
         return self
+
+    def _check_values(self) -> None:
+        """Those that differ along the chain. They describe one cell, if the chain repeats it."""
+        found = {}
+        for key in filter(self.varies, self.constant_keys):
+            if len(self._first_cell) > MAX_DISORDERED:
+                raise InputError(f"can differ on {MAX_DISORDERED:,} particles at most", key)
+            limits = _LIMITS.get(key, COEFFICIENT)
+            found[key] = per_particle.checked(_given(self, key), key, self._first_cell, limits)
+        # The chain is still being built, so a function can yet give way to its values.
+        vars(self).update({key: found[key] for key in found.keys() & _DEFAULTS.keys()})
+        if self.parameters:
+            given = self.parameters.items()
+            vars(self)["parameters"] = Frozen(
+                {n: found.get(f"parameters.{n}", v) for n, v in given}
+            )
 
     @only_words
     def _check_laws(self) -> None:
@@ -81,50 +95,75 @@ class Chain(Value):
                 continue
             try:
                 law = getattr(self, f"{key}_law")
-                law.written.check_at_rest(self.kinds_of(law))
+                law.written.check_at_rest(self.constants_of(law))
             except InputError as error:
                 raise InputError(error.message, key) from None
         if self.bond is not None:
             _ = self.walls  # a named end needs a bond that is stiff at rest
 
+    @property
+    def constant_keys(self) -> list[str]:
+        return [*_DEFAULTS, *(f"parameters.{name}" for name in self.parameter_names)]
+
+    def varies(self, key: str) -> bool:
+        """Whether one of those is given particle by particle."""
+        return per_particle.varies(_given(self, key))
+
     @remembered
-    def parts(self) -> tuple[Segment, ...]:
-        """The segments, before they are repeated; a chain with `particles` is one."""
-        if self.particles is None:
-            return self.segments or ()
-        if not self.disordered:
-            mass, spring = self.mass or 1.0, self.stiffness or 1.0
-            return (Segment(particles=self.particles, mass=mass, stiffness=spring),)
-        pairs = zip(self._each("mass"), self._each("stiffness"), strict=True)
-        return tuple(Segment(particles=1, mass=mass, stiffness=spring) for mass, spring in pairs)
+    def disordered(self) -> bool:
+        return any(map(self.varies, self.constant_keys))
 
     @property
-    def disordered(self) -> bool:
-        """Whether the masses or the springs are given particle by particle."""
-        return any(isinstance(each, tuple | RandomValues) for each in (self.mass, self.stiffness))
+    def differing_keys(self) -> list[str]:
+        """Those whose values are worth listing. Masses and springs are listed together."""
+        used = [key for key in self.constant_keys if key in _DEFAULTS or self.uses(key)]
+        found = {key for key in used if self.varies(key) or np.ptp(self.values(key))}
+        materials = {"mass", "stiffness"}
+        return [key for key in used if key in found or (key in materials and found & materials)]
 
-    def _each(self, key: str) -> list[float]:
-        values = getattr(self, key)
-        count = self.particles or 0
-        if isinstance(values, RandomValues):
-            return values.drawn(key, count)
-        return list(values) if isinstance(values, tuple) else [values or 1.0] * count
+    @property
+    def _first_cell(self) -> range:
+        return self.sites[: self.size // (self.repeat or 1)]
 
-    def constant(self, part: Segment, key: str) -> float:
-        """Such as "beta" or "parameters.g": the segment's own, or else the chain's."""
-        if name := key.partition("parameters.")[2]:
-            known = (self.parameters or {}) | (part.parameters or {})
-            if name not in known:
+    @remembered
+    def counts(self) -> Ints:
+        """The lengths of the runs of equal particles, before the chain repeats them."""
+        if self.disordered:
+            return np.ones(len(self._first_cell), np.int64)
+        return np.array(
+            [each.particles for each in self.segments or ()] or [self.size // (self.repeat or 1)]
+        )
+
+    @remembered
+    def _values(self) -> dict[str, Floats]:
+        return {}
+
+    def values(self, key: str) -> Floats:
+        """Of "beta" or "parameters.g", say, in each of those runs. A segment's own value wins."""
+        if key not in self._values:
+            given = _given(self, key)
+            given = _DEFAULTS.get(key, np.nan) if given is None else given
+            sites = self._first_cell if self.disordered else range(len(self.counts))
+            found = per_particle.values_of(given, key, sites)
+            if self.segments:
+                own = np.array([_given(each, key) for each in self.segments], dtype=float)
+                own = own.repeat(
+                    [each.particles for each in self.segments] if self.disordered else 1
+                )
+                found = np.where(np.isnan(own), found, own)
+            if np.isnan(found).any():
+                name = key.removeprefix("parameters.")
                 raise InputError(f"{name} needs a value in the chain, or in every segment")
-            return known[name]
-        own: float | None = getattr(part, key)
-        return (getattr(self, key) or 0.0) if own is None else own
+            self._values[key] = found
+        return self._values[key]
+
+    def at_end(self, key: str, end: int = 0) -> float:
+        """That of the first particle (0), or of the last (-1)."""
+        return float(self.values(key)[end])
 
     def is_set(self, key: str) -> bool:
         """Whether alpha, beta or the foundation is not 0 somewhere."""
-        if self.segments is None:
-            return bool(getattr(self, key))
-        return any(self.constant(part, key) for part in self.segments)
+        return bool(self.values(key).any())
 
     @remembered
     def pinned(self) -> bool:
@@ -157,66 +196,56 @@ class Chain(Value):
     def harmonic(self) -> bool:
         return self.bond_law.harmonic and self.onsite is None
 
-    def _given_constants(self) -> dict[str, frozenset[float]]:
-        """The values of each key that a formula may ignore: parameters, and a stiffness but 1."""
-        owners: list[Any] = [self, *(self.segments or ())]
-        tables = [owner.parameters or {} for owner in owners]
-        given = {
-            f"parameters.{name}": frozenset(table[name] for table in tables if name in table)
-            for name in self.parameter_names
-        }
-        stiffnesses = frozenset(part.stiffness for part in self.parts)
-        return given if stiffnesses == {1} else given | {"stiffness": stiffnesses}
-
-    def _is_used(self, key: str) -> bool:
+    def uses(self, key: str) -> bool:
+        """Whether a force law has this constant."""
         return any(law and key in law.constants for law in (self.bond_law, self.onsite_law))
 
-    def used_constants(self) -> set[tuple[str, frozenset[float]]]:
-        return {item for item in self._given_constants().items() if self._is_used(item[0])}
-
-    def unused_keys(self, inherited: Collection[tuple[str, frozenset[float]]] = ()) -> list[str]:
-        """Those that no force law uses. `inherited` are the `used_constants` of earlier chains."""
-        if self.bond is None and not self.parameter_names:
-            return []
-        return [
-            key
-            for key, values in self._given_constants().items()
-            if not self._is_used(key) and (key, values) not in {*inherited, *self._inherited}
-        ]
-
     @remembered
-    def _inherited(self) -> set[tuple[str, frozenset[float]]]:
-        """What was of use in the chains of which this one is a copy."""
-        return set()
+    def originals(self) -> list["Chain"]:
+        """The chains of which this is a copy, and whose keys it may have inherited."""
+        return []
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)
-        if copy.unused_keys():
-            copy._inherited.update(self._inherited, self.used_constants())
+        if update and (copy.bond or copy.parameter_names):
+            copy.originals.extend([self, *self.originals])
         return copy
 
-    def constants_of(self, law: ForceLaw, part: Segment) -> tuple[float, ...]:
-        return tuple(self.constant(part, key) for key in law.constants)
+    def constants_of(self, law: ForceLaw) -> list[Floats]:
+        return [self.values(key) for key in law.constants]
 
-    def kinds_of(self, law: ForceLaw) -> list[tuple[float, ...]]:
+    @remembered
+    def _kinds(self) -> dict[ForceLaw, Kinds]:
+        return {}
+
+    def _kinds_along(self, law: ForceLaw) -> Kinds:
+        if law not in self._kinds:
+            self._kinds[law] = kinds_among(self.constants_of(law), len(self.counts))
+        return self._kinds[law]
+
+    def kinds_of(self, law: ForceLaw) -> list[Constants]:
         """Its different constants along the chain. Of very many, a few stand for all."""
-        kinds = sorted({self.constants_of(law, part) for part in self.parts})
-        return kinds if len(kinds) <= _MOST_KINDS else [*kinds[:: len(kinds) // 8], kinds[-1]]
+        return self._kinds_along(law).kinds
 
-    def _stiffest(self, law: ForceLaw | None, energy: float) -> list[float]:
-        """For each part, the most that this law's stiffness can be with so much energy."""
+    def by_kind(self, law: ForceLaw, find: Callable[[Constants], float]) -> Floats:
+        """A number for each run, from its constants. Of very many kinds, it is the largest."""
+        kinds, which = self._kinds_along(law)
+        found = np.array([find(kind) for kind in kinds])
+        return np.full(len(self.counts), found.max()) if which is None else found[which]
+
+    def _stiffest(self, law: ForceLaw | None, energy: float) -> Floats:
+        """For each run, the most that this law's stiffness can be with so much energy."""
         if law is None:
-            return [0.0] * len(self.parts)
-        own = [self.constants_of(law, part) for part in self.parts]
+            return np.zeros(len(self.counts))
         if law.harmonic:
-            return [constants[0] for constants in own]
-        kinds = self.kinds_of(law)
-        found = [largest_stiffness(law, kind, energy) for kind in kinds]
-        return [found[bisect_left(kinds, constants)] for constants in own]
+            return self.constants_of(law)[0]
+        return self.by_kind(law, partial(largest_stiffness, law, energy=energy))
 
     @remembered
     def size(self) -> int:
-        return (self.repeat or 1) * (self.particles or sum(part.particles for part in self.parts))
+        return (self.repeat or 1) * (
+            self.particles or sum(each.particles for each in self.segments or ())
+        )
 
     @property
     def ring(self) -> bool:
@@ -226,15 +255,19 @@ class Chain(Value):
     def walls(self) -> tuple[End, End]:
         """What holds the first and the last particle; on a ring, nothing."""
         left, right = self._each_end
-        at_rest = self._stiffness_at_rest
-        return wall_of(left, self.parts[0], at_rest), wall_of(right, self.parts[-1], at_rest)
+        return self._wall(left, 0), self._wall(right, -1)
 
-    def _stiffness_at_rest(self, part: Segment) -> float:
-        law = self.bond_law
-        with np.errstate(all="ignore"):
-            found = float(law.functions.stiffness(np.float64(0), *self.constants_of(law, part)))
-        # A formula's rounding must not move the end away from that of the same harmonic chain.
-        return part.stiffness if math.isclose(found, part.stiffness, rel_tol=1e-12) else found
+    def _wall(self, given: EndName | End, end: int) -> End:
+        mass, spring = self.at_end("mass", end), self.at_end("stiffness", end)
+
+        def stiffness_at_rest() -> float:
+            law = self.bond_law
+            constants = [row[end] for row in self.constants_of(law)]
+            found = float(law.functions.stiffness(0.0, *constants))
+            # A formula's rounding must not move the end away from that of the same harmonic chain.
+            return spring if math.isclose(found, spring, rel_tol=1e-12) else found
+
+        return wall_of(given, mass, spring, stiffness_at_rest)
 
     @property
     def _each_end(self) -> tuple[EndName | End, EndName | End]:
@@ -255,10 +288,7 @@ class Chain(Value):
 
     @remembered
     def uniform(self) -> bool:
-        kinds = {
-            (part.stiffness, part.mass, self.constant(part, "foundation")) for part in self.parts
-        }
-        return len(kinds) == 1
+        return not any(np.ptp(self.values(key)) for key in ("mass", "stiffness", "foundation"))
 
     @property
     def cell(self) -> int:
@@ -286,7 +316,7 @@ class Chain(Value):
     @remembered
     def sound_speed(self) -> float:
         """The largest sqrt(c/m), in particles per unit time. On a uniform chain it is ω_e."""
-        return max(math.sqrt(part.stiffness / part.mass) for part in self.parts)
+        return math.sqrt((self.values("stiffness") / self.values("mass")).max())
 
     @remembered
     def top_frequency(self) -> float:
@@ -299,14 +329,14 @@ class Chain(Value):
         Long runs of equal particles are cut short, which changes none of its frequencies' bounds.
         """
         most = 2 * SIGHT + 1
-        counts = [min(part.particles, most) for part in self.parts]
-        repeat = min(self.repeat or 1, most // sum(counts) + 3)
-        by_part = (
-            [part.mass for part in self.parts],
+        counts = np.minimum(self.counts, most)
+        repeat = min(self.repeat or 1, most // int(counts.sum()) + 3)
+        by_run = (
+            self.values("mass"),
             self._stiffest(self.bond_law, energy),
             self._stiffest(self.onsite_law, energy),
         )
-        mass, springs, ground = np.tile(np.repeat(by_part, counts, axis=1), repeat)
+        mass, springs, ground = np.tile(np.repeat(by_run, counts, axis=1), repeat)
         left, right = springs[-1], springs[-1]
         if not self.ring:
             left = springs[0] if self.bonded_walls[0] else self.walls[0].spring
@@ -317,8 +347,7 @@ class Chain(Value):
     def damping_rate(self) -> float:
         """The larger γ/m of the two ends."""
         left, right = self.walls
-        parts = self.parts
-        return max(left.damping / parts[0].mass, right.damping / parts[-1].mass)
+        return max(left.damping / self.at_end("mass"), right.damping / self.at_end("mass", -1))
 
     @property
     def fastest_damping(self) -> float:
@@ -331,14 +360,6 @@ class Chain(Value):
         return self.top_frequency + self.fastest_damping
 
 
-@only_words
-def unused_key(key: str) -> InputError:
-    """The refusal of one of a chain's `unused_keys`."""
+def _given(owner: Chain | Segment, key: str) -> Any:
     name = key.removeprefix("parameters.")
-    if key == "stiffness":
-        advice = "Write c in the bond's formula, or leave the stiffness out"
-    elif name in Chain.model_fields:
-        advice = f"To set the chain's own {name}, write it outside of `parameters`"
-    else:
-        advice = f"Write {name} in the formula of `bond` or `onsite`, or leave it out"
-    return InputError(f"no force law uses it. {advice}", f"chain.{key}")
+    return getattr(owner, key) if name == key else (owner.parameters or {}).get(name)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, PlainSerializer, WrapValidator, model_validator
 
 from hookechain.errors import InputError
-from hookechain.model.materials import Segment, Strength
+from hookechain.model.per_particle import Strength
 from hookechain.model.value import Real, Value, as_it_is, suggestion
 
 EndName = Literal["free", "fixed", "absorbing"]
@@ -72,13 +72,13 @@ def any_ends(data: Any) -> Any:
     return data if isinstance(data, Ends) else _end(data, "periodic")
 
 
-def wall_of(end: EndName | End, part: Segment, at_rest: Callable[[Segment], float]) -> End:
-    """In numbers. `at_rest` gives a bond's stiffness, which a named end matches."""
+def wall_of(end: EndName | End, mass: float, spring: float, at_rest: Callable[[], float]) -> End:
+    """In numbers, at a particle of this mass and spring. A named end matches the bond at rest."""
     if isinstance(end, End):
-        return end.model_copy(update={"spring": part.stiffness}) if end.spring == "bond" else end
+        return end.model_copy(update={"spring": spring}) if end.spring == "bond" else end
     if end == "free":
         return End()
-    if not 0 < (stiffness := at_rest(part)) < math.inf:
+    if not 0 < (stiffness := at_rest()) < math.inf:
         raise InputError(
             f"'{end}' matches the bond's stiffness at rest, and that is {stiffness:g}. Write the "
             "end as {spring, damping}, or as {spring: bond}",
@@ -86,4 +86,4 @@ def wall_of(end: EndName | End, part: Segment, at_rest: Callable[[Segment], floa
         )
     if end == "fixed":
         return End(spring=stiffness)
-    return End(damping=math.sqrt(part.mass * stiffness))
+    return End(damping=math.sqrt(mass * stiffness))

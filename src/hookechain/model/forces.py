@@ -160,8 +160,9 @@ class WrittenLaw:
         found = steps.function(rates, self._names)(0.0, *constants) if rates else []
         return [abs(float(k)) for k in found if k]
 
-    def check_at_rest(self, kinds: list[tuple[float, ...]]) -> None:
-        values = dict(zip(self._names, [0.0, *zip(*kinds, strict=True)], strict=True))
+    def check_at_rest(self, constants: list[Floats]) -> None:
+        distinct = (row[:1] if np.ptp(row) == 0 else row for row in constants)
+        values = dict(zip(self._names, [0.0, *distinct], strict=True))
         where = f"at rest, at {self.variable} = 0, or has no finite force"
         self._formula.check_finite(values, where, self.variable)
 

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from hookechain.errors import InputError
-from hookechain.model import Floats
+from hookechain.model import Floats, Ints
 from hookechain.model.calculation import FUNCTIONS, Calculation
 from hookechain.model.value import suggestion
 
@@ -80,7 +80,7 @@ class Formula:
         )
         for step, node in self._written.items():
             arguments = [found.get(each, math.nan) for each in calculation.arguments(step)]
-            if np.isnan(found.get(step, 0.0)) and not np.isinf(arguments).any():
+            if np.isnan(found.get(step, 0.0)) and not any(map(math.isinf, arguments)):
                 start, stop = (
                     self._places[node.col_offset],
                     self._places[(node.end_col_offset or 1) - 1],
@@ -164,10 +164,13 @@ class Formula:
         return self._refuse(f"unknown name {name!r}; {hint}", node.col_offset)
 
 
-@lru_cache(maxsize=16)
-def values_along(text: str, variable: str, sites: range) -> Floats:
+def values_at(text: str, variable: str, numbers: Floats | Ints) -> Floats:
     """Of a formula in the particles' numbers."""
     formula = Formula(text, [variable])
-    numbers = np.arange(sites.start, sites.stop, dtype=float)
     formula.check_finite({variable: numbers}, "on every particle")
     return formula.calculation.function([formula.result], [variable])(numbers)[0]
+
+
+@lru_cache(maxsize=16)
+def values_along(text: str, variable: str, sites: range) -> Floats:
+    return values_at(text, variable, np.arange(sites.start, sites.stop))

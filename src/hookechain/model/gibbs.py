@@ -146,7 +146,7 @@ class Boltzmann:
             r = np.union1d(r, quarters)
         if cells[np.abs(places[1]) > _FARTHEST / 100].sum() > 1e-7 * cells.sum():
             raise InputError(_CAN_BREAK, "start")
-        if is_coarse.any() or _rounding(law, constants, lowest) > 1e-4 * temperature:
+        if is_coarse.any() or _rounding(law, constants, np.array(lowest)) > 1e-4 * temperature:
             raise InputError(
                 f"this bond's energy is too rough for the temperature {temperature:g}, by its form "
                 f"or by rounding. {_BATHS}",

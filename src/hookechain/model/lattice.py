@@ -10,10 +10,7 @@ from hookechain.model.chain import Chain
 
 def masses_and_springs(chain: Chain) -> tuple[Floats, Floats]:
     """Each particle's mass, and the stiffness of the spring to its right (0 at an open end)."""
-    counts = [part.particles for part in chain.parts]
-    parts = chain.parts
-    mass = np.tile(np.repeat([part.mass for part in parts], counts), chain.repeat or 1)
-    springs = np.tile(np.repeat([part.stiffness for part in parts], counts), chain.repeat or 1)
+    mass, springs = constants(chain, ["mass", "stiffness"])
     if not chain.ring:
         springs[-1] = 0.0
     return mass, springs
@@ -29,9 +26,8 @@ def bonds(chain: Chain) -> Floats:
 
 def constants(chain: Chain, keys: Iterable[str]) -> Floats:
     """A row for each of these keys, with its value at each particle."""
-    table = np.array([[chain.constant(part, key) for part in chain.parts] for key in keys])
-    counts = [part.particles for part in chain.parts]
-    one_cell = np.repeat(table.reshape(-1, len(chain.parts)), counts, axis=1)
+    table = np.array([chain.values(key) for key in keys]).reshape(-1, len(chain.counts))
+    one_cell = np.repeat(table, chain.counts, axis=1)
     return np.tile(one_cell, chain.repeat or 1)
 
 

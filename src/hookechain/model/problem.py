@@ -10,7 +10,8 @@ from hookechain.model.chain import Chain
 from hookechain.model.gibbs import check_thermal_start
 from hookechain.model.motion import Motion
 from hookechain.model.observables import OBSERVABLES, ObservableName
-from hookechain.model.profile import AnyProfile, Point, Profile, Table, Uniform
+from hookechain.model.profile import Profile, Table
+from hookechain.model.shapes import AnyProfile, Point, Uniform
 from hookechain.model.source import Source
 from hookechain.model.times import MAX_TIME, Average, History, Snapshots
 from hookechain.model.value import ONE_OR_MANY, Value, remembered, validated
@@ -99,7 +100,7 @@ class Problem(Value):
                 raise InputError("a thermal start needs the temperatures of a profile", "start")
             if self.velocities.mirror != "none":
                 raise InputError("a thermal start cannot be mirrored", "velocities.mirror")
-            check_thermal_start(self.chain, self.profile.peak)
+            check_thermal_start(self.chain, self.profile.peak_on(self.room))
         at_equilibrium = self.chain.ring and self.evenly_thermal
         for name in self.observables or ():
             if OBSERVABLES[name].gibbs_mean and (not at_equilibrium or self.source or self.motion):
@@ -237,7 +238,7 @@ class Problem(Value):
             found.append(Supply(self.with_pulse(self.source.shape), self.source.power, until))
         for end, wall in zip((0, -1), chain.walls, strict=True):
             if wall.temperature:
-                power = wall.damping * wall.temperature / chain.parts[end].mass
+                power = wall.damping * wall.temperature / chain.at_end("mass", end)
                 found.append(Supply(self.with_pulse(Point(site=chain.sites[end])), power, math.inf))
         return found
 
@@ -259,14 +260,16 @@ class Problem(Value):
         """The highest temperature of a profile or a bath, and roughly what a source adds."""
         chain = self.chain
         peak = max(wall.temperature or 0.0 for wall in chain.walls)
-        peak = max(peak, self.profile.peak if self.profile else 0.0)
+        peak = max(peak, self.profile.peak_on(self.room) if self.profile else 0.0)
         if source := self.source:
             time = min(source.until or math.inf, self.duration or MAX_TIME)
             time = min(time, 1 / chain.friction) if chain.friction else time
             # Heat stays while sound crosses the source, and comes back if the ends keep it.
             kept = 1 / chain.sound_speed if chain.damping_rate else time / chain.size
             stay = len(self.heated_by(source.shape)) * (2 / chain.sound_speed + kept)
-            peak += source.power * source.shape.peak * min(time, stay)
+            peak += (
+                source.power * source.shape.peak_on(self.room_of(source.shape)) * min(time, stay)
+            )
         return peak
 
     @property

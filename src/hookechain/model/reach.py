@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
+from hookechain.model import Floats
 from hookechain.model.problem import Problem
-from hookechain.model.profile import Point, Profile
+from hookechain.model.profile import Profile
+from hookechain.model.shapes import Point
 from hookechain.model.stiffening import hot_stiffness
 
 
@@ -51,29 +53,23 @@ def heated_arc(problem: Problem) -> range:
     return range(first, first + size + 1 - int(gaps.max()))
 
 
-def _speeds(problem: Problem) -> list[float]:
-    """Of sound in each part of the chain, with the bonds as stiff as the heat makes them."""
+def _speeds(problem: Problem) -> Floats:
+    """Of sound in each run of equal particles, with the bonds as stiff as the heat makes them."""
     chain = problem.chain
     law = chain.bond_law
-    if law.harmonic:
-        return [math.sqrt(part.stiffness / part.mass) for part in chain.parts]
-    kinds = chain.kinds_of(law)
-    if len(kinds) > 8:  # so many are not worth finding one by one
-        stiffest = max(hot_stiffness(law, kind, problem.peak) for kind in kinds)
-        return [math.sqrt(stiffest / part.mass) for part in chain.parts]
-    return [
-        math.sqrt(hot_stiffness(law, chain.constants_of(law, part), problem.peak) / part.mass)
-        for part in chain.parts
-    ]
+    stiffness = chain.values("stiffness")
+    if not law.harmonic:
+        stiffness = chain.by_kind(law, partial(hot_stiffness, law, temperature=problem.peak))
+    return np.sqrt(stiffness / chain.values("mass"))
 
 
 def _speed_across(problem: Problem, particles: range) -> float:
     """Their number over the time that sound takes. One light particle hardly shortens that."""
     chain = problem.chain
     speeds = _speeds(problem)
-    if not particles or min(speeds) in (0, max(speeds)):
-        return max(speeds)
-    delays = np.repeat(np.reciprocal(speeds), [part.particles for part in chain.parts])
+    if not particles or speeds.min() in (0, speeds.max()):
+        return float(speeds.max())
+    delays = np.repeat(np.reciprocal(speeds), chain.counts)
     places = np.arange(particles.start, particles.stop) - chain.sites.start
     return float(1 / delays[places % len(delays)].mean())
 
@@ -84,8 +80,7 @@ def _ahead(problem: Problem, run: float) -> int:
     # The front has an Airy tail, in which the temperature is near 1e-10 this far ahead.
     ahead = run + 3 * run ** (1 / 3) + 2
     if chain.pinned and chain.uniform and chain.harmonic:
-        part = chain.parts[0]
-        run *= top_speed(chain.constant(part, "foundation") / part.stiffness)
+        run *= top_speed(chain.at_end("foundation") / chain.at_end("stiffness"))
         ahead = min(ahead, run + 5 * run ** (1 / 3) + 4)
     return math.ceil(ahead) if run else 0
 
@@ -96,7 +91,7 @@ def of_heat(problem: Problem, time: float) -> range:
     if time == math.inf:
         return chain.sites
     hot = chain.sites if problem.motion else _span(problem)
-    ahead = _ahead(problem, time * max(_speeds(problem)))
+    ahead = _ahead(problem, time * float(_speeds(problem).max()))
     return range(hot.start - ahead if chain.ring else max(hot.start - ahead, 0), hot.stop + ahead)
 
 

@@ -6,7 +6,8 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, mod
 
 from hookechain.errors import InputError
 from hookechain.inputs.table_file import read_table
-from hookechain.model.profile import SHAPES, AnyProfile, Profile, Table
+from hookechain.model.profile import Profile, Table
+from hookechain.model.shapes import SHAPES, AnyProfile
 from hookechain.model.times import Deadline
 from hookechain.model.value import Real, Value, suggestion
 

@@ -2,15 +2,39 @@
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from hookechain.model import Floats
+from hookechain.model import Floats, Ints
 from hookechain.model.forces import POLYNOMIAL, ForceLaw
 
 Constants = tuple[float, ...]
+_MOST_KINDS = 32
 # Nearer to rest, a formula's rounding would show.
 _STRETCHES = [10 ** (step / 16) for step in range(-96, 65)]
+
+
+class Kinds(NamedTuple):
+    """The different constants that a law has along a chain."""
+
+    kinds: list[Constants]
+    which: Ints | None  # of them each place has. None if they are so many that a few stand for all
+
+
+def kinds_among(constants: list[Floats], places: int) -> Kinds:
+    codes = np.zeros(places, np.int64)
+    for row in (row for row in constants if np.ptp(row)):
+        values, which = np.unique(row, return_inverse=True)
+        codes = np.unique(codes * len(values) + which, return_inverse=True)[1]
+    is_few = codes.max() < _MOST_KINDS
+    if is_few:
+        chosen = np.unique(codes, return_index=True)[1].tolist()
+    else:
+        extremes = [find(row) for row in constants for find in (np.argmin, np.argmax)]
+        chosen = sorted({*extremes, *range(0, places, places // 8)})
+    kinds = [tuple(float(row[place]) for row in constants) for place in chosen]
+    return Kinds(kinds, codes if is_few else None)
 
 
 def _scan(

@@ -68,7 +68,9 @@ ONE_OR_MANY = BeforeValidator(_as_list)
 _REPLACES = {
     "particles": ("segments",),
     "segments": ("particles", "mass", "stiffness"),
-    "file": ("rows",),
+    "file": ("rows", "uniform", "choice", "weights", "seed"),
+    "uniform": ("choice", "weights", "file", "columns"),
+    "choice": ("uniform", "file", "columns"),
     "rows": ("file", "columns"),
     "columns": ("rows",),
 }

@@ -92,7 +92,7 @@ def _check_of_md(md: pd.DataFrame, metrics: pd.DataFrame) -> dict[str, Any]:
 
 def _section(name: str, settings: Settings, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     """`tables` are those of this experiment or sweep, by their kind."""
-    solved = {kind: table for kind, table in tables.items() if "temperature" in table}
+    solved = {kind: table for kind, table in tables.items() if {"time", "temperature"} <= {*table}}
     swept = name in settings["sweeps"]
     own = settings["sweeps" if swept else "experiments"][name]
     rows, extent = (_numbers_of_sweep if swept else _numbers_of_experiment)(solved)

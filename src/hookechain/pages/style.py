@@ -58,7 +58,7 @@ PLAIN_UNITS = Units("$t$", _NAMES | {name: label for name, (label, _) in _LABELS
 def units_of(*chains: Chain | None) -> Units:
     """Tables hold t and T. Those are the paper's ω_e·t and T/(m·v_s²) only if m = c = 1."""
     for chain in chains:
-        if chain is None or any((part.mass, part.stiffness) != (1, 1) for part in chain.parts):
+        if chain is None or any((chain.values(key) != 1).any() for key in ("mass", "stiffness")):
             return PLAIN_UNITS
     return PAPER_UNITS
 

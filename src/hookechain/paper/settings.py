@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem, Velocities
-from hookechain.model.profile import Rectangle, Step
+from hookechain.model.shapes import Rectangle, Step
 from hookechain.model.times import History
 
 CLAIMS = range(1, 25)  # the numbers that paper/claims gives them

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from hookechain.model.chain import Chain
-from hookechain.model.profile import Gaussian
+from hookechain.model.shapes import Gaussian
 from hookechain.model.value import flattened
 from hookechain.store.spec import DIGESTS, Settings
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from hookechain.errors import RunError
 from hookechain.inputs.rows import Rows
+from hookechain.inputs.table_file import shown_name
 from hookechain.model.problem import Problem
-from hookechain.model.profile import shown_name
 from hookechain.model.value import validated
 from hookechain.store.code import digest
 from hookechain.store.locations import STATE

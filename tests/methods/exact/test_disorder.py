@@ -7,6 +7,7 @@ from cases import between_baths
 
 import hookechain as hc
 from hookechain.methods.exact import steady, trapped
+from hookechain.model import lattice
 
 MASSES = np.random.default_rng(0).uniform(0.5, 1.5, 2000)
 WILD = np.random.default_rng(1).choice([0.02, 1.0, 3.0], 14)
@@ -23,8 +24,8 @@ def in_many_digits(chain, power=None):
     It is solved by doubling the time of Cayley's transform.
     """
     with gmpy2.context(precision=400):
-        parts, (left, right), size = chain.parts * (chain.repeat or 1), chain.walls, chain.size
-        mass = np.array([gmpy2.mpfr(part.mass) for part in parts])
+        (left, right), size = chain.walls, chain.size
+        mass = np.array([gmpy2.mpfr(each) for each in lattice.masses_and_springs(chain)[0]])
         springs = np.array([gmpy2.mpfr(c) for c in (left.spring, *[1] * (size - 1), right.spring)])
         one, n = np.eye(2 * size, dtype=int).astype(object), np.arange(size)
         matrix, noise = 0 * one, 0 * one

@@ -29,6 +29,7 @@ from hookechain.methods.method import (
     RING,
     STARTS,
     STEADY,
+    VARYING,
     Result,
     Solution,
 )
@@ -36,18 +37,8 @@ from hookechain.model import Floats, averages, heating
 from hookechain.model.grid import Points
 from hookechain.model.observables import Observable
 from hookechain.model.problem import Problem
-from hookechain.model.profile import (
-    Gaussian,
-    Piece,
-    Point,
-    Profile,
-    Rectangle,
-    Sine,
-    Smooth,
-    Step,
-    Table,
-    Uniform,
-)
+from hookechain.model.profile import Piece, Profile, Smooth, Table
+from hookechain.model.shapes import Gaussian, Point, Rectangle, Sine, Step, Uniform
 
 Found = dict[str, Floats]
 OfPulse = Callable[[Problem, Profile, Points], Found]
@@ -172,7 +163,9 @@ CONTINUUM = Solution(
     name="continuum",
     supports=BASICS | NOISE | {RING, STEADY, "average"},
     reasons=HARMONIC_ONLY
-    | dict.fromkeys((MATERIALS, OWN_FOUNDATIONS), "it holds for uniform chains only")
+    | dict.fromkeys(
+        (MATERIALS, OWN_FOUNDATIONS, VARYING["foundation"]), "it holds for uniform chains only"
+    )
     | dict.fromkeys(STARTS, "it starts only from random velocities"),
     too_large=too_large,
     gives=_gives,

@@ -20,7 +20,7 @@ class Dispersion(NamedTuple):
 
     @classmethod
     def of(cls, chain: Chain) -> "Dispersion":
-        return cls((chain.foundation or 0.0) / chain.parts[0].stiffness)
+        return cls((chain.foundation or 0.0) / chain.at_end("stiffness"))
 
     def frequency(self, theta: Floats) -> Floats:
         return np.asarray(np.hypot(math.sqrt(self.foundation), 2 * np.sin(theta / 2)))

@@ -27,9 +27,8 @@ class Reflection(NamedTuple):
     def of_end(cls, chain: Chain, side: int) -> "Reflection":
         """Of a uniform chain's left end (0) or its right one (1)."""
         wall = chain.walls[side]
-        part = chain.parts[0]
-        spring = wall.spring / part.stiffness
-        damping = wall.damping / np.sqrt(part.mass * part.stiffness)
+        spring = wall.spring / chain.at_end("stiffness")
+        damping = wall.damping / np.sqrt(chain.at_end("mass") * chain.at_end("stiffness"))
         return cls(lambda omega: spring - 1j * omega * damping, waves=Dispersion.of(chain))
 
     @classmethod

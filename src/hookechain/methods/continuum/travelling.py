@@ -14,7 +14,8 @@ import numpy as np
 import scipy
 
 from hookechain.model import Floats, Ints
-from hookechain.model.profile import GAUSSIAN_CUT, Gaussian, Piece, Sine
+from hookechain.model.profile import Piece
+from hookechain.model.shapes import GAUSSIAN_CUT, Gaussian, Sine
 
 _PAIRS_AT_ONCE = 2**16
 # A wave is as smooth as a polynomial of this degree across a cell, so many cells from its fronts.

@@ -49,7 +49,7 @@ def is_safe(problem: Problem, time: float) -> bool:
     simple = not (problem.driven or chain.friction or chain.foundation)
     if not (simple and problem.velocities.mirror == "none" and time < np.inf):
         return False
-    if wall.spring > chain.parts[0].stiffness or particles_needed(problem, time) > chain.size:
+    if wall.spring > chain.at_end("stiffness") or particles_needed(problem, time) > chain.size:
         return False
     initial = heating.initial_temperature(problem)
     size = width(np.roll(initial, -initial.argmin()) if chain.ring else initial)
@@ -196,7 +196,7 @@ def _of_unchecked(times: list[float]) -> Iterator[str]:
 def _of_cold_ends(problem: Problem, pairs: dict[float, list[tuple[Found, Found]]]) -> Iterator[str]:
     """A mode that a stiff wall binds lives on too few particles to show in the whole's error."""
     chain = problem.chain
-    ends = [end for end in (0, -1) if chain.walls[end].spring > 2 * chain.parts[end].stiffness]
+    ends = [end for end in (0, -1) if chain.walls[end].spring > 2 * chain.at_end("stiffness", end)]
     for time, end in product(pairs, ends):
         found, truth = (each["temperature"][end] for each in pairs[time][-1])
         if truth - found > max(0.25 * truth, 1e-4 * problem.peak):
@@ -213,9 +213,8 @@ def _held_by_wall(problem: Problem, time: float) -> float:
     That mode goes as z^n with z = 1/(1 - Z), at a frequency where (ω² - d)·(Z - 1) = Z².
     """
     chain = problem.chain
-    part = problem.chain.parts[0]
-    spring = chain.walls[0].spring / part.stiffness
-    damping = chain.walls[0].damping / np.sqrt(part.mass * part.stiffness)
+    spring = chain.walls[0].spring / chain.at_end("stiffness")
+    damping = chain.walls[0].damping / np.sqrt(chain.at_end("mass") * chain.at_end("stiffness"))
     impedance = np.polynomial.Polynomial([spring, -1j * damping])
     square = np.polynomial.Polynomial([-Dispersion.of(chain).foundation, 0, 1])
     initial = heating.initial_temperature(problem)[:2000]
@@ -232,7 +231,7 @@ def _held_by_wall(problem: Problem, time: float) -> float:
 
 
 def _of_bound_mode(problem: Problem, points: Points, temperature: Floats) -> Iterator[str]:
-    if problem.chain.walls[0].spring <= 2 * problem.chain.parts[0].stiffness:
+    if problem.chain.walls[0].spring <= 2 * problem.chain.at_end("stiffness"):
         return
     rows = np.flatnonzero((points.site == 0) & (points.time > 0) & (points.time < np.inf))
     for row in rows[:: max(len(rows) // 20, 1)][::-1]:

@@ -8,7 +8,7 @@ for the damping on its diagonal.
 import numpy as np
 import scipy
 
-from hookechain.methods.exact.responses import Kind
+from hookechain.methods.exact.responses import Kind, check_known
 from hookechain.model import Floats, Ints, lattice
 from hookechain.model.chain import Chain
 
@@ -28,6 +28,7 @@ class Equations:
 
     def rows(self, kind: Kind, sites: Ints) -> Ints:
         """Where these sites are in the state. Those beyond its end have the row `length`."""
+        check_known(kind, "velocity", "sine", "bond", "foundation")
         index = sites - self.chain.sites.start
         if self.chain.ring:
             index = index % self.size

@@ -25,6 +25,7 @@ from hookechain.methods.method import (
     RING,
     STARTS,
     STEADY,
+    VARYING,
     Result,
     Solution,
 )
@@ -254,7 +255,10 @@ def _compute(problem: Problem) -> Result:
 
 EXACT = Solution(
     name="exact",
-    supports=BASICS | NOISE | STARTS | {RING, MATERIALS, OWN_FOUNDATIONS, STEADY, "average"},
+    supports=BASICS
+    | NOISE
+    | STARTS
+    | {RING, MATERIALS, OWN_FOUNDATIONS, VARYING["foundation"], STEADY, "average"},
     reasons=HARMONIC_ONLY,
     too_large=too_large,
     gives=_gives,

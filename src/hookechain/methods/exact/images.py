@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hookechain.methods.exact.limits import horizon
-from hookechain.methods.exact.responses import Kind, Route, sums_of_windows
+from hookechain.methods.exact.responses import Kind, Route, check_known, sums_of_windows
 from hookechain.model import Floats, Ints, heating
 from hookechain.model.problem import Problem
 from hookechain.model.reach import heated_arc, particles_needed
@@ -99,6 +99,7 @@ class ImageSum(Route):
             self._amplitudes = np.stack([heated.amplitude, heated.amplitude])
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        check_known(kind, "velocity", "sine", "bond")
         origins = self._origins
         if kind == "sine" and self._problem.chain.ring:
             origins, sites = self._around_the_heat(origins), self._around_the_heat(sites)

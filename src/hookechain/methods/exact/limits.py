@@ -21,8 +21,8 @@ def extent_of(problem: Problem, time: float | None = None) -> int:
     if chain.ring:
         return chain.size
     time = problem.duration if time is None else time
-    stiffest = max(part.stiffness for part in chain.parts)
-    lightest = min(part.mass for part in chain.parts)
+    stiffest = chain.values("stiffness").max()
+    lightest = chain.values("mass").min()
     reached = problem.heated.stop + horizon(math.sqrt(stiffest / lightest) * time)
     return min(chain.cell * max(math.ceil(reached / chain.cell) + 1, 4), chain.size)
 
@@ -59,16 +59,11 @@ def state_rows(problem: Problem) -> int:
 
 def lowest_frequency(chain: Chain) -> float:
     """A lower bound on all frequencies but that of a free chain's translation."""
-    mass = sum(part.particles * part.mass for part in chain.parts)
-    compliance = sum(part.particles / part.stiffness for part in chain.parts)
-    mass = mass * (chain.repeat or 1)
-    compliance = compliance * (chain.repeat or 1)
-    softest = min(chain.constant(part, "foundation") for part in chain.parts)
-    pinned = math.sqrt(softest / max(part.mass for part in chain.parts))
-    held = [
-        *(wall.spring for wall in chain.walls),
-        *(chain.constant(part, "foundation") for part in chain.parts),
-    ]
+    counts = chain.counts * (chain.repeat or 1)
+    mass, compliance = counts @ chain.values("mass"), (counts / chain.values("stiffness")).sum()
+    softest = chain.values("foundation").min()
+    pinned = math.sqrt(softest / chain.values("mass").max())
+    held = [*(wall.spring for wall in chain.walls), chain.values("foundation").max()]
     if spring := max(held[:2] if softest else held):
         return max(1 / math.sqrt(mass * (compliance + 1 / spring)), pinned)
     return pinned or 1 / math.sqrt(mass * compliance)
@@ -93,7 +88,7 @@ def has_modes(chain: Chain) -> bool:
 
 def needs_precise_modes(problem: Problem) -> bool:
     """Whether rounding the fastest mode's ω² would put a slow one's phase out by 1e-11."""
-    slowest = min(math.sqrt(part.stiffness / part.mass) for part in problem.chain.parts)
+    slowest = math.sqrt((problem.chain.values("stiffness") / problem.chain.values("mass")).min())
     return 2e-16 * problem.rate**2 * problem.duration * min(problem.duration, 1 / slowest) > 1e-11
 
 

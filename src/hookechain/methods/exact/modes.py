@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from hookechain.methods.exact.limits import needs_precise_modes
-from hookechain.methods.exact.responses import Kind, Route
+from hookechain.methods.exact.responses import Kind, Route, check_known
 from hookechain.model import Floats, Ints, heating, lattice
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
@@ -69,6 +69,7 @@ class ModeSum(Route):
         self._excitation = heated.by_draw(self._shapes[heated.site - chain.sites.start])
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        check_known(kind, "velocity", "sine", "bond", "foundation")
         index, phase = sites - self._chain.sites.start, self._frequency * time
         if kind == "bond":
             if self._bonds is None:

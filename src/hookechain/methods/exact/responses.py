@@ -45,6 +45,12 @@ class Route:
         return total
 
 
+def check_known(kind: Kind, *known: Kind) -> None:
+    """A route must not take a part of the state that it does not follow for another."""
+    if kind not in known:
+        raise NotImplementedError(f"this route of exact does not follow the {kind}")
+
+
 def sums_of_windows(
     table: Floats, starts: Ints, amplitudes: Floats, offsets: Ints
 ) -> Iterator[Floats]:

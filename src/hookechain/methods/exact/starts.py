@@ -14,7 +14,7 @@ from hookechain.methods.exact.equations import Equations
 from hookechain.methods.exact.evolution import BySpan
 from hookechain.methods.exact.flow import MovingStates
 from hookechain.methods.exact.limits import MOST_FOR_DENSE_MOTION, extent_of, prefers_dense_matrix
-from hookechain.methods.exact.responses import Kind, Route
+from hookechain.methods.exact.responses import Kind, Route, check_known
 from hookechain.model import Floats, Ints, heating, lattice
 from hookechain.model.chain import Chain
 from hookechain.model.motion import Motion
@@ -65,6 +65,7 @@ class LastingStretch(Route):
         self._stretches = np.sqrt(variance / springs) / np.sum(1 / springs)
 
     def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        check_known(kind, "velocity", "bond", "foundation")
         bonds = (sites - self._chain.sites.start) % self._chain.size
         yield self._stretches[None, bonds] * (kind == "bond")
 

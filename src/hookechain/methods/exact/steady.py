@@ -175,7 +175,7 @@ def _balanced(chain: Chain, lyapunov: _Lyapunov, power: Floats, is_source: bool)
     temperature = route.cosine(np.inf, sites)
     loss = np.full(chain.size, chain.friction or 0.0)
     for end, wall in zip((0, -1), chain.walls, strict=True):
-        loss[end] += wall.damping / chain.parts[end].mass
+        loss[end] += wall.damping / chain.at_end("mass", end)
     passed_on = power - loss * temperature
     if is_source and not chain.ring:  # beside an immense heat, only the balance can give the flux
         flux = np.append(np.cumsum(passed_on[:-1]), 0.0)

@@ -121,7 +121,7 @@ class StepError:
         of_baths = of_source = 0.0
         for end, wall in zip((0, -1), chain.walls, strict=True):
             if wall.temperature:
-                damping = wall.damping / chain.parts[end].mass + (chain.friction or 0.0)
+                damping = wall.damping / chain.at_end("mass", end) + (chain.friction or 0.0)
                 frequency = self._stiffened.frequency_at(end)
                 of_baths = max(of_baths, (damping**2 / 4 + frequency**2 / 3) * step**2)
         if problem.source:
@@ -142,7 +142,7 @@ class StepError:
         chain = self._problem.chain
         for end, wall in zip((0, -1), chain.walls, strict=True):
             if wall.damping and not wall.temperature:  # a bath acts in the half steps
-                mass = chain.parts[end].mass
+                mass = chain.at_end("mass", end)
                 phase = self._stiffened.frequency_at(end) * step
                 damping = wall.damping / mass * step
                 error = _dashpot_error(wall.spring / mass * step**2, phase**2 / 3, damping)

@@ -42,7 +42,7 @@ def dashpot_factors(chain: Chain, drifts: Floats) -> Floats:
     """
     factors = np.empty((len(drifts), 2, 2))
     for end, wall in enumerate(chain.walls):
-        decay = -(0.0 if wall.temperature else wall.damping) / chain.parts[-end].mass * drifts
+        decay = -(0.0 if wall.temperature else wall.damping) / chain.at_end("mass", -end) * drifts
         mean = np.divide(np.expm1(decay), decay, out=np.ones(len(drifts)), where=decay != 0)
         factors[:, end] = np.c_[mean - 1, np.expm1(decay)]
     return factors

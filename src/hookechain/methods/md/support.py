@@ -11,6 +11,7 @@ from hookechain.methods.method import (
     RING,
     STARTS,
     STEADY,
+    VARYING,
     Method,
 )
 from hookechain.model.observables import Observable
@@ -26,7 +27,7 @@ MD = Method(
     | ANHARMONIC
     | NOISE
     | STARTS
-    | {RING, MATERIALS, OWN_FOUNDATIONS, BONDED_WALL, "average"},
+    | {RING, MATERIALS, OWN_FOUNDATIONS, BONDED_WALL, "average", *VARYING.values()},
     reasons={
         STEADY: "it cannot step to the steady state; "
         "give a late snapshot and `average` in place of .inf"
@@ -34,7 +35,7 @@ MD = Method(
 )
 SUPERPOSITION = Method(
     name="superposition",
-    supports=BASICS | {RING, MATERIALS, OWN_FOUNDATIONS},
+    supports=BASICS | {RING, MATERIALS, OWN_FOUNDATIONS, VARYING["foundation"]},
     reasons={key: f"superposition {reason}" for key, reason in NOT_HARMONIC.items()}
     | dict.fromkeys(NOISE, "superposition cannot hold the noise of a source or a bath")
     | {"average": "superposition would have to store every sample of the average"}

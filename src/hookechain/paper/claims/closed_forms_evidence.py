@@ -13,7 +13,8 @@ from hookechain.model.chain import Chain
 from hookechain.model.ends import End
 from hookechain.model.grid import Points
 from hookechain.model.problem import Problem, Velocities
-from hookechain.model.profile import Gaussian, Point, Rectangle, Step, Table
+from hookechain.model.profile import Table
+from hookechain.model.shapes import Gaussian, Point, Rectangle, Step
 from hookechain.paper import formulas
 from hookechain.paper import settings as paper
 from hookechain.paper.claims.fields import PROFILES, Solver, field, mean_at_end

@@ -8,7 +8,7 @@ from hookechain.analysis.metrics import BOUNDARY, errors
 from hookechain.methods.continuum import continuum
 from hookechain.methods.exact import exact
 from hookechain.model import Floats, heating
-from hookechain.model.profile import Rectangle
+from hookechain.model.shapes import Rectangle
 from hookechain.paper import settings as paper
 from hookechain.paper.claims.fields import (
     PROFILES,

@@ -19,7 +19,8 @@ from hookechain.model import Floats
 from hookechain.model.chain import Chain
 from hookechain.model.grid import Points
 from hookechain.model.problem import Problem
-from hookechain.model.profile import Gaussian, Profile, Rectangle
+from hookechain.model.profile import Profile
+from hookechain.model.shapes import Gaussian, Rectangle
 from hookechain.paper import derivation, formulas
 from hookechain.paper import settings as paper
 

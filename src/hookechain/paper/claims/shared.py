@@ -35,7 +35,7 @@ def power_law(label: str, scale: ArrayLike, values: ArrayLike, order: float) -> 
 
 def _departures(problem: Problem, theirs: Problem) -> list[str]:
     """The chain may have any length, and any mass that its springs make up for."""
-    mass = problem.chain.parts[0].mass
+    mass = problem.chain.at_end("mass")
     resized = {"particles": problem.chain.size, "mass": mass, "stiffness": mass}
     try:
         return differences(

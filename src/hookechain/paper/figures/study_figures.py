@@ -28,7 +28,7 @@ def _case(
 
 
 def _of_ratio(ratio: float) -> Callable[[Problem], bool]:
-    return lambda problem: problem.chain.parts[0].stiffness == ratio
+    return lambda problem: problem.chain.at_end("stiffness") == ratio
 
 
 def _by_stretch(panel: Axes, stretches: pd.Series) -> None:

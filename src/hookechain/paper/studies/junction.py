@@ -12,7 +12,7 @@ from hookechain.model import heating
 from hookechain.model.chain import Chain
 from hookechain.model.grid import Points
 from hookechain.model.problem import Problem
-from hookechain.paper.studies.shared import stretch_of_rectangle
+from hookechain.paper.studies.shared import soft_segment, stretch_of_rectangle
 from hookechain.paper.trends import largest
 from hookechain.paper.verdict import Claims, Data, Outcome, outcome
 
@@ -20,7 +20,7 @@ FINDINGS = Claims()
 
 
 def _junction(problem: Problem, exact: pd.DataFrame) -> pd.DataFrame:
-    soft = problem.chain.parts[0]
+    soft = soft_segment(problem)
     time = problem.duration
     n = np.arange(BOUNDARY)
     initial = heating.initial_temperature(problem)[soft.particles :]

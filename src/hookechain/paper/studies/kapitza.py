@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hookechain.analysis.agreement import Check, compare
+from hookechain.paper.studies.shared import soft_segment
 from hookechain.paper.trends import exponent, falling, largest
 from hookechain.paper.verdict import Claims, Data, Outcome, outcome
 
@@ -17,7 +18,7 @@ def table(data: Data) -> pd.DataFrame:
     free = data.table(f"{reference}/exact")["temperature"].to_numpy()
     rows = []
     for name, problem in junctions.items():
-        soft = problem.chain.parts[0]
+        soft = soft_segment(problem)
         exact = data.table(f"{name}/exact")["temperature"].to_numpy()
         md = data.table(f"{name}/md")
         check = Check.of([compare(problem, md, exact)] * len(junctions))  # one limit for them all

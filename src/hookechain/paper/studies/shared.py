@@ -5,6 +5,7 @@ import pandas as pd
 
 from hookechain.model import Floats
 from hookechain.model.problem import Problem
+from hookechain.model.segment import Segment
 from hookechain.paper import settings as paper
 from hookechain.paper.trends import STAYS, exponent, falling, largest
 from hookechain.paper.verdict import Data
@@ -63,3 +64,9 @@ def convergence(table: pd.DataFrame, by: str) -> tuple[bool, str]:
         f"{theirs.max():.2f} for Eq. 16; at ×{last['stretch'].iloc[0]}, at most "
         f"{largest(last['corrected']):.4f} against at least {last['eq16'].min():.3f}"
     )
+
+
+def soft_segment(problem: Problem) -> Segment:
+    """Of a junction, whose soft chain stands on the left."""
+    assert problem.chain.segments
+    return problem.chain.segments[0]

@@ -38,16 +38,22 @@ class Scheme:
         self.compliance = np.divide(1, bonds, out=np.zeros(len(bonds)), where=bonds > 0)
         mass, springs = kernel.padded(*lattice.masses_and_springs(chain), chain.ring)
 
-        cubic: Any = chain.beta / springs**3 if chain.beta else None
+        self.beta, self.foundation = lattice.constants(chain, ["beta", "foundation"])
+        foundation, beta = kernel.padded(self.foundation, self.beta, chain.ring)
+        self.inverse_foundation = np.divide(
+            1, self.foundation, out=np.zeros(chain.size), where=self.foundation > 0
+        )
+
+        cubic: Any = beta / springs**3 if self.beta.any() else None
         self.gain = 1.0
-        if chain.beta and np.ptp(springs) == 0:
+        if cubic is not None and np.ptp(springs) == np.ptp(beta) == 0:
             cubic = float(cubic[0])
             if 1e-12 < cubic < 1e12:  # scaling the state by its root saves a product in each force
                 self.gain = cubic**0.5
                 cubic = True
         kicks = kicks / mass[0] if chain.uniform else kicks[:, None] / mass
         self.forces = kicks, _by_stage(drifts, springs), cubic, _walls(chain, drifts), chain.ring
-        self.ground = chain.foundation * drifts if chain.foundation else None
+        self.ground = _by_stage(drifts, foundation) if chain.pinned else None
         has_heat = chain.friction or ensemble.problem.driven
         self.half_steps = (
             HalfSteps(ensemble, self.mass, self.gain, kernel.PAD) if has_heat else None
@@ -72,5 +78,5 @@ class Scheme:
             squares = self.compliance[rows + 1]
         else:
             index = 2
-            squares = np.full(len(rows), 1 / (chain.foundation or np.inf))
+            squares = self.inverse_foundation[rows]
         return index, rows + kernel.PAD, np.sqrt(squares) / self.gain

@@ -5,7 +5,7 @@ and w[n] the foundation's pull d·u[n]. Each holds a vector of realizations.
 
     kick, drift  b·Δt/m and a·Δt·c of one stage: a number, or a row with one for each particle
     cubic        β/c³: None for 0, True for 1, a number, or a row
-    ground       a·Δt·d of each stage, or None with no foundation
+    ground       a·Δt·d of each stage: a number or a row. None with no foundation
 """
 
 from typing import Any
@@ -44,7 +44,7 @@ def one_stage(
         store(v, n, v_here)
         store(s, n - 1, fma(v_here - v_left, at(drift, n - 1), s_left))
         if ground is not None:
-            store(w, n, fma(v_here, at(ground, stage), load(w, n)))
+            store(w, n, fma(v_here, at(ground[stage], n), load(w, n)))
         v_left, s_left, force_left = v_here, s_here, force
 
 
@@ -123,7 +123,7 @@ def stage_at_wall(
         if n == last:
             store(s, n, fma(glide - mean, walls[1, 0], s_here))
         if ground is not None:
-            store(w, n, fma(mean, at(ground, stage), load(w, n)))
+            store(w, n, fma(mean, at(ground[stage], n), load(w, n)))
         mean_left, s_left, force_left = mean, s_here, force
 
 

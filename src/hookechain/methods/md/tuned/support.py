@@ -1,6 +1,6 @@
 """What the tuned kernel supports. The plain stepper takes all the rest."""
 
-from hookechain.methods.method import BASICS, MATERIALS, NOISE, RING, STARTS, Method
+from hookechain.methods.method import BASICS, MATERIALS, NOISE, RING, STARTS, VARYING, Method
 from hookechain.model.local_state import DISPLACEMENT
 from hookechain.model.observables import Observable
 from hookechain.model.problem import Problem
@@ -13,7 +13,10 @@ def _gives(name: str, observable: Observable) -> bool:
 
 _TUNED = Method(
     name="the tuned kernel",
-    supports=BASICS | NOISE | STARTS | {RING, MATERIALS, "chain.beta", "average"},
+    supports=BASICS
+    | NOISE
+    | STARTS
+    | {RING, MATERIALS, "chain.beta", "average", *VARYING.values()},
     gives=_gives,
 )
 

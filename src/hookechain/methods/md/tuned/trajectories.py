@@ -61,9 +61,9 @@ class Trajectories:
             self._state[1, PAD - 1 : -PAD] = (
                 scheme.gain * (lattice.bonds(scheme.chain) * start.stretch).T
             )
-            if scheme.chain.foundation:
+            if scheme.chain.pinned:
                 self._state[2, PAD:-PAD] = (
-                    scheme.gain * scheme.chain.foundation * start.displacement.T
+                    scheme.gain * scheme.foundation[:, None] * start.displacement.T
                 )
         self._lost = np.zeros((2, variant.lanes))
         self._gained = np.zeros(variant.lanes)
@@ -139,11 +139,12 @@ class Trajectories:
         with np.errstate(all="ignore"):
             twice = np.einsum("n,nl,nl->l", scheme.mass, v, v) + scheme.mass[[0, -1]] @ self._lost
             twice += np.einsum("n,nl,nl->l", scheme.compliance[bonds], s[bonds], s[bonds])
-            if chain.beta:
+            if scheme.beta.any():
                 squares = (scheme.compliance[inner, None] * s[inner]) ** 2
-                twice += chain.beta / 2 / scheme.gain**2 * np.einsum("nl,nl->l", squares, squares)
-            if chain.foundation:
+                factors = scheme.beta[: len(squares)] / 2 / scheme.gain**2
+                twice += np.einsum("n,nl,nl->l", factors, squares, squares)
+            if chain.pinned:
                 w = self._state[2, PAD:-PAD]
-                twice += np.einsum("nl,nl->l", w, w) / chain.foundation
+                twice += np.einsum("n,nl,nl->l", scheme.inverse_foundation, w, w)
         energy: Floats = twice / 2
         return energy
