@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.special import j1, jv
 
 import hookechain as hc
-from hookechain.methods.md.boltzmann import Boltzmann
+from hookechain.model import gibbs
 
 pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
 slow = pytest.mark.physics
@@ -46,9 +46,7 @@ def test_a_stretch_is_the_quantile_of_boltzmanns_density(law, temperature, limit
 
         return quad(density, limits[0], stop, epsabs=0, epsrel=1e-11, limit=300)[0]
 
-    found = Boltzmann(chain.bond_law, np.array([[temperature, *kind]])).stretches(
-        np.zeros(5, int), uniform
-    )
+    found = gibbs.table_of(chain.bond_law, kind, temperature).stretches(uniform)
     assert [integral(r) / integral(limits[1]) for r in found] == pytest.approx(uniform, abs=1e-7)
 
 
