@@ -145,7 +145,7 @@ def test_the_launcher_on_an_awkward_machine(project):
     files = "--configfile", "a.yaml", "--configfile", "b.yaml"
     output = project.run("run", "--cores", "1", *files, module="hookechain")
     assert "2 rows, positions 0 to 5, peak 2 at 5" in output
-    assert "may be pandas' names" in output
+    assert "or pandas' names" in output
     assert "Overview: results/experiments/mine/overview.png" in output
     assert set(project.table("mine", "exact").time) == {10}
 

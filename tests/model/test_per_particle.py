@@ -199,3 +199,9 @@ def test_a_sweep_lists_each_cases_values_and_an_edited_file_reruns_it(project):
     assert hc.plot(tables).axes
     values.write_text("1\n2\n4\n")
     assert ("sweep_overview", "") in project.planned("--configfile", "configs/m.yaml")
+
+
+def test_equal_chains_stay_equal_once_their_arrays_are_made():
+    one, two = (hc.Chain(particles=3, mass=[1, 2, 3]) for _ in range(2))
+    assert one.sound_speed == two.sound_speed
+    assert len({one, two, hc.Chain(particles=3, mass=[1, 2, 4])}) == 2

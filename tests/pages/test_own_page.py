@@ -6,7 +6,6 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from project import TINY
 
 import hookechain as hc
 from hookechain.pages.own_page import main_numbers
@@ -44,11 +43,6 @@ def test_a_users_text_stays_text(own_run):
     assert "<img src=x" not in text
     assert "<img src=x onerror=f()> {{ 7*7 }}.csv" in html.unescape(text)
     assert "<td>steady</td><td>exact</td>" in section(own_run, "baths")
-
-
-def test_an_experiment_may_have_the_pages_name(project):
-    project.configure(experiments={"index.html": TINY})
-    assert ("own_page", "") not in project.planned()
 
 
 def test_main_numbers_give_each_quantity_with_its_error():

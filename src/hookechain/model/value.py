@@ -105,6 +105,12 @@ class Value(BaseModel):
 
         __init__.__pydantic_base_init__ = True  # so that nested values are not built through it
 
+    def __eq__(self, other: object) -> bool:
+        """By the fields alone. Pydantic would also compare the arrays that were `remembered`."""
+        if type(other) is not type(self):
+            return NotImplemented
+        return self is other or dict(self) == dict(other)
+
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy whose changes are checked like any other setting."""
         if not update:
