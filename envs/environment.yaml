@@ -28,5 +28,6 @@ dependencies:
       - snakemake==9.27.2
       - snakemake-executor-plugin-slurm==2.8.0
       - snakemake-executor-plugin-slurm-jobstep==0.6.1
+      - snakemake-interface-logger-plugins==2.1.0
       - threadpoolctl==3.8.0
       - tqdm==4.70.2

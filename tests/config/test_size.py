@@ -1,13 +1,17 @@
 """Too much work is refused, or announced, before any of it is done."""
 
 import itertools
+import tracemalloc
 
 import numpy as np
 import pytest
 from project import plan
 
 import hookechain as hc
+from hookechain.analysis import pooled
+from hookechain.config import cost
 from hookechain.config.cost import FORECASTS
+from hookechain.jobs import memory
 from hookechain.model import value
 from hookechain.model.problem import MAX_POINTS, Problem
 
@@ -34,19 +38,16 @@ def test_many_jobs_are_announced():
     assert not any("Planning" in note for note in sharded(2).notes())
 
 
-def test_a_job_that_may_not_fit_in_memory_gets_a_warning(tmp_path, monkeypatch):
+def test_a_job_that_may_not_fit_in_memory_gets_a_warning(monkeypatch):
     def warnings(particles):
         found = mine(f"sweep: {{chain.particles: [60, {particles}]}}").notes()
         return [note for note in found if "of memory" in note]
 
-    monkeypatch.setattr("hookechain.config.plan._CONTAINER_LIMIT", tmp_path / "memory.max")
-    (tmp_path / "memory.max").write_text("2000000000\n")
+    monkeypatch.setattr(memory, "free_bytes", lambda: 2e9)
     assert warnings(600) == []
     (warning,) = warnings(10**7)
     assert warning.startswith("Warning: mine: ")
-    assert "this machine has 2.0 GB" in warning
-    (tmp_path / "memory.max").write_text("max\n")
-    assert warnings(600) == []
+    assert "2.0 GB are free here" in warning
 
 
 @pytest.mark.parametrize("times", [range(10**9), range(10**30), range(10**6), np.arange(4e5)])
@@ -81,3 +82,16 @@ def test_the_forecast_of_a_history_at_a_wall_grows_as_its_length():
         return FORECASTS["corrected"](problem).seconds
 
     assert 1.8 < seconds(400_000) / seconds(200_000) < 2.1
+
+
+def test_the_check_of_md_asks_for_the_memory_that_it_takes():
+    entry = "chain: {particles: 20000}, profile: {shape: step, width: 500}, snapshots: [1, 2]"
+    experiment = plan(f"{{experiments: {{a: {{{entry}}}}}}}")["a"]
+    tracemalloc.start()
+    pooled.variance(experiment.problem)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    beyond_solving = (
+        cost.metrics(experiment).megabytes - cost.solution(experiment, "exact").megabytes
+    )
+    assert 100 < peak / 1e6 < beyond_solving

@@ -31,7 +31,7 @@ def test_the_pins_the_conda_environment_and_the_package_are_in_step():
 def test_the_launcher_passes_arguments_through(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     arguments = ["--config", "only=slurm", "--profile", "slurm", "slurm", "a b"]
-    arguments_out = snakemake_command(arguments)[4:]
+    arguments_out = snakemake_command(arguments)[6:]
     assert arguments_out == [*arguments[:3], str(ROOT / "workflow/profiles/slurm"), *arguments[4:]]
 
 

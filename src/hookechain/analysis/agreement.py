@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import chdtr, chdtrc, ndtr, ndtri, stdtr
 
 from hookechain.methods.exact import exact
 from hookechain.methods.md.accuracy import StepError
@@ -64,7 +64,7 @@ def _rounding(problem: Problem) -> float:
 
 
 def _score(tail: Floats) -> Floats:
-    score: Floats = np.abs(ndtri(np.clip(tail, 1e-300, 0.5)))
+    score: Floats = np.abs(scipy.special.ndtri(np.clip(tail, 1e-300, 0.5)))
     return score
 
 
@@ -114,8 +114,12 @@ def _square_tail(
     """The chance of so large or so small a mean of squares, and the integrator's share."""
     root = np.sqrt(np.maximum(reference, 0.0))
     high, low = (root + slack) ** 2, np.maximum(root - slack, 0.0) ** 2
-    too_cold = np.where(low > 0, chdtr(count, count * measured / np.where(low > 0, low, 1.0)), 1.0)
-    return np.minimum(chdtrc(count, count * measured / high), too_cold), high - root**2
+    too_cold = np.where(
+        low > 0, scipy.special.chdtr(count, count * measured / np.where(low > 0, low, 1.0)), 1.0
+    )
+    return np.minimum(
+        scipy.special.chdtrc(count, count * measured / high), too_cold
+    ), high - root**2
 
 
 def _student_tail(count: int, gap: Floats, stderr: Floats, size: Floats) -> Floats:
@@ -127,7 +131,7 @@ def _student_tail(count: int, gap: Floats, stderr: Floats, size: Floats) -> Floa
     gap = np.maximum(gap, 0.0)
     below = stderr * (size + gap)
     t = np.divide(gap * size, below, out=np.zeros(len(gap)), where=below > 0)
-    return np.asarray(stdtr(count - 1, -t))
+    return np.asarray(scipy.special.stdtr(count - 1, -t))
 
 
 def _independent_samples(count: int, md: pd.DataFrame) -> int:
@@ -190,12 +194,14 @@ def _other_tail(
 
 def critical_score(points: int, level: float = LEVEL) -> float:
     """Bonferroni's bound on the largest score. It holds however the points are correlated."""
-    return float(-ndtri(level / (2 * points)))
+    return float(-scipy.special.ndtri(level / (2 * points)))
 
 
 def chance(score: ArrayLike, limit: ArrayLike) -> Floats:
     """The same bound the other way round: how often correct MD would reach this score."""
-    return np.asarray(LEVEL * ndtr(np.negative(score)) / ndtr(np.negative(limit)))
+    return np.asarray(
+        LEVEL * scipy.special.ndtr(np.negative(score)) / scipy.special.ndtr(np.negative(limit))
+    )
 
 
 class Check(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammainc, gammaincc, ndtri
+import scipy
 
 from hookechain.analysis.agreement import allowance, critical_score
 from hookechain.methods.exact import exact
@@ -32,8 +32,19 @@ class Total(NamedTuple):
         excess = self.ratio - 1
         excess = math.copysign(np.maximum(abs(excess) - self.bias, 0), excess)
         shape = self.spread**-2
-        tail = (gammaincc if excess > 0 else gammainc)(shape, shape * (1 + excess))
-        return float(np.minimum(abs(ndtri(np.clip(tail, 1e-300, 0.5))), abs(excess) / self.spread))
+        law = scipy.special.gammaincc if excess > 0 else scipy.special.gammainc
+        tail = law(shape, shape * (1 + excess))
+        by_gamma = abs(scipy.special.ndtri(np.clip(tail, 1e-300, 0.5)))
+        return float(np.minimum(by_gamma, abs(excess) / self.spread))
+
+
+def megabytes(problem: Problem) -> float:
+    """For `variance`'s responses and their products, each with a copy. It is 0 if that gives up."""
+    if problem.driven or problem.average or not problem.only_kicked:
+        return 0.0
+    sites, draws = problem.chain.size, heating.heated_particles(problem).draws
+    work = len(problem.snapshots) * sites * draws * max(draws, 1000)
+    return 16 * draws * (sites + draws) / 1e6 if 0 < work <= _MOST_WORK else 0.0
 
 
 def variance(problem: Problem) -> tuple[float, float] | None:
@@ -41,17 +52,16 @@ def variance(problem: Problem) -> tuple[float, float] | None:
 
     It is not known under noise, for an average or for another start, which also gives None.
     """
-    if problem.driven or problem.average or not problem.only_kicked:
+    if not megabytes(problem):
         return None
     sites = np.array(problem.chain.sites)
     draws = heating.heated_particles(problem).draws
-    if not 0 < len(problem.snapshots) * len(sites) * draws * max(draws, 1000) <= _MOST_WORK:
-        return None
     route = exact.route(problem)
     matrix = np.zeros((draws, draws))
     for time in problem.snapshots:
         response = np.concatenate(list(route.waves("velocity", time, sites)))
         matrix += response @ response.T
+        del response  # or it would stay beside the next one and its copy
     fourth = _KURTOSIS[problem.velocities.distribution]
     diagonal = np.diag(matrix)
     return float(diagonal.sum()), float(2 * np.vdot(matrix, matrix) + fourth * diagonal @ diagonal)

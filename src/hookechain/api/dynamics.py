@@ -25,6 +25,7 @@ from hookechain.api.calls import (
 )
 from hookechain.api.python_profile import AnyProfile
 from hookechain.errors import InputError
+from hookechain.jobs import memory
 from hookechain.methods.md import sampling
 from hookechain.methods.md.ensemble import Engine, Ensemble, Realizations, TimeStep
 from hookechain.methods.md.progress import Progress
@@ -232,7 +233,7 @@ def trajectories(
 def _refuse_too_large(realizations: int, problem: Problem) -> None:
     rows = realizations * problem.points
     needed = 2 * 8 * rows * (3 + len(problem.quantities))  # the frame, and what it is made from
-    if needed > (available := psutil.virtual_memory().available):
+    if needed > (available := memory.free_bytes()):
         raise InputError(
             f"{rows:,} rows would need {needed / 1e9:,.1f} GB, and {available / 1e9:,.1f} GB are "
             "free. Ask for fewer realizations, times or particles",

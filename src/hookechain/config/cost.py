@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import cache, partial
 from typing import NamedTuple
 
+from hookechain.analysis import pooled
 from hookechain.config.experiment import Experiment
 from hookechain.methods.continuum import forecast as continuum_forecast
 from hookechain.methods.exact import forecast as exact_forecast
@@ -136,5 +137,8 @@ def solution(experiment: Experiment, method: str, on_map: bool = False) -> Cost:
 def metrics(experiment: Experiment) -> Cost:
     """The MD check solves the chain once more, for the spread that it must allow."""
     read = reading([experiment])
-    again = solution(experiment, "exact") if {"md", "exact"} <= {*experiment.methods} else Cost()
-    return Cost(read.seconds + again.seconds, read.megabytes + again.megabytes)
+    if not {"md", "exact"} <= {*experiment.methods}:
+        return read
+    again = solution(experiment, "exact")
+    megabytes = read.megabytes + again.megabytes + pooled.megabytes(experiment.problem)
+    return Cost(read.seconds + again.seconds, megabytes)

@@ -2,11 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
-
-import psutil
 
 from hookechain.config import cost
 from hookechain.config.cases import resolve_sweep
@@ -14,12 +10,12 @@ from hookechain.config.experiment import Experiment, resolve
 from hookechain.config.schema import STUDY_PREFIX, Config, Sweep
 from hookechain.config.studies import study_entries
 from hookechain.errors import InputError
+from hookechain.jobs import memory
 from hookechain.model.value import suggestion
 from hookechain.paper import settings as paper
 
 MAX_JOBS = 250_000
 _MANY_JOBS = 10_000
-_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 # Each of the user's names, with a sweep's cases or the one experiment of that name.
 Cases = dict[str, list[Experiment]]
@@ -45,14 +41,6 @@ def _check_jobs(experiments: Cases) -> None:
         )
 
 
-def _machine_megabytes() -> float:
-    """A container may be allowed less than its machine has."""
-    total: int = psutil.virtual_memory().total
-    with suppress(OSError, ValueError):  # the file is missing, or says "max"
-        total = min(total, int(_CONTAINER_LIMIT.read_text()))
-    return total / 1e6
-
-
 def _costs(cases: list[Experiment]) -> Iterator[tuple[str, cost.Cost]]:
     """Of the jobs that can be large, each with what it does."""
     yield "reading its tables", cost.reading(cases)
@@ -67,13 +55,13 @@ def _costs(cases: list[Experiment]) -> Iterator[tuple[str, cost.Cost]]:
 def _notes_on_size(experiments: Cases) -> list[str]:
     """What to say before Snakemake starts to plan, which it does in silence."""
     found = []
-    available = _machine_megabytes()
+    available = memory.free_bytes() / 1e6
     for name, cases in experiments.items():
         needed, job = max((each.mem_mb(attempt=1), job) for job, each in _costs(cases))
         if needed > available:
             found.append(
-                f"Warning: {name}: {job} may need {needed / 1000:,.1f} GB of memory, and this "
-                f"machine has {available / 1000:,.1f} GB. Ask for fewer particles, times or "
+                f"Warning: {name}: {job} may need {needed / 1000:,.1f} GB of memory, and "
+                f"{available / 1000:,.1f} GB are free here. Ask for fewer particles, times or "
                 "cases, or run it on a cluster."
             )
     total = sum(_jobs(cases) for cases in experiments.values())

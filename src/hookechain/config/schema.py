@@ -68,7 +68,8 @@ def _located(file: str, configfiles: Sequence[Path]) -> str | FoundFile:
     if not os.path.isfile(file):
         for config in configfiles:
             if os.path.isfile(beside := Path(config).parent / file):
-                return FoundFile(file, os.path.relpath(beside))
+                # Without `resolve`, relpath would take out a `..` that follows a link.
+                return FoundFile(file, os.path.relpath(beside.parent.resolve() / beside.name))
     return file
 
 

@@ -2,6 +2,7 @@
 
 import json
 import logging
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +66,7 @@ class KeptState:
         return None
 
     def keep(self, batch: range, state: State) -> None:
-        files.save_arrays(extension.batch_file(self._folder, batch), state)
+        _save(extension.batch_file(self._folder, batch), state)
 
     def summed(self, batch: range, sums: Moments) -> None:
         """Give the sums up to this batch the rows that began in the earlier run, if that is due.
@@ -80,19 +81,20 @@ class KeptState:
                 return  # the release 0.2.0 kept none
             self._fill_in(sums, self._earlier, stop)
         if stop == self._stop_of_full < self._stop:
-            files.save_arrays(extension.sums_file(self._folder, stop, self._stop), sums.sums)
+            _save(extension.sums_file(self._folder, stop, self._stop), sums.sums)
 
     def complete(self, sums: Moments) -> None:
         """From now on, a later run can go on from this one."""
         job = self._job
-        files.save_arrays(extension.sums_file(self._folder, self._stop, self._stop), sums.sums)
+        _save(extension.sums_file(self._folder, self._stop, self._stop), sums.sums)
         about = {
             "settings": job.settings,
             "made_by": extension.code_and_libraries(job.script),
             "makers": [*self.makers, job.maker],
         }
-        with atomic(self._folder / extension.ABOUT) as scratch:
+        with suppress(FileNotFoundError), atomic(self._folder / extension.ABOUT) as scratch:
             scratch.write_text(json.dumps(about), "utf-8")
+        files.clear_scratch(self._folder)
 
     def _fill_in(self, sums: Moments, earlier: Earlier, stop: int) -> None:
         then = earlier.about["settings"]["problem"]
@@ -120,6 +122,12 @@ class KeptState:
         window = round(problem.average.over / ensemble.time_step) if problem.average else 0
         keys = 2 * (steps * problem.chain.size + points.site) + is_average
         return keys, steps - window * is_average
+
+
+def _save(file: Path, arrays: State) -> None:
+    # The scratch file goes only when a twin of this job has finished, and so has written this too.
+    with suppress(FileNotFoundError):
+        files.save_arrays(file, arrays)
 
 
 def _read(file: Path) -> State:

@@ -20,6 +20,7 @@ import time
 import traceback
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 _CANNOT_WRITE = errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES, errno.EFBIG
 _SECONDS_TO_SAVE = 20
@@ -56,6 +57,12 @@ def _send_output_to(log_file: str) -> None:
         os.dup2(stream.fileno(), 2)
 
 
+def _part_of(line: str) -> Any:
+    """A line of a job's description has the part itself, or names the file that has it."""
+    part = ast.literal_eval(line)
+    return ast.literal_eval(Path(part).read_text("ascii")) if isinstance(part, str) else part
+
+
 def _call_script(description: str, threads: int, usage_file: str | None) -> None:
     _import_own_package()
     from hookechain.errors import RunError
@@ -65,7 +72,7 @@ def _call_script(description: str, threads: int, usage_file: str | None) -> None
 
     log = logging.getLogger("hookechain")
     meter = Meter()
-    script, settings, files = (ast.literal_eval(line) for line in description.split("\n") if line)
+    script, settings, files = map(_part_of, description.split("\n")[:3])
     log.info("making %s on %d thread(s)", ", ".join(files["outputs"]), threads)
     recipe.check_unchanged(script)
     from hookechain.jobs import take_back
@@ -99,6 +106,8 @@ def _run(description: str, threads: str, log_file: str, usage_file: str | None =
         elif isinstance(error, OSError) and error.errno in _CANNOT_WRITE:
             folder = os.path.dirname(error.filename or "") or "results"
             cause = f"cannot write in {folder}: {os.strerror(error.errno or 0)}."
+        elif isinstance(error, MemoryError):
+            cause = f"there is not enough memory. {error}"
         else:
             with suppress(OSError):
                 traceback.print_exc()

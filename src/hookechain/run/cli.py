@@ -4,6 +4,7 @@ import argparse
 import gc
 import io
 import json
+import logging
 import os
 import shlex
 import subprocess
@@ -43,8 +44,11 @@ def _snakemake_arguments(arguments: list[str]) -> list[str]:
 
 
 def snakemake_command(arguments: list[str]) -> list[str]:
-    """Snakemake on the workflow that comes with the package, with the user's arguments."""
-    return [sys.executable, "-m", "snakemake", *_snakemake_arguments(arguments)]
+    """Snakemake on the workflow that comes with the package, with the user's arguments.
+
+    With -P, a file of the user's such as random.py does not take the place of a library.
+    """
+    return [sys.executable, "-P", "-m", "snakemake", *_snakemake_arguments(arguments)]
 
 
 def _init(file: Path) -> None:
@@ -118,10 +122,15 @@ def _lift_idle_rate_limit(parsed: argparse.Namespace) -> None:
             parsed.scheduler_subsample = max(parsed.scheduler_subsample, parsed.cores)
 
 
-def _check_writable(directory: Path) -> None:
+def _check_writable(directory: Path, names: list[str]) -> None:
     """Snakemake would stop with a traceback."""
-    for name in "results", ".snakemake":
-        folder = directory / name if (directory / name).is_dir() else directory
+    for folder in (directory / name for name in ("results", ".snakemake")):
+        if folder.is_symlink() and not folder.exists():
+            sys.exit(
+                f"Error: {folder.absolute()} is a link to {folder.readlink()}, which is missing."
+            )
+    for name in names:
+        folder = directory / name if (directory / name).exists() else directory
         try:
             folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryFile(dir=folder, buffering=0) as trial:
@@ -170,6 +179,7 @@ def _run(arguments: list[str], resume: bool) -> None:
         sys.exit(f"Error: {error}.")
     os.environ[CONFIGFILES] = json.dumps([str(file) for file in files])
     _find_a_cache()
+    logging.raiseExceptions = False  # on a full disk, each line of the log would give a traceback
     wants_own_output = OWN_OUTPUT in arguments
     arguments = [argument for argument in arguments if argument != OWN_OUTPUT]
     is_plain = is_plain_run(arguments, snakemake.get_argument_parser())
@@ -179,8 +189,8 @@ def _run(arguments: list[str], resume: bool) -> None:
         with redirect_stderr(_WithoutProfileNotice()):
             parser, parsed = snakemake.parse_args(_snakemake_arguments([*own, *arguments]))
         directory = Path(parsed.directory or "")
-        if is_plain:
-            _check_writable(directory)
+        # Even a dry run keeps its plan and its log in .snakemake.
+        _check_writable(directory, [".snakemake", "results"] if is_plain else [".snakemake"])
         if resume:
             _refuse_if_alive(directory)
             _unlock(arguments)

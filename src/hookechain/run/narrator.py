@@ -5,6 +5,7 @@ import re
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console
@@ -26,14 +27,14 @@ _LOCKED = (
     "Directory cannot be locked: another run is using it, or one was killed. If none is left, "
     "give the same arguments to `hookechain resume` (or `make resume`)."
 )
+_FULL_DISK = re.compile(r"(?:cannot write in (.*): )?(No space left on device|Disk quota exceeded)")
 _COLOURS = {"holds": "green", "holds with a correction": "cyan", "inconclusive": "yellow"}
 
 
 def _first_sentence(text: str) -> str:
     """Of Snakemake's or an executor's message, which goes on to quote the whole command."""
-    if slurm := re.search(r"SLURM-job '([^']*)' failed.*?status is: '(\w+)'", text):
-        hints = {"OUT_OF_MEMORY": ", so it needs more memory", "TIMEOUT": ", at its time limit"}
-        return f"SLURM job {slurm[1]} ended as {slurm[2]}{hints.get(slurm[2], '')}."
+    if text.startswith("SLURM job"):
+        return text.partition("\n")[0]
     if re.search(r"Signals.SIGKILL|exit status 137\b", text):
         return "the job was killed (status -9), perhaps for lack of memory."
     if re.search(r"Signals.SIG(TERM|HUP)|exit status 1(43|29)\b", text):
@@ -55,7 +56,7 @@ class Narrator:
         self._live: Live | None = None
         self._errors: list[str] = []
         self._said: set[str] = set()
-        self._failed = False
+        self._failed = self._disk_is_full = False
         self._logfile = ""
         self._started = time.monotonic()
 
@@ -63,6 +64,8 @@ class Narrator:
         fields = vars(record)
         text = record.getMessage()
         event = str(fields.get("event"))
+        if "closing" not in fields and self._tell_of_full_disk(text):
+            return
         if "closing" in fields:
             self._stop()
             self._close(text)
@@ -89,6 +92,8 @@ class Narrator:
 
     def finish(self) -> None:
         self._stop()
+        if self._disk_is_full:
+            return
         if not self._failed:  # a failed job has been explained already
             for text in self._errors:
                 self._say(_LOCKED if "Directory cannot be locked" in text else text, "red")
@@ -103,6 +108,15 @@ class Narrator:
                 unbroken = "/" in line or not self._console.is_terminal
                 with suppress(OSError):  # after SIGHUP there is no terminal
                     self._console.print(line, style=style, soft_wrap=unbroken)
+
+    def _tell_of_full_disk(self, text: str) -> bool:
+        """Whether the disk is full. Every later error follows from that, and is left unsaid."""
+        if not self._disk_is_full and (found := _FULL_DISK.search(text)):
+            self._disk_is_full = True
+            self._say(
+                f"Error: cannot write in {Path(found[1] or '').absolute()}: {found[2]}.", "red"
+            )
+        return self._disk_is_full
 
     def _interrupted(self) -> None:
         self._failed = True
@@ -173,6 +187,8 @@ class Narrator:
                 job["rule_msg"] or (said or ["it stopped without a message"])[-1]
             )
         self._errors = []
+        if self._tell_of_full_disk(cause):
+            return
         text = f"Error in {job['rule_name']}: {cause.strip()}"
         self._say(f"{text}\n  Log: {log}" if log else text, "red")
 
@@ -207,7 +223,7 @@ class Narrator:
 
     def _close(self, text: str) -> None:
         """On a terminal, the verdicts get colours and its width."""
-        self._failed = False  # any failed job has since succeeded
+        self._failed = self._disk_is_full = False  # any failed job has since succeeded
         self._errors = []
         if not text:
             return

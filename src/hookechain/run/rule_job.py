@@ -9,9 +9,14 @@ from typing import Any
 from hookechain.config.cost import Cost
 from hookechain.run.submission import Submission
 from hookechain.store import recipe
+from hookechain.store.code import digest
+from hookechain.store.files import atomic
 from hookechain.store.spec import Settings
 
 Wildcards = Any
+# Snakemake puts a command of over 64 kB into a script, whose path it quotes badly.
+_LONGEST_WORD = 20_000
+_LETTERS_OF_A_QUOTE = 14  # once it has been quoted twice
 
 
 @dataclass(eq=False)
@@ -107,11 +112,22 @@ class PlannedJob:
         options = submission.valid_plan.options(self.wildcards.get("name"))
         options["filed"] = self.rule.filed
         if self.is_forced:
-            options["forced"] = str(self._folder / submission.receipts)
+            options["forced"] = str(self._folder / submission.scratch)
         files = {
             "inputs": self.inputs,
             "outputs": [str(file) for file in self.outputs],
             "folder": str(self._folder),
             "options": options,
         }
-        return [repr(self.script), repr(self.settings), repr(files)]
+        return [self._as_word(part) for part in (self.script, self.settings, files)]
+
+    def _as_word(self, part: object) -> str:
+        """In ASCII, which every locale has. A long part goes into a file, which is named."""
+        text = ascii(part)
+        if len(text) + _LETTERS_OF_A_QUOTE * text.count("'") < _LONGEST_WORD:
+            return text
+        file = self._folder / self.rule.submission.scratch / digest(text)
+        if not file.exists():
+            with atomic(file) as scratch:
+                scratch.write_text(text, "ascii")
+        return ascii(str(file))

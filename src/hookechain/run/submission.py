@@ -61,9 +61,9 @@ class Submission:
         return self.plan
 
     @property
-    def receipts(self) -> Path:
-        """The folder in which this run's forced jobs note that they are done."""
-        return _PLANS / f"{self.name}.forced"
+    def scratch(self) -> Path:
+        """A folder that lasts as long as the run, for long descriptions and forced jobs' notes."""
+        return _PLANS / f"{self.name}.scratch"
 
 
 def next_variable(declared: Iterable[str]) -> str:
@@ -90,7 +90,7 @@ def freeze(submission: Submission, variable: str) -> None:
     file.write_bytes(pickle.dumps(submission))
     os.environ[variable] = file.name
     atexit.register(file.unlink, missing_ok=True)
-    atexit.register(shutil.rmtree, submission.receipts.absolute(), ignore_errors=True)
+    atexit.register(shutil.rmtree, submission.scratch.absolute(), ignore_errors=True)
 
 
 def keep_after_exit() -> None:

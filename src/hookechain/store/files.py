@@ -27,6 +27,12 @@ def atomic(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def clear_scratch(folder: Path) -> None:
+    """Delete what killed jobs have half written."""
+    for scratch in folder.glob(".*.tmp"):
+        scratch.unlink(missing_ok=True)
+
+
 def link(source: Path, target: Path) -> None:
     """Give a file a second name, or copy it where the file system has no hard links."""
     with atomic(target) as scratch:

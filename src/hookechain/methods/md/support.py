@@ -1,5 +1,8 @@
 """What MD supports, and what its short cut by superposition does."""
 
+import os
+
+from hookechain.errors import InputError
 from hookechain.methods.method import (
     ANHARMONIC,
     BASICS,
@@ -42,3 +45,11 @@ SUPERPOSITION = Method(
     | dict.fromkeys(STARTS, "superposition starts only from random velocities"),
     gives=_is_local,
 )
+
+
+def check_compiler() -> None:
+    """The steppers are partly written in the compiler's own terms, which Python cannot run."""
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
+        raise InputError(
+            "MD needs numba's compiler, which NUMBA_DISABLE_JIT switches off. Unset it"
+        )

@@ -9,6 +9,7 @@ from hookechain.errors import InputError, only_words
 from hookechain.methods.md.accuracy import StepError
 from hookechain.methods.md.ensemble import SHORTEST_STEP, Ensemble, TimeStep, allowed_bias
 from hookechain.methods.md.integrator import stable_step
+from hookechain.methods.md.support import check_compiler
 from hookechain.model.problem import Problem
 from hookechain.model.times import MAX_TIME, is_multiple
 from hookechain.model.value import validated
@@ -95,6 +96,7 @@ def chosen_step(problem: Problem, keep_state: bool = False) -> float:
 
 def ensemble_with(problem: Problem, time_step: TimeStep, key: str = "", **others: Any) -> Ensemble:
     """With the step that was written, or with the one that `auto` stands for."""
+    check_compiler()
     is_auto = time_step == "auto"
     try:
         step = chosen_step(problem, others.get("keep_state", False)) if is_auto else time_step
