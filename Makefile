@@ -88,7 +88,8 @@ test-browser: install-browser
 	$(VENV) -m pytest -m browser
 
 test-slurm: install-test
-	bash tests/private_slurm.sh $(VENV) -m pytest -m '$(or $(MARKS),slurm and not turns)'
+	bash tests/private_slurm.sh $(VENV) -m pytest -m '$(or $(MARKS),slurm and not turns)' \
+		--numprocesses 2 --dist loadgroup
 
 test-turns: install-test
 	bash tests/private_slurm.sh $(VENV) -m pytest -m turns

@@ -1,10 +1,13 @@
 """A shard that is stopped or extended ends with the bits of an unbroken run."""
 
+import itertools
 import logging
 import re
 import shutil
+import time
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,7 +16,8 @@ from shard_jobs import SCRIPT, job_in, numbers, stopped
 from stepping import engine_of, ensemble_of
 
 import hookechain as hc
-from hookechain.jobs import extension
+from hookechain.jobs import checkpoint, extension
+from hookechain.jobs.job import END_VARIABLE
 from hookechain.methods.md import legs
 from hookechain.methods.md.noise import Noise
 from hookechain.methods.md.observer import Observer
@@ -76,12 +80,13 @@ def test_a_damaged_checkpoint_is_passed_over_and_anothers_is_left_alone(tmp_path
     assert "go on from a checkpoint" in caplog.text
 
 
-def test_a_twin_that_finishes_first_does_no_harm(tmp_path, monkeypatch):
+@pytest.mark.parametrize("folder", ["checkpoints", "states"])
+def test_a_twin_that_finishes_first_does_no_harm(tmp_path, monkeypatch, folder):
     """Two jobs of one fingerprint, as after a node was taken for dead."""
     keys, replace, twins = BATHS | {"snapshots": 60}, Path.replace, [1]
 
     def after_the_twin(scratch, target):
-        if "checkpoints" in scratch.parts and twins and twins.pop():
+        if folder in scratch.parts and twins and twins.pop():
             numbers(job_in(tmp_path, keys, keep_state=True))
         return replace(scratch, target)
 
@@ -89,6 +94,30 @@ def test_a_twin_that_finishes_first_does_no_harm(tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "replace", after_the_twin)
     assert numbers(job_in(tmp_path, keys, minutes=1e-9, keep_state=True)) == expected
     assert not twins
+
+
+def test_a_finished_shard_clears_what_a_killed_one_half_wrote(tmp_path):
+    job = job_in(tmp_path, BATHS | {"snapshots": 20}, keep_state=True)
+    folder = tmp_path / "states/00000" / job.fingerprint
+    folder.mkdir(parents=True)
+    (folder / ".batch-2.npz.1f.tmp").touch()
+    numbers(job)
+    assert list(folder.glob("batch-*.npz"))
+    assert not list(tmp_path.rglob("*.tmp"))
+
+
+def test_a_shard_saves_and_stops_when_its_time_limit_is_near(tmp_path, monkeypatch, caplog):
+    caplog.set_level(logging.INFO)
+    keys = BATHS | {"snapshots": 60}
+    expected = numbers(job_in(tmp_path / "whole", keys))
+    clock = itertools.count(step=100)
+    with monkeypatch.context() as patch:
+        patch.setenv(END_VARIABLE, str(time.time() + 2000))
+        patch.setattr(checkpoint, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+        with pytest.raises(hc.RunError, match="near its time limit"):
+            numbers(job_in(tmp_path, keys, minutes=1000))
+    assert numbers(job_in(tmp_path, keys)) == expected
+    assert "from a checkpoint" in caplog.text
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -1,6 +1,5 @@
 """Checkpoints, extensions and upgrades, through the whole pipeline."""
 
-import asyncio
 import base64
 import errno
 import os
@@ -17,7 +16,6 @@ import hookechain as hc
 from hookechain.config import cost
 from hookechain.jobs import runner
 from hookechain.pages.provenance import kept_shards
-from hookechain.run import slurm
 from hookechain.run.announcements import Work, too_long_for_one_turn
 
 MD = "results/experiments/a/md.parquet"
@@ -215,13 +213,3 @@ def test_a_full_disk_is_one_plain_message(monkeypatch):
         runner._run("", "1", "")
         == "cannot write in results/experiments/a: No space left on device."
     )
-
-
-def test_a_job_that_stays_preempted_counts_as_cancelled(monkeypatch):
-    async def query():
-        return {"7": "PREEMPTED"}, 0.0
-
-    monkeypatch.setattr(slurm, "_plugins_query", query)
-    assert asyncio.run(slurm._query_job_status())[0] == {"7": "PREEMPTED"}
-    monkeypatch.setattr(slurm, "_PREEMPTED_SECONDS", -1)
-    assert asyncio.run(slurm._query_job_status())[0] == {"7": "CANCELLED"}

@@ -1,6 +1,7 @@
 """A stepped shard's progress on the disk: its finished batches' sums, and each running batch."""
 
 import logging
+import math
 import signal
 import threading
 import time
@@ -15,17 +16,22 @@ from hookechain.methods.md.progress import Progress, State
 from hookechain.store import files
 
 log = logging.getLogger(__name__)
+_SECONDS_TO_SAVE = 120  # before a time limit, but at most a fifth of a short turn
+_CAUSES = {0: "near its time limit", signal.SIGINT: "interrupted"}
 
 
 class Checkpoint(Progress):
-    """It saves every so many seconds, and before it lets a signal stop the job."""
+    """It saves every so many seconds, and before a signal or its time limit stops the job."""
 
-    def __init__(self, folder: Path, seconds: float, kept: KeptState | None = None) -> None:
+    def __init__(
+        self, folder: Path, seconds: float, kept: KeptState | None = None, limit: float = math.inf
+    ) -> None:
         # An extension's sums lack the early rows, so they are of no use to a run from t = 0.
         self._folder = folder / (kept.origin if kept else "from-0")
         self._seconds = seconds
         self._kept = kept
         self._started = time.monotonic()
+        self._last_moment = self._started + max(limit - _SECONDS_TO_SAVE, 0.8 * limit)
         self._signal = 0
         self._changed = threading.Condition()
         self._running: dict[range, int] = {}  # the period in which each was begun or last saved
@@ -70,7 +76,7 @@ class Checkpoint(Progress):
             self._leave(batch)
 
     def pause(self, batch: range, state: Callable[[], State]) -> None:
-        stopping = bool(self._signal)
+        stopping = self._must_stop
         period = self._period()
         if stopping or period > self._running[batch]:
             self._running[batch] = period
@@ -91,7 +97,7 @@ class Checkpoint(Progress):
         with self._changed:
             self._sums = sums, self._sums[1] + 1
             self._summed.append(batch)
-        if self._signal or self._period() > self._saved_period:
+        if self._must_stop or self._period() > self._saved_period:
             self._save_sums()
 
     def _start_of(self, batch: range) -> State | None:
@@ -105,18 +111,22 @@ class Checkpoint(Progress):
             self._running.pop(batch, None)
             self._changed.notify_all()
 
+    @property
+    def _must_stop(self) -> bool:
+        return bool(self._signal) or time.monotonic() > self._last_moment
+
     def _period(self) -> int:
         """How many times a checkpoint has fallen due."""
         return int((time.monotonic() - self._started) / self._seconds)
 
     def _stop_if_asked(self, batch: range) -> None:
-        if not self._signal:
+        if not self._must_stop:
             return
         self._leave(batch)
         with self._changed:  # the first error would cancel the other threads before they have saved
             self._changed.wait_for(lambda: not self._running)
         self._save_sums()
-        how = "interrupted" if self._signal == signal.SIGINT else "told to stop"
+        how = _CAUSES.get(self._signal, "told to stop")
         raise RunError(f"the job was {how}. It has saved its progress, and will go on from there.")
 
     def _save_sums(self) -> None:

@@ -1,5 +1,7 @@
 """A script's view of its job."""
 
+import os
+import time
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -15,6 +17,8 @@ from hookechain.store.recipe import LIBRARIES
 
 if TYPE_CHECKING:
     import pandas as pd
+
+END_VARIABLE = "HOOKECHAIN_END"  # when a cluster will kill the job, in seconds since 1970
 
 
 class Files(TypedDict):
@@ -51,6 +55,11 @@ class Job:
     def problems(self) -> dict[str, Problem]:
         """For a job that spans experiments."""
         return {name: self._decoded(data) for name, data in self.settings["problems"].items()}
+
+    @property
+    def seconds_left(self) -> float:
+        """Until its time limit on a cluster."""
+        return float(os.environ.get(END_VARIABLE) or "inf") - time.time()
 
     @property
     def maker(self) -> dict[str, Any]:

@@ -79,7 +79,7 @@ def step(job: Job) -> None:
     states = KeptState(job, ensemble, engine.tuned) if ensemble.keep_state else None
     checkpoints = beside_shard(job.folder / job.outputs[0], "checkpoints") / job.fingerprint
     seconds = 60 * job.options.get("checkpoint_minutes", 10)
-    checkpoint = Checkpoint(checkpoints, seconds, states)
+    checkpoint = Checkpoint(checkpoints, seconds, states, job.seconds_left)
     with checkpoint.on_signals():
         moments = sample(ensemble, engine, realizations, job.threads, progress=checkpoint)
     if states:

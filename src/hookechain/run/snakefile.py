@@ -172,7 +172,7 @@ class Run:
         if plugin.name in ("slurm", "slurm-jobstep"):
             from hookechain.run import slurm
 
-            slurm.mend()
+            slurm.mend(plugin)
         if self._workflow.is_main_process and (forced := Forced.by(self._workflow.dag_settings)):
             self._submission.forced = forced
             self.freeze()
