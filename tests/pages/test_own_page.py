@@ -23,7 +23,8 @@ def test_the_last_line_names_a_page_with_each_experiments_check_and_numbers(own_
     assert "finds no difference between MD and the exact solution; it could see" in text
     for method in "md", "exact", "continuum":
         end = tables[method].query("time == 8 and site == 0").temperature.item()
-        assert f"<td>8</td><td>{method}</td><td>{end:.4g}" in text
+        shown = re.search(rf"<td>8</td><td>{method}</td><td>([\d.]+)", text)[1]
+        assert float(shown) == round(end, len(shown) - 2)
     assert "data:image/png" in text
     assert "realizations: 4000" in text
 
@@ -53,10 +54,10 @@ def test_main_numbers_give_each_quantity_with_its_error():
         {
             "time": "2",
             "method": "md",
-            "T of particle 0": "1 ± 0.1",
-            "highest T": "3 ± 0.2",
+            "T of particle 0": "1.00 ± 0.10",
+            "highest T": "3.00 ± 0.20",
             "at particle": "1",
-            "largest flux": "-5 ± 0.5",
+            "largest flux": "-5.00 ± 0.50",
             "mean_flux": "0.25",
         }
     ]

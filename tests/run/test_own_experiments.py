@@ -7,6 +7,7 @@ from docs_pages import blocks
 from project import ROOT, TINY
 
 import hookechain as hc
+from hookechain.analysis.power_law import fitted
 
 EVERY = {"md", "exact", "continuum", "corrected"}
 EXPECTED = {
@@ -106,7 +107,17 @@ def test_every_example_is_tested():
         *EXPECTED,
         *FINDINGS,
         "conductivity",
+        "convergence",
     }
+
+
+@pytest.mark.studies
+def test_mds_error_falls_as_the_example_says(project):
+    project.run("--cores", "2", "--configfile", "examples/convergence.yaml")
+    for name, key, order in ("sampling", "realizations", -0.5), ("stepping", "time_step", 4):
+        rows = hc.load(name, project.path / "results")["metrics"].query("metric == 'whole_rms'")
+        # An RMS over some tens of independent points scatters by a tenth, and the slope by 0.03.
+        assert fitted(rows[key], rows["value"]).exponent == pytest.approx(order, abs=0.12)
 
 
 @pytest.mark.studies

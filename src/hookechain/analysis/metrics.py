@@ -47,6 +47,7 @@ def _selections(problem: Problem, table: pd.DataFrame) -> Iterator[tuple[str, fl
         for region, chosen in ("boundary", rows[near[rows]]), ("far", rows[~near[rows]]):
             if len(chosen):
                 yield "snapshot", time, region, chosen
+        yield "snapshot", time, "all", rows
     if problem.history:
         recorded = np.flatnonzero(np.isin(times, grid.instants(problem)))
         by_site = pd.Series(recorded).groupby(sites[recorded]).indices
@@ -85,7 +86,11 @@ def _against(
         if np.isnan(values[chosen]).all():  # a steady state that this method does not have
             continue
         found = errors(values[chosen], reference[chosen])
-        yield view, at, region, found | (_sampling_errors(comparison, chosen) if comparison else {})
+        if region == "all":  # under names of their own, so that `rms` has one row for a particle
+            found = {f"whole_{key}": found[key] for key in ("rms", "relative_l2") if key in found}
+        elif comparison:
+            found |= _sampling_errors(comparison, chosen)
+        yield view, at, region, found
     if comparison:
         yield "run", problem.duration, "all", _of_run(problem, quantity, table, comparison)
 

@@ -7,8 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
+from hookechain.analysis import power_law
 from hookechain.analysis.seeds import is_seed, mean_over_seeds
 from hookechain.pages import style
+from hookechain.pages.numbers import with_error
 
 _MOST_IN_LEGEND = 10
 
@@ -24,8 +26,11 @@ def _suits_logarithm(values: pd.Series, least_ratio: float) -> bool:
     return bool(values.min() > 0 and values.max() >= least_ratio * values.min())
 
 
-def draw(panel: Axes, table: pd.DataFrame, keys: list[str]) -> None:
-    """`table` has a row for each case, with its `value`, `error`, `STREAM` and swept keys."""
+def draw(panel: Axes, table: pd.DataFrame, keys: list[str], fit: bool = False) -> None:
+    """`table` has a row for each case, with its `value`, `error`, `STREAM` and swept keys.
+
+    With `fit`, each line gets the power law that fits it best.
+    """
     seeds = [key for key in keys if is_seed(key)]
     along = key_for_axis(table, keys) or keys[0]
     others = [
@@ -44,7 +49,12 @@ def draw(panel: Axes, table: pd.DataFrame, keys: list[str]) -> None:
             for k, v in zip(others, values, strict=True)
         )
         look: dict[str, Any] = {"c": colour, "marker": marker, "ms": 4, "lw": 0.9, "capsize": 2}
-        panel.errorbar(list(means), *np.transpose(list(means.values())), label=label, **look)
+        x, (y, errors) = list(means), np.transpose(list(means.values()))
+        if law := fit and key_for_axis(table, keys) and power_law.fitted(x, y, errors):
+            panel.plot(x, law.at(x), c=colour, lw=0.9)
+            slope = f"slope {with_error(law.exponent, law.stderr)}"
+            label, look["ls"] = ", ".join(filter(None, [label, slope])), ""
+        panel.errorbar(x, y, errors, label=label, **look)
     if key_for_axis(table, keys) and _suits_logarithm(table[along], 4):
         panel.set_xscale("log")
         ticks = style.spread(sorted(set(table[along])), 7)
@@ -52,10 +62,11 @@ def draw(panel: Axes, table: pd.DataFrame, keys: list[str]) -> None:
         panel.xaxis.set_minor_formatter(NullFormatter())
         if _suits_logarithm(table["value"], 2):
             panel.set_yscale("log")
-            panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            is_wide = _suits_logarithm(table["value"], 100)
+            panel.yaxis.set_major_locator(LogLocator(subs=(1,) if is_wide else (1, 2, 5)))
             panel.yaxis.set_major_formatter(FormatStrFormatter("%g"))
             panel.yaxis.set_minor_formatter(NullFormatter())
-    if others and len(lines) <= _MOST_IN_LEGEND:
+    if panel.get_legend_handles_labels()[0] and len(lines) <= _MOST_IN_LEGEND:
         panel.legend(fontsize=8)
     panel.set(xlabel=style.plain_text(along))
     panel.set_title("last snapshot" + (", mean over seeds" if seeds and along not in seeds else ""))

@@ -207,7 +207,9 @@ def _groups(fixed: list[Values]) -> list[Values]:
     return groups
 
 
-def draw(cases: list[DrawnResult], caption: list[str]) -> Figure:
+def draw(
+    cases: list[DrawnResult], caption: list[str], errors: pd.DataFrame | None = None
+) -> Figure:
     key = _colour_key(cases)
     units = style.units_of(*(case.chain for case in cases))
     others = _panel_keys(cases, key)
@@ -221,12 +223,16 @@ def draw(cases: list[DrawnResult], caption: list[str]) -> Figure:
         name: _last_values(cases, name) for name in _recorded(cases) if OBSERVABLES[name].level
     }
     levels = {name: table for name, table in levels.items() if len(table)}
-    count = len(shown) * len(views) + len(levels)
+    count = len(shown) * len(views) + len(levels) + (errors is not None)
     columns = (
         len(views) if len(views) > 1 and len(shown) > 1 else min(count, 2 if count == 4 else 3)
     )
     figure = style.Sheet((max(4 * columns + 1, 7), 0.9 + 3 * -(-count // columns)))
     axes = [figure.add_subplot(-(-count // columns), columns, n + 1) for n in range(count)]
+    if errors is not None:
+        keys = [key for key in errors if key not in ("value", "error", STREAM)]
+        against_key.draw(panel := axes.pop(0), errors, keys, fit=True)
+        panel.set(ylabel="MD's RMS error over the chain")
     for name, table in levels.items():
         keys = [key for key in table if key not in ("value", "error", STREAM)]
         against_key.draw(panel := axes.pop(), table, keys)
@@ -315,4 +321,16 @@ def of_sweep(name: str, tables: Tables) -> Figure:
         if verdicts := [md_verdict(check) for check in checks if len(check)]:
             texts = _of_checks(verdicts), resolution_in_words(tables["metrics"])
             summary.append("; ".join(filter(None, texts)))
-    return draw(cases, [_GAP.join(summary), *panels.warning_lines(tables, 110)])
+    errors = _errors_of_md(tables["metrics"]) if len(tables.get("metrics", ())) else None
+    return draw(cases, [_GAP.join(summary), *panels.warning_lines(tables, 110)], errors)
+
+
+def _errors_of_md(metrics: pd.DataFrame) -> pd.DataFrame | None:
+    """At each case's last snapshot, if the sweep is over the size of the run or over its step."""
+    if not {"realizations", "time_step"} & sweeps.swept_keys(metrics):
+        return None
+    rows = []
+    for name, (case, table) in sweeps.split(metrics).items():
+        found = table["value"][(table["method"] == "md") & (table["metric"] == "whole_rms")]
+        rows += [case["values"] | {"value": v, "error": 0.0, STREAM: name} for v in found[-1:]]
+    return pd.DataFrame(rows) if rows else None

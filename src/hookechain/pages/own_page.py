@@ -11,6 +11,7 @@ from hookechain.analysis import sweeps
 from hookechain.analysis.metrics import md_checks, md_verdict, resolution_in_words
 from hookechain.methods.md.time_step import steps_in_words
 from hookechain.model.observables import OBSERVABLES
+from hookechain.pages.numbers import with_error
 from hookechain.pages.page import TEMPLATES, render
 from hookechain.pages.provenance import kept_shards, swept_values
 from hookechain.store.spec import Settings
@@ -20,7 +21,7 @@ _MOST_CASES, _MOST_TIMES = 40, 8
 
 def _with_error(row: pd.Series, quantity: str) -> str:
     error = row.get("stderr" if quantity == "temperature" else f"{quantity}_stderr", np.nan)
-    return f"{row[quantity]:.4g}" + (f" ± {error:.2g}" if error > 0 else "")
+    return with_error(row[quantity], error)
 
 
 def _of_one_time(rows: pd.DataFrame) -> dict[str, Any]:
