@@ -19,7 +19,7 @@ ifneq ($(VENV_STATE),ready)
 .PHONY: .venv/.installed
 endif
 
-.PHONY: paper verify reference open-questions resume install install-test install-browser test
+.PHONY: paper verify archive reference open-questions resume install install-test install-browser test
 .PHONY: test-all test-physics test-pipeline test-studies test-faults test-browser test-slurm test-turns test-wheel lint bench docs
 
 paper: .venv/.installed
@@ -30,6 +30,9 @@ open-questions: .venv/.installed
 
 verify: .venv/.installed
 	@$(VENV) -m hookechain run verify --cores $(CORES) $(ARGS)
+
+archive: .venv/.installed
+	@$(VENV) -m hookechain run archive --cores $(CORES) $(ARGS)
 
 reference: paper
 	$(VENV) -m hookechain.paper.write_reference

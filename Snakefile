@@ -23,6 +23,7 @@ include: "workflow/rules/solutions.smk"
 include: "workflow/rules/sweeps.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/open_questions.smk"
+include: "workflow/rules/archive.smk"
 
 
 rule all:

@@ -12,7 +12,7 @@ only: [] # experiment names: build just these, and none of the paper's figures
 experiments:
   rectangle: # Eq. 34; Figs. 3 and 4
     chain: {particles: 500, ends: free}
-    profile: {shape: rectangle, start: 25, width: 50}
+    profile: &rectangle {shape: rectangle, start: 25, width: 50} # L₁ and L₂, for the two rings too
     snapshots: [20, 100] # every particle, at these times
     history: {sites: [0], until: 300, every: 0.1} # these particles, over time
   step: # Eq. 36; Figs. 5 and 6
@@ -22,11 +22,11 @@ experiments:
     history: {sites: [0], until: 300, every: 0.1}
   double_rectangle: # Eq. 38; Fig. 7
     chain: {particles: 500, ends: periodic}
-    profile: {shape: rectangle, start: 25, width: 50, mirrored: true}
+    profile: {<<: *rectangle, mirrored: true}
     snapshots: [20, 100]
   mirrored_velocities: # Eq. 41; Fig. 8
     chain: {particles: 500, ends: periodic}
-    profile: {shape: rectangle, start: 25, width: 50, mirrored: true}
+    profile: {<<: *rectangle, mirrored: true}
     velocities: {mirror: bond} # none | bond | site
     snapshots: [100]
 

@@ -21,6 +21,7 @@ def edges() -> list[tuple[str, str]]:
             "all",
             "verify",
             "open_questions",
+            "archive",
             "--rulegraph",
             "-d",
             folder,

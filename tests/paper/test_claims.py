@@ -10,7 +10,7 @@ from hookechain import Chain, Rectangle
 from hookechain.analysis.metrics import md_checks
 from hookechain.paper import settings as paper
 from hookechain.paper import verdict
-from hookechain.paper.claims.register import CLAIMS, corrections, for_terminal, summary
+from hookechain.paper.claims.register import CLAIMS, corrections, for_terminal, judged, summary
 from hookechain.paper.report.pages import paper_page
 from hookechain.paper.verdict import Data
 from hookechain.store import parquet
@@ -176,8 +176,7 @@ def page_of(paper_run, data, **settings):
     files = {file.stem: file for file in results.glob("figures/*.png")}
     files |= {f"{file.parent.name}/overview": file for file in results.glob("*/*/overview.png")}
     files["scan/overview"] = files["step/overview"]  # for a sweep of that name
-    found = CLAIMS.judge(data)
-    found.attrs["summary"] = summary(found)
+    found, _ = judged(data)
     tables = data.tables | {
         "claims": found,
         "wave": data.tables["evidence/wave"],
@@ -187,7 +186,8 @@ def page_of(paper_run, data, **settings):
         name: {"problem": encode_problem(problem), "methods": ["md", "exact", "continuum"]}
         for name, problem in data.problems.items()
     }
-    return paper_page({"experiments": experiments, "sweeps": {}} | settings, tables, files)
+    usual = {"experiments": experiments, "sweeps": {}, "captions": []}
+    return paper_page(usual | settings, tables, files)
 
 
 @pytest.fixture

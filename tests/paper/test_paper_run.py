@@ -80,8 +80,12 @@ def test_the_figures_and_a_self_contained_report(paper_run):
     parser.feed(page)
     assert sum(link.startswith("data:image/png") for link in links) == 8 + 4 + 24
     assert len(page.encode()) < 5e6
-    assert all(link.startswith("data:") or f'id="{link[1:]}"' in page for link in links)
-    assert "<p>None.</p>" in page  # no setting differs from the paper's
+    files = {link for link in links if not link.startswith(("data:", "#"))}
+    assert all(f'id="{link[1:]}"' in page for link in links if link.startswith("#"))
+    assert all((results / file).exists() for file in files)
+    assert {f"figures/figure{n}.{kind}" for n in range(1, 9) for kind in ("csv", "pdf")} < files
+    assert "not the paper" not in page.replace("not the paper’s: it shows", "")
+    assert "<code>make" not in page
 
 
 def test_snakemakes_own_report(copy):

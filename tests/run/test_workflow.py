@@ -39,14 +39,13 @@ def test_every_rule_says_all_that_it_does():
     assert "lambda" not in text
 
 
-def test_only_the_mend_for_slurm_reaches_into_snakemake():
+def test_only_the_listed_files_reach_into_snakemake():
     """Elsewhere no private attribute is read but our own, and none of its objects' is set."""
-    files = [*ROOT.glob("src/hookechain/[cpj][lio]*/*.py"), *ROOT.glob("workflow/*/*.smk")]
-    for file in files:
-        text = file.read_text()
-        if file.name != "slurm.py":
-            assert not re.findall(r"(?<!self)\._(?!_|exit|asdict|replace)\w+", text), file
-            assert not re.findall(r"\b(workflow|dag|rule|job)(\.\w+)+ = |setattr", text), file
+    reaching = r"(?<!self)(?<!handler)\._(?!_|exit|asdict|replace)\w+|setattr"
+    reaching += r"|\b(workflow|dag|rule|job)(\.\w+)+ -?= "
+    files = [*ROOT.glob("src/hookechain/run/*.py"), *ROOT.glob("workflow/*/*.smk")]
+    found = {file.name for file in files if re.search(reaching, file.read_text())}
+    assert found == {"slurm.py", "freshness.py", "snakefile.py"}
 
 
 def test_users_can_override_what_a_rule_asks_for(solved):

@@ -124,17 +124,22 @@ def checks_of_md(wildcards):
     return files
 
 
+def drawable_figure(wildcards):
+    number = int(wildcards.number)
+    if number in paper.FIGURES and number not in this_run.plan.figures:
+        sys.exit(f"Error: the config lacks what figure {number} shows")
+    return number
+
+
 def shown_in_figure(wildcards):
-    number, plan = int(wildcards.number), this_run.plan
+    number, plan = drawable_figure(wildcards), this_run.plan
     if number not in paper.FIGURES:
         return {name: f"results/evidence/{name}.parquet" for name in ("sketch", "pulse")}
-    if number not in plan.figures:
-        sys.exit(f"Error: the config lacks what figure {number} shows")
-    name, _ = paper.FIGURES[number]
+    name, *others = figure_plan.drawn_from(number, plan.of_figures)
     files = tables_of(name, ["initial", *plan[name].methods])
-    if number == 8:  # it sets the free end's solutions beside the mirrored ring
-        solutions = sorted({"exact", "continuum"} & set(plan["rectangle"].methods))
-        files |= tables_of("rectangle", solutions, prefix="free/")
+    for free in others:  # Fig. 8 sets the free end's solutions beside the mirrored ring
+        solutions = sorted({"exact", "continuum"} & set(plan[free].methods))
+        files |= tables_of(free, solutions, prefix="free/")
     return files
 
 
@@ -157,3 +162,33 @@ def report_to_verify(wildcards):
 
 def methods_of_study(wildcards):
     return methods_of_experiments(this_run.plan.study(wildcards.study))
+
+
+# The archive
+
+
+def has_studies():
+    """The report links to them if they are there. As its input, they would always be built."""
+    return Path("results/open_questions/report.html").exists()
+
+
+def files_of_paper():
+    figures = [f"figure{n}.{kind}" for n in this_run.plan.figures for kind in ("png", "pdf", "csv")]
+    figures += [f"claim{number}.png" for number in paper.CLAIMS]
+    names = ["report.html", "claims.parquet", "verdicts.txt", "reference.parquet", "reference.txt"]
+    names += ["evidence/claim_plots.parquet", *(f"figures/{name}" for name in figures)]
+    if has_studies():
+        studies = [f"{study}.{kind}" for study in STUDY_FIGURES for kind in ("parquet", "png")]
+        names += [f"open_questions/{n}" for n in ("report.html", "findings.parquet", *studies)]
+    return [*(f"results/{name}" for name in names), *EVIDENCE.values(), *DERIVATION.values()]
+
+
+def all_that_is_deposited(wildcards):
+    """Each file by its name in the archive."""
+    plan = this_run.plan
+    files = [*results_of(plan.names).values(), *page_if_own(wildcards)]
+    for name, experiment in plan.selected.items():
+        files += tables_of(name, ["initial", experiment.map or "initial"]).values()
+    files += files_of_paper() if plan.paper else []
+    tables = {f"./{name}": local(path) for name, path in this_run.portable.files.items()}
+    return {file: file for file in files} | tables

@@ -94,16 +94,14 @@ def claims_settings(wildcards):
 
 
 def figure_settings(wildcards):
-    number = int(wildcards.number)
-    if number not in paper.FIGURES:
-        return {"number": number}
-    name, _ = paper.FIGURES[number]
-    return {"number": number} | picked(this_run.plan[name], "problem")
+    number = drawable_figure(wildcards)
+    names = figure_plan.drawn_from(number, this_run.plan.of_figures)
+    return {"number": number, "problems": problems_of(names)}
 
 
 def figure_caption(wildcards, output):
     """With the argument `output`, a new wording does not count as a changed param."""
-    return FIGURES[int(wildcards.number)].text
+    return figure_plan.caption(drawable_figure(wildcards), this_run.plan.of_figures).text
 
 
 def claim_figure_settings(wildcards):
@@ -144,9 +142,10 @@ def own_page_settings(wildcards):
 
 def report_settings(wildcards):
     sweeps = {name: sweep_as_printed(name) for name in this_run.plan.swept}
-    # The report links to the studies if they are there. As an input, it would have them built.
-    built = Path("results/open_questions/report.html").exists()
-    return config_as_printed(this_run.plan.selected) | {"sweeps": sweeps, "studies_built": built}
+    plan = this_run.plan
+    captions = [[n, *figure_plan.caption(n, plan.of_figures)] for n in plan.figures]
+    own = {"sweeps": sweeps, "studies_built": has_studies(), "captions": captions}
+    return config_as_printed(plan.selected) | own
 
 
 # The open questions
@@ -162,3 +161,12 @@ def study_caption(wildcards, output):
 
 def study_report_settings(wildcards):
     return config_as_printed(name for study in STUDY_FIGURES for name in this_run.plan.study(study))
+
+
+# The archive
+
+
+def archive_settings(wildcards):
+    portable = this_run.portable
+    tables = {name: digest(Path(path).read_bytes()) for name, path in portable.files.items()}
+    return {"config": portable.keys, "tables": tables}

@@ -18,7 +18,8 @@ from contextlib import contextmanager
 from hookechain.paper import settings as paper
 from hookechain.errors import InputError
 from hookechain.run.snakefile import Run
-from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES
+from hookechain.paper.figures import plan as figure_plan
+from hookechain.paper.figures.captions import STUDY_FIGURES
 
 this_run = Run(workflow, config)
 job_of, checked = this_run.job_of, this_run.checked

@@ -78,7 +78,7 @@ rule claims:
 
 
 rule figure:
-    """One of the paper's eight figures."""
+    """One of the paper's eight figures, and the table from which it is drawn."""
     input:
         unpack(shown_in_figure),
         check=checked(),
@@ -90,6 +90,7 @@ rule figure:
             labels={"figure": "{number}"},
         ),
         "results/figures/figure{number}.pdf",
+        "results/figures/figure{number}.csv",
     log:
         "results/logs/figure{number}.log",
     localrule: TABLES_ARE_SMALL

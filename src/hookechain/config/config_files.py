@@ -28,8 +28,8 @@ def load_config(base: Path, overrides: dict[str, Any], configfiles: Iterable[Pat
     return layered([read_yaml(base), overrides], configfiles)
 
 
-def layered(layers: list[dict[str, Any]], configfiles: Iterable[Path] = ()) -> Config:
-    """The config in which each layer overrides those before it."""
+def laid_together(layers: list[dict[str, Any]]) -> dict[str, Any]:
+    """The keys as they were written, with each layer overriding those before it."""
     data = reduce(_laid_over, layers)
     if isinstance(experiments := data.get("experiments"), dict):
         known = dict.fromkeys(paper.EXPERIMENTS)
@@ -42,7 +42,12 @@ def layered(layers: list[dict[str, Any]], configfiles: Iterable[Path] = ()) -> C
                     problem = "empty, but there is no such experiment to remove"
                     raise InputError(f"{problem}; {suggestion(name, known)}", f"experiments.{name}")
                 del experiments[name]
-    config = validated(Config, data, context=list(configfiles))
+    return data
+
+
+def layered(layers: list[dict[str, Any]], configfiles: Iterable[Path] = ()) -> Config:
+    """The config of those keys."""
+    config = validated(Config, laid_together(layers), context=list(configfiles))
     for name, entry in config.experiments.items():
         if name in config.only or not config.only:
             _refuse_unused_keys(name, entry, layers)

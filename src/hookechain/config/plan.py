@@ -13,6 +13,7 @@ from hookechain.errors import InputError
 from hookechain.jobs import memory
 from hookechain.model.value import suggestion
 from hookechain.paper import settings as paper
+from hookechain.paper.figures.plan import Computed, is_drawable, why_no_overlay
 
 MAX_JOBS = 250_000
 _MANY_JOBS = 10_000
@@ -101,7 +102,8 @@ class Plan:
         self.paper = [] if config.only else [n for n in paper.EXPERIMENTS if n in self.selected]
         self.names = [*self.selected, *self.swept]
         self.beyond_paper = [name for name in self.names if name not in self.paper]
-        self.figures = [n for n in range(1, 9) if self.paper and self._drawable(n)]
+        self.of_figures = {n: Computed(self[n].problem, self[n].methods) for n in self.paper}
+        self.figures = [n for n in range(1, 9) if self.paper and is_drawable(n, self.of_figures)]
         _check_jobs(self._own_cases)
 
     def __getitem__(self, name: str) -> Experiment:
@@ -138,6 +140,8 @@ class Plan:
                 some = f" ({count} of {len(cases)} cases)" if count < len(cases) else ""
                 notes.append(f"{lead}{name}{some}: {note}")
         notes += _notes_on_size(self._own_cases)
+        if 8 in self.figures and (reason := why_no_overlay(self.of_figures)):
+            notes.append(f"Warning: {reason}.")
         missing = [n for n in paper.FIGURES if self.paper and n not in self.figures]
         return notes + [f"Figure {n} is left out: the config lacks what it shows." for n in missing]
 
@@ -156,18 +160,3 @@ class Plan:
 
     def study(self, study: str) -> list[str]:
         return [name for name in self.experiments if name.startswith(f"{STUDY_PREFIX}{study}-")]
-
-    def _drawable(self, number: int) -> bool:
-        if number not in paper.FIGURES:
-            return True
-        name, record = paper.FIGURES[number]
-        if name not in self.selected or not getattr(self.selected[name].problem, record):
-            return False
-        ring = self.selected[name]
-        free = self.selected.get("rectangle")
-        return number != 8 or bool(
-            "md" in ring.methods
-            and free
-            and "exact" in free.methods
-            and {*ring.problem.snapshots} & {*free.problem.snapshots}
-        )

@@ -63,7 +63,7 @@ def in_case(values: dict[str, Any], key: str = "") -> Iterator[None]:
         raise InputError(f"in the case {case}: {error}", f"{key}.sweep") from None
 
 
-def _located(file: str, configfiles: Sequence[Path]) -> str | FoundFile:
+def located(file: str, configfiles: Sequence[Path]) -> str | FoundFile:
     """Look for a table in the working folder first, then beside the user's config files."""
     if not os.path.isfile(file):
         for config in configfiles:
@@ -79,7 +79,7 @@ def _with_located_files(entry: dict[str, Any], configfiles: Sequence[Path]) -> d
         for k, v in entry.items()
     }
     if isinstance(found.get("file"), str):
-        found["file"] = _located(found["file"], configfiles)
+        found["file"] = located(found["file"], configfiles)
     return found
 
 

@@ -92,7 +92,7 @@ def _title(problem: Problem, along: str, at: float, units: style.Units) -> str:
 def _mark_heat(panel: Axes, problem: Problem, quantity: str, tables: Tables) -> None:
     """Where the heat comes from."""
     if "initial" in tables and problem.profile and not problem.profile.endless:
-        panels.mark_heated(panel, tables["initial"])
+        panels.mark_heated(panel, panels.heated_edges(tables["initial"]))
     if "initial" in tables and problem.source:
         panels.mark_source(panel, tables["initial"])
     if quantity == "temperature":

@@ -1,14 +1,14 @@
 """The parts that the paper's figures and the overviews are built from."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from hookechain.model import grid
+from hookechain.model import Ints, grid
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.model.reach import of_heat
@@ -51,17 +51,29 @@ def curves(panel: Axes, tables: Tables, along: str, markers: int = 90, **changes
     for method, rows in tables.items():
         look = style.METHODS[method] | changes.get(method, {})
         if method == "md" and len(tables) > 1:
-            look["markevery"] = max(len(rows) // markers, 1)
+            look["markevery"] = _thinned(rows["temperature"], markers)
         elif method == "md":
             look |= {"ls": "-", "lw": 0.4, "markevery": max(len(rows) // (3 * markers), 1)}
         panel.plot(rows[along], rows["temperature"], **look)
 
 
-def mark_heated(panel: Axes, initial: pd.DataFrame) -> None:
-    """Dash-dotted lines, as in the paper, where the initial temperature crosses half its height."""
+def _thinned(values: pd.Series, markers: int) -> list[int]:
+    """Rows at equal steps, and the highest within the first step, where a free end peaks."""
+    step = max(len(values) // markers, 1)
+    peak = np.argsort(-values.to_numpy()[:step])[:1]
+    return sorted({*range(0, len(values), step), *peak.tolist()})
+
+
+def heated_edges(initial: pd.DataFrame) -> Ints:
+    """Where the initial temperature crosses half its height. Of many, the outer two."""
     hot = (initial["temperature"] >= initial["temperature"].max() / 2).to_numpy()
-    edges = initial["site"].to_numpy()[1:][np.diff(hot)]
-    for edge in edges if len(edges) <= 8 else edges[[0, -1]]:
+    edges: Ints = initial["site"].to_numpy()[1:][np.diff(hot)]
+    return edges if len(edges) <= 8 else edges[[0, -1]]
+
+
+def mark_heated(panel: Axes, edges: Iterable[float]) -> None:
+    """With dash-dotted lines, as in the paper."""
+    for edge in edges:
         panel.axvline(edge, color=style.GREY, ls="-.", lw=0.7, label="heated region", zorder=1)
 
 

@@ -1,10 +1,11 @@
 """Where a report came from."""
 
+import json
 import platform
 import subprocess
 from collections import Counter
 from contextlib import suppress
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, distribution, version
 from pathlib import Path
 
 import pandas as pd
@@ -25,7 +26,10 @@ def _commit() -> str:
             return subprocess.check_output(
                 command, cwd=_CLONE, text=True, stderr=subprocess.DEVNULL
             ).strip()
-    return "unknown: not run from a git clone"
+    with suppress(PackageNotFoundError, KeyError):  # pip notes the commit of a git URL
+        origin = json.loads(distribution("hookechain").read_text("direct_url.json") or "{}")
+        return str(origin["vcs_info"]["commit_id"])
+    return "unknown: neither run from a git clone nor installed from a git URL"
 
 
 def cpu() -> str:

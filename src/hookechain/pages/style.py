@@ -156,9 +156,9 @@ def legend_above(figure: Figure, *panels: Axes, columns: int = 5) -> None:
     figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=columns)
 
 
-def rendered(figure: Figure, kind: str = "png", dpi: int = 220) -> bytes:
+def rendered(figure: Figure, kind: str = "png", dpi: int = 220, **metadata: str) -> bytes:
     stream = io.BytesIO()
-    undated = {"CreationDate": None} if kind == "pdf" else None
-    figure.savefig(stream, format=kind, dpi=dpi, metadata=undated)
+    undated = {"CreationDate": None} if kind == "pdf" else {}
+    figure.savefig(stream, format=kind, dpi=dpi, metadata=undated | metadata)
     figure.set_layout_engine("none")  # the next format can keep this layout
     return stream.getvalue()

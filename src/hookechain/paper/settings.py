@@ -44,6 +44,14 @@ FIGURES = {
 }
 
 
+def times_shown(snapshots: tuple[float, ...]) -> list[float]:
+    """In Figs. 3, 5 and 7: the paper's two, with a run's first or last in place of one it lacks."""
+    own = [time for time in _TIMES if time in snapshots]
+    ends = snapshots[0], snapshots[-1]
+    spare = reversed(ends) if BEFORE_REFLECTION in own else ends
+    return sorted(list(dict.fromkeys([*own, *spare]))[:2])
+
+
 class Section(NamedTuple):
     """One of the paper's sections, with its claims in the order in which it makes them."""
 

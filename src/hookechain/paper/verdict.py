@@ -21,6 +21,20 @@ INCONCLUSIVE = "inconclusive"
 class OutOfReachError(Exception):
     """The run does not have what a claim needs, so the claim is inconclusive."""
 
+    plot: "Plot | None" = None  # of what the run can show instead
+
+
+class _Consulted(dict[str, pd.DataFrame]):
+    """Tables that note which of them a test has read."""
+
+    def __init__(self, tables: dict[str, pd.DataFrame]) -> None:
+        super().__init__(tables)
+        self.read: set[str] = set()
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        self.read.add(name)
+        return super().__getitem__(name)
+
 
 class Data(NamedTuple):
     """Tables, named like "rectangle/md", and each experiment's settings."""
@@ -116,7 +130,7 @@ class Claims:
         try:
             return self._claims[number][1](data)
         except OutOfReachError as error:
-            return Outcome(INCONCLUSIVE, float("nan"), f"not measured: {error}")
+            return Outcome(INCONCLUSIVE, float("nan"), f"not measured: {error}", error.plot)
 
     def judge(self, data: Data) -> pd.DataFrame:
         return self.judge_with_plots(data)[0]
@@ -124,9 +138,12 @@ class Claims:
     def judge_with_plots(self, data: Data) -> tuple[pd.DataFrame, pd.DataFrame]:
         """A row for each verdict, and a row for each point of their plots."""
         rows, points = [], []
-        for number, (text, _) in sorted(self._claims.items()):
-            *found, plot = self.outcome_of(number, data)
-            rows.append({"id": number} | text | dict(zip(Outcome._fields, found, strict=False)))
+        for number, (text, test) in sorted(self._claims.items()):
+            tables = _Consulted(data.tables)
+            *found, plot = self.outcome_of(number, data._replace(tables=tables))
+            row = {"id": number} | text | dict(zip(Outcome._fields, found, strict=False))
+            judge = f"{test.__module__}.{test.__name__}"
+            rows.append(row | {"tables": ", ".join(sorted(tables.read)), "judge": judge})
             if isinstance(plot, Plot):
                 axes = {"id": number} | {k: v for k, v in plot._asdict().items() if k != "series"}
                 for index, (label, x, y, look) in enumerate(plot.series):

@@ -15,7 +15,7 @@ _OWN_OUTPUT = re.compile(
     "(d3)?dag|rulegraph|filegraph|(detailed_)?summary|list_|delete_|cleanup_|containerize|"
     "generate_unit|export_cwl|conda_(create|cleanup)_envs|container_cleanup|.*_notebook|no_hooks"
 )
-_TARGET = re.compile(r"all|open_questions|verify|(\./)?results/.*")
+_TARGET = re.compile(r"all|archive|open_questions|verify|(\./)?results/.*")
 
 
 class Arguments(NamedTuple):

@@ -15,6 +15,7 @@ from hookechain.store import parquet, planned, seal
 _MOST_LEFTOVERS = 8
 _FALSE_ALARMS = 1e-6  # the share of correct runs that may end with the status 1
 _OWN_PAGE = "results/experiments/index.html"
+_ARCHIVE = "results/archive.zip"
 _NOT_RESULTS = re.compile(
     r"results/(logs|benchmarks|experiments/[^/]+(/cases/[^/]+)?/(kept|states|checkpoints))"
 )
@@ -142,6 +143,8 @@ def lines(made: set[str], plan: Plan, is_stale: Callable[[Path], bool], verified
         found += sorted(f"Overview: {file}" for file in made if file.endswith("overview.png"))
     if _OWN_PAGE in made:
         found.append(f"Your experiments: {Path(_OWN_PAGE).resolve()}")
+    if _ARCHIVE in made:
+        found.append(f"Archive: {Path(_ARCHIVE).resolve()}")
     if verified:
         found.append("Verified.")
     return "\n".join(found)

@@ -52,6 +52,8 @@ def _progress(job: Any) -> set[tuple[Path, int]]:
 class Executor(plugin.Executor):  # type: ignore[misc]
     """On the submit node. The plugin still words each request, and we submit and follow it."""
 
+    next_seconds_between_status_checks: float
+
     def __init__(self, workflow: Any, logger: Any) -> None:
         self._settings = workflow.executor_settings
         self._over = threading.Event()

@@ -6,13 +6,14 @@ import re
 import shlex
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from hookechain.config.config_files import CONFIGFILES, layered
 from hookechain.config.cost import Cost
 from hookechain.config.plan import Plan
+from hookechain.config.portable import Portable
 from hookechain.errors import InputError, RunError
 from hookechain.inputs.yaml_file import read_yaml
 from hookechain.jobs import client
@@ -31,13 +32,13 @@ ENVIRONMENT = ROOT / "envs" / "environment.yaml"
 def _read_plan(base: Path, files: list[Path], values: dict[str, Any]) -> Submission:
     """Lay the files over the base, and the values over those. Print what the user should know."""
     try:
-        layers = [read_yaml(file) for file in (base, *files)]
-        plan = Plan(layered([*layers, values], files))
+        layers = [read_yaml(file) for file in (base, *files)] + [values]
+        plan = Plan(layered(layers, files))
     except InputError as error:
         return Submission(None, f"Error in the config:\n{error}")
     for note in dict.fromkeys(plan.notes()):
         print(note, file=sys.stderr)
-    return Submission(plan)
+    return Submission(plan, layers=layers, configfiles=files)
 
 
 def _plan_of_command_line(workflow: Any) -> Submission:
@@ -122,6 +123,10 @@ class Run:
     @property
     def plan(self) -> Plan:
         return self._submission.valid_plan
+
+    @cached_property
+    def portable(self) -> Portable:
+        return Portable(self._submission.layers, self._submission.configfiles)
 
     def job_of(
         self,

@@ -47,6 +47,8 @@ class Submission:
 
     plan: Plan | None
     mistake: str = ""
+    layers: list[dict[str, Any]] = field(default_factory=list)  # of the config, as written
+    configfiles: list[Path] = field(default_factory=list)
     scripts: dict[tuple[str, ...], Script] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)  # of the libraries that jobs will have
     client: str = ""  # the command that runs a job

@@ -1,9 +1,11 @@
 """The fingerprint inside a result, with checksums.
 
 A seal holds the fingerprint and two CRC-32s: of the part that planning reads, which is a table's
-footer or the whole of any other file, and of the rest.
+footer or the whole of any other file, and of the rest. A CSV file holds nothing but its numbers, so
+the picture that is drawn from it vouches for it.
 """
 
+import hashlib
 import os
 import re
 import zlib
@@ -16,7 +18,7 @@ import pyarrow.parquet as pq
 from hookechain.errors import RunError
 
 _SEAL = re.compile(rb"hookechain-seal ([0-9a-f]{32}) ([0-9a-f]{8}) ([0-9a-f]{8})")
-_SUFFIXES = (".parquet", ".png", ".pdf", ".html", ".txt")
+_SUFFIXES = (".parquet", ".png", ".pdf", ".html", ".txt", ".zip")
 _AFTER_METADATA = 8  # bytes: its length, and the format's mark
 LONGEST_METADATA = 2**31 - 1
 TABLE_KEY = b"hookechain.seal"
@@ -31,16 +33,25 @@ def _wrapped(seal: bytes, suffix: str) -> tuple[bytes, bytes]:
     if suffix == ".png":
         chunk = b"tEXtComment\0" + seal
         return (len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4), b"\0\0\0\0IEND"
+    if suffix == ".zip":  # it ends with its comment's length, 0. Those two bytes join the comment
+        return (len(seal) + 2).to_bytes(2, "little") + seal, b"\0\0"
     if suffix == ".pdf":
         return b"%" + seal + b"\n", b"startxref"
     return (b"<!-- %s -->\n" if suffix == ".html" else b"# %s\n") % seal, b""
 
 
 def added(data: bytes, suffix: str, fingerprint: str) -> bytes:
-    """A figure, a page or a text, sealed."""
+    """A figure, a page, a text or an archive, sealed."""
+    if suffix == ".csv":
+        return data
     comment, before = _wrapped(text(fingerprint, zlib.crc32(data)), suffix)
     place = data.rfind(before)
     return data[:place] + comment + data[place:]
+
+
+def of_data(csv: bytes) -> str:
+    """What a picture must hold, to vouch for the CSV file of its own name."""
+    return f"the data with the SHA-256 {hashlib.sha256(csv).hexdigest()}"
 
 
 def removed(data: bytes, suffix: str) -> tuple[bytes, str | None]:
@@ -96,9 +107,12 @@ def fingerprint_in(path: Path, whole: bool = False) -> str | None:
     Of a table, only the footer is checked unless `whole` is set.
     """
     suffix = path.suffix
-    if suffix not in _SUFFIXES:
-        return None
     try:
+        if suffix == ".csv":
+            picture, fingerprint = removed(path.with_suffix(".png").read_bytes(), ".png")
+            return fingerprint if of_data(path.read_bytes()).encode() in picture else None
+        if suffix not in _SUFFIXES:
+            return None
         with path.open("rb") as stream:
             if suffix == ".parquet":
                 return of_table(stream, whole)

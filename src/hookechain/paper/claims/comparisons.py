@@ -5,7 +5,7 @@ import pandas as pd
 
 from hookechain.analysis.metrics import near_boundary
 from hookechain.paper import settings as paper
-from hookechain.paper.claims.comparisons_evidence import FAR_FIELD
+from hookechain.paper.claims.comparisons_evidence import FAR_FIELD, gap_at_the_end
 from hookechain.paper.claims.shared import (
     EQUAL,
     POSITION,
@@ -15,8 +15,18 @@ from hookechain.paper.claims.shared import (
     power_law,
     trend,
 )
+from hookechain.paper.edits import why_not_the_papers
 from hookechain.paper.trends import exponent, largest, stays, vanishes
-from hookechain.paper.verdict import Claims, Curve, Data, Outcome, Plot, guide, outcome
+from hookechain.paper.verdict import (
+    Claims,
+    Curve,
+    Data,
+    Outcome,
+    OutOfReachError,
+    Plot,
+    guide,
+    outcome,
+)
 
 CLAIMS = Claims()
 VISIBLE = 0.01  # of the initial temperature: about a line's width in the paper's figures
@@ -31,7 +41,7 @@ def _both(data: Data, name: str) -> pd.DataFrame:
 
 
 def _gaps(both: pd.DataFrame) -> tuple[float, float]:
-    """The largest gap between them: at the boundary, and in the far field."""
+    """The largest gap between them: at the boundary, and from particle 25 on."""
     gap = (both["discrete"] - both["continuum"]).to_numpy()
     sites = both.index.to_numpy()
     return largest(gap[near_boundary(sites)]), largest(gap[np.abs(sites) >= FAR_FIELD])
@@ -49,7 +59,7 @@ def _pair(rows: pd.DataFrame, x: object) -> list[Curve]:
     3,
     place="Abstract; Sect. 5.1",
     title="Far from the end, the continuum solution converges to the discrete one.",
-    statement="In the far field the continuum solution converges to the discrete one as lengths "
+    statement="Away from the end, the continuum solution converges to the discrete one as lengths "
     "and time are stretched.",
     criterion=f"For x ≥ {FAR_FIELD} and both profiles, the relative L2 error vanishes with order "
     "−½ or faster under a stretch of 1 to 8, both at t = 100 and at t = 300.",
@@ -72,8 +82,22 @@ def far_field(data: Data) -> Outcome:
         )
         series.append(Curve(f"{name}, t = 100", stretch, early, "joined"))
         series.append(Curve(f"{name}, t = 300", stretch, late, "dashes"))
-    plot = Plot("stretch", "relative error in the far field", series, "xy")
+    plot = Plot("stretch", f"relative error for x ≥ {FAR_FIELD}", series, "xy")
     return outcome(passed, largest(first), "; ".join(parts), plot)
+
+
+def _jump_against_time(data: Data) -> Plot:
+    """The gap of claim 4 at the paper's parameters, and at this run's wherever those differ."""
+    series = []
+    for name, rows in data.evidence("wave", "profile").items():
+        problem = data.problems.get(name)
+        if problem and why_not_the_papers(name, problem, paper.AFTER_REFLECTION):
+            near = rows[near_boundary(rows["site"].to_numpy())]
+            theirs = (near["discrete"] - near["continuum"]).abs().groupby(near["time"]).max()
+            series.append(Curve(f"{name}, the paper's", theirs.index, theirs, "dashes"))
+            if {f"{name}/exact", f"{name}/continuum"} <= data.tables.keys():
+                series.append(Curve(f"{name}, this run's", *gap_at_the_end(problem)))
+    return Plot(TIME, "largest gap to Eq. 16 on particles 0…9", series)
 
 
 @CLAIMS.add(
@@ -82,8 +106,8 @@ def far_field(data: Data) -> Outcome:
     title="After reflection the discrete solution jumps at the free end.",
     statement="After reflection the discrete solution jumps at the free end. The continuum "
     "solution misses the jump, which does not shrink as the problem is made larger.",
-    criterion="At t = 100 the gap to Eq. 16 on particles 0…9 is larger than any in the far field, "
-    "and it stays as the stretch goes from 1 to 8, for both profiles.",
+    criterion="At t = 100 the gap to Eq. 16 on particles 0…9 is larger than any for "
+    f"x ≥ {FAR_FIELD}, and it stays as the stretch goes from 1 to 8, for both profiles.",
     reason="A mere lattice correction would vanish in the continuum limit.",
 )
 def jump(data: Data) -> Outcome:
@@ -92,13 +116,18 @@ def jump(data: Data) -> Outcome:
     sizes = []
     series = []
     for name, rows in data.evidence("stretch", "profile").items():
-        near, far = _gaps(_both(data, name))
+        try:
+            near, far = _gaps(_both(data, name))
+        except OutOfReachError as error:
+            error.plot = _jump_against_time(data)
+            raise
         stretched = trend(rows["stretch"], rows["boundary_gap"], unit="")
         passed &= near > far and stays(rows["stretch"], rows["boundary_gap"])
-        parts.append(f"{name}: {near:.3f} (far field {far:.3f}), stretched {stretched}")
+        parts.append(f"{name}: {near:.3f} ({far:.3f} for x ≥ {FAR_FIELD}), stretched {stretched}")
         sizes.append(near)
         series.append(Curve(f"{name}, at the end", rows["stretch"], rows["boundary_gap"], "joined"))
-        series.append(Curve(f"{name}, far field", rows["stretch"], rows["far_gap"], "dashes"))
+        away = f"{name}, x ≥ {FAR_FIELD}"
+        series.append(Curve(away, rows["stretch"], rows["far_gap"], "dashes"))
     plot = Plot("stretch", "largest gap to Eq. 16", series, "xy")
     return outcome(passed, min(sizes), "; ".join(parts), plot)
 
@@ -135,15 +164,15 @@ def decay(data: Data) -> Outcome:
     title="In the infinite chain, mirrored but independent sources give no jump.",
     statement="With mirrored sources and independent velocities, the infinite chain has no jump "
     "at t = 100.",
-    criterion="The gap to Eq. 40 on particles −10…9 is no larger than the largest in the far "
-    "field.",
+    criterion="The gap to Eq. 40 on particles −10…9 is no larger than the largest for "
+    f"|x| ≥ {FAR_FIELD}.",
     reason="Without a jump, the centre is no worse described than any other place.",
 )
 def no_jump(data: Data) -> Outcome:
     both = _both(data, "double_rectangle")
     near, far = _gaps(both)
     plot = Plot(POSITION, TEMPERATURE, _pair(both.loc[-60:60], both.loc[-60:60].index))
-    text = f"gap {near:.4f} at the centre, {far:.4f} in the far field"
+    text = f"gap {near:.4f} at the centre, {far:.4f} for |x| ≥ {FAR_FIELD}"
     return outcome(near <= far, near, text, plot)
 
 
@@ -152,7 +181,8 @@ def no_jump(data: Data) -> Outcome:
     place="Sect. 5.2; Fig. 5",
     title="A step profile sends out a ripple that the continuum solution lacks.",
     statement="The step sends out a disturbance at the speed of sound that Eq. 16 lacks.",
-    criterion="Over t = 100…800, the largest far-field gap to Eq. 16 moves at 1 ± 0.02 times the "
+    criterion=f"Over t = 100…800, the largest gap to Eq. 16 for x ≥ {FAR_FIELD} moves at "
+    "1 ± 0.02 times the "
     f"speed of sound, and is over {VISIBLE:g} at first. It keeps within t^⅓ particles of x = t, so "
     "it comes from the end.",
     reason="A lattice front trails sound by less than t^⅓ particles. The fronts from the step's "

@@ -1,10 +1,13 @@
 """The paper's claims, each beside its test, and what they come to."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from hookechain.paper import settings as paper
 from hookechain.paper.claims import closed_forms, comparisons, derivation, simulations
-from hookechain.paper.verdict import CORRECTED, FAILS, HOLDS, INCONCLUSIVE, Claims, as_text
+from hookechain.paper.verdict import CORRECTED, FAILS, HOLDS, INCONCLUSIVE, Claims, Data, as_text
 
 CLAIMS = Claims(part.CLAIMS for part in (simulations, closed_forms, comparisons, derivation))
 _MAIN_RESULT = (
@@ -16,7 +19,26 @@ _ERRATA = {
     17: "The step to Eq. 24 makes up for that factor, so Eq. 24 is right",
     7: "The factor in Remark 2 is inverted",
 }
+OWN_PARAMETERS, THIS_RUN = "the paper's own parameters", "this run's experiments"
 _DIVISION = "The claims and their numbers are our division of the paper."
+
+
+def files_of(verdict: Mapping[str, Any]) -> list[str]:
+    """The tables that a claim has read, as paths from `results`."""
+    names = filter(None, verdict["tables"].split(", "))
+    return [f"{'' if _is_evidence(name) else 'experiments/'}{name}.parquet" for name in names]
+
+
+def _is_evidence(name: str) -> bool:
+    return name.startswith("evidence/")
+
+
+def _basis(verdict: Mapping[str, Any]) -> str:
+    """Whether a claim reads this run's experiments, or tables that no config changes."""
+    kinds = {_is_evidence(name) for name in verdict["tables"].split(", ")}
+    if kinds == {True} and not verdict["measured"].startswith("not measured"):
+        return OWN_PARAMETERS
+    return f"{THIS_RUN} and {OWN_PARAMETERS}" if True in kinds else THIS_RUN
 
 
 def corrections(verdicts: pd.DataFrame) -> dict[int, str]:
@@ -40,6 +62,16 @@ def summary(verdicts: pd.DataFrame) -> list[str]:
     second = f"Another {len(errata)} need a correction{effect}"
     third = "We compare with the paper's text and equations, not with its plotted curves"
     return [f"{first}.", f"{second if errata else 'None needs a correction'}.", f"{third}."]
+
+
+def judged(data: Data) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The verdicts, with what the report says of them all, and the points of their pictures."""
+    verdicts, plots = CLAIMS.judge_with_plots(data)
+    verdicts["basis"] = [_basis(row) for row in verdicts.to_dict("records")]
+    of_main = plots["label"][plots["id"] == paper.MAIN_RESULT]
+    verdicts.attrs["summary"] = summary(verdicts)
+    verdicts.attrs["jump_in_time"] = any(label.endswith("this run's") for label in of_main)
+    return verdicts, plots
 
 
 def for_terminal(verdicts: pd.DataFrame) -> str:

@@ -4,11 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hookechain.analysis.sameness import differences
-from hookechain.errors import InputError
-from hookechain.model.problem import Problem
-from hookechain.model.reach import particles_needed
 from hookechain.paper import settings as paper
+from hookechain.paper.edits import why_not_the_papers
 from hookechain.paper.trends import exponent
 from hookechain.paper.verdict import Curve, Data, OutOfReachError
 
@@ -33,28 +30,13 @@ def power_law(label: str, scale: ArrayLike, values: ArrayLike, order: float) -> 
     return Curve(label, x, y[-1] * (x / x[-1]) ** order, "guide")
 
 
-def _departures(problem: Problem, theirs: Problem) -> list[str]:
-    """The chain may have any length, and any mass that its springs make up for."""
-    mass = problem.chain.at_end("mass")
-    resized = {"particles": problem.chain.size, "mass": mass, "stiffness": mass}
-    try:
-        return differences(
-            problem, theirs.model_copy(update={"chain": theirs.chain.model_copy(update=resized)})
-        )
-    except InputError:  # the paper's profile does not fit on so short a chain
-        return ["the number of particles"]
-
-
 def after_reflection(data: Data, name: str, method: str) -> pd.DataFrame:
     """The snapshot at t = 100 by site, if the experiment is physically the paper's."""
     table = data.table(f"{name}/{method}")
     time = paper.AFTER_REFLECTION
     problem = data.problems[name]
-    if found := _departures(problem, paper.EXPERIMENTS[name]):
-        changed = ", ".join(found)
-        raise OutOfReachError(f"the config changes the chain or the heating of {name}: {changed}")
+    if reason := why_not_the_papers(name, problem, time):
+        raise OutOfReachError(reason)
     if time not in problem.snapshots:
         raise OutOfReachError(f"{name} has no snapshot at t = {time:g}, after the reflection")
-    if particles_needed(problem, time) > problem.chain.size:
-        raise OutOfReachError(f"{name} is too short to behave as infinite at t = {time:g}")
     return table[table["time"] == time].set_index("site")

@@ -28,8 +28,8 @@ def _obstacle(data: Data, name: str) -> str | None:
     """Why this experiment's MD cannot be held against the discrete solution, if it cannot."""
     if not {f"{name}/md", f"{name}/exact"} <= data.tables.keys():
         return "the config lacks md or exact"
-    metrics = data.tables.get(f"{name}/metrics")
-    if metrics is not None and of_md_checks(metrics) == INCONCLUSIVE:
+    metrics = f"{name}/metrics"
+    if metrics in data.tables and of_md_checks(data.table(metrics)) == INCONCLUSIVE:
         return "the time step is too coarse to check MD"
     return None
 

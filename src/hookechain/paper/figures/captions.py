@@ -1,4 +1,4 @@
-"""What each figure shows, and the claims that it supports."""
+"""What each figure shows at the paper's parameters, and the claims that it supports."""
 
 from typing import NamedTuple
 
@@ -44,7 +44,7 @@ FIGURES = {
     ),
     8: Caption(
         "MD on a ring with mirrored velocities (circles), against the discrete solution of the "
-        "free-end chain (crosses). The inset shows the jump in both.",
+        "free-end chain (crosses). The inset shows the particles next to the end.",
         (11,),
     ),
 }

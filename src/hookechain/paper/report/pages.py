@@ -9,14 +9,14 @@ import pandas as pd
 from markupsafe import Markup
 
 from hookechain.analysis.metrics import resolution_in_words
-from hookechain.model.value import flattened
 from hookechain.pages.page import render
 from hookechain.pages.provenance import kept_shards, swept_values
 from hookechain.paper import settings as paper
-from hookechain.paper.claims.register import corrections
-from hookechain.paper.figures.captions import FIGURES, STUDY_FIGURES, STUDY_QUESTIONS
+from hookechain.paper.claims.register import OWN_PARAMETERS, corrections, files_of
+from hookechain.paper.edits import departures
+from hookechain.paper.figures.captions import STUDY_FIGURES, STUDY_QUESTIONS, Caption
 from hookechain.paper.verdict import FAILS, of_md_checks
-from hookechain.store.spec import Settings, encode_problem
+from hookechain.store.spec import Settings
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _METRICS = {
@@ -28,29 +28,7 @@ _METRICS = {
 }
 _MOST_ROWS = 60
 _WAVE_SCALE = 2000  # steps to a unit of temperature, finer than a pixel
-
-
-def departures(experiments: dict[str, Settings]) -> list[tuple[str, Any, Any]]:
-    """(key, this run's value, the paper's) for each setting that differs."""
-    found: list[tuple[str, Any, Any]] = []
-    sampling = {"realizations": paper.REALIZATIONS, "time_step": paper.TIME_STEP}
-    for name, problem in paper.EXPERIMENTS.items():
-        if name not in experiments:
-            found.append((name, "not run, or swept", "run"))
-            continue
-        run = experiments[name]
-        ours = dict(flattened(run["problem"])) | {key: run.get(key, "no MD") for key in sampling}
-        theirs = dict(flattened(encode_problem(problem))) | sampling
-        found += [
-            (f"{name}.{key}", ours.get(key, "not set"), theirs.get(key, "not set"))
-            for key in theirs | ours
-            if ours.get(key) != theirs.get(key)
-        ]
-        absent = [method for method in ("exact", "continuum") if method not in run["methods"]]
-        found += [(f"{name}: {method}", "not run", "run") for method in absent]
-    return found + [
-        (name, "added", "absent") for name in experiments if name not in paper.EXPERIMENTS
-    ]
+_WAVE_TICKS = [0.02, 0.05, 0.1, 0.2, 0.4]  # the panel of the end takes the finest that fits
 
 
 def _render(template: str, settings: Settings, verdicts: pd.DataFrame, **values: Any) -> str:
@@ -63,7 +41,8 @@ def _experiment(
     metrics = tables[f"{name}/metrics"]
     run = metrics["view"] == "run"
     keys = ["method", "reference", "view", "at", "region"]
-    wide = metrics[~run].pivot(index=keys, columns="metric", values="value")
+    plain = metrics["metric"].str.removeprefix("whole_")
+    wide = metrics.assign(metric=plain)[~run].pivot(index=keys, columns="metric", values="value")
     wide = wide.reindex(columns=list(_METRICS)).rename(columns=_METRICS).reset_index()
     return {
         "name": name,
@@ -94,19 +73,25 @@ def _wave(table: pd.DataFrame) -> dict[str, Any]:
         "json": data,
         "scale": _WAVE_SCALE,
         "still": int(paper.AFTER_REFLECTION),
+        "ticks": _WAVE_TICKS,
     }
 
 
 def paper_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[str, Path]) -> str:
     names = settings["experiments"]
+    settings = dict(settings)  # the rest is printed as the config
+    captions = {number: Caption(*rest) for number, *rest in settings.pop("captions")}
+    claims = {
+        row["id"]: row | {"files": files_of(row)} for row in tables["claims"].to_dict("records")
+    }
+    sizes = [names[name].get("realizations", np.inf) for name in paper.EXPERIMENTS if name in names]
     reference = tables["reference"]
     audits = [
         {"experiment": name} | {column.replace("_", " "): t[column].iloc[0] for column in t}
         for name in names
         if (t := tables.get(f"{name}/audit")) is not None
     ]
-    # The settings of an earlier release only name the sweeps.
-    described = settings["sweeps"] if isinstance(settings["sweeps"], dict) else {}
+    described = settings["sweeps"]
     added = [(name, "added", "absent") for name in described if name not in paper.EXPERIMENTS]
     distances = reference.pivot(index="experiment", columns="method", values="text")
     return _render(
@@ -119,10 +104,14 @@ def paper_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[
         questions=STUDY_QUESTIONS,
         studies_built=settings.get("studies_built", False),
         files=files,
-        claims={row["id"]: row for row in tables["claims"].to_dict("records")},
+        claims=claims,
+        own_parameters=OWN_PARAMETERS,
+        fewest=min(sizes),
+        realizations=paper.REALIZATIONS,
+        has_jump_in_time=tables["claims"].attrs["jump_in_time"],
         main=paper.MAIN_RESULT,
         sections=paper.SECTIONS,
-        figures={n: caption for n, caption in FIGURES.items() if f"figure{n}" in files},
+        figures=captions,
         wave=_wave(tables["wave"]),
         reference=reference.attrs
         | {
