@@ -66,6 +66,8 @@ class StepError:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         chain = problem.chain
+        # A flux can be a hundredth of its own fluctuation, which magnifies the half steps' errors.
+        self._has_flux = any("flux" in name for name in problem.observables or ())
         self._stiffened = chain.stiffened(0.0)
         self._frequency = chain.top_frequency
         self._collision_frequency = 0.0
@@ -93,6 +95,7 @@ class StepError:
         # Under strong friction a particle creeps, and both the size and the rate of that creep
         # are off by (η·Δt)²/12.
         of_friction = friction * (friction / 6 + self._frequency / 7) * step**2
+        of_friction *= 10 if self._has_flux else 1
         of_dashpots = sum(
             error * min(problem.duration / step, _FADED / loss) / 10
             for error, loss in self._at_dashpots(step)
@@ -130,6 +133,7 @@ class StepError:
             ageing = 1 / min(problem.duration, problem.source.until or math.inf)
             share = 1.0 if problem.observables else 4 * (ageing + chain.fastest_damping) / rate
             of_source = min(share, 1.0) * (rate * step) ** 2 / 5
+            of_source *= 4 if self._has_flux else 1
         return of_baths + of_source
 
     def _of_collisions(self, step: float) -> float:
