@@ -19,7 +19,7 @@ from hookechain.jobs.checkpoint import Checkpoint
 from hookechain.methods.md import sampling
 from hookechain.methods.md.direct import Direct
 from hookechain.methods.md.ensemble import Ensemble
-from hookechain.methods.md.progress import Progress, State
+from hookechain.methods.md.saving import Saver, State
 from hookechain.model import grid
 from hookechain.model.problem import Problem
 from hookechain.store import files, parquet
@@ -37,7 +37,7 @@ def shard(particles: int, time: float) -> Callable[..., object]:
     return partial(sampling.sample, ensemble, engine, REALIZATIONS)
 
 
-class WithShortShards(Progress):
+class WithShortShards(Saver):
     def __init__(self) -> None:
         self.seconds: list[float] = []
         self._short = shard(400, SHORT)

@@ -49,4 +49,4 @@ def rate(keys: dict[str, Any], realizations: int = 64) -> float:
 
 if __name__ == "__main__":
     for case in map(str.strip, sys.stdin):
-        print(rate(CASES[case], 8 if case in LAWS else 64), flush=True)
+        print(rate(CASES[case], 16 if case in LAWS else 64), flush=True)

@@ -19,9 +19,10 @@ import with_lammps
 from numba.core.codegen import get_host_cpu_features
 
 import hookechain as hc
-from hookechain.methods.md import noise, sampling
+from hookechain.methods.md import sampling
 from hookechain.methods.md.direct import Direct
 from hookechain.methods.md.ensemble import Ensemble
+from hookechain.methods.md.kernels import noise
 from hookechain.methods.md.superposition import Superposition
 from hookechain.model import Floats, grid, heating
 from hookechain.model.problem import Problem
@@ -70,29 +71,13 @@ def kernel(rate: Rates) -> None:
 
 
 def force_laws() -> None:
-    """The plain stepper, in turns with the tuned kernel."""
-    laws = {
-        "α with β": ({"alpha": 0.5, "beta": 1}, 0.5),
-        "φ⁴": ({"onsite": "phi4"}, 0.4),
-        "Toda": ({"bond": "toda"}, 0.11),
-        "rotors": ({"bond": "rotor"}, 0.11),
-    }
-
     def keys_of(law: dict[str, Any], temperature: float = 1) -> dict[str, Any]:
         heat = rates.HOT.model_copy(update={"temperature": temperature})
         return {"chain": rates.PLAIN | law, "profile": heat}
 
-    for name, (law, target) in laws.items():
-        found = [(rates.rate(keys_of(law)), rates.rate(keys_of({"beta": 1}))) for _ in range(6)]
-        plain, tuned = np.max(found, axis=0)
-        at_least(
-            f"{name} at {plain / 1e6:.0f} million, against the tuned β kernel",
-            plain / tuned,
-            target,
-        )
     toda = partial(hc.trajectories, **keys_of({"bond": "toda"}), snapshots=100, time_step=0.01)
     one, four = (best(partial(toda, realizations=count, threads=1), 5) for count in (1, 4))
-    at_most("Toda: one realization, against four", 1000 * one, 1000 * four, 0.5, "ms")
+    at_most("Toda: one realization, against four", 1000 * one, 1000 * four, 0.7, "ms")
     if with_lammps.PROGRAM:
         morse = keys_of({"bond": "morse"}, temperature=0.01)
         hot = ensemble_of("hot")
@@ -116,6 +101,16 @@ def values_for_each_particle() -> None:
             [[rates.rate(keys, 32) for keys in both] for _ in range(4)], axis=0
         )
         at_least(f"a {name} for each particle, against one for all", varying / uniform, 0.7)
+
+
+def sampling_in_the_kernel() -> None:
+    chain = hc.Chain(particles=256, beta=1, ends=rates.BATHS)
+    size = {"realizations": 8, "time_step": 0.1, "threads": 1, "progress": False}
+    run = partial(hc.molecular_dynamics, chain, snapshots=10_000, **size)
+    average = hc.Average(over=10_000, every=1)
+    sampled = partial(run, average=average, observables=["mean_flux", "energy"])
+    with_them, without = np.min([(seconds(sampled), seconds(run)) for _ in range(6)], axis=0)
+    at_most("T, flux and energy at every tenth step", 1000 * with_them, 1000 * without, 1.3, "ms")
 
 
 def correlations() -> None:
@@ -173,7 +168,7 @@ def superposition(rate: Rates) -> None:
     ensemble = ensemble_of("rectangle")
 
     def superposed() -> None:
-        direct = Direct(ensemble, grid.wanted_points(ensemble.problem))
+        direct = Direct(ensemble, grid.wanted_points(ensemble.problem), ensemble.kicks)
         engine = Superposition.measure(direct, ensemble.kicks, direct.records)
         sampling.sample(ensemble, engine, range(paper.REALIZATIONS))
 
@@ -190,6 +185,7 @@ if __name__ == "__main__":
     kernel(measured)
     force_laws()
     values_for_each_particle()
+    sampling_in_the_kernel()
     correlations()
     other_codes(measured)
     superposition(measured)

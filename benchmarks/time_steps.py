@@ -21,7 +21,7 @@ from hookechain.methods.md import sampling
 from hookechain.methods.md.direct import Direct
 from hookechain.methods.md.ensemble import Ensemble, allowed_bias
 from hookechain.methods.md.integrator import stable_step
-from hookechain.methods.md.progress import Progress
+from hookechain.methods.md.saving import Saver
 from hookechain.methods.md.time_step import PAPER_STEP, chosen_step
 from hookechain.model import Floats, grid
 from hookechain.model.problem import Problem
@@ -53,8 +53,8 @@ def harmonic_bias(problem: Problem, step: float) -> float:
 def stepped(problem: Problem, step: float, realizations: int) -> Floats:
     """[realization, quantity, point]. It stops if the energy drifts by more than `auto` allows."""
     ensemble = Ensemble(problem=problem, name="bench", seed=1, time_step=step, auto_step=True)
-    engine = Direct(ensemble, grid.wanted_points(problem), plain=True)  # fewer kernels to compile
-    return sampling.sampler(ensemble, engine, Progress())(range(realizations))[0]
+    engine = Direct(ensemble, grid.wanted_points(problem), 1)
+    return sampling.sampler(ensemble, engine, Saver())(range(realizations))[0]
 
 
 def anharmonic_bias(problem: Problem, step: float, truth: Floats) -> float:

@@ -15,4 +15,3 @@ experiments:
     average: {over: 2000, every: 2}
     realizations: 128
     shard_size: 64
-    time_step: 0.02

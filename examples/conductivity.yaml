@@ -13,7 +13,6 @@ experiments:
     methods: [md]
     realizations: 32
     shard_size: 16
-    time_step: 0.02
     sweep:
       chain.particles: [16, 32, 64, 128, 256]
       chain.beta: [0, 0.2, 1]

@@ -15,7 +15,6 @@ experiments:
     observables: [mean_flux]
     realizations: 16
     shard_size: 8
-    time_step: 0.02
     sweep:
       - {chain.ends.left.temperature: 0.105, chain.ends.right.temperature: 0.035}
       - {chain.ends.left.temperature: 0.035, chain.ends.right.temperature: 0.105}

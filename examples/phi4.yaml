@@ -11,7 +11,5 @@ experiments:
     average: {over: 30000, every: 5}
     observables: [mean_flux]
     realizations: 8
-    shard_size: 4
-    time_step: 0.025
     sweep:
       chain.particles: [32, 64, 128, 256, 512]

@@ -7,7 +7,7 @@ from hookechain.model import heating
 
 def main(job: Job) -> None:
     ensemble = shards.ensemble_of(job)
-    direct = Direct(ensemble, shards.points_of(job))
+    direct = Direct(ensemble, shards.points_of(job), ensemble.kicks)
     heated = heating.heated_particles(job.problem).site
     engine = Superposition.measure(direct, len(heated), direct.records, job.threads)
     columns = {"velocity": engine.response.ravel()}

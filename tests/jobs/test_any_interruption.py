@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from shard_jobs import job_in, numbers, stopped
 
+from hookechain.jobs import shards
 from hookechain.methods.md import direct, half_steps, legs
 from hookechain.model.observables import OBSERVABLES
 from hookechain.store import parquet
@@ -72,24 +73,24 @@ def drawn_times(rng):
 
 @contextmanager
 def counted_steps():
-    """How many steps are taken for each realization that leads a vector."""
+    """How many steps are taken for each realization."""
     taken = defaultdict(int)
-    step, vector = direct.Direct.step, direct.Direct.vector
+    begin, record = direct.Batch.__init__, direct.Batch.record
 
-    def numbered(self, initial, first, *more):
-        made = vector(self, initial, first, *more)
-        made.first = first
-        return made
+    def numbered(self, engine, initial, first):
+        begin(self, engine, initial, first)
+        self.realizations = range(first, first + len(initial))
 
-    def counted(self, vector, *more):
-        before = int(vector.state()["step"][0])
-        drift = step(self, vector, *more)
-        taken[vector.first] += int(vector.state()["step"][0]) - before
-        return drift
+    def counted(self, *arguments, **keys):
+        before = int(self.state()["step"][0])
+        found = record(self, *arguments, **keys)
+        for realization in self.realizations:
+            taken[realization] += int(self.state()["step"][0]) - before
+        return found
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(direct.Direct, "vector", numbered)
-        patch.setattr(direct.Direct, "step", counted)
+        patch.setattr(direct.Batch, "__init__", numbered)
+        patch.setattr(direct.Batch, "record", counted)
         yield taken
 
 
@@ -146,8 +147,9 @@ def test_with_more_realizations_only_the_new_ones_start_from_rest(seed, tmp_path
             while stopped(job, pauses=rng.integers(1, 12)):
                 pass
     steps = round(runs[-1]["snapshots"][-1] / STEP)
-    # The tuned kernel steps eight together, so a batch that was not full starts again.
-    assert {taken[first] for first in taken if first < 8 or "bond" in keys["chain"]} == {steps}
+    # Where particles at rest are skipped, a batch of eight that was not full starts again.
+    all_go_on = not shards.ensemble_of(job).skips_rest
+    assert {taken[each] for each in taken if each < 8 or all_go_on} == {steps}
     found = parquet.read_arrays(job.outputs[0])[0]
     for name, expected in numbers(job_in(tmp_path / "fresh", keys, stop=stop, **shard)).items():
         assert found[name].tolist() == expected, (name, keys, stops)

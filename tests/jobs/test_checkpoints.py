@@ -16,13 +16,12 @@ from shard_jobs import SCRIPT, job_in, numbers, stopped
 from stepping import engine_of, ensemble_of
 
 import hookechain as hc
-from hookechain.jobs import checkpoint, extension
+from hookechain.jobs import checkpoint, extension, shards
 from hookechain.jobs.job import END_VARIABLE
-from hookechain.methods.md import legs
-from hookechain.methods.md.noise import Noise
+from hookechain.methods.md import choice, legs
+from hookechain.methods.md.kernels.noise import Noise
 from hookechain.methods.md.observer import Observer
-from hookechain.methods.md.tuned import tuning
-from hookechain.methods.md.tuned.trajectories import Variant
+from hookechain.methods.md.scheme import Variant
 
 HISTORY = {"sites": [0, 3], "until": 30, "every": 0.35}
 PULSE = {"chain": {"particles": 150, "beta": 2}, "profile": hc.Step(width=6), "history": HISTORY}
@@ -56,8 +55,8 @@ def test_legs_stops_and_threads_change_no_byte(name, tmp_path, monkeypatch):
 @pytest.mark.physics
 @pytest.mark.parametrize("name", ["pulse", "baths"])
 def test_a_checkpoint_goes_on_at_another_width(name, tmp_path, monkeypatch):
-    keys, widths = PROBLEMS[name] | {"snapshots": 60}, iter([4, 8] * 99)
-    monkeypatch.setattr(tuning, "quickest", lambda *_: Variant(next(widths), True))
+    keys, widths = PROBLEMS[name] | {"snapshots": 60}, iter([4, 8 if name == "pulse" else 1] * 99)
+    monkeypatch.setattr(choice, "quickest", lambda *_: Variant(next(widths)))
     assert all(stopped(job_in(tmp_path, keys), pauses=4) for _ in range(3))
     assert numbers(job_in(tmp_path, keys)) == numbers(job_in(tmp_path / "whole", keys))
 
@@ -135,7 +134,7 @@ def test_an_extension_equals_a_fresh_run_and_takes_only_the_new_steps(name, tmp_
         shutil.rmtree(tmp_path / "fresh")
     assert len(list(tmp_path.glob("states/00000/*"))) == 3
 
-    for file in tmp_path.glob("states/*/*/batch-8.npz"):
+    for file in tmp_path.glob("states/*/*/batch-[81]*.npz"):
         file.write_bytes(b"")
     keys["snapshots"] = [*last, 170]
     found = numbers(job_in(tmp_path, keys, **options))
@@ -166,7 +165,7 @@ def test_an_extension_has_the_same_bits_wherever_the_source_stops(until, law, tm
         ({"history": HISTORY | {"until": 50, "since": 30}}, {}, None),
         ({"snapshots": 50}, {"seed": 2}, "seed has changed"),
         ({"snapshots": 50}, {"stop": 3}, "it has fewer realizations"),
-        ({"snapshots": 50}, {"stop": 6}, "the new realizations are stepped together with the old"),
+        ({"snapshots": 50}, {"stop": 6}, None),
         ({"snapshots": 50, "chain": between_baths(12, beta=2)}, {}, "chain.beta has changed"),
     ],
 )
@@ -178,15 +177,23 @@ def test_any_other_change_starts_again_with_its_reason(keys, settings, reason, t
     assert found.startswith(reason) if reason else found.duration == 30
 
 
+def test_a_pulses_batch_that_was_not_full_starts_again(tmp_path):
+    numbers(job_in(tmp_path, PULSE | {"snapshots": 30}, keep_state=True, stop=4))
+    job = job_in(tmp_path, PULSE | {"snapshots": [30, 50]}, keep_state=True, stop=6)
+    assert earlier_of(job).startswith("the new realizations are stepped together with the old")
+
+
 def earlier_of(job):
-    shard = extension.Shard(job.outputs[0], job.settings, SCRIPT, tuned=True, any_code=False)
+    shard = extension.Shard(
+        job.outputs[0], job.settings, SCRIPT, shards.ensemble_of(job), any_code=False
+    )
     return extension.best_earlier(shard, zipfile.is_zipfile)
 
 
 @pytest.mark.parametrize(
     ("name", "content"),
     [
-        ("batch-0.npz", None),
+        ("batch-2.npz", None),
         ("sums.npz", None),
         ("about.json", "{}"),
         ("about.json", "[1"),
@@ -249,10 +256,10 @@ def test_a_kernel_is_never_handed_less_noise_than_it_would_read(name, tmp_path, 
         numbers(job_in(tmp_path, PROBLEMS[name] | {"snapshots": 20}))
 
 
-@pytest.mark.parametrize("record", [[3, 0, 0], [9, 2, 0], [9, 0, 10**6], [9, 0, -1]])
+@pytest.mark.parametrize("record", [[3, 0, 0], [9, 3, 0], [9, 0, 10**6], [9, 0, -1]])
 def test_a_kernel_is_never_handed_a_record_outside_its_state(record):
     engine = engine_of(ensemble_of(**STEP_OF_10, snapshots=1))
-    vector = engine.vector(np.ones((1, 10)), 0)
+    (vector,) = engine.vectors(np.ones((1, 10)), 0)
     vector.record(np.array([[5, 0, 0]]), bool)
     with pytest.raises(IndexError, match="outside the state"):
         vector.record(np.array([record]), bool)

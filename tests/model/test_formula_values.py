@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import hookechain as hc
-from hookechain.methods.md import elementary
+from hookechain.methods.md.kernels import elementary
 from hookechain.model import forces
 
 UNARY = "exp", "log", "sqrt", "sin", "cos", "sinh", "cosh", "tanh", "abs"

@@ -8,7 +8,6 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
 import hookechain as hc
-from hookechain.methods.md.tuned.support import is_tuned
 from hookechain.model import lattice
 from hookechain.model.problem import Problem
 from hookechain.store import spec
@@ -138,12 +137,13 @@ def test_exact_solves_a_random_foundation_and_the_continuum_refuses_it():
 @pytest.mark.physics
 @pytest.mark.parametrize("ends", ["free", "periodic"])
 @pytest.mark.parametrize("observables", [["velocity", "energy"], ["velocity", "displacement"]])
-def test_both_steppers_follow_values_that_differ_along_the_chain(ends, observables):
+def test_both_kernels_follow_values_that_differ_along_the_chain(ends, observables):
     chain = hc.Chain(**RANDOM, beta={"uniform": [0, 2]}, stiffness="2 + cos(n)", ends=ends)
     u, v = np.sin(np.arange(14)) / 2, np.cos(np.arange(14.0) ** 2)
     keys = {"chain": chain, "snapshots": 5, "motion": {"displacement": u, "velocity": v}}
-    assert is_tuned(Problem(**keys, observables=observables)) == ("energy" in observables)
-    found = hc.molecular_dynamics(**keys, observables=observables, realizations=2)
+    found = hc.molecular_dynamics(
+        **keys, observables=observables, realizations=2 if ends == "free" else 4
+    )
     _, acceleration = newton(chain)
     run = solve_ivp(
         lambda _, y: np.r_[y[14:], acceleration(y[:14])],

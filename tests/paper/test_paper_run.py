@@ -146,7 +146,7 @@ def test_a_config_change_reruns_what_it_touches(paper_run, change):
     [
         ("pages/style.py", each("overview") + figures(8) + CLAIM_FIGURES + once("report")),
         ("pages/templates/base.html.j2", once("report")),
-        ("methods/md/tuned/kernel.py", ALL_MD),
+        ("methods/md/kernels/on_lanes.py", ALL_MD),
         ("methods/md/integrator.py", ALL_MD + once("evidence", "derivation") + figures(2)),
     ],
 )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from hookechain.methods.exact import exact
 from hookechain.methods.md.accuracy import StepError
+from hookechain.methods.md.ensemble import allowed_bias, is_steady_mean
 from hookechain.model import Floats, Mask, heating
 from hookechain.model.grid import Points
 from hookechain.model.local_state import LocalChain
@@ -31,6 +32,7 @@ class Comparison(NamedTuple):
     realizations: int  # with an average, as many as would do as well without it
     integrator_error: float  # at the last time, relative to the highest temperature
     rounding_error: float = 0.0  # likewise
+    tolerated: float = 0.0  # an integrator's error that blinds no check, however large the sample
 
 
 def allowance(problem: Problem, times: ArrayLike, step: float, hottest: float = 0.0) -> Floats:
@@ -52,6 +54,8 @@ def allowance(problem: Problem, times: ArrayLike, step: float, hottest: float = 
         decay = friction * np.maximum(earliest, 0) / 2
         amplitude = amplitude * np.exp(-decay) * (1 + decay)
     of_noise = error.of_noise(step) + splitting + (late + _ROUNDING) * problem.driven
+    if error.steady:  # the bound on T serves for its root, which leaves a factor of two to spare
+        of_noise = np.minimum(of_noise, error.bias(step) + late + _ROUNDING)
     of_pulse = wobble + slip * steps + late + splitting + _ROUNDING
     slack: Floats = amplitude * of_pulse + np.sqrt(hottest) * of_noise
     return slack
@@ -103,9 +107,12 @@ def compare(
         by_spread = _student_tail(count, np.abs(measured - reference) - floor, stderr, size)
         tail = 2 * np.minimum(tail, by_spread)
         count = _independent_samples(count, md)
+    tolerated = 3 * allowed_bias(problem) if is_steady_mean(problem) else 0.0
     spread = np.hypot(stderr, floor)
     z = np.divide(measured - reference, spread, out=np.zeros(len(spread)), where=spread > 0)
-    return Comparison(z, _score(tail), stderr > floor, count, integrator_error, rounding_error)
+    return Comparison(
+        z, _score(tail), stderr > floor, count, integrator_error, rounding_error, tolerated
+    )
 
 
 def _square_tail(
@@ -222,7 +229,8 @@ class Check(NamedTuple):
             for c in comparisons
         )
         blinded = any(
-            c.integrator_error > min(limit * (2 / c.realizations) ** 0.5, RESOLUTION)
+            c.integrator_error
+            > np.clip(limit * (2 / c.realizations) ** 0.5, c.tolerated, RESOLUTION)
             for c in comparisons
         )
         return cls(float(scores.max()), limit, len(scores), blur, blinded)

@@ -28,7 +28,7 @@ from hookechain.errors import InputError
 from hookechain.jobs import memory
 from hookechain.methods.md import sampling
 from hookechain.methods.md.ensemble import Engine, Ensemble, Realizations, TimeStep
-from hookechain.methods.md.progress import Progress
+from hookechain.methods.md.saving import Saver
 from hookechain.methods.md.superposition import Propagate, Superposition
 from hookechain.methods.md.threads import in_order
 from hookechain.methods.md.time_step import ensemble_with, warnings_of
@@ -209,8 +209,8 @@ def trajectories(
     _refuse_too_large(count, problem)
     warn(run.warnings, depth=1)
     points = grid.wanted_points(problem)
-    direct = Direct(ensemble, points)
-    sampled = sampling.sampler(ensemble, direct, Progress())
+    direct = Direct(ensemble, points, count)
+    sampled = sampling.sampler(ensemble, direct, Saver())
     batches = sampling.batches(ensemble, direct, range(count))
 
     values = np.empty((len(problem.quantities), count, len(points.time)))

@@ -11,15 +11,13 @@ from hookechain.methods.continuum import forecast as continuum_forecast
 from hookechain.methods.exact import forecast as exact_forecast
 from hookechain.methods.exact.routes import Workload
 from hookechain.methods.md import forecast as md_forecast
-from hookechain.methods.md.tuned.support import is_tuned
 from hookechain.methods.method import Estimate
 from hookechain.model.problem import Problem
 from hookechain.model.times import MAP_INSTANTS, MAP_SITES, MAP_TIMES
 
 FORECAST_ERROR = 3  # a job may take so many times as long as its estimate
 _SAFETY = 10  # for that, on a cluster's node that is three times slower
-_VECTOR = 4  # realizations that the tuned kernel steps at once
-_BATCH = 8  # realizations that one thread takes at least
+_VECTOR = 4  # realizations that a kernel steps at once
 _BASE_MINUTES = 5
 _BASE_MEGABYTES = 1000
 _BYTES_PER_ROW = 400
@@ -84,8 +82,7 @@ def reading(experiments: Iterable[Experiment]) -> Cost:
 def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     """Stepping some trajectories, and getting others from the response matrix."""
     ensemble, problem = experiment.md, experiment.problem
-    tuned = is_tuned(problem)
-    stepped += -stepped % _VECTOR if tuned else 0
+    stepped += -stepped % min(_VECTOR, ensemble.smallest_batch)
     response = ensemble.responses if multiplied else 0
     seconds = stepped * md_forecast.seconds_if_stepped(ensemble, experiment.map == "md_map")
     seconds += multiplied * md_forecast.seconds_if_superposed(ensemble)
@@ -96,7 +93,7 @@ def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
         shared.seconds + seconds,
         shared.megabytes + 32 * response / 1e6,
         batch / 1e6,
-        max(math.ceil(stepped / (_BATCH if tuned else 1)), 1),
+        max(math.ceil(stepped / ensemble.smallest_batch), 1),
     )
 
 

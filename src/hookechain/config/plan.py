@@ -1,6 +1,6 @@
 """The experiments that a config calls for, and the paper's figures that they allow."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -21,7 +21,7 @@ _MANY_JOBS = 10_000
 # Each of the user's names, with a sweep's cases or the one experiment of that name.
 Cases = dict[str, list[Experiment]]
 
-_MOST_NOTES = 12
+_MOST_NOTES, _MOST_NAMED = 12, 3
 
 
 def _jobs(cases: list[Experiment]) -> int:
@@ -69,6 +69,14 @@ def _notes_on_size(experiments: Cases) -> list[str]:
     if total > _MANY_JOBS:
         found.append(f"Planning about {total:,} jobs, which can take minutes.")
     return found
+
+
+def _which(cases: list[Experiment], total: int) -> str:
+    """Name the cases of a sweep that a note is about, unless it is about all."""
+    if len(cases) == total:
+        return ""
+    labels = [case.label for case in cases[:_MOST_NAMED]] + ["…"] * (len(cases) > _MOST_NAMED)
+    return f" ({len(cases)} of {total} cases: {'; '.join(labels)})"
 
 
 def _chosen(config: Config) -> list[str]:
@@ -134,11 +142,14 @@ class Plan:
         """What was read, what is left out, and the warnings."""
         notes = []
         for name, cases in self._own_cases.items():
-            found = [("", note) for case in cases for note in case.notes]
-            found += [("Warning: ", f"{w}.") for case in cases for w in case.warnings()]
-            for (lead, note), count in list(Counter(found).items())[:_MOST_NOTES]:
-                some = f" ({count} of {len(cases)} cases)" if count < len(cases) else ""
-                notes.append(f"{lead}{name}{some}: {note}")
+            found = defaultdict(list)
+            for case in cases:
+                for note in case.notes:
+                    found["", note].append(case)
+                for warning in case.warnings():
+                    found["Warning: ", f"{warning}."].append(case)
+            for (lead, note), some in list(found.items())[:_MOST_NOTES]:
+                notes.append(f"{lead}{name}{_which(some, len(cases))}: {note}")
         notes += _notes_on_size(self._own_cases)
         if 8 in self.figures and (reason := why_no_overlay(self.of_figures)):
             notes.append(f"Warning: {reason}.")

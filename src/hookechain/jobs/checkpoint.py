@@ -12,7 +12,7 @@ from pathlib import Path
 from hookechain.errors import RunError, only_words
 from hookechain.jobs.kept_state import KeptState
 from hookechain.methods.md.moments import Moments
-from hookechain.methods.md.progress import Progress, State
+from hookechain.methods.md.saving import Saver, State
 from hookechain.store import files
 
 log = logging.getLogger(__name__)
@@ -20,7 +20,7 @@ _SECONDS_TO_SAVE = 120  # before a time limit, but at most a fifth of a short tu
 _CAUSES = {0: "near its time limit", signal.SIGINT: "interrupted"}
 
 
-class Checkpoint(Progress):
+class Checkpoint(Saver):
     """It saves every so many seconds, and before a signal or its time limit stops the job."""
 
     def __init__(
@@ -53,6 +53,10 @@ class Checkpoint(Progress):
 
     def stop(self, number: int, _frame: object = None) -> None:
         self._signal = number
+
+    def by_origin(self, realizations: range) -> list[range]:
+        stop = max(self._kept.going_on.stop if self._kept else 0, realizations.start)
+        return list(filter(None, [range(realizations.start, stop), range(stop, realizations.stop)]))
 
     def since(self, batch: range) -> int:
         return self._kept.since(batch) if self._kept else 0

@@ -2,17 +2,21 @@
 
 import json
 import os
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hookechain.methods.md.sampling import batches_to_keep, stop_of_full_batches
+from hookechain.methods.md.ensemble import Ensemble
+from hookechain.methods.md.sampling import ALIGNMENT, stop_of_full_batches
 from hookechain.model import Ints
 from hookechain.model.grid import history_times
 from hookechain.model.times import History
+from hookechain.store import files
 from hookechain.store.earlier_releases import changed_meaning, comparable
 from hookechain.store.locations import beside_shard
 from hookechain.store.recipe import Script
@@ -24,6 +28,10 @@ _MAY_CHANGE = "problem.snapshots", "problem.history", "stop"
 _IN_WORDS = {"start": "shard_size", "name": "stream"}
 
 
+def _stop_of(entry: tuple[range, Path]) -> int:
+    return entry[0].stop
+
+
 class Earlier(NamedTuple):
     """A run of this shard whose states it can go on from."""
 
@@ -31,6 +39,11 @@ class Earlier(NamedTuple):
     about: dict[str, Any]
     duration: float
     realizations: range  # those that go on. Any others start from t = 0
+    files: list[tuple[range, Path]]  # in order, each with the realizations whose states it holds
+
+    def files_with(self, realizations: range) -> list[tuple[range, Path]]:
+        first = bisect_right(self.files, realizations.start, key=_stop_of)
+        return self.files[first : bisect_left(self.files, realizations.stop, key=_stop_of) + 1]
 
     def sums(self, stop: int) -> Path:
         """The file with the sums of the realizations up to here."""
@@ -112,13 +125,24 @@ def _obstacle(old: Settings, new: Settings) -> str | None:
     return None
 
 
+def steps_of_states(shard: Path, settings: Settings) -> set[float]:
+    """Of the kept states from which these settings could go on, but for their step."""
+    steps = set()
+    for mark in beside_shard(shard, "states").glob(f"*/{ABOUT}"):
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+            old = json.loads(mark.read_text("utf-8"))["settings"]
+            if not _obstacle(old, settings | {"time_step": old["time_step"]}):
+                steps.add(old["time_step"])
+    return steps
+
+
 class Shard(NamedTuple):
     """Today's, with all that decides which states it can use."""
 
     file: Path
     settings: Settings
     script: Script
-    tuned: bool
+    ensemble: Ensemble
     any_code: bool  # `keep_shards`
 
 
@@ -138,18 +162,31 @@ def _earlier(folder: Path, shard: Shard, is_whole: Callable[[Path], object]) -> 
         return "the code or a library has changed; `keep_shards: true` would accept that"
     going_on = range(old["start"], old["stop"])
     if old["stop"] < shard.settings["stop"]:
-        going_on = range(old["start"], stop_of_full_batches(going_on, shard.tuned))
-    earlier = Earlier(folder, about, _duration(old), going_on)
+        going_on = range(old["start"], stop_of_full_batches(shard.ensemble, going_on))
+    earlier = Earlier(folder, about, _duration(old), going_on, _files_in(folder))
     sums = earlier.sums(going_on.stop)
     if going_on.stop < old["stop"] and not (going_on and sums.exists()):
         return "the new realizations are stepped together with the old ones"
-    for file in (
-        sums,
-        *(batch_file(folder, each) for each in batches_to_keep(going_on, shard.tuned)),
-    ):
-        if not is_whole(file):
-            return f"{file} is missing or damaged"
-    return earlier
+    reached = going_on.start
+    for held, file in earlier.files_with(going_on):
+        if held.start > reached or not is_whole(file):
+            break
+        reached = held.stop
+    if reached < going_on.stop:
+        is_first = reached == going_on.start and shard.ensemble.skips_rest
+        start = reached - reached % ALIGNMENT * is_first
+        return f"{batch_file(folder, range(start, reached))} is missing or damaged"
+    return earlier if is_whole(sums) else f"{sums} is missing or damaged"
+
+
+def _files_in(folder: Path) -> list[tuple[range, Path]]:
+    """Those of the batches, but for any that are too damaged to tell their size."""
+    found = []
+    for file in folder.glob("batch-*.npz"):
+        if steps := files.load_arrays(file, only="step"):
+            start = int(file.stem.removeprefix("batch-"))
+            found.append((range(start, start + len(steps["step"])), file))
+    return sorted(found, key=_stop_of)
 
 
 def _work(earlier: Earlier) -> float:

@@ -12,10 +12,11 @@ from hookechain.errors import RunError
 from hookechain.jobs import extension
 from hookechain.jobs.extension import Earlier
 from hookechain.jobs.job import Job
+from hookechain.jobs.released_states import migrated
 from hookechain.methods.md.ensemble import Ensemble
 from hookechain.methods.md.moments import Moments
-from hookechain.methods.md.progress import State
 from hookechain.methods.md.sampling import points_to_record, stop_of_full_batches
+from hookechain.methods.md.saving import State
 from hookechain.model import Ints
 from hookechain.model.grid import wanted_points
 from hookechain.store import files
@@ -28,26 +29,28 @@ log = logging.getLogger(__name__)
 class KeptState:
     """Each fingerprint has a folder of its own, so no run harms an earlier one's states."""
 
-    def __init__(self, job: Job, ensemble: Ensemble, tuned: bool) -> None:
+    def __init__(self, job: Job, ensemble: Ensemble) -> None:
         self._job = job
         self._ensemble = ensemble
         self._stop: int = job.settings["stop"]
-        self._stop_of_full = stop_of_full_batches(range(job.settings["start"], self._stop), tuned)
+        self._stop_of_full = stop_of_full_batches(
+            ensemble, range(job.settings["start"], self._stop)
+        )
         file = job.folder / job.outputs[0]
         self._folder = beside_shard(file, "states") / job.fingerprint
         any_code = job.options.get("keep_shards", False)
-        shard = extension.Shard(file, job.settings, job.script, tuned, any_code)
+        shard = extension.Shard(file, job.settings, job.script, ensemble, any_code)
         found = (
             None if "forced" in job.options else extension.best_earlier(shard, files.load_arrays)
         )
         self._earlier = found if isinstance(found, Earlier) else None
-        self._going_on = range(0)
+        self.going_on = range(0)
         self._since = 0
         self.makers: list[dict[str, Any]] = []  # the other code that began these trajectories
         if isinstance(found, str):
             log.info("starting again from t = 0: %s", found)
         elif found:
-            self._going_on = found.realizations
+            self.going_on = found.realizations
             self._since = round(found.duration / ensemble.time_step)
             self.makers = [maker for maker in found.about["makers"] if maker != job.maker]
             log.info("going on from the states that were kept at t = %g", found.duration)
@@ -55,15 +58,21 @@ class KeptState:
     @property
     def origin(self) -> str:
         """A name for the step that it starts from, and the realizations that start there."""
-        return f"from-{self._since}-until-{self._going_on.stop}"
+        return f"from-{self._since}-until-{self.going_on.stop}"
 
     def since(self, batch: range) -> int:
-        return self._since if batch.start < self._going_on.stop else 0
+        return self._since if batch.start < self.going_on.stop else 0
 
     def start_of(self, batch: range) -> State | None:
-        if self._earlier and self.since(batch):
-            return _read(extension.batch_file(self._earlier.folder, batch))
-        return None
+        """Gathered by realization, since an earlier release may have had other batches."""
+        if not (self._earlier and self.since(batch)):
+            return None
+        parts = []
+        for held, file in self._earlier.files_with(batch):
+            state = migrated(_read(file), self._ensemble)
+            rows = slice(max(batch.start - held.start, 0), batch.stop - held.start)
+            parts.append({name: values[rows] for name, values in state.items()})
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
     def keep(self, batch: range, state: State) -> None:
         _save(extension.batch_file(self._folder, batch), state)
@@ -74,10 +83,10 @@ class KeptState:
         Those of the full batches are kept apart, for a later run with more realizations.
         """
         stop = min(batch.stop, self._stop)
-        if stop not in (self._going_on.stop, self._stop_of_full):
+        if stop not in (self.going_on.stop, self._stop_of_full):
             return
-        if self._earlier and stop <= self._going_on.stop:
-            if stop < self._going_on.stop and not self._earlier.sums(stop).exists():
+        if self._earlier and stop <= self.going_on.stop:
+            if stop < self.going_on.stop and not self._earlier.sums(stop).exists():
                 return  # the release 0.2.0 kept none
             self._fill_in(sums, self._earlier, stop)
         if stop == self._stop_of_full < self._stop:

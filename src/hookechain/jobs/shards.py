@@ -76,12 +76,12 @@ def step(job: Job) -> None:
     points = points_of(job)
     realizations = _realizations(job)
     engine = Direct(ensemble, points, len(realizations))
-    states = KeptState(job, ensemble, engine.tuned) if ensemble.keep_state else None
+    states = KeptState(job, ensemble) if ensemble.keep_state else None
     checkpoints = beside_shard(job.folder / job.outputs[0], "checkpoints") / job.fingerprint
     seconds = 60 * job.options.get("checkpoint_minutes", 10)
     checkpoint = Checkpoint(checkpoints, seconds, states, job.seconds_left)
     with checkpoint.on_signals():
-        moments = sample(ensemble, engine, realizations, job.threads, progress=checkpoint)
+        moments = sample(ensemble, engine, realizations, job.threads, saver=checkpoint)
     if states:
         states.complete(moments)
     begun = {"begun_by": states.makers} if states and states.makers else {}

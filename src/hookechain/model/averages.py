@@ -25,16 +25,25 @@ def weighted_times(problem: Problem, points: Points) -> Iterator[WeightedTime]:
 
     A snapshot is evaluated at each time of its average, and any other point once.
     """
+    snapshots = averaged_rows(problem, points)
+    single = [
+        WeightedTime(time, rows, 1.0)
+        for time, rows in points.by_time()
+        if snapshots.get(time) != rows
+    ]
     average = problem.average
-    to_average = set(problem.finite_snapshots if average else ())
-    single, samples = [], []
-    for time, rows in points.by_time():
-        if average and time in to_average:
-            to_average.remove(time)  # a map that follows may have this time too
-            samples.append(_samples(average, time, rows))
-        else:
-            single.append(WeightedTime(time, rows, 1.0))
+    samples = [_samples(average, *each) for each in snapshots.items()] if average else []
     return heapq.merge(sorted(single, key=_time_of), *samples, key=_time_of)
+
+
+def averaged_rows(problem: Problem, points: Points) -> dict[float, slice]:
+    """The rows of each snapshot that is an average."""
+    snapshots = set(problem.finite_snapshots if problem.average else ())
+    found: dict[float, slice] = {}
+    for time, rows in points.by_time() if snapshots else ():
+        if time in snapshots:
+            found.setdefault(time, rows)  # a map that follows may have this time too
+    return found
 
 
 def _samples(average: Average, snapshot: float, rows: slice) -> Iterator[WeightedTime]:
@@ -63,6 +72,19 @@ class Portion(NamedTuple):
             done += count
 
 
+def portions_of_instants(
+    points: Points, chosen: Ints, longest: float, since: float
+) -> Iterator[Portion]:
+    """The chosen rows, none of which is an average."""
+    order = chosen[np.argsort(points.time[chosen], kind="stable")]
+    order = order[points.time[order] > since]
+    breaks = np.flatnonzero(np.diff(points.time[order] // longest)) + 1
+    for rows in np.split(order, breaks) if len(order) else ():
+        in_order = (np.diff(rows) == 1).all()  # then a slice is many times quicker
+        place = slice(rows[0], rows[-1] + 1) if in_order else rows
+        yield Portion(Points(points.time[rows], points.site[rows]), place)
+
+
 def portions(
     problem: Problem, points: Points, most: int, longest: float = np.inf, since: float = -1.0
 ) -> Iterator[Portion]:
@@ -71,13 +93,7 @@ def portions(
     Those of an average have about `most` points, so that memory does not grow with its samples.
     """
     if problem.average is None:
-        order = np.argsort(points.time, kind="stable")
-        order = order[points.time[order] > since]
-        breaks = np.flatnonzero(np.diff(points.time[order] // longest)) + 1
-        for rows in np.split(order, breaks):
-            in_order = (np.diff(rows) == 1).all()  # then a slice is many times quicker
-            place = slice(rows[0], rows[-1] + 1) if in_order else rows
-            yield Portion(Points(points.time[rows], points.site[rows]), place)
+        yield from portions_of_instants(points, np.arange(len(points.time)), longest, since)
         return
     later = (each for each in weighted_times(problem, points) if each.time > since)
     for chunk in _chunks(later, most, longest):

@@ -4,6 +4,7 @@ Nothing is rearranged, so each step overflows or loses digits only where the wri
 """
 
 import math
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -14,8 +15,8 @@ from hookechain.model import Floats
 # A step is an operation with its arguments: the numbers of earlier steps, a number, or a name.
 Step = tuple[Any, ...]
 FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh", "tanh", "abs", "max", "min")
-_OPERATORS = {"+": "{} + {}", "-": "{} - {}", "*": "{} * {}", "/": "{} / {}", "^": "{} ** {}"}
-_OPERATORS["negative"] = "-{}"
+_OPERATORS = {"+": "{} + {}", "-": "{} - {}", "*": "{} * {}", "/": "{} / {}"}
+_OPERATORS |= {"^": "power({}, {})", "negative": "-{}"}
 _HIGHEST_WHOLE_POWER = 100  # up to here a power is a product, which is much quicker
 
 
@@ -30,6 +31,7 @@ def _if_positive(test: Any, value: Any) -> Any:
 
 NUMPY: dict[str, Any] = {name: getattr(np, name) for name in (*FUNCTIONS, "sign")}
 NUMPY |= {"max": np.maximum, "min": np.minimum, "times": _times, "if_positive": _if_positive}
+NUMPY["power"] = operator.pow
 
 
 class Calculation:

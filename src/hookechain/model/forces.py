@@ -58,7 +58,7 @@ def _by_numpy(law: ForceLaw) -> Functions:
 
 def _spring(_: dict[str, Any]) -> Functions:
     def energy(x: Any, k: Any) -> Any:
-        return k * x**2 / 2
+        return k * (x * x) / 2
 
     def force(x: Any, k: Any) -> Any:
         return k * x
@@ -69,12 +69,18 @@ def _spring(_: dict[str, Any]) -> Functions:
     return Functions(energy, force, stiffness)
 
 
-def _polynomial(_: dict[str, Any]) -> Functions:
+def _multiply_add(a: Any, b: Any, c: Any) -> Any:
+    return a * b + c
+
+
+def _polynomial(library: dict[str, Any]) -> Functions:
+    fma = library.get("fma", _multiply_add)
+
     def energy(r: Any, c: Any, alpha: Any, beta: Any) -> Any:
-        return r**2 * (c / 2 + alpha / 3 * r + beta / 4 * r**2)
+        return r * r * (c / 2 + alpha / 3 * r + beta / 4 * (r * r))
 
     def force(r: Any, c: Any, alpha: Any, beta: Any) -> Any:
-        return r * (c + alpha * r + beta * r**2)
+        return r * fma(fma(beta, r, alpha), r, c)
 
     def stiffness(r: Any, c: Any, alpha: Any, beta: Any) -> Any:
         return c + 2 * alpha * r + 3 * beta * r**2
@@ -116,6 +122,12 @@ class WrittenLaw:
         operations = [self._steps.steps[each][0] for each in self._steps.needed_for(self._force)]
         costly = sum(operation in _ELEMENTARY for operation in operations)
         return 0.7 + sum(each not in ("name", "number") for each in operations) / 8 + 3 * costly
+
+    @property
+    def has_kinks(self) -> bool:
+        """Whether its stiffness may jump, as at a stop."""
+        operations = {self._steps.steps[each][0] for each in self._steps.needed_for(self._energy)}
+        return bool(operations & {"abs", "max", "min"})
 
     def functions_with(self, library: dict[str, Any]) -> Functions:
         results = self._energy, self._force, self._steps.derivative(self._force, self._x)

@@ -87,6 +87,10 @@ class LocalState(NamedTuple):
         return np.asarray(self.components[VELOCITY] / self.local.root_mass[0])
 
     @property
+    def displacement(self) -> Floats:
+        return self.components[DISPLACEMENT]
+
+    @property
     def bond_velocity(self) -> Floats:
         """Of the middle of the bond after the particle."""
         return np.asarray(

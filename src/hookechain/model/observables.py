@@ -33,6 +33,9 @@ class Observable(NamedTuple):
     # For a correlation: the formula's mean, from T and a particle's mean potential energy.
     gibbs_mean: Callable[[float, Any], Any] | None = None
     level: bool = False  # whether all the rows of one time have the same value
+    # Whether MD's kernels can sum it for an average, which is much quicker. Its formula may then
+    # only add and multiply the state's own properties, and `over_chain` must be linear.
+    compiles: bool = False
 
 
 def _flux(state: LocalState) -> Floats:
@@ -55,7 +58,7 @@ def _velocity(state: LocalState) -> Floats:
 
 
 def _displacement(state: LocalState) -> Floats:
-    return state.components[DISPLACEMENT]
+    return state.displacement
 
 
 def _mean_over_bonds(chain: Chain, now: Floats, at_start: Floats) -> Any:
@@ -86,12 +89,12 @@ def _mean_energy(temperature: float, potential: Any) -> Any:
 
 # A table's columns are in this order. pages/style.py has their labels.
 OBSERVABLES = {
-    "flux": Observable(_flux, degree=2),
-    "energy": Observable(_energy, degree=2),
-    "velocity": Observable(_velocity, (VELOCITY,), degree=1),
-    "displacement": Observable(_displacement, (DISPLACEMENT,), degree=1),
+    "flux": Observable(_flux, degree=2, compiles=True),
+    "energy": Observable(_energy, degree=2, compiles=True),
+    "velocity": Observable(_velocity, (VELOCITY,), degree=1, compiles=True),
+    "displacement": Observable(_displacement, (DISPLACEMENT,), degree=1, compiles=True),
     "mean_flux": Observable(
-        _flux, NEIGHBOURHOOD, degree=2, over_chain=_mean_over_bonds, level=True
+        _flux, NEIGHBOURHOOD, degree=2, over_chain=_mean_over_bonds, level=True, compiles=True
     ),
     "velocity_correlation": Observable(
         _velocity, (VELOCITY,), over_chain=_correlation, gibbs_mean=_zero

@@ -81,6 +81,8 @@ class Bookkeeper(logging.Handler):
         for each in self._workflow.dag.needrun_jobs():
             job = self.freshness.jobs.get(Path(each.output[0])) if each.output else None
             if job and (found := outlook(job)).text:
+                if found.stops_the_run:
+                    sys.exit(f"Error: {_name_of(job)}: {found.text}")
                 self.outlooks[job.outputs[0]] = found
                 lines.add(f"{_name_of(job).partition('/')[0]}: {found.text}")
         for line in sorted(lines):

@@ -36,7 +36,7 @@ _LEFT_OUT = (
     "hookechain.store.seal",
     "hookechain.methods.md.support",
     # It chooses between variants that give the same bits.
-    "hookechain.methods.md.tuned.tuning",
+    "hookechain.methods.md.choice",
 )
 # No result holds the text of these errors.
 _ERRORS = ("InputError", "RunError")

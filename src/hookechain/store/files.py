@@ -47,12 +47,14 @@ def save_arrays(file: Path, arrays: dict[str, Any]) -> None:
         np.savez(stream, count_of_arrays=len(arrays), **arrays)
 
 
-def load_arrays(file: Path) -> dict[str, Any] | None:
-    """None if it is missing or damaged."""
+def load_arrays(file: Path, only: str = "") -> dict[str, Any] | None:
+    """None if it is missing or damaged. With `only`, no other array is read or checked."""
     # A wrong byte in the archive's index can give any of these.
     damage = (zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, SyntaxError)
     try:
         with np.load(file) as archive:
+            if only:
+                return {only: archive[only]} if only in archive else None
             arrays = dict(archive) if archive.zip.testzip() is None else {}
     except (OSError, *damage):
         return None

@@ -4,6 +4,7 @@ Snakemake deletes a rule's output before it reruns the job. The filed name outli
 looks for it before it computes anything. Only `hookechain clean` deletes it.
 """
 
+from contextlib import suppress
 from pathlib import Path
 
 from hookechain.errors import RunError
@@ -45,6 +46,18 @@ def is_of_settings(file: Path, settings: Settings) -> bool:
         return has_settings(parquet.read_metadata(file), settings)
     except RunError:
         return False
+
+
+def steps_of_shards(output: Path, settings: Settings) -> set[float]:
+    """Of the stepped shards that have these settings but for their step."""
+    steps = set()
+    for file in (output, *all_of(output)) if is_stepped_shard(settings) else ():
+        with suppress(RunError):
+            about = parquet.read_metadata(file)
+            step = about["settings"]["time_step"]
+            if has_settings(about, settings | {"time_step": step}):
+                steps.add(step)
+    return steps
 
 
 def why_not_accepted(shard: Path) -> str | None:

@@ -21,9 +21,10 @@ from stepping import engine_of, ensemble_of, on_whole_chain, starts
 
 import hookechain as hc
 from hookechain.analysis import agreement
-from hookechain.methods.md import half_steps, noise, sampling
+from hookechain.methods.md import half_steps, sampling
+from hookechain.methods.md.kernels import noise
+from hookechain.methods.md.scheme import Variant
 from hookechain.methods.md.superposition import Superposition
-from hookechain.methods.md.tuned.trajectories import Variant
 from hookechain.model.problem import Problem
 
 BOTH = {"observables": ["flux", "energy"]}
@@ -163,7 +164,7 @@ def test_shards_threads_variants_and_buffers_change_no_bit_of_a_chaotic_chain(mo
     whole, one = sums(range(80)), sums(range(13, 14))
     assert np.array_equal(sums(range(80), threads=3), whole)
     assert sums(range(13)) + one + sums(range(14, 80)) == pytest.approx(whole, rel=1e-12)
-    for variant in Variant(4, False), Variant(4, True), Variant(8, False), Variant(8, True):
+    for variant in Variant(4, fused=True), Variant(8, folded=True):
         found = moments(range(13, 14), variant=variant)
         assert np.array_equal(found.sum2, one)
         assert found.energy_drift == moments(range(13, 14)).energy_drift

@@ -141,7 +141,7 @@ def test_the_check_covers_the_new_starts_and_sees_an_error(heat):
 @pytest.mark.parametrize(
     "chain", [{"ends": "periodic"}, {"ends": {"left": "fixed"}}, {"foundation": 1, "ends": "fixed"}]
 )
-def test_single_trajectories_are_those_of_the_tuned_kernels_mean(chain):
+def test_single_trajectories_are_those_of_the_ensembles_mean(chain):
     case = {"chain": hc.Chain(particles=12, beta=2, stiffness=3, **chain), "profile": hc.Uniform()}
     case |= {"snapshots": [0, 4], "motion": hc.Motion(displacement=np.cos), "observables": "energy"}
     case |= {"start": "pulse" if "foundation" in chain else "thermal", "realizations": 70}

@@ -1,17 +1,15 @@
-"""The plain stepper against an ODE solver, the tuned kernel, Gibbs's averages and LAMMPS."""
+"""Any force law against an ODE solver, Gibbs's averages and LAMMPS."""
 
 import numpy as np
 import pytest
 import with_lammps
-from cases import between_baths
 from scipy.integrate import solve_ivp
 from stepping import engine_of, ensemble_of, on_whole_chain, starts
 
 import hookechain as hc
-from hookechain.methods.md import elementary, sampling
-from hookechain.methods.md.direct import Direct
+from hookechain.methods.md import sampling
+from hookechain.methods.md.kernels import elementary
 from hookechain.methods.md.time_step import step_warnings
-from hookechain.model import grid
 from hookechain.model.problem import Problem
 from hookechain.model.reach import of_heat
 
@@ -106,43 +104,6 @@ def test_a_trajectory_with_its_flux_and_energy_matches_an_ode_solver(name):
         np.array([MASSES * v**2, flux, energy]), abs=1e-7 * heat.peak
     )
     assert found.energy_drift < 1e-7
-
-
-@pytest.mark.parametrize(
-    "keys",
-    [
-        {"chain": between_baths(12, beta=1), "average": {"over": 2, "every": 0.5}},
-        pytest.param(
-            {
-                "chain": {"particles": 32, "ends": "periodic", "beta": 2},
-                "profile": hc.Step(width=9),
-            },
-            marks=slow,
-        ),
-        pytest.param(
-            {
-                "chain": {"particles": 31, "ends": "absorbing", "foundation": 1},
-                "profile": hc.Step(width=30),
-            },
-            marks=slow,
-        ),
-        pytest.param(
-            {
-                "chain": {"segments": PARTS, "friction": 0.2, "beta": 1},
-                "source": {"shape": "step", "width": 3, "until": 3},
-            },
-            marks=slow,
-        ),
-    ],
-)
-def test_the_plain_stepper_equals_the_tuned_kernel(keys):
-    ensemble = ensemble_of(**keys, snapshots=[3, 10], time_step=0.05, **BOTH)
-    engines = [
-        Direct(ensemble, grid.wanted_points(ensemble.problem), plain=p) for p in (False, True)
-    ]
-    tuned, plain = (sampling.sample(ensemble, engine, range(3, 9)) for engine in engines)
-    assert [engine.tuned for engine in engines] == [True, False]
-    assert plain.sum2 == pytest.approx(tuned.sum2, abs=1e-11)
 
 
 def test_the_elementary_functions_are_right_to_rounding():

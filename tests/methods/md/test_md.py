@@ -1,6 +1,3 @@
-import os
-import subprocess
-import sys
 from functools import reduce
 from itertools import islice
 
@@ -15,10 +12,10 @@ from stepping import engine_of, ensemble_of, on_whole_chain, starts
 
 import hookechain as hc
 from hookechain.methods.md import integrator, sampling
+from hookechain.methods.md.kernels import rest
 from hookechain.methods.md.moments import Moments
 from hookechain.methods.md.superposition import Superposition
 from hookechain.methods.md.threads import in_order
-from hookechain.methods.md.tuned import kernel
 from hookechain.model import heating
 from hookechain.model.problem import Problem
 from hookechain.model.reach import particles_needed
@@ -42,7 +39,7 @@ def test_trajectories_match_an_ode_solver(beta, data):
 
 @pytest.mark.parametrize("ends", ["free", "periodic"])
 @pytest.mark.physics
-def test_tiles_and_the_moving_window_on_a_long_segmented_chain(ends):
+def test_the_moving_window_on_a_long_segmented_chain(ends):
     segments = [hc.Segment(particles=330), hc.Segment(particles=370, stiffness=2, mass=0.5)]
     chain = hc.Chain(segments=segments, ends=ends, beta=0.1)
     profile = hc.Rectangle(start=chain.sites[200], width=420)
@@ -84,7 +81,7 @@ def test_skipping_the_quiet_part_changes_nothing(baseline, step):
     expected = baseline(on_whole_chain(ensemble, initial), ensemble.steps, step)
     assert found == pytest.approx(expected, abs=1e-12)
     tails = np.abs(expected) < 1e-9  # where rounding is small enough to see what is dropped
-    bound = np.sqrt(2) * (8 * ensemble.steps + 300) * kernel.QUIET * np.abs(initial).max()
+    bound = np.sqrt(2) * (8 * ensemble.steps + 300) * rest.QUIET * np.abs(initial).max()
     ahead = tails & (np.abs(np.arange(300) - 152) > 60)
     assert np.abs(found - expected)[ahead].max() < bound
     assert not found[:, :40].any()
@@ -148,7 +145,7 @@ def test_the_random_numbers(distribution, fourth):
 @given(st.integers(1, 150))
 @settings(max_examples=8)
 def test_shards_and_threads_do_not_change_even_a_chaotic_chain(cut):
-    assert sampling.ALIGNMENT == kernel.GROUP
+    assert sampling.ALIGNMENT == rest.GROUP
     chain = {"particles": 300, "beta": 5}
     ensemble = ensemble_of(
         chain=chain, profile=hc.Step(width=9, temperature=4), snapshots=60, time_step=0.05
@@ -160,30 +157,6 @@ def test_shards_and_threads_do_not_change_even_a_chaotic_chain(cut):
     )
     assert parts.sum2 == pytest.approx(whole.sum2, rel=1e-13, abs=0)
     assert np.array_equal(sampling.sample(ensemble, engine, range(151), threads=3).sum4, whole.sum4)
-
-
-WIDTHS = """
-import hashlib, hookechain as hc
-from hookechain.methods.md.tuned.lanes import LANES
-digest = hashlib.sha256()
-for ends in "free", "periodic", {"spring": 0.5, "damping": 0.5}:
-    case = hc.Chain(particles=300, beta=5, ends=ends), hc.Rectangle(start=20, width=9), 90
-    digest.update(hc.molecular_dynamics(*case, realizations=21, time_step=0.02).to_csv().encode())
-print(LANES, digest.hexdigest())
-"""
-
-
-@pytest.mark.physics
-@pytest.mark.not_in_ci
-def test_the_vectors_width_changes_no_bit_of_a_chaotic_chain():
-    runs = [
-        subprocess.check_output(
-            [sys.executable, "-Wignore", "-c", WIDTHS], env=os.environ | {"HOOKECHAIN_LANES": lanes}
-        ).split()
-        for lanes in "48"
-    ]
-    assert [lanes for lanes, _ in runs] == [b"4", b"8"]
-    assert runs[0][1] == runs[1][1]
 
 
 def test_the_random_stream_is_that_of_the_first_release():

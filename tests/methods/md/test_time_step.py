@@ -20,7 +20,6 @@ from hookechain.paper import settings as paper
 
 pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
 PULSE = {"chain": {"particles": 40}, "profile": hc.Step(width=5)}
-AVERAGE = {"snapshots": 5e4, "average": {"over": 4e4, "every": 5}}
 KICK = {"velocity": np.eye(40)[20]}
 
 
@@ -95,7 +94,7 @@ def test_python_takes_auto_by_default_and_says_which_step_that_was():
     [
         *paper.EXPERIMENTS.values(),
         *(
-            Problem(chain=between_baths(256, **law), **AVERAGE)
+            Problem(chain=between_baths(256, **law), snapshots=1000)
             for law in ({}, {"beta": 3}, {"bond": "toda"}, {"bond": "rotor"}, {"onsite": "phi4"})
         ),
         Problem(chain={"particles": 500, "beta": 8}, profile=paper.RECTANGLE, snapshots=400),
@@ -164,7 +163,10 @@ def test_the_settings_hold_the_number_and_each_case_has_its_own():
     swept = experiment("snapshots: 9, sweep: {chain.stiffness: [1, 1e4]}")
     steps = [case.settings["time_step"] for case in swept.cases("a")]
     assert steps[0] == 0.01 > steps[1]
-    assert f"a (1 of 2 cases): time_step: auto takes {steps[1]:g}." in swept.notes()
+    assert (
+        f"a (1 of 2 cases: chain.stiffness = 10000.0): time_step: auto takes {steps[1]:g}."
+        in swept.notes()
+    )
     labels = experiment("snapshots: 9, sweep: {time_step: [auto, 0.001]}").cases("a")
     assert [case.values["time_step"] for case in labels] == ["auto", 0.001]
 
@@ -200,4 +202,21 @@ def test_the_step_is_right_for_the_early_flux_from_strong_baths():
     ends = {"left": left, "right": {"damping": 93, "temperature": 0.12}}
     chain = {"particles": 54, "mass": 2, "stiffness": 348, "ends": ends}
     problem = Problem(chain=chain, snapshots=0.8, average={"over": 0.4, "every": 0.04})
+    assert harmonic_bias(problem, chosen_step(problem)) <= allowed_bias(problem)
+
+
+@pytest.mark.parametrize(
+    ("keys", "seed"),
+    [({"friction": 0.2, "foundation": 0.42}, 0), ({"friction": 0.5, "foundation": 4}, 1)],
+)
+def test_the_step_is_right_for_a_flux_that_is_far_below_its_fluctuation(keys, seed):
+    cell = [{"particles": 1, "mass": 0.018 * (1 + 9 * seed)}, {"particles": 1, "mass": 551}]
+    chain = {"segments": [each | {"stiffness": 0.095} for each in cell], "repeat": 7} | keys
+    problem = Problem(
+        chain=chain | {"ends": {"left": "fixed"}},
+        profile=hc.Step(width=2.4),
+        snapshots=1,
+        average={"over": 0.5, "every": 0.05},
+        observables="flux",
+    )
     assert harmonic_bias(problem, chosen_step(problem)) <= allowed_bias(problem)

@@ -10,12 +10,14 @@ from functools import lru_cache
 import numpy as np
 import scipy
 
+from hookechain.methods.md.ensemble import is_steady_mean
 from hookechain.methods.md.integrator import (
     DRIFTS,
     KICKS,
     STABILITY_LIMIT,
     velocity_error,
 )
+from hookechain.methods.md.steady_error import SteadyError
 from hookechain.model import lattice
 from hookechain.model.problem import Problem
 from hookechain.model.stiffening import energy_above_rest
@@ -79,15 +81,27 @@ class StepError:
             collisions = 1 + chain.size * self._frequency * problem.duration
             hardest = heat * (8 + math.log(collisions)) + 6 * motion
             self._collision_frequency = chain.stiffened(hardest).top_frequency()
+        laws = filter(None, (chain.bond_law, chain.onsite_law))
+        is_smooth = not any(law.written and law.written.has_kinks for law in laws)
+        is_steady = is_steady_mean(problem) and is_smooth and not problem.motion
+        self.steady = SteadyError(problem, self._stiffened) if is_steady else None
 
     # What a run is likely to show at most. The choice of a step goes by this.
+
+    @property
+    def longest_step(self) -> float:
+        """Whatever its bias, a longer one might not get through the hardest collision."""
+        return self.steady.resolving_step if self.steady else math.inf
 
     def bias(self, step: float) -> float:
         """By what share of its peak the step can put a result out."""
         problem = self._problem
         if not (problem.duration and self._frequency):
             return 0.0
-        if max(self._frequency, self._collision_frequency) * step > STABILITY_LIMIT:
+        fastest = (
+            self._frequency if self.steady else max(self._frequency, self._collision_frequency)
+        )
+        if fastest * step > STABILITY_LIMIT:
             return math.inf
         # A temperature is a sum of squares. Other results can be small differences of large terms.
         sensitivity = 10 if problem.observables or problem.motion else 3
@@ -100,6 +114,10 @@ class StepError:
             error * min(problem.duration / step, _FADED / loss) / 10
             for error, loss in self._at_dashpots(step)
         )
+        if self.steady:
+            # The waves from the baths have all phases. Only those of a pulse can matter.
+            of_phases = self._of_phases(step) * (sensitivity if problem.profile else 1)
+            return self.steady.bias(step, of_phases + sensitivity * (of_friction + of_dashpots))
         of_waves = self._of_phases(step) + of_friction + of_dashpots
         return sensitivity * of_waves + self._of_supplies(step) + self._of_collisions(step)
 

@@ -1,35 +1,30 @@
-"""The direct engine: step every trajectory, by the tuned kernel if it can and else plainly."""
+"""The direct engine: step every trajectory, and hold each to its energy balance."""
 
 from itertools import product
 
 import numpy as np
 
 from hookechain.errors import RunError, only_words
+from hookechain.methods.md import choice
 from hookechain.methods.md.ensemble import Ensemble
-from hookechain.methods.md.progress import State
-from hookechain.methods.md.starts import Start, Starts
-from hookechain.methods.md.trajectory import PlainScheme, Trajectory
-from hookechain.methods.md.tuned import tuning
-from hookechain.methods.md.tuned.scheme import Scheme
-from hookechain.methods.md.tuned.support import is_tuned
-from hookechain.methods.md.tuned.trajectories import Trajectories, Variant
+from hookechain.methods.md.saving import State
+from hookechain.methods.md.scheme import Scheme, Variant
+from hookechain.methods.md.starts import Starts
+from hookechain.methods.md.vector import Vector
 from hookechain.model import Floats, heating
 from hookechain.model.grid import Points
 from hookechain.model.stiffening import breaking_distance, edge_of_domain
 
-_ON_THE_WAY = 10  # the error oscillates, so before the last time it may be so much larger
 _TOO_HOT = (
     "This law cannot hold so much heat: lower the temperature, or make the bond stronger. "
     "A polynomial needs beta > 0."
 )
 
-Vector = Trajectories | Trajectory
-
 
 class _Probes:
     """What the kernel must record for some points, and how to read it."""
 
-    def __init__(self, scheme: Scheme | PlainScheme, points: Points) -> None:
+    def __init__(self, scheme: Scheme, points: Points) -> None:
         here = points.site - scheme.chain.sites.start
         probes = [scheme.probe(part, here) for part in scheme.ensemble.parts]
         self._units = np.concatenate([factors for *_, factors in probes])
@@ -52,19 +47,17 @@ class Direct:
     """
 
     def __init__(
-        self, ensemble: Ensemble, points: Points, realizations: int = 1, plain: bool = False
+        self,
+        ensemble: Ensemble,
+        points: Points,
+        realizations: int = 1,
+        variant: Variant | None = None,
     ) -> None:
-        """`realizations` is how many it will step, if that is known. It affects the speed alone.
-
-        `plain` insists on the plain stepper, which agrees with the tuned kernel to rounding.
-        """
+        """`realizations` is how many it will step, if that is known. It affects the speed alone."""
         self.points = points
         self._cancelled = False
-        self.tuned = is_tuned(ensemble.problem) and not plain
-        self.scheme = Scheme(ensemble) if self.tuned else PlainScheme(ensemble)
-        self.variant = Variant(lanes=1, fused=False)
-        if isinstance(self.scheme, Scheme):
-            self.variant = tuning.quickest(self.scheme, realizations)
+        self.scheme = Scheme(ensemble)
+        self.variant = variant or choice.quickest(self.scheme, realizations)
         self.probes = _Probes(self.scheme, points)
         self._starts = None if ensemble.problem.only_kicked else Starts(ensemble)
         self._heated = (
@@ -81,48 +74,42 @@ class Direct:
 
     def __call__(self, initial: Floats) -> tuple[Floats, float]:
         """One row of records per row of `initial`, and the largest relative energy drift."""
-        out = np.empty((len(initial), self.records))
-        worst = 0.0
-        lanes = self.variant.lanes
-        for first in range(0, len(initial), lanes):
-            vector = self.vector(initial[first : first + lanes], first)
-            worst = max(worst, self.step(vector, self.probes, out[first : first + lanes]))
-        return out, worst
+        batch = self.started(initial, 0)
+        return batch.record(self.points), batch.drift
 
     def started(self, initial: Floats, first: int) -> "Batch":
         """The realizations `first`, `first` + 1, … at t = 0. Their noise depends on that number."""
         return Batch(self, initial, first)
 
-    def starts(self, first: int, count: int) -> Start | None:
-        """What a thermal start or motion adds, for so many realizations and any lanes left over."""
-        count += -count % self.variant.lanes
-        return self._starts.of(range(first, first + count)) if self._starts else None
-
-    def vector(self, initial: Floats, first: int, start: Start | None = None) -> Vector:
+    def vectors(self, initial: Floats, first: int) -> list[Vector]:
         """Lanes that are left over repeat the last row."""
-        rows = initial[np.minimum(np.arange(self.variant.lanes), len(initial) - 1)]
-        start = start or self.starts(first, len(rows))
-        if isinstance(self.scheme, PlainScheme):
-            return Trajectory(self.scheme, self._heated, rows, first, start)
-        return Trajectories(self.scheme, self.variant, self._heated, rows, first, start)
+        lanes = self.variant.lanes
+        count = len(initial) + -len(initial) % lanes
+        initial = initial[np.minimum(np.arange(count), len(initial) - 1)]
+        starts = self._starts.of(range(first, first + count)) if self._starts else None
+        found = []
+        for rows in (slice(start, start + lanes) for start in range(0, count, lanes)):
+            own = initial[rows], starts.rows(rows) if starts else None
+            found.append(Vector(self.scheme, self.variant, first + rows.start, self._heated, *own))
+        return found
 
     def step(self, vector: Vector, probes: _Probes, out: Floats, last: bool = True) -> float:
         """Fill `out` with a row for each of the first lanes, and return their largest drift."""
         recorded = vector.record(probes.records, self._is_cancelled)
-        drift = float(vector.drift()[: len(out)].max())
-        if isinstance(vector, Trajectory) and vector.has_broken():
+        if vector.has_broken(len(out)):
             raise RunError(f"{self.scheme.ensemble.name}: a bond has broken. {_TOO_HOT}")
-        limit = self.scheme.ensemble.drift_limit * (1 if last else _ON_THE_WAY)
-        if not drift <= limit:  # NaN too is over the limit
-            raise RunError(self._advice(drift))
+        drifts, passed_through = (each[: len(out)] for each in vector.balance())
+        limits = self.scheme.ensemble.drift_limits(passed_through, last)
+        if (is_over := ~(drifts <= limits)).any():  # NaN too is over the limit
+            raise RunError(self._advice(drifts[is_over].max(), limits[is_over].min()))
         probes.read(recorded, out)
-        return drift
+        return float(drifts.max())
 
     def _is_cancelled(self) -> bool:
         return self._cancelled
 
     @only_words
-    def _advice(self, drift: float) -> str:
+    def _advice(self, drift: float, limit: float) -> str:
         ensemble = self.scheme.ensemble
         step, chain = ensemble.time_step, self.scheme.chain
         for law in filter(None, (chain.bond_law, chain.onsite_law)) if np.isnan(drift) else ():
@@ -141,8 +128,8 @@ class Direct:
         can_break = any(breaking_distance(chain.bond_law, *each) < np.inf for each in sides)
         if can_break and not drift < 1:
             cure = f"Most likely a stretched bond breaks. {_TOO_HOT}"
-        if ensemble.drift_limit < np.inf:
-            what += f" (limit {ensemble.drift_limit:g})"
+        if limit < np.inf:
+            what += f" (limit {limit:.2g})"
         return f"{ensemble.name}: energy is not conserved: a realization's energy {what}. {cure}"
 
 
@@ -155,11 +142,7 @@ class Batch:
         self.drift = 0.0
         lanes = direct.variant.lanes
         self._rows = [slice(start, start + lanes) for start in range(0, len(initial), lanes)]
-        start = direct.starts(first, len(initial))
-        self._vectors = [
-            direct.vector(initial[rows], first + rows.start, start.rows(rows) if start else None)
-            for rows in self._rows
-        ]
+        self._vectors = direct.vectors(initial, first)
 
     def record(self, points: Points, last: bool = True) -> Floats:
         """As the engine does. `drift` is then the largest at the last of these points."""
@@ -170,8 +153,12 @@ class Batch:
         self.drift = max(direct.step(vector, probes, out[rows], last) for vector, rows in vectors)
         return out
 
-    def state(self) -> State:
-        states = [vector.state() for vector in self._vectors]
+    def sums(self) -> Floats:
+        """Of the averages that the kernel takes: [realization, quantity, snapshot, site]."""
+        return np.concatenate([vector.sums for vector in self._vectors])[: self._count]
+
+    def state(self, is_final: bool = False) -> State:
+        states = [vector.state(is_final) for vector in self._vectors]
         return {
             key: np.concatenate([each[key] for each in states])[: self._count] for key in states[0]
         }

@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, PlainSerializer, WrapValidator, model_validator
 
 from hookechain.errors import InputError, only_words
 from hookechain.methods.md.integrator import stable_step
 from hookechain.methods.md.support import MD, SUPERPOSITION
-from hookechain.model.local_state import Component
-from hookechain.model.observables import components_read
+from hookechain.model import Floats
+from hookechain.model.local_state import DISPLACEMENT, Component
+from hookechain.model.observables import OBSERVABLES, components_read
 from hookechain.model.problem import Problem
 from hookechain.model.times import is_multiple
 from hookechain.model.value import Real, Value, Whole, as_it_is
@@ -20,6 +22,10 @@ SHORTEST_STEP = 1e-9
 MAX_STEPS = 10**10
 # Beyond this the step no longer resolves the hardest bonds of an anharmonic chain.
 MAX_ENERGY_DRIFT = 1e-3
+_ON_THE_WAY = 10  # the error oscillates, so before the last time it may be so much larger
+_POOR_CONDUCTOR = 0.05  # N times the share of a bath's power that passes through such a chain
+_LONG_CHAIN = 20_000
+_MANY_SAMPLES, _MANY_PERIODS = 50, 1000
 MAX_RESPONSE = 250_000_000  # heated particles × points: 2 GB
 # One multiply-add of the matrix product, in particle-steps of the kernel.
 PRODUCT_COST = 0.08
@@ -31,12 +37,25 @@ Realizations = Annotated[Whole, Field(ge=2, le=10**10)]
 _Step = Annotated[Real, Field(ge=SHORTEST_STEP)]
 
 
+def is_mean_over_time(problem: Problem) -> bool:
+    """Whether every result is one, of a chain that noise or chaos makes forget its start."""
+    forgets_its_start = problem.driven or not problem.chain.harmonic
+    return bool(problem.has_heat and problem.average and not problem.history and forgets_its_start)
+
+
 def allowed_bias(problem: Problem) -> float:
     """What `auto` allows, as a share of a result's peak."""
     if not problem.has_heat:
         return 1e-4
-    forgets_its_start = problem.driven or not problem.chain.harmonic
-    return 3e-3 if problem.average and not problem.history and forgets_its_start else 1e-3
+    return 3e-3 if is_mean_over_time(problem) else 1e-3
+
+
+def is_steady_mean(problem: Problem) -> bool:
+    """Whether every result is a long mean over the time of a chain that baths keep warm."""
+    chain, average = problem.chain, problem.average
+    if not (average and chain.has_bath) or problem.history or problem.source:
+        return False
+    return average.count > _MANY_SAMPLES and average.over * chain.top_frequency > _MANY_PERIODS
 
 
 def _or_auto(step: Any, as_number: Callable[[Any], float]) -> Any:
@@ -86,12 +105,50 @@ class Ensemble(Value):
                 )
         return self
 
-    @property
-    def drift_limit(self) -> float:
-        """On the relative error of a realization's energy."""
+    def drift_limits(self, passed_through: Floats, is_over: bool) -> Floats:
+        """On the error of each realization's energy, as a share of all that came in.
+
+        Between baths, the integrator's heat must also be small beside the heat that has passed
+        through the chain. An eighth of their ratio is the error of the temperature.
+        """
+        problem = self.problem
+        limit = math.inf if problem.chain.harmonic else MAX_ENERGY_DRIFT
         if self.auto_step:
-            return min(allowed_bias(self.problem), MAX_ENERGY_DRIFT)
-        return math.inf if self.problem.chain.harmonic else MAX_ENERGY_DRIFT
+            limit = min(allowed_bias(problem), MAX_ENERGY_DRIFT)
+        limits = np.full(len(passed_through), limit if is_over else _ON_THE_WAY * limit)
+        if is_over and self.auto_step and is_steady_mean(problem):
+            # If little has passed, the baths may be alike. Then allow for a poor conductor.
+            least = _POOR_CONDUCTOR / problem.chain.size
+            limits = np.fmin(limits, 8 * allowed_bias(problem) * np.fmax(passed_through, least))
+        return limits
+
+    @property
+    def moves(self) -> bool:
+        """Whether the displacements are followed, and not only the stretches."""
+        return self.problem.chain.onsite_law is not None or DISPLACEMENT in self.parts
+
+    @property
+    def skips_rest(self) -> bool:
+        """Whether the particles that no wave has reached stay exactly at rest, and are skipped."""
+        problem, chain = self.problem, self.problem.chain
+        is_pulse = problem.only_kicked and not (problem.driven or chain.friction)
+        return is_pulse and chain.bond is None and not self.moves
+
+    @property
+    def smallest_batch(self) -> int:
+        """It fills whole vectors on any CPU, so that its sums do not depend on the CPU.
+
+        A very long chain with a formula is costly, and has few realizations. Taken singly, these
+        keep more threads busy.
+        """
+        chain = self.problem.chain
+        return 1 if (chain.bond or chain.onsite) and chain.size > _LONG_CHAIN else 8
+
+    @property
+    def is_summed(self) -> bool:
+        """Whether there is an average, and a kernel can sum all of its quantities."""
+        names = self.problem.observables or ()
+        return bool(self.problem.average) and all(OBSERVABLES[name].compiles for name in names)
 
     @property
     def steps(self) -> int:

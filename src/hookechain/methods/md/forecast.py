@@ -4,47 +4,33 @@ The work is counted by kind. benchmarks/estimates.py holds the sum against rando
 """
 
 from hookechain.methods.md.ensemble import PRODUCT_COST, Ensemble
-from hookechain.methods.md.tuned.support import is_tuned
 from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
 from hookechain.model.reach import of_heat
 from hookechain.model.times import MAP_SITES, MAP_TIMES
 
 # The seconds that one of each takes. From "step" on, they are for each time step.
-_TUNED_SECONDS = {
-    "start": 6e-5,
+_SECONDS = {
+    "start": 8e-5,
     "start of heat": 5e-5,
-    "particle at the start": 2e-8,
-    "record": 1e-8,
-    "formula": 1e-8,
-    "step": 2e-8,
-    "particle": 7e-10,
-    "force": 7e-10,
-    "foundation": 1e-9,
-    "friction": 4e-10,
-    "noise": 4e-9,
-}
-_PLAIN_SECONDS = {
-    "start": 2.5e-4,
-    "start of heat": 1.3e-4,
     "particle at the start": 3e-8,
-    "record": 1.8e-8,
-    "formula": 1.5e-8,
-    "step": 1e-7,
-    "particle": 1e-9,
-    "force": 1.8e-9,
-    "foundation": 1e-10,
-    "friction": 4e-9,
-    "noise": 9e-9,
+    "record": 1.2e-8,
+    "formula": 1.2e-8,
+    "sum": 6e-10,
+    "step": 1.5e-8,
+    "particle": 6e-10,
+    "force": 6e-10,
+    "foundation": 4e-10,
+    "friction": 8e-10,
+    "noise": 4e-9,
 }
 _SECONDS_OF_A_PARTICLE_STEP = 8e-10  # the unit of PRODUCT_COST
 
 
-def _moving(problem: Problem) -> float:
-    """How many particles are stepped, on average. The tuned kernel may follow only the waves."""
-    chain = problem.chain
-    at_rest_ahead = problem.only_kicked and not (chain.pinned or chain.friction or problem.driven)
-    if not (at_rest_ahead and is_tuned(problem)):
+def _moving(ensemble: Ensemble) -> float:
+    """How many particles are stepped, on average."""
+    problem, chain = ensemble.problem, ensemble.problem.chain
+    if not ensemble.skips_rest:
         return chain.size
     halfway = len(of_heat(problem, problem.duration / 2)) + 12 * problem.duration ** (1 / 3)
     return float(min(chain.size, halfway))
@@ -73,14 +59,17 @@ def counted(ensemble: Ensemble, with_map: bool) -> dict[str, float]:
     problem = ensemble.problem
     chain = problem.chain
     laws = [law for law in (chain.bond_law, chain.onsite_law) if law and not law.harmonic]
-    moving = _moving(problem)
-    points = _points(problem, with_map)
+    moving = _moving(ensemble)
+    samples = len(problem.snapshots) * (problem.average.count if problem.average else 0)
+    summed = samples * chain.size * ensemble.is_summed
+    points = max(_points(problem, with_map) - summed, 0)
     once = {
         "start": 1,
         "start of heat": bool(problem.driven or chain.friction),
         "particle at the start": chain.size,
         "record": points * len(ensemble.parts),
         "formula": points * len(problem.observables or ()),
+        "sum": summed * len(problem.quantities),
     }
     in_each_step = {
         "step": 1,
@@ -94,8 +83,7 @@ def counted(ensemble: Ensemble, with_map: bool) -> dict[str, float]:
 
 
 def seconds_if_stepped(ensemble: Ensemble, with_map: bool) -> float:
-    seconds = _TUNED_SECONDS if is_tuned(ensemble.problem) else _PLAIN_SECONDS
-    return sum(seconds[kind] * count for kind, count in counted(ensemble, with_map).items())
+    return sum(_SECONDS[kind] * count for kind, count in counted(ensemble, with_map).items())
 
 
 def seconds_if_superposed(ensemble: Ensemble) -> float:

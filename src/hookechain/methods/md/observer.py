@@ -6,7 +6,7 @@ import numpy as np
 
 from hookechain.methods.md.ensemble import Ensemble
 from hookechain.methods.md.starts import Starts
-from hookechain.model import Floats, Ints
+from hookechain.model import Floats
 from hookechain.model.grid import Points
 from hookechain.model.local_state import VELOCITY, LocalChain, LocalState
 from hookechain.model.observables import OBSERVABLES, Observable
@@ -64,6 +64,12 @@ class Observer:
             found[..., rows] = now.reshape(*now.shape[:2], -1).take(place, axis=2)
         return found
 
+    def of_sums(self, sums: Floats, count: int) -> Floats:
+        """The means of so many samples that a kernel has summed, along the whole chain."""
+        means = sums / count
+        self._reduce_over_chain(means, means)
+        return means
+
     def _reduce_over_chain(self, now: Floats, at_start: Floats) -> None:
         """In `now`, replace a formula's values by the mean or the correlation that is wanted."""
         for index, each in enumerate(self._observables, 1):
@@ -80,11 +86,3 @@ class Observer:
 
     def _centred(self, observable: Observable, values: Floats) -> Floats:
         return values - observable.gibbs_mean(*self._gibbs) if observable.gibbs_mean else values
-
-
-def check_records(records: Ints, step: int, parts: int, rows: int) -> None:
-    """Each (step, part, row) must lie in the state, and in order from this step on."""
-    steps, places = records[:, 0], records[:, 1:]
-    in_order = (steps[:1] >= step).all() and (steps[1:] >= steps[:-1]).all()
-    if not (in_order and (places >= 0).all() and (places < (parts, rows)).all()):
-        raise IndexError(f"a record lies outside the state, or before its step {step}")

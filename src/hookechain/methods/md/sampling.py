@@ -9,10 +9,10 @@ import numpy as np
 
 from hookechain.errors import InputError, RunError, only_words
 from hookechain.methods.md.ensemble import BATCH_VALUES, Ensemble
-from hookechain.methods.md.legs import Stepper, stepped_samples, steps_in_leg
+from hookechain.methods.md.legs import SteppingEngine, stepped_samples, steps_in_leg
 from hookechain.methods.md.moments import Moments
 from hookechain.methods.md.observer import Observer
-from hookechain.methods.md.progress import Progress
+from hookechain.methods.md.saving import Saver
 from hookechain.methods.md.starts import initial_velocities
 from hookechain.methods.md.superposition import Propagate, Superposition
 from hookechain.methods.md.threads import in_order
@@ -21,10 +21,10 @@ from hookechain.model.grid import Points
 
 log = logging.getLogger(__name__)
 
-# Batches start at multiples of this, so a realization always shares its window with the same
-# others. Chaos would otherwise turn the kernel's 1e-22 into a dependence on the shard size.
+# Where particles at rest are skipped, batches start at multiples of this. A realization then always
+# shares its window with the same others. Chaos would otherwise turn the kernel's 1e-22 into a
+# dependence on the shard size.
 ALIGNMENT = 4
-_WIDEST = 8  # a batch fills whole vectors on any CPU, so that its sums do not depend on the CPU
 _BATCH_PARTICLE_STEPS = 4 * 10**9
 _LOG_EVERY_SECONDS = 2.0
 
@@ -45,27 +45,22 @@ def _cut(realizations: range, size: int, alignment: int) -> Iterator[range]:
     return (range(start, min(start + size, stop)) for start in range(first, stop, size))
 
 
-def batches_to_keep(realizations: range, tuned: bool) -> Iterator[range]:
-    """The smallest that there can be, so that no later time changes them."""
-    return _cut(realizations, _WIDEST, ALIGNMENT) if tuned else _cut(realizations, 1, 1)
-
-
-def stop_of_full_batches(realizations: range, tuned: bool) -> int:
-    """Up to here, a shard with more realizations would have the same batches to keep."""
-    surplus = (realizations.stop - next(batches_to_keep(realizations, tuned)).start) % _WIDEST
-    return realizations.stop - surplus if tuned else realizations.stop
+def stop_of_full_batches(ensemble: Ensemble, realizations: range) -> int:
+    """Up to here, the kept states and their sums serve a shard with more realizations too."""
+    if not ensemble.skips_rest:
+        return realizations.stop
+    first = realizations.start - realizations.start % ALIGNMENT
+    return realizations.stop - (realizations.stop - first) % ensemble.smallest_batch
 
 
 def batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Iterator[range]:
-    # The plain stepper takes one realization at a time, and has no vectors to fill.
-    is_plain = isinstance(engine, Stepper) and not engine.tuned
-    if ensemble.keep_state:
-        return batches_to_keep(realizations, not is_plain)
+    """Those whose states are kept are the smallest, so that no later time changes them."""
     size = min(256, BATCH_VALUES // max(ensemble.records, ensemble.kicks))
     if not isinstance(engine, Superposition):
         size = min(size, 64, _BATCH_PARTICLE_STEPS // max(ensemble.particle_steps, 1))
-    alignment, widest = (1, 1) if is_plain else (ALIGNMENT, _WIDEST)
-    return _cut(realizations, max(size // widest, 1) * widest, alignment)
+    count = 1 if ensemble.keep_state else max(size // ensemble.smallest_batch, 1)
+    is_aligned = ensemble.skips_rest or isinstance(engine, Superposition)
+    return _cut(realizations, count * ensemble.smallest_batch, ALIGNMENT if is_aligned else 1)
 
 
 @only_words
@@ -98,12 +93,12 @@ def _needs_stepper(ensemble: Ensemble, observer: Observer) -> bool:
 
 
 def sampler(
-    ensemble: Ensemble, engine: Propagate, progress: Progress
+    ensemble: Ensemble, engine: Propagate, saver: Saver
 ) -> Callable[[range], tuple[Floats, float]]:
     """From a batch's realizations, their [realization, quantity, point] and their drift."""
     heated = heating.heated_particles(ensemble.problem)
     observer = Observer(ensemble)
-    stepper = engine if isinstance(engine, Stepper) else None
+    stepper = engine if isinstance(engine, SteppingEngine) else None
     needs_stepper = _needs_stepper(ensemble, observer)
     if needs_stepper and not stepper:
         raise InputError("noise and averages need the direct engine", "engine")
@@ -113,8 +108,8 @@ def sampler(
         initial = initial_velocities(ensemble, heated, batch)
         is_long = ensemble.steps > steps_in_leg(ensemble, len(batch))
         if stepper and (needs_stepper or is_long):
-            return stepped_samples(ensemble, stepper, batch, initial, observer, progress)
-        with progress.running(batch):
+            return stepped_samples(ensemble, stepper, batch, initial, observer, saver)
+        with saver.running(batch):
             records, drift = engine(initial)
         return observer.samples(records, local), drift
 
@@ -127,35 +122,43 @@ def sample(
     realizations: range,
     threads: int = 1,
     report: Callable[[int], None] | None = None,
-    progress: Progress | None = None,
+    saver: Saver | None = None,
 ) -> Moments:
     """The moments of these realizations. The sums run in one order for any number of threads.
 
     For observables the engine must record `points_to_record`. `report` is told
     the size of each batch that is done.
     """
-    progress = progress or Progress()
-    total, done = progress.sums()
+    saver = saver or Saver()
+    total, done = saver.sums()
     report = report or _logger(len(realizations), total.realizations if total else 0)
-    sampled = sampler(ensemble, engine, progress)
+    sampled = sampler(ensemble, engine, saver)
 
-    def moments(batch: range) -> tuple[range, Moments]:
+    def moments(batch: range) -> tuple[range, list[Moments]]:
         samples, drift = sampled(batch)
         asked = slice(max(realizations.start - batch.start, 0), realizations.stop - batch.start)
-        found = Moments.of_samples(samples.reshape(len(batch), -1)[asked], drift)
-        if not np.isfinite(found.sum4).all():
+        rows = samples.reshape(len(batch), -1)[asked]
+        # If they are summed one by one, it does not matter where an earlier run's last batch ended.
+        is_single = ensemble.keep_state and not ensemble.skips_rest
+        found = [
+            Moments.of_samples(each, drift) for each in (rows[:, None] if is_single else [rows])
+        ]
+        if not all(np.isfinite(each.sum4).all() for each in found):
             raise RunError(
                 f"{ensemble.name}: MD has given a number that is not finite. Lower time_step "
                 f"from {ensemble.time_step:g}, or choose units in which the values are nearer to 1."
             )
         return batch, found
 
-    waiting = islice(batches(ensemble, engine, realizations), done, None)
-    with in_order(moments, waiting, threads, engine) as parts:
-        for batch, part in parts:
-            total = total.merged(part) if total else part
-            report(part.realizations)
-            progress.summed(batch, total)
+    ranges = saver.by_origin(realizations)
+    waiting = (batch for each in ranges for batch in batches(ensemble, engine, each))
+    with in_order(moments, islice(waiting, done, None), threads, engine) as results:
+        for batch, parts in results:
+            for part in parts:
+                total = total.merged(part) if total else part
+            assert total
+            report(sum(part.realizations for part in parts))
+            saver.summed(batch, total)
     assert total
     return total
 

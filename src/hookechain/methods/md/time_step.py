@@ -7,7 +7,13 @@ from typing import Any
 
 from hookechain.errors import InputError, only_words
 from hookechain.methods.md.accuracy import StepError
-from hookechain.methods.md.ensemble import SHORTEST_STEP, Ensemble, TimeStep, allowed_bias
+from hookechain.methods.md.ensemble import (
+    SHORTEST_STEP,
+    Ensemble,
+    TimeStep,
+    allowed_bias,
+    is_mean_over_time,
+)
 from hookechain.methods.md.integrator import stable_step
 from hookechain.methods.md.support import check_compiler
 from hookechain.model.problem import Problem
@@ -17,6 +23,10 @@ from hookechain.model.value import validated
 PAPER_STEP = 0.01  # Eq. 33
 # A run that can be extended gets a step that is good for this phase of its fastest wave.
 _PHASE_OF_KEPT_STATES = 1e5
+_PHASE_OF_KEPT_MEANS = 1e8  # for a step above the paper's, which the duration hardly limits
+_BEST_CONDUCTANCE = 0.25  # in units of ω_e
+_DIGITS = (8, 6.25, 5, 4, 2.5, 2, 1.25, 1)
+_ROUND_STEPS = [float(f"{digits}e{power}") for power in range(2, -3, -1) for digits in _DIGITS][:-1]
 
 
 def _ever_finer(step: float) -> Iterator[float]:
@@ -72,18 +82,41 @@ def _no_common_step(times: list[tuple[str, float]], step: float) -> InputError:
     )
 
 
+def _above_the_papers(problem: Problem, times: list[tuple[str, float]]) -> float | None:
+    """The longest round step that is right, where every result is a mean over time."""
+    if not is_mean_over_time(problem):
+        return None
+    error = StepError(problem)
+    longest = min(stable_step(problem.chain), error.longest_step)
+    dividing = (
+        step
+        for step in _ROUND_STEPS
+        if step <= longest and all(is_multiple(time, step) for _, time in times)
+    )
+    return next((step for step in dividing if error.bias(step) <= allowed_bias(problem)), None)
+
+
+def _lasting(problem: Problem, phase: float, **changes: Any) -> Problem:
+    duration = min(phase / (problem.chain.top_frequency or 1.0), MAX_TIME)
+    return problem.model_copy(update={"snapshots": duration, "history": None} | changes)
+
+
 def _for_any_duration(problem: Problem) -> float:
     """A step that neither the snapshots nor the length of a history can change."""
-    duration = min(_PHASE_OF_KEPT_STATES / (problem.chain.top_frequency or 1.0), MAX_TIME)
-    long = problem.model_copy(update={"snapshots": duration, "history": None, "average": None})
-    intervals = [(key, time) for key, time in problem.sampled_intervals if key.endswith("every")]
-    return _dividing([*intervals, ("time_step", 1.0)], _fine_enough(long))
+    times = [(key, time) for key, time in problem.sampled_intervals if key.endswith("every")]
+    times.append(("time_step", 1.0))
+    if problem.average and StepError(problem).steady:
+        phase = max(_PHASE_OF_KEPT_MEANS, 2 * problem.average.over * problem.chain.top_frequency)
+        if step := _above_the_papers(_lasting(problem, phase), times):
+            return step
+    return _dividing(times, _fine_enough(_lasting(problem, _PHASE_OF_KEPT_STATES, average=None)))
 
 
 def chosen_step(problem: Problem, keep_state: bool = False) -> float:
-    """The paper's step wherever that is right, and a finer one elsewhere."""
+    """The paper's step wherever that is right, a finer one elsewhere, or a longer for means."""
     if not keep_state:
-        return _dividing(problem.sampled_intervals, _fine_enough(problem))
+        times = problem.sampled_intervals
+        return _above_the_papers(problem, times) or _dividing(times, _fine_enough(problem))
     step = _for_any_duration(problem)
     if (needed := _fine_enough(problem, step)) < step:
         raise InputError(
@@ -106,26 +139,30 @@ def ensemble_with(problem: Problem, time_step: TimeStep, key: str = "", **others
     return validated(Ensemble, settings | others, key)
 
 
-def _sampling_error(problem: Problem, realizations: int) -> float:
-    """Of a temperature. Along an average, m·v² forgets itself in about five units of 1/ω_e."""
-    samples = 1.0
-    if problem.average:
-        samples = min(
-            problem.average.count, 1 + problem.average.over * problem.chain.sound_speed / 5
-        )
-    return math.sqrt(2 / (realizations * samples))
+def _sampling_error(problem: Problem, realizations: int) -> tuple[str, float]:
+    """Of the flux between two baths if that is asked for, and else of a temperature."""
+    average, chain = problem.average, problem.chain
+    hot, cold = sorted((wall.temperature or 0.0 for wall in chain.walls), reverse=True)
+    if average and hot > cold and any("flux" in name for name in problem.observables or ()):
+        # The heat that a conductance G passes in the time t has the variance 2·G·T²·t. No chain
+        # conducts better than a harmonic one does at best, so the true error is larger.
+        passed = _BEST_CONDUCTANCE * chain.sound_speed * average.over * realizations
+        return "the flux", (hot + cold) / 2 / (hot - cold) * math.sqrt(2 / passed)
+    # Along an average, m·v² forgets itself in about five units of 1/ω_e.
+    samples = min(average.count, 1 + average.over * chain.sound_speed / 5) if average else 1.0
+    return "a temperature", math.sqrt(2 / (realizations * samples))
 
 
 @only_words
 def step_warnings(problem: Problem, step: float, realizations: int) -> list[str]:
     """A warning, if a written step's bias can exceed the sampling error, or 1% with no heat."""
-    tolerated = _sampling_error(problem, realizations) if problem.has_heat else 0.01
+    quantity, tolerated = _sampling_error(problem, realizations) if problem.has_heat else ("", 0.01)
     if (bias := StepError(problem).bias(step)) <= tolerated:
         return []
     size = f"up to {100 * bias:.2g}%" if bias < 1 else "any amount"
     text = f"md with time_step = {step:g} can be off by {size}"
     if problem.has_heat:
-        text += f", beside a sampling error of {100 * min(tolerated, 0.99):.2g}%"
+        text += f", beside a sampling error of {100 * min(tolerated, 0.99):.2g}% in {quantity}"
     if finer := _coarsest(problem, step, tolerated):
         return [f"{text}. A time_step of {finer:.12g} would do"]
     return [f"{text}. Rounding errors would keep a smaller step from curing that"]

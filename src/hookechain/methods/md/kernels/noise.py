@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from hookechain.methods.md.elementary import fma, inlined, series
+from hookechain.methods.md.kernels.elementary import series
+from hookechain.methods.md.kernels.lanes import fma, inlined
 from hookechain.model import Ints, Singles
 
 _LOW, _HALF = np.uint64(0xFFFFFFFF), np.uint64(32)

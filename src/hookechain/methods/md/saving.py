@@ -1,4 +1,4 @@
-"""What an ensemble's run tells of its progress, and what it may be given to go on from."""
+"""The hook by which a job saves an ensemble's progress, and hands it back to go on from."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,8 +10,12 @@ from hookechain.methods.md.moments import Moments
 State = dict[str, Any]
 
 
-class Progress:
+class Saver:
     """This one keeps nothing. A batch is named by its realizations, and may run on any thread."""
+
+    def by_origin(self, realizations: range) -> list[range]:
+        """Those that go on from an earlier run, if there are any, and then the others."""
+        return [realizations]
 
     def since(self, batch: range) -> int:
         """The step from which this batch of an earlier run is extended."""

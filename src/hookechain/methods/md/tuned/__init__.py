@@ -1,1 +1,0 @@
-"""The tuned kernel, which steps several realizations at once in the CPU's vector registers."""
