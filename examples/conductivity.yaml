@@ -1,4 +1,4 @@
-# The steady flux between two baths, by length and nonlinearity. About two minutes on two cores.
+# The steady flux between two baths, by length and nonlinearity. About half a minute on two cores.
 # The harmonic flux does not depend on N, and the anharmonic one falls more slowly than 1/N.
 only: [conductivity]
 experiments:

@@ -48,7 +48,7 @@ SUPERPOSITION = Method(
 
 
 def check_compiler() -> None:
-    """The steppers are partly written in the compiler's own terms, which Python cannot run."""
+    """The kernels are partly written in the compiler's own terms, which Python cannot run."""
     if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
         raise InputError(
             "MD needs numba's compiler, which NUMBA_DISABLE_JIT switches off. Unset it"

@@ -13,7 +13,7 @@ import numpy as np
 from numba import njit
 
 from hookechain.methods.md.kernels.elementary import series
-from hookechain.methods.md.kernels.lanes import fma, inlined
+from hookechain.methods.md.kernels.lanes import fma, inlined, internal
 from hookechain.model import Ints, Singles
 
 _LOW, _HALF = np.uint64(0xFFFFFFFF), np.uint64(32)
@@ -42,7 +42,7 @@ def philox(counter: tuple[Any, ...], key: tuple[Any, Any]) -> tuple[Any, ...]:
     return a & _LOW, b & _LOW, c & _LOW, d & _LOW
 
 
-@inlined
+@internal
 def _logarithm(word: Any) -> Any:
     """Of a uniform number between 0 and 1, made of an int32's low 31 bits."""
     bits = np.float32(np.float32(np.int32(word & 0x7FFFFFFF)) + np.float32(0.5)).view(np.int32)
@@ -53,7 +53,7 @@ def _logarithm(word: Any) -> Any:
     return fma(z, series(_LOG, z * z), of_exponent)
 
 
-@njit(nogil=True, _nrt=False, error_model="numpy")
+@njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 def box_muller(words: Any, radius: Singles, first: Singles, second: Singles) -> None:
     """Two rows of normal numbers from two rows of int32. None exceeds 6.7. `radius` is scratch.
 
@@ -69,7 +69,7 @@ def box_muller(words: Any, radius: Singles, first: Singles, second: Singles) -> 
         second[i] = radius[i] * (np.float32(2) * sine * cosine)
 
 
-@njit(nogil=True, _nrt=False)
+@njit(nogil=True, _nrt=False, no_cfunc_wrapper=True)
 def _fill(
     out: Singles, counters: Any, first_pair: int, key: tuple[int, int], words: Any, radius: Singles
 ) -> None:
