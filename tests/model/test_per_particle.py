@@ -184,6 +184,7 @@ def test_a_later_layer_or_a_sweep_may_change_the_form():
     assert [case.problem.chain.at_end("mass") for case in cases] == [3, 4, 5]
 
 
+@pytest.mark.not_in_ci
 def test_a_sweep_lists_each_cases_values_and_an_edited_file_reruns_it(project):
     (project.path / "configs").mkdir()
     (values := project.path / "configs/d.csv").write_text("1\n2\n3\n")

@@ -105,6 +105,7 @@ def test_the_papers_archive(paper_run, tmp_path):
     assert not project.planned("archive")
 
 
+@pytest.mark.not_in_ci
 def test_an_archive_repeats_its_run_and_shows_no_folder_of_the_user(project, tmp_path):
     (tmp_path / "my secret").mkdir()
     (table := tmp_path / "my secret/heat.csv").write_text("0 2\n5 2\n")

@@ -109,6 +109,7 @@ def test_threads_do_not_change_a_bit(finished, copy):
     assert (copy.path / MD).read_bytes() == (finished.path / MD).read_bytes()
 
 
+@pytest.mark.not_in_ci
 def test_shard_size_engine_and_the_python_api_agree(finished, copy):
     copy.run(MD, "--cores", "2", "--config", "engine=direct", "shard_size=777")
     expected, direct = finished.table("a", "md"), copy.table("a", "md")

@@ -192,6 +192,7 @@ def test_a_problem_names_the_libraries_that_it_uses(keys, expected):
     assert recipe.libraries_of({"problem": spec.encode_problem(Problem(**TINY | keys))}) == expected
 
 
+@pytest.mark.not_in_ci
 def test_another_scipy_redoes_only_the_shards_that_use_it(copy):
     normal = "--config", "experiments={a: {velocities: {distribution: normal}}}"
     copy.run(*RUN, *normal)

@@ -85,6 +85,7 @@ def test_records_and_comments_decide_nothing(copy):
     assert "Overview: results/experiments/a/overview.png" in output
 
 
+@pytest.mark.not_in_ci
 def test_dates_rerun_only_cheap_jobs(fresh, tmp_path):
     project = fresh[3].copy(tmp_path)
     for name, date in ("shards/00000", 0), ("shards/00001", time.time() + 1e6), ("exact", 0):

@@ -89,6 +89,7 @@ def test_a_run_says_how_it_starts_and_why_it_stops(project):
     assert "a: MD starts again from t = 0, since seed has changed." in project.run(MD, "-n")
 
 
+@pytest.mark.not_in_ci
 def test_a_mistyped_time_costs_no_shard_state_or_checkpoint(project):
     configure(project, 1)
     project.run(MD, "--cores", "1")
@@ -142,6 +143,7 @@ def test_a_result_that_landed_as_its_run_was_killed_counts_as_whole(project):
     project.run(target, "--report", "r.html")
 
 
+@pytest.mark.not_in_ci
 def test_a_shard_of_b40ee52_is_kept_on_request_and_only_for_its_own_settings(project):
     project.configure(**yaml.safe_load((ROOT / "tests/data/b40ee52.yaml").read_text()))
     (shard := project.file("a", "shards/00000.parquet")).parent.mkdir(parents=True)
@@ -171,6 +173,7 @@ def test_a_submitted_job_with_no_checkpoints_is_warned_of_if_it_may_outlast_its_
     assert too_long_for_one_turn([stepped, local], 1) is None
 
 
+@pytest.mark.not_in_ci
 def test_a_case_that_blows_up_is_named_and_the_others_can_be_read(project):
     entry = {"chain": {"particles": 16}, "profile": {"shape": "step", "width": 8}, "snapshots": 20}
     entry["sweep"] = {"chain.beta": [0.5, -2, 1]}

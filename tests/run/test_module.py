@@ -53,6 +53,7 @@ rule size:
 """
 
 
+@pytest.mark.not_in_ci
 def test_the_importer_keeps_its_own_ways(importer, project):
     project.configure(**CONFIG)
     project.run(EXACT, "--cores", "1")
@@ -69,6 +70,7 @@ use rule exact from {name} as {name}_exact with:
 """
 
 
+@pytest.mark.not_in_ci
 def test_two_imports_have_a_plan_each_also_in_a_shadow_folder(importer):
     """Snakemake reads the Snakefile again for a shadowed job, as it does on a node."""
     (importer.path / "my.csv").write_text("0 3\n2 3\n")
@@ -88,6 +90,7 @@ use rule exact from heat as heat_exact with:
 """
 
 
+@pytest.mark.not_in_ci
 def test_an_added_input_reruns_our_rule_which_keeps_its_check(importer):
     target, notes = f"heat/{EXACT}", importer.path / "notes.dat"
     write(importer, module("heat"), EXTRA_INPUT)
@@ -143,6 +146,7 @@ rule copy:
 """
 
 
+@pytest.mark.not_in_ci
 def test_a_checkpoint_leads_to_our_rules(importer):
     for width in 6, 3:
         write(importer, module("heat", step(width)), CHECKPOINT)

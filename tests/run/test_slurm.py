@@ -206,6 +206,7 @@ def test_any_other_refusal_ends_the_run_with_slurms_words(project):
 
 
 @pytest.mark.xdist_group("limited")
+@pytest.mark.not_in_ci
 def test_a_job_that_cannot_start_is_reported_and_an_interrupt_leaves_none(project):
     small_shards(project, 3)
     process = start(project, *profile("closed", "limited", pause=2))

@@ -124,6 +124,7 @@ def test_a_new_value_leaves_all_old_shards_untouched(jump, tmp_path):
     assert set(project.table("jump", "md")["chain.beta"]) == {0, 0.5, 1, 2}
 
 
+@pytest.mark.not_in_ci
 def test_a_method_has_the_cases_that_it_applies_to_and_their_warnings(project):
     project.configure(
         only="a", realizations=64, experiments={"a": TINY | {"sweep": {"chain.beta": [0, 1]}}}

@@ -65,7 +65,7 @@ class Setup:
         "our profile",
         pytest.param("own profile", marks=pytest.mark.not_in_ci),
         pytest.param("no profile", marks=pytest.mark.not_in_ci),
-        "module",
+        pytest.param("module", marks=pytest.mark.not_in_ci),
     ],
 )
 def test_only_the_fingerprint_decides(project, way, tmp_path):

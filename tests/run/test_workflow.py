@@ -86,6 +86,7 @@ def test_a_printed_command_can_be_pasted(solved, tmp_path):
     assert project.results() == twin.results()
 
 
+@pytest.mark.not_in_ci
 def test_flags_override_the_default_profile(solved, tmp_path):
     project = solved.copy(tmp_path)
     common = project.path / "workflow/rules/common.smk"

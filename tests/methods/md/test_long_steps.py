@@ -95,7 +95,11 @@ def test_a_sweep_names_the_cases_that_it_warns_of():
     assert any(note.startswith("Warning: a (1 of 2 cases: time_step = 1") for note in notes)
 
 
-@pytest.mark.parametrize("keeping", [{"keep_shards": True}, {"keep_state": True}], ids=str)
+@pytest.mark.parametrize(
+    "keeping",
+    [{"keep_shards": True}, pytest.param({"keep_state": True}, marks=pytest.mark.not_in_ci)],
+    ids=str,
+)
 def test_stored_work_of_another_step_stops_the_run_before_any_job(project, keeping):
     entry = {"chain": between_baths(4).model_dump(exclude_none=True), "methods": ["md"]}
     entry |= MEAN | {"snapshots": 1000, "average": {"over": 1000, "every": 2}, "realizations": 2}
