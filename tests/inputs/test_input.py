@@ -183,8 +183,8 @@ def test_make_says_what_to_install_and_recovers(tmp_path):
     """A Python without ensurepip leaves a .venv that has no pip."""
     python = tmp_path / "python"
     python.write_text(
-        f'#!/bin/sh\n[ "$2" != venv ] && exec {sys.executable} "$@"\n'
-        f'echo tried >> tries; {sys.executable} "$@" --without-pip; exit 1\n'
+        f'#!/bin/sh\n[ "$2" != venv ] && exec "{sys.executable}" "$@"\n'
+        f'echo tried >> tries; "{sys.executable}" "$@" --without-pip; exit 1\n'
     )
     python.chmod(0o755)
     for name in "Makefile", "envs", "pyproject.toml":

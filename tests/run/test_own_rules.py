@@ -52,11 +52,12 @@ def test_resume_makes_again_what_a_killed_rule_half_wrote(project):
     assert (project.path / "mine/half.csv").read_text() == "time\n0\n"
 
 
-def test_the_manuals_rule_draws_its_figure(project):
+def test_the_manuals_rule_draws_its_figure(project, tmp_path):
     (rule, *_) = blocks("docs/module.md", "python")
     assert len(rule.splitlines()) <= 10
     add_rules(project, f"\n\n{rule}")
-    project.python = sys.executable  # Snakemake's own `run:` fails on a path with spaces
+    (tmp_path / "env").symlink_to(sys.prefix)  # Snakemake's own `run:` fails on a path with spaces
+    project.python = tmp_path / "env/bin/python"
     run = "figures/mine.png", "--cores", "1"
     project.run(*run)
     assert (project.path / "figures/mine.png").read_bytes().startswith(b"\x89PNG")

@@ -171,7 +171,7 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
             seed=config.seed if entry.seed is None else entry.seed,
             keep_state=entry.keep_state,
         )
-        if ensemble.auto_step and ensemble.time_step != PAPER_STEP:
+        if ensemble.auto_step and ensemble.time_step < PAPER_STEP:
             notes.append(f"time_step: auto takes {ensemble.time_step:.12g}.")
         try:
             ensemble.engine_for(engine, realizations)

@@ -10,7 +10,7 @@ from steady_steps import harmonic_share
 
 import hookechain as hc
 from hookechain.methods.md import steady_error
-from hookechain.methods.md.time_step import chosen_step, step_warnings
+from hookechain.methods.md.time_step import chosen_step, ensemble_with, step_warnings
 from hookechain.model.problem import Problem
 
 MEAN = {"snapshots": 22_000, "average": {"over": 20_000, "every": 2}, "observables": "mean_flux"}
@@ -113,3 +113,12 @@ def test_stored_work_of_another_step_stops_the_run_before_any_job(project, keepi
     assert "write time_step: 0.01." in project.run(md, "--cores", "1", fails=True)
     assert project.results() == before
     assert not list(project.path.glob(".snakemake/locks/*"))
+
+
+def test_the_integrators_heat_is_held_to_the_flux_only_where_there_is_one():
+    def limit(chain):
+        ensemble = ensemble_with(Problem(chain=chain, **MEAN), "auto", name="a", seed=1)
+        return ensemble.drift_limits(np.array([0.002]), is_over=True).item()
+
+    assert limit(between_baths(256, beta=1)) == pytest.approx(0.024 * 0.002)
+    assert limit(between_baths(256, hot=1, cold=1, beta=1)) == 1e-3

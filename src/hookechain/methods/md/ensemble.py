@@ -11,6 +11,7 @@ from hookechain.errors import InputError, only_words
 from hookechain.methods.md.integrator import stable_step
 from hookechain.methods.md.support import MD, SUPERPOSITION
 from hookechain.model import Floats
+from hookechain.model.chain import Chain
 from hookechain.model.local_state import DISPLACEMENT, Component
 from hookechain.model.observables import OBSERVABLES, components_read
 from hookechain.model.problem import Problem
@@ -56,6 +57,12 @@ def is_steady_mean(problem: Problem) -> bool:
     if not (average and chain.has_bath) or problem.history or problem.source:
         return False
     return average.count > _MANY_SAMPLES and average.over * chain.top_frequency > _MANY_PERIODS
+
+
+def _conducts(chain: Chain) -> bool:
+    """Whether heat flows from one end to the other, and is lost nowhere else."""
+    cold, hot = sorted(wall.temperature or 0.0 for wall in chain.walls)
+    return cold < 0.8 * hot and all(wall.damping for wall in chain.walls) and not chain.friction
 
 
 def _or_auto(step: Any, as_number: Callable[[Any], float]) -> Any:
@@ -108,16 +115,16 @@ class Ensemble(Value):
     def drift_limits(self, passed_through: Floats, is_over: bool) -> Floats:
         """On the error of each realization's energy, as a share of all that came in.
 
-        Between baths, the integrator's heat must also be small beside the heat that has passed
-        through the chain. An eighth of their ratio is the error of the temperature.
+        Between unlike baths, the integrator's heat must also be small beside the heat that has
+        passed through the chain. An eighth of their ratio is the error of the temperature.
         """
         problem = self.problem
         limit = math.inf if problem.chain.harmonic else MAX_ENERGY_DRIFT
         if self.auto_step:
             limit = min(allowed_bias(problem), MAX_ENERGY_DRIFT)
         limits = np.full(len(passed_through), limit if is_over else _ON_THE_WAY * limit)
-        if is_over and self.auto_step and is_steady_mean(problem):
-            # If little has passed, the baths may be alike. Then allow for a poor conductor.
+        if is_over and self.auto_step and is_steady_mean(problem) and _conducts(problem.chain):
+            # In one realization, little may have passed by chance.
             least = _POOR_CONDUCTOR / problem.chain.size
             limits = np.fmin(limits, 8 * allowed_bias(problem) * np.fmax(passed_through, least))
         return limits

@@ -5,7 +5,8 @@ import pandas as pd
 
 from hookechain.analysis.metrics import near_boundary
 from hookechain.paper import settings as paper
-from hookechain.paper.claims.comparisons_evidence import FAR_FIELD, gap_at_the_end
+from hookechain.paper.claims.comparisons_evidence import FAR_FIELD
+from hookechain.paper.claims.fields import gap_at_the_end
 from hookechain.paper.claims.shared import (
     EQUAL,
     POSITION,

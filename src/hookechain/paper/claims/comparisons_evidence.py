@@ -8,8 +8,6 @@ from hookechain.analysis.metrics import BOUNDARY, errors
 from hookechain.methods.continuum import continuum
 from hookechain.methods.exact import exact
 from hookechain.model import Floats, heating
-from hookechain.model.grid import Points
-from hookechain.model.problem import Problem
 from hookechain.model.shapes import Rectangle
 from hookechain.paper import settings as paper
 from hookechain.paper.claims.fields import (
@@ -53,18 +51,6 @@ def stretch(
                 }
             )
     return pd.DataFrame(rows)
-
-
-def gap_at_the_end(problem: Problem) -> tuple[Floats, Floats]:
-    """Times until any problem's heat has passed the end, and the largest gap there at each."""
-    crossing = problem.heated.stop / problem.chain.sound_speed if problem.profile else 0.0
-    times = np.linspace(0, max(2 * crossing, 150), 151)[1:]
-    sites = np.array([site for site in range(BOUNDARY) if site in problem.chain.sites])
-    points = Points.product(times, sites)
-    problem = problem.model_copy(update={"observables": (), "average": None})
-    discrete, smooth = (solve(problem, points) for solve in (exact.solve, continuum.solve))
-    gaps = np.abs(discrete["temperature"] - smooth["temperature"])
-    return times, gaps.reshape(len(times), -1).max(axis=1)
 
 
 def early_gaps(

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hookechain.analysis.metrics import BOUNDARY
 from hookechain.methods.continuum import continuum
+from hookechain.methods.exact import exact
 from hookechain.methods.exact.limits import horizon
 from hookechain.model import Floats
 from hookechain.model.chain import Chain
@@ -53,3 +55,15 @@ def snapshot(profile: Profile, time: float, factor: int, discrete: Solver) -> pd
     """Both solutions wherever there is heat, with all lengths and the time stretched."""
     sites = range(int(profile.heated().stop + time + 20) * factor)
     return both_solutions(stretched(profile, factor), [time * factor], sites, discrete)
+
+
+def gap_at_the_end(problem: Problem) -> tuple[Floats, Floats]:
+    """Times until any problem's heat has passed the end, and the largest gap there at each."""
+    crossing = problem.heated.stop / problem.chain.sound_speed if problem.profile else 0.0
+    times = np.linspace(0, max(2 * crossing, 150), 151)[1:]
+    sites = np.array([site for site in range(BOUNDARY) if site in problem.chain.sites])
+    points = Points.product(times, sites)
+    problem = problem.model_copy(update={"observables": (), "average": None})
+    discrete, smooth = (solve(problem, points) for solve in (exact.solve, continuum.solve))
+    gaps = np.abs(discrete["temperature"] - smooth["temperature"])
+    return times, gaps.reshape(len(times), -1).max(axis=1)
