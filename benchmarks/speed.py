@@ -77,7 +77,7 @@ def force_laws() -> None:
 
     toda = partial(hc.trajectories, **keys_of({"bond": "toda"}), snapshots=100, time_step=0.01)
     one, four = (best(partial(toda, realizations=count, threads=1), 5) for count in (1, 4))
-    at_most("Toda: one realization, against four", 1000 * one, 1000 * four, 0.7, "ms")
+    at_most("Toda: one realization, against four", 1000 * one, 1000 * four, 0.5, "ms")
     if with_lammps.PROGRAM:
         morse = keys_of({"bond": "morse"}, temperature=0.01)
         hot = ensemble_of("hot")

@@ -112,15 +112,15 @@ def half_step(v: Any, gained: Any, block: HalfStepBlock, half: int) -> None:
     """v ← decay·v + spread·ρ: exact for friction and noise alone. `half` counts from t = 0."""
     _, pairs, noisy, _ = block.noise.shape
     first_row = ((half & 3) * pairs + (half >> 2) - block.first_pair) * noisy
+    decays, spreads, masses = block.factors[0], block.factors[1], block.factors[2]
     total = gained[1]
-    for i in range(len(block.particles)):
-        before = v[block.particles[i]]
-        after = before * block.factors[0, i]
+    for i, n in enumerate(block.particles):
+        before = v[n]
+        after = before * at(decays, i)
         if i < noisy:
-            rho = row_of_singles(block.noise, first_row + i, before)
-            after = fma(rho, block.factors[1, i], after)
-        v[block.particles[i]] = after
-        rise = (after - before) * block.factors[2, i] * (after + before)
+            after = fma(row_of_singles(block.noise, first_row + i, before), at(spreads, i), after)
+        v[n] = after
+        rise = (after - before) * at(masses, i) * (after + before)
         total = total + rise
         if i == 0:
             gained[0] = gained[0] + rise
