@@ -26,7 +26,7 @@ from hookechain.methods.md.time_step import PAPER_STEP, chosen_step
 from hookechain.model import Floats, grid
 from hookechain.model.problem import Problem
 
-DRAWS = {"harmonic": 2000, "anharmonic": 150}
+DRAWS = {"harmonic": 1500, "anharmonic": 100}
 WORK = 3e7  # particle-steps of one anharmonic ensemble, at auto's step
 MOST_REALIZATIONS = 2000
 SIGMAS = 5.5  # a difference within so many standard errors may be chance

@@ -30,6 +30,7 @@ def test_only_a_run_of_means_gets_a_long_step_and_it_divides_the_times():
     assert step_for() == step_for(keep_state=True, snapshots=[22_000, 10**6]) == 0.2
     assert step_for(average={"over": 20_000, "every": 0.5}) == 0.125
     assert step_for(history={"sites": 0, "until": 100, "every": 2}) == 0.01
+    assert step_for(profile=hc.Uniform()) >= 0.08
     assert step_for(average=None) == 0.01
 
 

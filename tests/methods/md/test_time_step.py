@@ -220,3 +220,13 @@ def test_the_step_is_right_for_a_flux_that_is_far_below_its_fluctuation(keys, se
         observables="flux",
     )
     assert harmonic_bias(problem, chosen_step(problem)) <= allowed_bias(problem)
+
+
+def test_the_step_is_right_for_a_mean_flux_that_nearly_cancels():
+    cell = [
+        {"particles": 1, "stiffness": 0.0121, "mass": 0.00272},
+        {"particles": 1, "stiffness": 6.01, "mass": 0.0135},
+    ]
+    chain = {"segments": cell, "repeat": 6, "ends": "periodic", "foundation": 20.6}
+    problem = Problem(chain=chain, profile=hc.Uniform(), snapshots=25, observables="mean_flux")
+    assert harmonic_bias(problem, chosen_step(problem)) <= allowed_bias(problem)

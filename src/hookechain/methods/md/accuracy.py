@@ -68,7 +68,7 @@ class StepError:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         chain = problem.chain
-        # A flux can be a hundredth of its own fluctuation, which magnifies the half steps' errors.
+        # A flux can be a hundredth of its own fluctuation, which magnifies every error.
         self._has_flux = any("flux" in name for name in problem.observables or ())
         self._stiffened = chain.stiffened(0.0)
         self._frequency = chain.top_frequency
@@ -104,25 +104,27 @@ class StepError:
         if fastest * step > STABILITY_LIMIT:
             return math.inf
         # A temperature is a sum of squares. Other results can be small differences of large terms.
-        sensitivity = 10 if problem.observables or problem.motion else 3
+        sensitivity = 100 if self._has_flux else 10 if problem.observables or problem.motion else 3
         friction = problem.chain.friction or 0.0
         # Under strong friction a particle creeps, and both the size and the rate of that creep
         # are off by (η·Δt)²/12.
         of_friction = friction * (friction / 6 + self._frequency / 7) * step**2
-        of_friction *= 10 if self._has_flux else 1
         of_dashpots = sum(
             error * min(problem.duration / step, _FADED / loss) / 10
             for error, loss in self._at_dashpots(step)
         )
-        if self.steady:
-            # The waves from the baths have all phases. Only those of a pulse can matter.
-            of_phases = self._of_phases(step) * (sensitivity if problem.profile else 1)
-            return self.steady.bias(step, of_phases + sensitivity * (of_friction + of_dashpots))
-        of_waves = self._of_phases(step) + of_friction + of_dashpots
+        of_shape, of_phase, lifetime = self._of_phases(step)
+        if self.steady and problem.average:
+            # The waves from the baths have all phases. A pulse's count for as long as they last.
+            of_phase *= min(lifetime / problem.average.over, 1.0)
+            return self.steady.bias(
+                step, of_shape + sensitivity * (of_phase + of_friction + of_dashpots)
+            )
+        of_waves = of_shape + of_phase + of_friction + of_dashpots
         return sensitivity * of_waves + self._of_supplies(step) + self._of_collisions(step)
 
-    def _of_phases(self, step: float) -> float:
-        """The fastest wave's phase slips in each step, which matters for as long as it has one."""
+    def _of_phases(self, step: float) -> tuple[float, float, float]:
+        """The fastest wave's error in size and speed, in its phase, and for how long it has one."""
         problem = self._problem
         chain = problem.chain
         lifetime = problem.duration if problem.profile or problem.motion else 0.0
@@ -133,7 +135,7 @@ class StepError:
             lifetime = min(lifetime, 100 / (self._frequency - chain.top_frequency))
         phase = self._frequency * step
         wobble, slip = _velocity_error(phase)
-        return wobble + _speed_error(slip, phase) + slip * lifetime / step
+        return wobble + _speed_error(slip, phase), slip * lifetime / step, lifetime
 
     def _of_supplies(self, step: float) -> float:
         """The half steps of noise are of second order, and their error does not add up."""
