@@ -75,7 +75,7 @@ class Experiment:
     def shards(self) -> int:
         return -(-self.realizations // self.shard_size) if self.ensemble else 0
 
-    @property
+    @cached_property
     def map(self) -> str | None:
         """The table that the space-time map is drawn from, if there is a course of time to draw."""
         if self.problem.steady and not self.problem.duration:
@@ -84,7 +84,7 @@ class Experiment:
             return "exact_map"
         return "md_map" if self.ensemble else None
 
-    @property
+    @cached_property
     def superposed(self) -> bool:
         """Whether any shard takes the short cut."""
         if self.ensemble is None:

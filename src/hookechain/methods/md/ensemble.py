@@ -16,7 +16,7 @@ from hookechain.model.local_state import DISPLACEMENT, Component
 from hookechain.model.observables import OBSERVABLES, components_read
 from hookechain.model.problem import Problem
 from hookechain.model.times import is_multiple
-from hookechain.model.value import Real, Value, Whole, as_it_is
+from hookechain.model.value import Real, Value, Whole, as_it_is, remembered
 
 SHORTEST_STEP = 1e-9
 
@@ -187,7 +187,7 @@ class Ensemble(Value):
         """An eighth of the numbers that a batch of realizations draws or records, at most."""
         return max(self.records, self.kicks, BATCH_VALUES // 8)
 
-    @property
+    @remembered
     @only_words
     def obstacle(self) -> str | None:
         """Why superposition is invalid, or None if it is valid."""
