@@ -1,0 +1,69 @@
+"""A chain's conductivity κ, or the reason why a run does not give it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from hookechain.analysis.case import Case, errors_in
+from hookechain.model.chain import Chain
+
+BATHS = "between baths"
+_LEVEL_WITHIN = 0.02  # of the mean flux
+_FALSE_ALARMS = 1e-3
+
+
+class Conductivity(NamedTuple):
+    way: str
+    temperature: float
+    time: float
+    value: float = math.nan
+    stderr: float = math.nan
+    note: str = ""  # why there is no value
+
+
+def is_between_baths(chain: Chain) -> bool:
+    """A cold dashpot is a bath at T = 0."""
+    left, right = chain.walls
+    differ = (left.temperature or 0.0) != (right.temperature or 0.0)
+    return bool(left.damping and right.damping and differ)
+
+
+def _is_level(case: Case, mean: float, stderr: float) -> bool:
+    """Whether each third of the chain carries the same flux, within chance and 2%.
+
+    The bonds next to the baths have an error of the time step's, and are left out.
+    """
+    bonds = case.at_time(case.last_time)["flux"].to_numpy()[:-1]
+    inner = bonds[1:-1] if len(bonds) > 4 else bonds
+    thirds = [part.mean() for part in np.array_split(inner, min(3, len(inner)))]
+    # Two independent thirds would differ by √6 errors of the mean. Real ones differ by less.
+    freedom = case.settings.get("realizations", 2) - 1
+    chance = -scipy.special.stdtrit(freedom, _FALSE_ALARMS) * math.sqrt(6) * stderr
+    return bool(np.ptp(thirds) <= max(chance, _LEVEL_WITHIN * abs(mean)))
+
+
+def _between_baths(case: Case, chain: Chain) -> Conductivity:
+    """κ = flux·N/ΔT."""
+    left, right = (wall.temperature or 0.0 for wall in chain.walls)
+    found = Conductivity(BATHS, (left + right) / 2, case.last_time)
+    rows = case.at_time(case.last_time)
+    flux, stderr = rows["mean_flux"].iloc[0], errors_in(rows, "mean_flux")[0]
+    if chain.friction or "source" in case.problem:
+        return found._replace(note="heat also enters or leaves the chain between the baths")
+    if "flux" not in rows or len(rows) < chain.size:
+        return found._replace(note="it needs a snapshot of the flux along the whole chain")
+    if not _is_level(case, flux, stderr):
+        return found._replace(note="the flux is not yet level along the chain. Wait longer")
+    if not abs(flux) > 2 * stderr:
+        return found._replace(note="no flux stands out from the noise. Wait longer, and average")
+    factor = chain.size / (left - right)
+    return found._replace(value=flux * factor, stderr=stderr * abs(factor))
+
+
+def conductivity(case: Case) -> Conductivity | None:
+    """None if the run did not ask for it."""
+    if case.chain and "mean_flux" in case.observables and is_between_baths(case.chain):
+        return _between_baths(case, case.chain)
+    return None
