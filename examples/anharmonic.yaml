@@ -1,4 +1,5 @@
-# The bond force r + 2·r³. Only MD applies, and it steps every realization.
+# Does the jump at the free end survive the bond force r + 2·r³?
+# Only MD applies, and it steps every realization.
 only: [anharmonic]
 experiments:
   anharmonic:

@@ -1,5 +1,5 @@
-# The steady flux between two baths, by length and nonlinearity. About half a minute on two cores.
-# The harmonic flux does not depend on N, and the anharmonic one falls more slowly than 1/N.
+# How does the conductivity grow with the length of a β chain?
+# The harmonic flux does not depend on N, so κ grows as N. With β it grows more slowly.
 only: [conductivity]
 experiments:
   conductivity:

@@ -1,6 +1,5 @@
-# How does MD's error fall with the number of realizations R, and with the step Δt?
+# How does MD's error fall with the realizations R, and with the step Δt?
 # It falls as R^-½, and as Δt⁴. The second chain has no heat, so no sampling hides the step's error.
-# Two of its realizations are enough for that, though the run warns that they are few.
 only: [sampling, stepping]
 audit_realizations: 0
 experiments:

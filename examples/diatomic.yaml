@@ -1,4 +1,5 @@
-# Two masses in turn: `repeat` makes any periodic chain of its segments.
+# Do the light and the heavy particles of a diatomic chain get equally hot?
+# `repeat` makes any periodic chain of its segments.
 only: [diatomic]
 experiments:
   diatomic:

@@ -1,5 +1,6 @@
-# A diode of two materials: a stiff half in deep wells, and a soft half in shallow ones.
-# The flux is much larger when the stiff half is the hot one.
+# Does a chain of two materials pass more heat one way than the other?
+# A stiff half lies in deep wells, and a soft half in shallow ones. The flux is much larger when the
+# stiff half, on the left, is the hot one.
 only: [diode]
 experiments:
   diode:

@@ -1,5 +1,5 @@
-# The steady flux through random masses falls with the length, and faster between fixed ends.
-# The overview takes the mean over the seeds.
+# How does the conductivity of random masses depend on the length and the ends?
+# For long chains κ tends to N^½ between free ends, and to N^-½ between fixed ones.
 only: [disorder]
 experiments:
   disorder:

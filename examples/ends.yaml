@@ -1,16 +1,10 @@
-# The paper's rectangle against other walls. Each end is a spring and a dashpot.
-only: [fixed, absorbing, elastic]
-realizations: 2e4
+# How does the jump depend on what holds the end?
+# This is the paper's rectangle against other walls. Each end is a spring and a dashpot.
+only: [ends]
 experiments:
-  fixed:
-    chain: {particles: 300, ends: fixed}
-    profile: &rectangle {shape: rectangle, start: 25, width: 50}
+  ends:
+    chain: {particles: 300}
+    profile: {shape: rectangle, start: 25, width: 50}
     snapshots: [100]
-  absorbing:
-    chain: {particles: 300, ends: absorbing}
-    profile: *rectangle
-    snapshots: [100]
-  elastic:
-    chain: {particles: 300, ends: {left: {spring: 0.5, damping: 0.5}, right: free}}
-    profile: *rectangle
-    snapshots: [100]
+    realizations: 2e4
+    sweep: {chain.ends.left: [free, fixed, absorbing, {spring: 0.5, damping: 0.5}]}

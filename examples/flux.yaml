@@ -1,5 +1,5 @@
-# Heat flux and energy beside the temperature. At the edge of a long hot step the flux is T⁰/2π,
-# times the speed of sound, which is ½ here.
+# How much heat flows across the edge of a long hot step?
+# The flux there is T⁰/2π times the speed of sound, which is ½ here.
 only: [flux]
 experiments:
   flux:

@@ -1,4 +1,4 @@
-# snakemake --cores 2 --configfile examples/gaussian.yaml
+# Does a smooth pulse, too, leave a jump at the free end?
 only: [gaussian]
 experiments:
   gaussian:

@@ -1,4 +1,5 @@
-# A thermal grating on a ring. The foundation slows the heat down, and so the grating's decay.
+# How does a thermal grating decay on a foundation?
+# The foundation slows the heat down, and so the decay.
 only: [grating]
 experiments:
   grating:

@@ -1,3 +1,4 @@
+# How much heat does one heavy particle hold back?
 # An isotopic defect is a segment of one particle.
 only: [isotope]
 experiments:

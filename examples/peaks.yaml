@@ -1,5 +1,6 @@
-# Equilibrium correlations of the β chain. The velocity's has two sound peaks, which move at
-# 1.46, and the energy's has a heat peak that stays at n = 0.
+# How do fluctuations of velocity and energy spread in a β chain?
+# The velocity's correlation has two sound peaks, which move at 1.46. The energy's has a heat peak
+# that stays at n = 0.
 only: [peaks]
 experiments:
   peaks:

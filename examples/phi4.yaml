@@ -1,4 +1,5 @@
-# The φ⁴ chain between two baths obeys Fourier's law: in a long one, the flux falls as 1/N.
+# Does the φ⁴ chain obey Fourier's law?
+# It does: in a long chain the flux falls as 1/N, so κ hardly depends on N.
 only: [phi4]
 experiments:
   phi4:

@@ -1,4 +1,5 @@
-# The paper's rectangle under four potentials. The jump at the free end survives each of them.
+# Does the jump at the free end survive other potentials?
+# It survives each of these four.
 only: [potentials]
 experiments:
   potentials:

@@ -1,5 +1,6 @@
-# Ballistic resonance (Kuzkin and Krivtsov, arXiv:1910.12573). A thermal grating expands the chain,
-# and drives a sound wave that grows: ⟨u_n⟩ = ½·α·A·t·J₁(kt)·cos(kn), with k = 2π/N.
+# Can a thermal grating drive a sound wave that grows?
+# This is ballistic resonance (Kuzkin and Krivtsov, arXiv:1910.12573). The grating expands the chain,
+# so that ⟨u_n⟩ = ½·α·A·t·J₁(kt)·cos(kn), with k = 2π/N.
 only: [resonance]
 experiments:
   resonance:

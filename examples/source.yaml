@@ -1,4 +1,5 @@
-# A source that heats for a while, on a chain with friction.
+# Where does the heat of a source go, on a chain with friction?
+# The source stops at t = 100.
 only: [source]
 experiments:
   source:

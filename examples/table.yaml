@@ -1,4 +1,5 @@
-# A profile from a file, and a single hot particle. Neither needs MD here.
+# How do a single hot particle and a profile from a file spread?
+# Neither needs MD here.
 only: [ramp, pulse]
 experiments:
   ramp:

@@ -1,9 +1,7 @@
 from hookechain.jobs.job import Job
-from hookechain.pages import overlay, style
+from hookechain.pages import overlay, sheet, style
 
 
 def main(job: Job) -> None:
-    with style.applied():
-        job.write_file(
-            style.rendered(overlay.of_sweep(job.settings["name"], job.frames()), dpi=130)
-        )
+    with style.applied(), style.below_the_users():
+        job.write_file(sheet.as_png(overlay.of_sweep(job.settings["name"], job.frames())))

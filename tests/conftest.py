@@ -19,6 +19,7 @@ gc.set_threshold(50_000)  # as in a job: compiling a kernel makes many objects a
 OWN_TARGETS = {"browser", "physics", "slurm", "studies", "wheel"}
 STEP_CHAINS = {
     "test_agreement",
+    "test_answers",
     "test_claim_controls",
     "test_compare_and_plot",
     "test_ends",
@@ -66,6 +67,7 @@ def own_run(tmp_path_factory):
             "observables": ["mean_flux"],
         },
     }
+    experiments["early"] = experiments["baths"] | {"snapshots": 15, "methods": "exact"}
     project.configure(experiments=experiments)
     project.output = project.run("run", "--cores", "2", module="hookechain")
     return project

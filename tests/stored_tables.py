@@ -17,12 +17,12 @@ MINE = {"chain": {"particles": 60}, "profile": {"shape": "step", "width": 10}, "
 
 def _solved(case, method):
     problem = case.problem
-    asked = {"history": problem.history, "observables": problem.observables or ()}
+    asked = {key: value for key, value in problem if value and key != "velocities"}
     if method == "md":
         asked |= {key: case.settings[key] for key in ("realizations", "time_step", "seed", "name")}
     solve = hc.molecular_dynamics if method == "md" else getattr(hc, method)
     with warnings.catch_warnings(action="ignore"):
-        table = solve(problem.chain, problem.profile, problem.snapshots, **asked)
+        table = solve(**asked)
     del table.attrs["method"]
     return table
 

@@ -167,8 +167,8 @@ def test_every_frame_of_a_mix_is_drawn(sweep, tmp_path):
         assert all(is_drawn(figure, frame) for frame in frames)
     figure = hc.plot(sweep, theory=theory, ends=other)
     assert all(is_drawn(figure, each) for each in (whole, sweep["exact"], theory, other["exact"]))
-    names = [text.get_text() for legend in figure.legends for text in legend.get_texts()]
-    assert names == ["exact", "md", "theory", "ends exact"]
+    names = [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+    assert [name for name in names if name[0].isalpha()] == ["exact", "md", "theory", "ends exact"]
     assert is_drawn(hc.plot(mine=whole.set_index(["chain.mass", "site"])), whole)
 
 

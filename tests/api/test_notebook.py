@@ -45,10 +45,11 @@ def test_plot_draws_the_numbers_it_is_given():
         hc.plot(pd.DataFrame({"temperature": [1]}))
 
 
-def test_a_plot_carries_a_solutions_warning():
+def test_a_plot_carries_only_a_mark_of_a_warning():
     with pytest.warns(hc.InputWarning):
         figure = hc.plot(hc.corrected(CHAIN, hc.Point(site=0), 20))
-    assert any("negative temperature" in text.get_text() for text in figure.texts)
+    assert "warning" in figure.get_supxlabel()
+    assert "negative temperature" not in figure.get_supxlabel()
 
 
 def test_a_history_can_start_late():

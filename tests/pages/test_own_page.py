@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import hookechain as hc
+from hookechain.analysis.case import Case
 from hookechain.pages.own_page import main_numbers
 
 
@@ -46,11 +47,24 @@ def test_a_users_text_stays_text(own_run):
     assert "<td>steady</td><td>exact</td>" in section(own_run, "baths")
 
 
+@pytest.mark.pipeline
+def test_the_conductivity_is_on_the_page_and_in_a_table_that_loads(own_run):
+    table = hc.load("baths", own_run.path / "results")["summary"].set_index("quantity")
+    assert table.value["conductivity"] == pytest.approx(20 * (3 - 5**0.5) / 4)
+    assert "<td>3.82</td>" in section(own_run, "baths")
+    assert "summary" not in hc.load("plain", own_run.path / "results")
+    assert "No κ is given: the flux is not yet level along the chain. Wait" in section(
+        own_run, "early"
+    )
+
+
 def test_main_numbers_give_each_quantity_with_its_error():
     columns = {"time": 2.0, "site": [0, 1, 2], "temperature": [1, 3, 2], "stderr": [0.1, 0.2, 0.3]}
     md = pd.DataFrame(columns | {"flux": [1, 2, -5], "flux_stderr": 0.5, "mean_flux": 0.25})
     absent = md.assign(temperature=np.nan)[["time", "site", "temperature"]]
-    assert main_numbers({"md": md, "continuum": absent}, []) == [
+    settings = {"problem": {"snapshots": [2]}}
+    cases = [Case({}, "md", md, settings), Case({}, "continuum", absent, settings)]
+    assert main_numbers(cases, 1) == [
         {
             "time": "2",
             "method": "md",
@@ -58,6 +72,5 @@ def test_main_numbers_give_each_quantity_with_its_error():
             "highest T": "3.00 ± 0.20",
             "at particle": "1",
             "largest flux": "-5.00 ± 0.50",
-            "mean_flux": "0.25",
         }
     ]

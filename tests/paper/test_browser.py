@@ -96,10 +96,12 @@ def test_the_page_on_ones_own_run_fits_and_stays_offline(own_run, browser, width
     visit(browser, own_run.path / "results/experiments/index.html", width)
     for summary in browser.find_elements("css selector", "summary"):
         summary.click()
-    assert (
-        browser.execute_script("return [...document.images].map(i => i.naturalWidth > 0)")
-        == [True] * 4
+    scales = browser.execute_script(
+        "return [...document.images].map(i => i.width / i.naturalWidth)"
     )
+    # The labels are 18 pixels high in the file, and so at least 12 on the screen.
+    assert len(scales) > 10
+    assert 2 / 3 < min(scales) <= max(scales) <= 1
     assert faults(browser) == []
 
 

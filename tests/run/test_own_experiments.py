@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from conductivity import fluxes
 from docs_pages import blocks
 from project import ROOT, TINY
 
@@ -13,7 +12,7 @@ EVERY = {"md", "exact", "continuum", "corrected"}
 EXPECTED = {
     "gaussian": {"gaussian": EVERY},
     "table": {"ramp": {"exact", "continuum", "corrected"}, "pulse": {"exact", "continuum"}},
-    "ends": dict.fromkeys(("fixed", "absorbing", "elastic"), EVERY),
+    "ends": {"ends": EVERY},
     "flux": {"flux": EVERY},
     "diatomic": {"diatomic": {"md", "exact"}},
     "isotope": {"isotope": {"md", "exact"}},
@@ -35,11 +34,11 @@ def test_an_example_runs(project, example):
         assert tables.keys() & {"md", "exact", "continuum", "corrected"} == methods
         assert all(np.isfinite(tables[method].temperature).all() for method in methods)
         assert project.file(name, "overview.png").stat().st_size > 20_000
-        run = tables["metrics"].query("view == 'run'").set_index("metric").value
+        drifts = tables["metrics"].query("metric == 'energy_drift'").value
         if {"md", "exact"} <= methods:
             assert hc.compare(tables).attrs["verdict"] == "agrees"
         if "md" in methods:
-            assert run["energy_drift"] < 1e-4
+            assert drifts.max() < 1e-4
 
 
 def last_of(md, *keys):
@@ -77,7 +76,7 @@ def sound_peaks(md):
 
 
 def only_the_anharmonic_packet_spreads(md):
-    md = md.assign(moment=(md.site - 150) ** 2 * md.temperature).groupby(["chain.onsite", "time"])
+    md = md.assign(moment=(md.site - 100) ** 2 * md.temperature).groupby(["chain.onsite", "time"])
     early, late = (md.moment.sum() / md.temperature.sum()).unstack().to_numpy().T ** 0.5
     harmonic, anharmonic = late / early
     return harmonic < 1.25 and anharmonic > 1.5
@@ -126,7 +125,8 @@ def test_the_harmonic_flux_is_level_and_the_anharmonic_one_falls_slowly(project)
     smaller = "snapshots: [14000], average: {over: 10000}, sweep: {chain.particles: [16, 32, 64]}"
     options = "--configfile", "examples/conductivity.yaml", "--cores", "2", "--config"
     project.run(*options, f"experiments={{conductivity: {{{smaller}}}}}")
-    found = fluxes(hc.load("conductivity", project.path / "results")["md"])
+    found = hc.load("conductivity", project.path / "results")["md"].query("site == 0")
+    found = found.sort_values("chain.particles")
     harmonic, anharmonic = (found[found["chain.beta"] == beta] for beta in (0, 1))
     assert (abs(harmonic.mean_flux - (3 - 5**0.5) / 4) < 4 * harmonic.mean_flux_stderr).all()
     (short, _, long), margin = (

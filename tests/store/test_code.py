@@ -36,7 +36,7 @@ def test_words_readers_and_other_methods_redo_no_shard(edit):
     assert not edit("methods/md/forecast.py", "8e-5", "7e-5")
     assert not edit("jobs/checkpoint.py", "saved %s at step", "wrote %s at step")
     assert not edit("methods/md/sampling.py", "s left", "seconds left")
-    assert not edit("pages/style.py", "flux, $h$", "heat flux, $h$")
+    assert not edit("pages/quantities.py", "flux, $h$", "heat flux, $h$")
     assert not edit("methods/exact/limits.py", "8_000", "9_000")
 
 

@@ -69,6 +69,10 @@ def sweep_cost(wildcards):
     return cost.reading(this_run.plan.cases(wildcards.sweep))
 
 
+def summary_cost(wildcards):
+    return cost.reading(this_run.plan.cases(wildcards.experiment))
+
+
 def paper_cost(wildcards):
     return cost.reading(this_run.plan[name] for name in this_run.plan.paper)
 

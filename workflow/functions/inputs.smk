@@ -71,10 +71,18 @@ def tables_of_sweep(wildcards):
     return built_tables(wildcards.sweep)
 
 
+def methods_to_summarise(wildcards):
+    with stop_at_a_mistake():
+        cases = this_run.plan.cases(wildcards.experiment)
+    return tables_of(wildcards.experiment, sorted({m for case in cases for m in case.methods}))
+
+
 def results_of(names):
     files = {}
     for name in names:
         files |= built_tables(name, prefix=f"{name}/")
+        if this_run.plan.has_summary(name):
+            files |= tables_of(name, ["summary"], prefix=f"{name}/")
         files[f"{name}/overview"] = f"results/experiments/{name}/overview.png"
     return files
 

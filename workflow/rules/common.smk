@@ -36,7 +36,8 @@ if this_run.has_plan and this_run.plan.sweeps:
 wildcard_constraints:
     name=f"(?!(?:{SWEEP_NAMES})/)[^/]+|[^/]+/cases/[^/]+",
     sweep=SWEEP_NAMES,
-    kind="md|exact|continuum|corrected|metrics|audit|initial",
+    experiment="[^/]+",
+    kind="md|exact|continuum|corrected|metrics|audit|initial|md_map|exact_map",
     index=r"\d{5}",
     number="[1-8]",
     claim=r"\d+",

@@ -135,6 +135,27 @@ rule metrics:
         RUN_SCRIPT
 
 
+rule summary:
+    """The numbers that an experiment or a sweep was for, such as the conductivity."""
+    input:
+        unpack(methods_to_summarise),
+        check=checked(),
+    output:
+        "results/experiments/{experiment}/summary.parquet",
+    log:
+        "results/logs/summary-{experiment}.log",
+    localrule: TABLES_ARE_SMALL
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(summary_cost),
+        runtime=runtime_for(summary_cost),
+    params:
+        job=job_of("scripts/summary.py"),
+    shell:
+        RUN_SCRIPT
+
+
 rule overview:
     """All of one experiment on a page."""
     input:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,12 @@ from hookechain.api import comparison
 from hookechain.api.results import Results, Tables, gathered, method_of, of_methods, problem_of
 from hookechain.errors import InputError, InputWarning
 from hookechain.methods.registry import METHODS
-from hookechain.model import grid
 from hookechain.model.problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from hookechain.pages.sheet import Overview
 
 
 def _named_by_method(tables: Tables) -> bool:
@@ -73,41 +74,49 @@ def _one_experiment(tables: Tables) -> Problem | None:
     return first if all(np.array_equal(points[0], other) for other in points[1:]) else None
 
 
-def _as_selected(problem: Problem, table: pd.DataFrame) -> Problem | None:
-    """With only the views that a selection of rows holds. None if an overview would show none."""
-    from hookechain.pages import panels
+def _overview(tables: Tables, given: list[Results]) -> "Overview":
+    from hookechain.pages import overlay, overview
 
-    if len(table) == len(grid.wanted_points(problem).time):
-        return problem
-    snapshots, history = panels.views_held(table, problem.snapshots, problem.history)
-    warm = [
-        time for time in snapshots if len(panels.view({"md": table}, problem, "site", time)["md"])
-    ]
-    if not (warm or history):
-        return None
-    average = problem.average if np.isfinite(warm).any() else None
-    return problem.model_copy(update={"snapshots": warm, "history": history, "average": average})
+    drawn = of_methods(tables)
+    if not drawn:
+        raise InputError(f"nothing to draw: expected a result of {', '.join(METHODS)}")
+    if _is_stored_sweep(tables) and (len(given) == 1 or len(drawn) == 1):
+        return overlay.of_sweep("", tables)
+    problem = _one_experiment(tables)
+    if problem and (found := overview.of_experiment("", problem, tables)).panels:
+        return found
+    for result in given:
+        if not isinstance(result, Mapping) and method_of(result) not in METHODS:
+            raise InputError(f"the table {method_of(result)!r} cannot be drawn with these")
+    return overlay.of_results(drawn)
 
 
-def plot(*results: Results, **named: Results) -> "Figure":
+def plot(*results: Results, ax: Any = None, figsize: Any = None, **named: Results) -> "Figure":
     """Draw results as a run's overview does, and return the matplotlib figure.
 
     One experiment's methods come with their residuals. Any other results are drawn over one
     another, under the names that they are given: sweeps, parts of sweeps and single results.
-    """
-    from hookechain.pages import overlay, overview, style  # matplotlib is slow to import
 
-    tables = gathered(results, named)
-    drawn = of_methods(tables)
-    if not drawn:
-        raise InputError(f"nothing to draw: expected a result of {', '.join(METHODS)}")
-    with style.applied():
-        if _is_stored_sweep(tables) and (len(results) + len(named) == 1 or len(drawn) == 1):
-            return overlay.of_sweep("", tables)
-        problem = _one_experiment(tables)
-        if problem and (selected := _as_selected(problem, next(iter(drawn.values())))):
-            return overview.draw("", selected, tables)
-        for result in *results, *named.values():
-            if not isinstance(result, Mapping) and method_of(result) not in METHODS:
-                raise InputError(f"the table {method_of(result)!r} cannot be drawn with these")
-        return overlay.of_results(drawn)
+    `ax` is one of matplotlib's axes, or several, and takes the first panels. Any of matplotlib's
+    settings that you have changed is kept.
+    """
+    from matplotlib.axes import Axes  # matplotlib is slow to import
+
+    from hookechain.pages import sheet, style
+
+    if isinstance(ax, pd.DataFrame | Mapping):
+        named, ax = named | {"ax": ax}, None
+    if isinstance(figsize, pd.DataFrame | Mapping):
+        named, figsize = named | {"figsize": figsize}, None
+    tables, given = gathered(results, named), [*results, *named.values()]
+    if ax is None:
+        with style.below_the_users():
+            return sheet.as_figure(_overview(tables, given), figsize)
+    axes = list(np.ravel(ax))
+    if not (axes and all(isinstance(each, Axes) for each in axes)):
+        raise InputError(f"expected matplotlib's axes, got {ax!r:.60}", "ax")
+    if figsize is not None:
+        raise InputError("is for a new figure, and `ax` already has one", "figsize")
+    sheet.into(_overview(tables, given), axes)
+    figure: Figure = axes[0].get_figure(root=True)
+    return figure

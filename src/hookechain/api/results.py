@@ -51,7 +51,8 @@ def _frames(given: str, result: Results) -> list[tuple[str, pd.DataFrame]]:
         return [(given or method_of(result), result)]
     if not isinstance(result, Mapping):
         raise InputError(f"expected results as data frames, got {result!r:.60}")
-    return [(f"{given} {name}".strip(), table) for name, table in result.items()]
+    # The summary is made of the others, and is found anew from them.
+    return [(f"{given} {name}".strip(), t) for name, t in result.items() if name != "summary"]
 
 
 def _tidy(name: str, table: pd.DataFrame) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from hookechain.methods.md.time_step import PAPER_STEP, ensemble_with, warnings_
 from hookechain.methods.registry import METHODS
 from hookechain.model import doubts
 from hookechain.model.problem import Problem
+from hookechain.pages.quantities import Picture, picture_of
 from hookechain.store.spec import Settings, encode_problem
 
 
@@ -69,7 +70,14 @@ class Experiment:
             kinds.append("audit")
         if self.values and (self.problem.chain.disordered or self.problem.motion):
             kinds.append("initial")  # any other experiment has it for its overview
+        if self.values and self.map and self._shows_waves:
+            kinds.append(self.map)  # likewise
         return kinds
+
+    @property
+    def _shows_waves(self) -> bool:
+        pictures = (picture_of(name, None) for name in self.problem.quantities)
+        return bool(self.problem.motion) and Picture.WAVE in pictures
 
     @property
     def shards(self) -> int:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from hookechain.analysis.seeds import is_seed
 from hookechain.config import cost
 from hookechain.config.cases import resolve_sweep
 from hookechain.config.experiment import Experiment, resolve
@@ -11,6 +12,7 @@ from hookechain.config.schema import STUDY_PREFIX, Config, Sweep
 from hookechain.config.studies import study_entries
 from hookechain.errors import InputError
 from hookechain.jobs import memory
+from hookechain.model.observables import OBSERVABLES
 from hookechain.model.value import suggestion
 from hookechain.paper import settings as paper
 from hookechain.paper.figures.plan import Computed, is_drawable, why_no_overlay
@@ -132,6 +134,12 @@ class Plan:
     @property
     def _own_cases(self) -> dict[str, list[Experiment]]:
         return {name: self.cases(name) for name in self.names}
+
+    def has_summary(self, name: str) -> bool:
+        """Whether it asks for a number of the whole chain, or sweeps a seed."""
+        cases = self.cases(name)
+        asked = (OBSERVABLES[each] for case in cases for each in case.problem.observables or ())
+        return any(each.level for each in asked) or any(map(is_seed, cases[0].values))
 
     def notes_of(self, name: str) -> list[str]:
         """What was read and what is left out, in an experiment or in any case of a sweep."""

@@ -1,146 +1,45 @@
 """Several cases over one another: a colour for one key, and panels for the others."""
 
-from itertools import cycle, product
+from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
+import matplotlib as mpl
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
-from matplotlib.figure import Figure
 
-from hookechain.analysis import sweeps
+from hookechain.analysis import summary, sweeps
+from hookechain.analysis.case import Case, Values, cases_in
 from hookechain.analysis.metrics import md_checks, md_verdict, resolution_in_words
-from hookechain.analysis.seeds import STREAM
 from hookechain.errors import InputError
 from hookechain.methods.registry import BEST_FIRST
-from hookechain.model import grid
-from hookechain.model.chain import Chain
-from hookechain.model.observables import OBSERVABLES
-from hookechain.model.times import History
-from hookechain.pages import against_key, panels, style
+from hookechain.pages import against_key, curves, panels, space_time, style, views
+from hookechain.pages.labels import DASHES, Colours, Look, labels_of, plain
 from hookechain.pages.panels import Tables
+from hookechain.pages.quantities import Picture
+from hookechain.pages.sheet import Overview, Panel, warning_mark
+from hookechain.pages.views import View
 
-_MOST_PANELS = 12
-_DASHES = ("-", "--", "-.", ":")
-_GAP = "   |   "
-_APART = ("black", style.VERMILION, style.PURPLE, style.ORANGE, style.GREY)
-
-Look = dict[str, Any]
-Values = dict[str, Any]
-
-
-class DrawnResult(NamedTuple):
-    values: Values  # none for a single result that is drawn beside a sweep
-    table: pd.DataFrame
-    snapshots: list[float]
-    history: dict[str, Any] | None
-    chain: Chain | None = None  # for the units
-    source: str = ""  # the name of the frame that it came from, if several are drawn
-    averaged: bool = False  # then its snapshots' rows are no part of its history
-    stream: str = ""  # cases that share it have the same random numbers
-
-    def rows(
-        self, view: int | None, units: style.Units = style.PAPER_UNITS
-    ) -> tuple[str, pd.DataFrame]:
-        """A title and the rows of the first snapshot (0), the last (-1) or the history (None)."""
-        time, site = self.table["time"], self.table["site"]
-        if view is None and self.history:
-            history = History(**self.history)
-            at = min(history.sites, key=abs)
-            chosen = (site == at) & time.isin(grid.history_times(history))
-            if self.averaged:
-                chosen &= ~time.isin(self.snapshots)
-            return panels.title("time", at), self.table[chosen]
-        if view is None or not self.snapshots:
-            return "", self.table[:0]
-        rows = self.table[time == self.snapshots[view]]
-        warm = rows["site"][rows["temperature"] > 1e-5 * rows["temperature"].max()]
-        if len(warm):
-            rows = rows[rows["site"].between(warm.min() - 2, warm.max() + 2)]
-        title = panels.title("site", self.snapshots[view], units)
-        averaged = self.averaged and self.snapshots[view] < np.inf
-        return f"mean up to {title}" if averaged else title, rows
+_MOST_PANELS = 12  # of one view
+_MOST_FIELDS = 6
+_MOST_WITH_BANDS = 8  # curves in a panel
+_APART = (style.VERMILION, style.PURPLE, style.ORANGE, style.GREY)
 
 
-def _case(values: Values, table: pd.DataFrame, problem: dict[str, Any]) -> DrawnResult:
-    """With the views that its rows hold, which may be a user's selection."""
-    history = History(**problem["history"]) if problem.get("history") else None
-    times = [float(time) for time in problem["snapshots"]]  # the steady state's is stored as text
-    snapshots, history = panels.views_held(table, times, history)
-    chain = Chain(**problem["chain"]) if "chain" in problem else None
-    values = {key: None if pd.isna(value) else value for key, value in values.items()}
-    recorded = history.model_dump() if history else None
-    return DrawnResult(values, table, snapshots, recorded, chain, averaged="average" in problem)
+class _Entry(NamedTuple):
+    source: str  # the name of the frame that it came from, if several are drawn
+    case: Case
 
 
-def _cases_of_sweep(table: pd.DataFrame) -> dict[str, DrawnResult]:
-    metadata = sweeps.metadata_of_cases(table)
-    cases = {}
-    for name, (described, rows) in sweeps.split(table).items():
-        problem = metadata[name]["settings"]["problem"] if metadata else described
-        settings = metadata[name]["settings"] if metadata else {}
-        stream = f"{settings.get('seed')}/{settings.get('name', name)}"
-        cases[name] = _case(described["values"], rows, problem)._replace(stream=stream)
-    return cases
+class _Part(NamedTuple):
+    """What one case has in one panel."""
+
+    entry: _Entry
+    title: str
+    rows: pd.DataFrame
 
 
-def _recorded(cases: list[DrawnResult]) -> list[str]:
-    return [name for name in OBSERVABLES if any(name in case.table for case in cases)]
-
-
-def _last_values(cases: list[DrawnResult], name: str) -> pd.DataFrame:
-    """Of an observable with one value at each time, a row for each case of a sweep."""
-    rows = []
-    for case in cases:
-        if case.values and case.snapshots and name in case.table:
-            last = case.table[case.table["time"] == case.snapshots[-1]].iloc[0]
-            rows.append(
-                case.values | {"value": last[name], "error": last.get(f"{name}_stderr", 0.0)}
-            )
-            rows[-1] |= {"result": case.source, STREAM: case.stream}
-    return pd.DataFrame(rows)
-
-
-def _views(cases: list[DrawnResult]) -> list[tuple[str, int | None]]:
-    first = [0] if any(len(case.snapshots) > 1 for case in cases) else []
-    last = [-1] if any(case.snapshots for case in cases) else []
-    history = [None] if any(case.history for case in cases) else []
-    more = [name for name in _recorded(cases) if not OBSERVABLES[name].level]
-    courses = [name for name in _recorded(cases) if OBSERVABLES[name].level and history]
-    return (
-        [("temperature", view) for view in (*first, *last, *history)]
-        + [(name, (*last, *history)[0]) for name in more]
-        + [(name, None) for name in courses]
-    )
-
-
-def _colours(figure: Figure, axes: list[Axes], key: str, levels: pd.Series) -> list[Look]:
-    """A look for each case. Numbers get a scale, by rank so that any spacing can be told apart."""
-    rank, values = pd.factorize(levels, sort=levels.dtype.kind in "if", use_na_sentinel=False)
-    if levels.dtype.kind not in "if":
-        looks: list[Look] = [
-            {"color": style.SERIES[n % 5][0], "ls": _DASHES[n // 5 % 4]} for n in range(len(values))
-        ]
-        handles = [axes[0].plot([], [], **look)[0] for look in looks]
-        names = [style.plain_text(value) for value in values]
-        figure.legend(
-            handles, names, title=style.plain_text(key), loc="outside upper center", ncols=3
-        )
-        return [looks[n] for n in rank]
-    colours = colormaps["viridis"](np.linspace(0, 0.9, len(values)))
-    scale = ScalarMappable(Normalize(-0.5, len(values) - 0.5), ListedColormap(colours))
-    bar = figure.colorbar(
-        scale, ax=axes, label=style.plain_text(key), aspect=35, fraction=0.04, pad=0.015
-    )
-    ticks = style.spread(range(len(values)), 12)
-    bar.set_ticks(ticks, labels=[style.plain_text(values[tick]) for tick in ticks])
-    return [{"color": colours[n]} for n in rank]
-
-
-def _colour_key(cases: list[DrawnResult]) -> str:
+def _colour_key(cases: list[Case]) -> str | None:
     """The key with the most values. Numbers come first, since a scale shows them well."""
 
     def merit(key: str) -> tuple[bool, int]:
@@ -148,37 +47,10 @@ def _colour_key(cases: list[DrawnResult]) -> str:
         count = levels.nunique(dropna=False)
         return levels.dtype.kind in "if" and count > 1, count
 
-    return max(dict.fromkeys(key for case in cases for key in case.values), key=merit)
+    return max(dict.fromkeys(k for case in cases for k in case.values), key=merit, default=None)
 
 
-def _looks(figure: Figure, axes: list[Axes], key: str, cases: list[DrawnResult]) -> list[Look]:
-    """The key gives the colour. If the cases come from several frames, each has its own dashes."""
-    levels = pd.Series([case.values[key] for case in cases if key in case.values])
-    colours = iter(_colours(figure, axes, key, levels))
-    keyed = {case.source: key in case.values for case in cases}
-    apart = cycle(_APART)
-    by_source: dict[str, Look] = {}
-    for (source, has_key), dashes in zip(keyed.items(), cycle(_DASHES)):
-        look: Look = {"color": style.GREY} if has_key else {"color": next(apart), "lw": 1.3}
-        by_source[source] = {"lw": 0.9, "ls": dashes} | look
-    looks = []
-    for case in cases:
-        look = by_source[case.source]
-        if key in case.values:
-            colour = next(colours)
-            look = look | (colour if len(by_source) == 1 else {"color": colour["color"]})
-        looks.append(look)
-    if len(by_source) > 1:
-        handles = [axes[0].plot([], [], **look)[0] for look in by_source.values()]
-        names = [style.plain_text(source) for source in by_source]
-        if figure.legends:  # the colours have the place above
-            figure.legend(handles, names, loc="outside right upper")
-        else:
-            figure.legend(handles, names, loc="outside upper center", ncols=4)
-    return looks
-
-
-def _panel_keys(cases: list[DrawnResult], colour: str) -> list[str]:
+def _panel_keys(cases: list[Case], colour: Any) -> list[str]:
     """A key that goes in step with the colour needs no panels of its own."""
     keys = []
     for key in dict.fromkeys(key for case in cases for key in case.values):
@@ -207,130 +79,230 @@ def _groups(fixed: list[Values]) -> list[Values]:
     return groups
 
 
-def draw(
-    cases: list[DrawnResult], caption: list[str], errors: pd.DataFrame | None = None
-) -> Figure:
-    key = _colour_key(cases)
-    units = style.units_of(*(case.chain for case in cases))
-    others = _panel_keys(cases, key)
-    fixed = [{k: case.values[k] for k in others if k in case.values} for case in cases]
-    groups = _groups(fixed)
-    views = _views(cases)
-    shown = style.spread(groups, _MOST_PANELS)
-    if len(shown) < len(groups):
-        caption = [*caption, f"{len(shown)} of {len(groups)} panels; the tables have every case"]
-    levels = {
-        name: _last_values(cases, name) for name in _recorded(cases) if OBSERVABLES[name].level
-    }
-    levels = {name: table for name, table in levels.items() if len(table)}
-    count = len(shown) * len(views) + len(levels) + (errors is not None)
-    columns = (
-        len(views) if len(views) > 1 and len(shown) > 1 else min(count, 2 if count == 4 else 3)
-    )
-    figure = style.Sheet((max(4 * columns + 1, 7), 0.9 + 3 * -(-count // columns)))
-    axes = [figure.add_subplot(-(-count // columns), columns, n + 1) for n in range(count)]
-    if errors is not None:
-        keys = [key for key in errors if key not in ("value", "error", STREAM)]
-        against_key.draw(panel := axes.pop(0), errors, keys, fit=True)
-        panel.set(ylabel="MD's RMS error over the chain")
-    for name, table in levels.items():
-        keys = [key for key in table if key not in ("value", "error", STREAM)]
-        against_key.draw(panel := axes.pop(), table, keys)
-        panel.set(ylabel=units.quantities[name])
-    looks = _looks(figure, axes, key, cases)
-    undrawn = dict.fromkeys(case.source for case in cases)
-    for panel, (group, (quantity, view)) in zip(axes, product(shown, views), strict=True):
-        along = "time" if view is None else "site"
-        titles = set()
-        for case, values, look in zip(cases, fixed, looks, strict=True):
-            if not values.items() <= group.items():
-                continue
-            title, rows = case.rows(view, units)
-            if quantity == "flux" and view is not None and case.chain and not case.chain.ring:
-                rows = rows[rows["site"] < case.chain.size - 1]  # the last particle has no bond
-            if len(rows) and quantity in rows:
-                titles.add(title)
-                undrawn.pop(case.source, None)
-                marker = "o" if len(rows) == 1 else None
-                panel.plot(rows[along], rows[quantity], marker=marker, **look)
-        varied = {0: "first snapshots", -1: "last snapshots", None: "histories"}[view]
-        parts = [f"{style.plain_text(k)} = {style.plain_text(value)}" for k, value in group.items()]
-        panel.set_title(",  ".join([*parts, titles.pop() if len(titles) == 1 else varied]))
-        panel.set(xlabel=units.time if view is None else style.POSITION)
-        panel.set(ylabel=units.quantities[quantity])
-    if undrawn:
-        raise InputError(
-            f"{next(iter(undrawn))} would be in none of the {_MOST_PANELS} panels that a figure "
-            "can have; select fewer cases"
+class _Overlay:
+    def __init__(self, by_source: dict[str, list[Case]], maps: list[Case]) -> None:
+        self._by_source = by_source
+        self._maps = {case.name: case for case in maps}
+        self._entries = [
+            _Entry(source, case)
+            for source, found in by_source.items()
+            for case in summary.averaged_over_seeds(found)
+        ]
+        self.cases = cases = [entry.case for entry in self._entries]
+        self._units = style.units_of(*(case.chain for case in cases))
+        self._key = key = _colour_key(cases)
+        self._colours = Colours(plain(key or ""), [c.values[key] for c in cases if key in c.values])
+        self._labels = {
+            key: labels_of(case.values.get(key) for case in cases)
+            for key in dict.fromkeys(key for case in cases for key in case.values)
+        }
+        others = _panel_keys(cases, key)
+        fixed = [{k: case.values[k] for k in others if k in case.values} for case in cases]
+        self.groups = _groups(fixed)
+        self._shown = [
+            (
+                group,
+                [
+                    e
+                    for e, own in zip(self._entries, fixed, strict=True)
+                    if own.items() <= group.items()
+                ],
+            )
+            for group in style.spread(self.groups, _MOST_PANELS)
+        ]
+        drawn = {entry.source for _, entries in self._shown for entry in entries}
+        if undrawn := [source for source in by_source if source not in drawn]:
+            raise InputError(
+                f"{undrawn[0]} would be in none of the {_MOST_PANELS} panels that a figure "
+                "can have; select fewer cases"
+            )
+
+    def _named(self, values: Values) -> str:
+        return "\n".join(
+            f"{plain(k)} = {self._labels[k][v]}".removeprefix(" = ") for k, v in values.items()
         )
-    figure.supxlabel("\n".join(filter(None, caption)), parse_math=False, fontsize=10)
-    return figure
+
+    def panels(self, view: View) -> Iterator[Panel]:
+        if view.kind == "by key":
+            yield from self._by_key(view)
+        elif view.kind == "field":
+            waves = self.cases if view.picture is Picture.WAVE else []
+            for case in style.spread(waves, _MOST_FIELDS):
+                mapped, title = self._maps.get(case.name), self._named(case.values)
+                yield from space_time.panel_of(case, view.quantity, mapped, self._units, title)
+        elif not view.mean:  # its mean against the key says more
+            for index in self._indices(view):
+                for group, entries in self._shown:
+                    if parts := [part for e in entries for part in self._part(e, view, index)]:
+                        yield self._panel(view, group, parts)
+
+    def _by_key(self, view: View) -> list[Panel]:
+        tables = [
+            summary.of_whole_chain(cases).assign(result=source)
+            for source, cases in self._by_source.items()
+        ]
+        table = pd.concat([each for each in tables if len(each)] or tables, ignore_index=True)
+        keys = [
+            key
+            for key in table
+            if key not in summary.COLUMNS and table[key].nunique(dropna=False) > 1
+        ]
+        table = table[table["quantity"] == view.quantity]
+        return (
+            against_key.panel_of(table, keys, self._units.of(view.quantity)) if len(table) else []
+        )
+
+    def _indices(self, view: View) -> list[int]:
+        """Of the snapshots that get a panel, counted from the first or back from the last."""
+        most = max(len(case.snapshots) for case in self.cases)
+        if view.kind == "all snapshots":
+            return style.spread(range(most), _MOST_PANELS)
+        is_main = view.kind == "snapshots" and view.quantity == "temperature"
+        return [0, -1] if is_main and most > 1 else [-1]
+
+    def _part(self, entry: _Entry, view: View, index: int) -> list[_Part]:
+        case = entry.case
+        if view.quantity not in case.table or case.table[view.quantity].isna().all():
+            return []
+        if view.kind == "course":
+            return [_Part(entry, "the whole chain", case.course)] if len(case.course) > 1 else []
+        if view.kind == "histories":
+            sites = sorted(case.history.sites, key=abs)[:1] if case.history else []
+            return [_Part(entry, f"particle {site}", case.at_site(site)) for site in sites]
+        if index >= len(case.snapshots) or not case.snapshots:
+            return []
+        if view.kind == "end" and not views.has_warm_end(case):
+            return []
+        time = case.snapshots[index]
+        title = panels.snapshot_title(case, time, self._units)
+        title += ", near the end" * (view.kind == "end")
+        return [_Part(entry, title, views.worth_drawing(case, view, time))]
+
+    def _panel(self, view: View, group: Values, parts: list[_Part]) -> Panel:
+        titles = {part.title for part in parts}
+        title = titles.pop() if len(titles) == 1 else f"each case's own {view.kind}"
+        chains = [part.entry.case.chain for part in parts]
+        sizes = {chain.size for chain in chains if chain}
+        along, xlabel = "site", style.POSITION
+        if view.kind in ("histories", "course"):
+            along, xlabel = "time", self._units.time
+        elif view.kind == "all snapshots":
+            xlabel = panels.DISTANCE
+        elif len(sizes) > 1 and all(chain and chain.has_bath for chain in chains):
+            along, xlabel = "share", r"$x\,/\,Na$"
+        return Panel(
+            "\n".join(filter(None, [self._named(group), title])),
+            xlabel,
+            self._units.of(view.quantity),
+            partial(self._draw, parts, view.quantity, along),
+            legend_title=self._colours.legend_title,
+            room=self._colours.room,
+            is_telling=view.kind == "course"
+            or any(views.is_telling(p.entry.case, p.rows, view.quantity) for p in parts),
+        )
+
+    def _look_of_source(self, source: str) -> Look:
+        """Each frame has its own dashes. One that the key gives no colour gets its own."""
+        index = list(self._by_source).index(source)
+        plains = [
+            name for name, cases in self._by_source.items() if self._key not in cases[0].values
+        ]
+        look: Look = {"ls": DASHES[index % len(DASHES)], "color": style.GREY}
+        if source in plains:
+            colours = mpl.rcParams["text.color"], *_APART
+            look["color"] = colours[plains.index(source) % len(colours)]
+        return look
+
+    def _draw(self, parts: list[_Part], quantity: str, along: str, panel: Axes) -> None:
+        self._colours.explain(panel)
+        for source in self._by_source if len(self._by_source) > 1 else ():
+            panel.plot([], [], label=plain(source), **self._look_of_source(source))
+        for (source, case), _, rows in parts:
+            look = self._look_of_source(source)
+            if self._key is None:
+                look["color"] = style.colour(list(self._by_source).index(source))
+            elif self._key in case.values:
+                look |= self._colours.look(case.values[self._key])
+            cell = 1 if along == "time" else views.cell_of(case.chain)
+            for index, (place, part) in enumerate(curves.by_place(rows, cell).items()):
+                x = part["time" if along == "time" else "site"].to_numpy()
+                if along == "share" and case.chain:
+                    x = (x + 0.5) / case.chain.size
+                if place:
+                    look["ls"] = (*DASHES, (0, (6, 1, 1, 1, 1, 1)))[index]
+                    panel.plot([], [], label=place, ls=look["ls"], color=style.GREY)
+                curves.curve(panel, x, part, quantity, look, len(parts) <= _MOST_WITH_BANDS)
 
 
-def _with_views(name: str, cases: list[DrawnResult]) -> list[DrawnResult]:
-    if not any(case.snapshots or case.history for case in cases):
-        raise InputError(f"{name} has no row of its snapshots or of its history")
-    return cases
+def _overview(
+    by_source: dict[str, list[Case]], foot: list[str], maps: list[Case] | None = None
+) -> Overview:
+    for name, cases in by_source.items():
+        if not any(case.snapshots or case.history for case in cases):
+            raise InputError(f"{name or 'the sweep'} has no row of its snapshots or of its history")
+    overlay = _Overlay(by_source, maps or [])
+    if (count := len(overlay.groups)) > _MOST_PANELS:
+        foot = [*foot, f"{_MOST_PANELS} of {count} panels; the tables have every case"]
+    return Overview(
+        [p for view in views.views_of(overlay.cases) for p in overlay.panels(view)], foot
+    )
 
 
-def of_results(tables: Tables) -> Figure:
+def of_results(tables: Tables) -> Overview:
     """Sweeps, parts of sweeps and single results, each under its name. All of them are drawn."""
-    swept = any(sweeps.is_sweep(table) for table in tables.values())
-    cases = []
-    for name, table in tables.items():
-        if sweeps.is_sweep(table):
-            found = list(_cases_of_sweep(table).values())
-        else:  # with no sweep to give the colours, the names do
-            found = [_case({} if swept else {"": name}, table, table.attrs["settings"]["problem"])]
-        cases += [case._replace(source=name if swept else "") for case in _with_views(name, found)]
-    summary = ""
-    if swept and len(tables) == 1:
-        ((name, table),) = tables.items()
-        method = table.attrs["method"]
-        summary = _summary("" if name == method else name, len(cases), [method])
-    return draw(cases, [summary, *panels.warning_lines(tables, 110)])
+    found = {name: cases_in(table.attrs["method"], table) for name, table in tables.items()}
+    if not any(map(sweeps.is_sweep, tables.values())):  # with no key to give the colours, names do
+        named = [Case({"": n}, c.method, c.table, c.settings) for n, (c,) in found.items()]
+        for name, (case,) in found.items():
+            if not (case.snapshots or case.history):
+                raise InputError(f"{name} has no row of its snapshots or of its history")
+        found = {"": named}
+    return _overview(found, [warning_mark(tables.values())])
 
 
-def _summary(name: str, cases: int, methods: list[str]) -> str:
-    labels = " or ".join(style.METHODS[method]["label"] for method in dict.fromkeys(methods))
-    return _GAP.join(filter(None, [name, f"{cases} cases", labels]))
-
-
-def _of_checks(verdicts: list[str]) -> str:
+def _checks(metrics: pd.DataFrame) -> str:
     """The worst verdict, and in how many cases."""
+    checks = (md_checks(rows) for _, rows in sweeps.split(metrics).values())
+    verdicts = [md_verdict(check) for check in checks if len(check)]
     texts = {
         "disagrees": "MD DISAGREES with the discrete solution",
         "inconclusive": "the check of MD is inconclusive",
         "agrees": "MD agrees with the discrete solution",
     }
+    if not verdicts:
+        return ""
     worst = next(verdict for verdict in texts if verdict in verdicts)
-    return f"{texts[worst]} in {verdicts.count(worst)} of {len(verdicts)}"
+    text = f"{texts[worst]} in {verdicts.count(worst)} of {len(verdicts)}"
+    return "; ".join(filter(None, [text, resolution_in_words(metrics)]))
 
 
-def of_sweep(name: str, tables: Tables) -> Figure:
-    """By the best method that all cases have, or else by each one's best."""
-    parts = {method: _cases_of_sweep(tables[method]) for method in BEST_FIRST if method in tables}
-    names = list(dict.fromkeys(case for cases in parts.values() for case in cases))
-    common = [method for method, cases in parts.items() if len(cases) == len(names)][:1]
-    methods = [next(m for m in common or parts if case in parts[m]) for case in names]
-    found = [parts[method][case] for method, case in zip(methods, names, strict=True)]
-    cases = _with_views("the sweep", found)
-    summary = [_summary(name, len(cases), methods)]
-    if len(tables.get("metrics", ())):
-        checks = (md_checks(rows) for _, rows in sweeps.split(tables["metrics"]).values())
-        if verdicts := [md_verdict(check) for check in checks if len(check)]:
-            texts = _of_checks(verdicts), resolution_in_words(tables["metrics"])
-            summary.append("; ".join(filter(None, texts)))
-    errors = _errors_of_md(tables["metrics"]) if len(tables.get("metrics", ())) else None
-    return draw(cases, [_GAP.join(summary), *panels.warning_lines(tables, 110)], errors)
-
-
-def _errors_of_md(metrics: pd.DataFrame) -> pd.DataFrame | None:
+def _errors_of_md(metrics: pd.DataFrame) -> list[Panel]:
     """At each case's last snapshot, if the sweep is over the size of the run or over its step."""
-    if not {"realizations", "time_step"} & sweeps.swept_keys(metrics):
-        return None
+    keys = sweeps.swept_keys(metrics)
     rows = []
-    for name, (case, table) in sweeps.split(metrics).items():
+    for case, table in (
+        sweeps.split(metrics).values() if {"realizations", "time_step"} & keys else ()
+    ):
         found = table["value"][(table["method"] == "md") & (table["metric"] == "whole_rms")]
-        rows += [case["values"] | {"value": v, "error": 0.0, STREAM: name} for v in found[-1:]]
-    return pd.DataFrame(rows) if rows else None
+        rows += [case["values"] | {"value": value, "stderr": 0.0} for value in found[-1:]]
+    label = "MD's RMS error over the chain"
+    return against_key.panel_of(pd.DataFrame(rows), sorted(keys), label, fit=True) if rows else []
+
+
+def of_sweep(name: str, tables: Tables) -> Overview:
+    """By the best method that all cases have, or else by each one's best."""
+    parts = [cases_in(method, tables[method]) for method in BEST_FIRST if method in tables]
+    names = list(dict.fromkeys(case.name for cases in parts for case in cases))
+
+    def shortfall(cases: list[Case]) -> tuple[int, int]:
+        return len(cases) < len(names), -len({n for case in cases for n in case.observables})
+
+    best = {case.name: case for cases in sorted(parts, key=shortfall)[::-1] for case in cases}
+    cases = [best[name] for name in names]
+    methods = " or ".join(dict.fromkeys(style.METHODS[case.method]["label"] for case in cases))
+    metrics = tables["metrics"] if len(tables.get("metrics", ())) else None
+    foot = [name, f"{len(cases)} cases", methods, "" if metrics is None else _checks(metrics)]
+    maps = [c for m in BEST_FIRST if f"{m}_map" in tables for c in cases_in(m, tables[f"{m}_map"])]
+    found = _overview({"": cases}, [*foot, warning_mark(tables.values())], maps)
+    errors = [] if metrics is None else _errors_of_md(metrics)
+    return found._replace(panels=errors + found.panels)

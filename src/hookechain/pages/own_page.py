@@ -1,5 +1,6 @@
 """The page on a user's own experiments and sweeps."""
 
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -7,11 +8,12 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from hookechain.analysis import sweeps
+from hookechain.analysis import summary, sweeps
+from hookechain.analysis.case import Case, cases_in
 from hookechain.analysis.metrics import md_checks, md_verdict, resolution_in_words
 from hookechain.methods.md.time_step import steps_in_words
-from hookechain.model.observables import OBSERVABLES
-from hookechain.pages.numbers import with_error
+from hookechain.methods.registry import METHODS
+from hookechain.pages.numbers import short_texts, with_error
 from hookechain.pages.page import TEMPLATES, render
 from hookechain.pages.provenance import kept_shards, swept_values
 from hookechain.store.spec import Settings
@@ -24,7 +26,7 @@ def _with_error(row: pd.Series, quantity: str) -> str:
     return with_error(row[quantity], error)
 
 
-def _of_one_time(rows: pd.DataFrame) -> dict[str, Any]:
+def _of_one_time(rows: pd.DataFrame, local: list[str]) -> dict[str, Any]:
     by_site = rows.set_index("site")
     found = dict[str, Any]()
     if by_site["temperature"].notna().any():
@@ -33,51 +35,71 @@ def _of_one_time(rows: pd.DataFrame) -> dict[str, Any]:
             found["T of particle 0"] = _with_error(by_site.loc[[0]].iloc[0], "temperature")
         found["highest T"] = _with_error(by_site.loc[[hottest]].iloc[0], "temperature")
         found["at particle"] = str(hottest)
-    for name, observable in OBSERVABLES.items():
-        if name in rows and rows[name].notna().any():
+    for name in local:
+        if rows[name].notna().any():
             largest = rows.iloc[int(np.nanargmax(rows[name].abs()))]
-            found[name if observable.level else f"largest {name}"] = _with_error(largest, name)
+            found[f"largest {name}"] = _with_error(largest, name)
     return found
 
 
-def main_numbers(tables: dict[str, pd.DataFrame], times: list[float]) -> list[dict[str, Any]]:
-    """A row for each of these times and each method. With no times, it is the history's last."""
+def main_numbers(cases: list[Case], most_times: int) -> list[dict[str, Any]]:
+    """A row for each case's last snapshots, or else for the last time of its history."""
+    labels = {key: short_texts(case.values[key] for case in cases) for key in cases[0].values}
+    places = {name: place for place, name in enumerate(dict.fromkeys(c.name for c in cases))}
     found = []
-    for time in times or [max(table["time"].max() for table in tables.values())]:
-        for method, table in tables.items():
-            if numbers := _of_one_time(table[table["time"] == time]):
-                when = f"{time:g}" if np.isfinite(time) else "steady"
-                found.append({"time": when, "method": method} | numbers)
-    return found
+    for case in cases:
+        local = [name for name, each in case.observables.items() if not each.level]
+        values = {key: labels[key][value] for key, value in case.values.items()}
+        for time in case.snapshots[-most_times:] or [case.last_time]:
+            if numbers := _of_one_time(case.at_time(time), local):
+                row = values | {"time": _when(time), "method": case.method} | numbers
+                found.append(((places[case.name], time), row))
+    return [row for _, row in sorted(found, key=itemgetter(0))]
 
 
-def _snapshots(settings: Settings) -> list[float]:
-    return [float(time) for time in settings["problem"].get("snapshots", ())]
+def _when(time: float) -> str:
+    return "steady" if time == np.inf else "" if np.isnan(time) else f"{time:g}"
 
 
-def _numbers_of_experiment(solved: dict[str, pd.DataFrame]) -> tuple[list[dict[str, Any]], str]:
+def _numbers(solved: dict[str, pd.DataFrame]) -> tuple[list[dict[str, Any]], str]:
     """The rows, and a sentence on what they leave out."""
-    times = _snapshots(next(iter(solved.values())).attrs["settings"])
-    cut = f"These are the last {_MOST_TIMES} of {len(times)} snapshots."
-    return main_numbers(solved, times[-_MOST_TIMES:]), cut if len(times) > _MOST_TIMES else ""
-
-
-def _numbers_of_sweep(solved: dict[str, pd.DataFrame]) -> tuple[list[dict[str, Any]], str]:
-    cases: dict[str, dict[str, Any]] = {}
-    for method, table in solved.items():
-        about = sweeps.metadata_of_cases(table)
-        for name, (case, part) in sweeps.split(table).items():
-            times = _snapshots(about[name]["settings"])[-1:]
-            cases.setdefault(name, {"values": case["values"], "times": times, "tables": {}})
-            cases[name]["tables"][method] = part
-    rows = [
-        case["values"] | row
-        for case in list(cases.values())[:_MOST_CASES]
-        for row in main_numbers(case["tables"], case["times"])
-    ]
-    if len(cases) <= _MOST_CASES:
+    cases = [case for method, table in solved.items() for case in cases_in(method, table)]
+    if not cases[0].values:
+        count = len(cases[0].snapshots)
+        cut = f"These are the last {_MOST_TIMES} of {count} snapshots."
+        return main_numbers(cases, _MOST_TIMES), cut if count > _MOST_TIMES else ""
+    names = list(dict.fromkeys(case.name for case in cases))
+    rows = main_numbers([case for case in cases if case.name in names[:_MOST_CASES]], 1)
+    if len(names) <= _MOST_CASES:
         return rows, "This is the last snapshot of each case."
-    return rows, f"This is the last snapshot of the first {_MOST_CASES} of {len(cases)} cases."
+    return rows, f"This is the last snapshot of the first {_MOST_CASES} of {len(names)} cases."
+
+
+def _summary_shown(table: pd.DataFrame) -> pd.DataFrame:
+    """Its numbers of the whole chain, with a column for each quantity, and exponents first."""
+    keys = [key for key in table if key not in summary.COLUMNS]
+    labels = {key: short_texts(table[key]) for key in keys}
+    table = table[table["site"].isna()].sort_values("time", key=pd.notna, kind="stable")
+    rows: dict[Any, dict[str, str]] = {}
+    for row in table.to_dict("records"):
+        own = {key: "" if pd.isna(row[key]) else labels[key][row[key]] for key in keys}
+        own["method"] = row["method"]
+        text = "none" if pd.isna(row["value"]) else with_error(row["value"], row["stderr"])
+        if not pd.isna(row["spread"]):
+            text += f", spread {row['spread']:.2g}"
+        place = *(str(row[key]) for key in keys), row["method"]
+        rows.setdefault(place, own)[row["quantity"]] = text
+    return pd.DataFrame(list(rows.values())[: 2 * _MOST_CASES])
+
+
+def _withheld(table: pd.DataFrame) -> list[str]:
+    """A sentence for each reason why a conductivity is not given."""
+    rows = table[table["quantity"] == summary.CONDUCTIVITY]
+    reasons = rows["note"][rows["value"].isna()].value_counts()
+    return [
+        f"No κ is given{f' in {count} of {len(rows)} rows' * (len(rows) > count)}: {reason}"
+        for reason, count in reasons.items()
+    ]
 
 
 def _check_of_md(md: pd.DataFrame, metrics: pd.DataFrame) -> dict[str, Any]:
@@ -93,10 +115,11 @@ def _check_of_md(md: pd.DataFrame, metrics: pd.DataFrame) -> dict[str, Any]:
 
 def _section(name: str, settings: Settings, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     """`tables` are those of this experiment or sweep, by their kind."""
-    solved = {kind: table for kind, table in tables.items() if {"time", "temperature"} <= {*table}}
+    solved = {kind: table for kind, table in tables.items() if kind in METHODS}
     swept = name in settings["sweeps"]
     own = settings["sweeps" if swept else "experiments"][name]
-    rows, extent = (_numbers_of_sweep if swept else _numbers_of_experiment)(solved)
+    rows, extent = _numbers(solved)
+    summed_up = tables.get("summary", summary.of_whole_chain([]))
     warnings = [text for table in tables.values() for text in table.attrs.get("warnings", ())]
     return {
         "name": name,
@@ -104,6 +127,8 @@ def _section(name: str, settings: Settings, tables: dict[str, pd.DataFrame]) -> 
         "warnings": list(dict.fromkeys(warnings)),
         "notes": settings["notes"][name],
         "md": _check_of_md(tables["md"], tables["metrics"]) if "md" in tables else None,
+        "summary": _summary_shown(summed_up),
+        "withheld": _withheld(summed_up),
         "numbers": pd.DataFrame(rows),
         "extent": extent,
         "files": [f"{kind}.parquet" for kind in tables],

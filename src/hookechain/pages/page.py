@@ -31,17 +31,36 @@ def _unbroken(text: str) -> str:
     return re.sub(r"(?<=\de)-|(?<= )-(?=\d)", "−", text)
 
 
+def _with_palette(picture: Image.Image) -> Image.Image:
+    """It takes a third of the space."""
+    picture = picture.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    colours = np.reshape(picture.getpalette() or [], (-1, 3))
+    colours[colours.sum(axis=1).argmax()] = 255  # the paper, which the palette has averaged
+    picture.putpalette(colours.ravel().tolist())
+    return picture
+
+
+def _png(picture: Image.Image) -> bytes:
+    _with_palette(picture).save(stream := io.BytesIO(), "png")
+    return stream.getvalue()
+
+
+def _inline(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+
 def _image(path: Path) -> str:
-    """A large one gets a palette, which takes a third of the space."""
     data = path.read_bytes()
-    if len(data) > 100_000:
-        picture = Image.open(path).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
-        colours = np.reshape(picture.getpalette() or [], (-1, 3))
-        colours[colours.sum(axis=1).argmax()] = 255  # the paper, which the palette has averaged
-        picture.putpalette(colours.ravel().tolist())
-        picture.save(stream := io.BytesIO(), "png")
-        data = stream.getvalue()
-    return f"data:image/png;base64,{base64.b64encode(data).decode()}"
+    return _inline(_png(Image.open(path)) if len(data) > 100_000 else data)
+
+
+def tiles_of(overview: Path) -> list[bytes]:
+    """Each of its panels as a PNG of its own, so that a narrow screen can stack them."""
+    picture = Image.open(overview)
+    count, width, height = map(int, picture.info["Tiles"].split())
+    places = (divmod(index, picture.width // width) for index in range(count))
+    boxes = ((x * width, y * height, (x + 1) * width, (y + 1) * height) for y, x in places)
+    return [_png(picture.crop(box)) for box in boxes]
 
 
 def render(template: Path, settings: Settings, **values: Any) -> str:
@@ -53,6 +72,7 @@ def render(template: Path, settings: Settings, **values: Any) -> str:
         trim_blocks=True,
     )
     environment.filters.update(cell=_cell, image=_image, unbroken=_unbroken)
+    environment.filters.update(tiles=tiles_of, inline=_inline)
     return environment.get_template(template.name).render(
         provenance=provenance(),
         config=yaml.safe_dump(settings, default_flow_style=None, allow_unicode=True),

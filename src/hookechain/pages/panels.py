@@ -1,21 +1,21 @@
 """The parts that the paper's figures and the overviews are built from."""
 
-import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from hookechain.analysis.case import Case
 from hookechain.model import Ints, grid
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.model.reach import of_heat
-from hookechain.model.times import History
 from hookechain.pages import style
 
 Tables = dict[str, pd.DataFrame]
+DISTANCE = "distance, $n$"
 
 
 def snapshot(tables: Tables, time: float, sites: range) -> Tables:
@@ -51,13 +51,13 @@ def curves(panel: Axes, tables: Tables, along: str, markers: int = 90, **changes
     for method, rows in tables.items():
         look = style.METHODS[method] | changes.get(method, {})
         if method == "md" and len(tables) > 1:
-            look["markevery"] = _thinned(rows["temperature"], markers)
+            look["markevery"] = thinned(rows["temperature"], markers)
         elif method == "md":
             look |= {"ls": "-", "lw": 0.4, "markevery": max(len(rows) // (3 * markers), 1)}
         panel.plot(rows[along], rows["temperature"], **look)
 
 
-def _thinned(values: pd.Series, markers: int) -> list[int]:
+def thinned(values: pd.Series, markers: int) -> list[int]:
     """Rows at equal steps, and the highest within the first step, where a free end peaks."""
     step = max(len(values) // markers, 1)
     peak = np.argsort(-values.to_numpy()[:step])[:1]
@@ -93,6 +93,12 @@ def mark_baths(panel: Axes, chain: Chain) -> None:
             panel.plot(site, wall.temperature, "s", color=style.PURPLE, ms=6, label="bath")
 
 
+def show_zero(panel: Axes) -> None:
+    panel.axhline(0, color=style.GREY, lw=0.4)
+    panel.update_datalim([(0, 1.15 * limit) for limit in panel.dataLim.intervaly])
+    panel.autoscale_view()
+
+
 def inset(panel: Axes, tables: Tables, along: str, left: float = 0.52) -> Axes:
     """Empty axes in the panel's upper right, with the y range raised until they cover no data."""
     bottom = 0.6
@@ -114,47 +120,8 @@ def time_title(time: float, units: style.Units = style.PAPER_UNITS) -> str:
     return f"{units.time.removesuffix('$')} = {time:g}$"
 
 
-def views_held(
-    table: pd.DataFrame, snapshots: Sequence[float], history: History | None
-) -> tuple[list[float], History | None]:
-    """The snapshots, and the sites of the history, that a selection of a table's rows can show.
-
-    A snapshot and a history cross in one row. That makes a view only if no view has more rows.
-    """
-    by_time = table["time"][table["time"].isin(snapshots)].value_counts()
-    by_site = pd.Series(dtype=int)
-    if history:
-        recorded = table["site"].isin(history.sites) & table["time"].isin(
-            grid.history_times(history)
-        )
-        by_site = table["site"][recorded].value_counts()
-    fewest = 2 if (by_time > 1).any() or (by_site > 1).any() else 1
-    times, sites = (sorted(counts.index[counts >= fewest]) for counts in (by_time, by_site))
-    return times, history.model_copy(update={"sites": sites}) if history and sites else None
-
-
-def view(tables: Tables, problem: Problem, along: str, at: float) -> Tables:
-    """Along "site" a snapshot at a time, or along "time" the history of a site."""
-    if along == "site":
-        return snapshot(tables, at, warm_sites(problem, at))
-    return history(tables, problem, int(at))
-
-
-def title(along: str, at: float, units: style.Units = style.PAPER_UNITS) -> str:
-    return time_title(at, units) if along == "site" else f"particle {at:.0f}"
-
-
-def as_temperature(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
-    """Another quantity, under the column names that these panels draw."""
-    if quantity == "temperature":
-        return table
-    return table.assign(temperature=table[quantity], stderr=table.get(f"{quantity}_stderr"))
-
-
-def warning_lines(tables: Tables, width: int) -> list[str]:
-    warnings = (text for table in tables.values() for text in table.attrs.get("warnings", ()))
-    return [
-        line
-        for text in dict.fromkeys(warnings)
-        for line in textwrap.wrap(f"Warning: {text}.", width)
-    ]
+def snapshot_title(case: Case, time: float, units: style.Units) -> str:
+    if "average" in case.problem and time < np.inf:
+        first = max(time - case.problem["average"]["over"], 0)
+        return f"mean from {time_title(first, units)} to {time:g}"
+    return time_title(time, units)

@@ -9,9 +9,10 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from hookechain.model.chain import Chain
-from hookechain.model.observables import OBSERVABLES
+from hookechain.pages.quantities import label_of
 
 # Okabe and Ito's palette for colour-blind readers.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
@@ -20,26 +21,7 @@ Item = TypeVar("Item")
 WIDE, NARROW = 7.0, 4.8  # inches
 
 
-_FLUX_UNIT = r"m v_s^2 \omega_e"
-# Each quantity's label, which ends in its symbol, and its unit as the paper would give it.
-_LABELS = {
-    "temperature": (r"$k_\mathrm{B}T$", "m v_s^2"),
-    "flux": ("flux, $h$", _FLUX_UNIT),
-    "energy": ("energy, $e$", "m v_s^2"),
-    "velocity": (r"velocity, $\langle v\rangle$", "v_s"),
-    "displacement": (r"displacement, $\langle u\rangle$", "a"),
-    "mean_flux": (r"mean flux, $\bar h$", _FLUX_UNIT),
-    "velocity_correlation": ("velocity correlation, $C_v$", "v_s^2"),
-    "energy_correlation": ("energy correlation, $C_e$", "(m v_s^2)^2"),
-    "flux_correlation": ("flux correlation, $C_h$", f"({_FLUX_UNIT})^2"),
-    "total_flux_correlation": ("total flux correlation, $C_J$", f"({_FLUX_UNIT})^2"),
-}
-# An observable that is not listed there is labelled with its name.
-_NAMES = {name: name for name in OBSERVABLES}
-QUANTITIES = _NAMES | {
-    name: label.removesuffix("$") + rf"\,/\,{unit}$" for name, (label, unit) in _LABELS.items()
-}
-TEMPERATURE = QUANTITIES["temperature"]
+TEMPERATURE = label_of("temperature", in_paper_units=True)
 POSITION = r"$x\,/\,a$"
 TIME = r"$\omega_e t$"
 
@@ -48,11 +30,13 @@ class Units(NamedTuple):
     """The labels that depend on the chain's masses and springs."""
 
     time: str
-    quantities: dict[str, str]
+    are_the_papers: bool
+
+    def of(self, quantity: str) -> str:
+        return label_of(quantity, self.are_the_papers)
 
 
-PAPER_UNITS = Units(TIME, QUANTITIES)
-PLAIN_UNITS = Units("$t$", _NAMES | {name: label for name, (label, _) in _LABELS.items()})
+PAPER_UNITS, PLAIN_UNITS = Units(TIME, True), Units("$t$", False)
 
 
 def units_of(*chains: Chain | None) -> Units:
@@ -94,35 +78,72 @@ SERIES = tuple(zip((BLUE, VERMILION, GREEN, PURPLE, ORANGE), "os^Dv", strict=Tru
 
 
 _NOT_STYLE = ("backend", "backend_fallback", "interactive")
+_STYLE = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": "medium",
+    "axes.linewidth": 0.6,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "legend.frameon": False,
+    "legend.columnspacing": 1.3,
+    "figure.constrained_layout.use": True,
+    "agg.path.chunksize": 10_000,
+    "pdf.fonttype": 42,
+}
+# An overview takes its colours and sizes from these settings, so that a user's own can win.
+_OF_OVERVIEWS = {
+    "axes.prop_cycle": cycler(color=[colour for colour, _ in SERIES]),
+    "axes.formatter.limits": (-3, 6),
+    "lines.linewidth": 1.0,
+    "lines.markersize": 4,
+    "legend.fontsize": 9,
+    "legend.title_fontsize": 9,
+}
 
 
 def applied() -> AbstractContextManager[None]:
     """The style, in place of whatever matplotlibrc the user has."""
     defaults: Any = {k: v for k, v in mpl.rcParamsDefault.items() if k not in _NOT_STYLE}
-    return mpl.rc_context(
-        defaults
-        | {
-            "font.family": "STIXGeneral",
-            "mathtext.fontset": "stix",
-            "font.size": 10,
-            "axes.titlesize": 10,
-            "axes.linewidth": 0.6,
-            "xtick.direction": "in",
-            "ytick.direction": "in",
-            "legend.frameon": False,
-            "legend.columnspacing": 1.3,
-            "figure.constrained_layout.use": True,
-            "agg.path.chunksize": 10_000,
-            "pdf.fonttype": 42,
-        }
-    )
+    return mpl.rc_context(defaults | _STYLE)
+
+
+def is_changed(*keys: Any) -> bool:
+    """Whether any of these settings is not matplotlib's default."""
+    return any(mpl.rcParams[key] != mpl.rcParamsDefault[key] for key in keys)
+
+
+def below_the_users() -> AbstractContextManager[None]:
+    """The style of an overview, but for the settings that the user has changed."""
+    ours: Any = {k: v for k, v in (_STYLE | _OF_OVERVIEWS).items() if not is_changed(k)}
+    if is_changed("font.family", "font.sans-serif", "font.serif") and "mathtext.fontset" in ours:
+        ours = {k: v for k, v in ours.items() if k not in ("font.family", "mathtext.fontset")}
+    if is_changed("font.size"):
+        ours = {k: v for k, v in ours.items() if not k.endswith("fontsize")}
+    return mpl.rc_context(ours)
+
+
+def colour(index: int) -> Any:
+    """From the current cycle."""
+    colours = mpl.rcParams["axes.prop_cycle"].by_key().get("color", [mpl.rcParams["text.color"]])
+    return colours[index % len(colours)]
+
+
+def colour_map(ours: str) -> Any:
+    return mpl.colormaps[mpl.rcParams["image.cmap"] if is_changed("image.cmap") else ours]
 
 
 class Sheet(Figure):
-    """A figure that keeps the style wherever it is drawn, and that a notebook can show."""
+    """A figure that keeps its style wherever it is drawn, and that a notebook can show."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        settings: Any = mpl.rcParams
+        self._style: Any = {key: settings[key] for key in _STYLE | _OF_OVERVIEWS}
 
     def draw(self, renderer: Any) -> None:
-        with applied():
+        with mpl.rc_context(self._style):
             super().draw(renderer)
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
@@ -132,13 +153,6 @@ class Sheet(Figure):
     def _repr_png_(self) -> bytes:
         self.savefig(stream := io.BytesIO(), format="png", dpi=90)
         return stream.getvalue()
-
-
-def plain_text(value: Any) -> str:
-    """Safe for matplotlib, which reads a pair of $ as mathematics."""
-    if value is None:
-        return "none"
-    return (f"{value:g}" if isinstance(value, float) else str(value)[:48]).replace("$", r"\$")
 
 
 def spread(items: Sequence[Item], most: int) -> list[Item]:

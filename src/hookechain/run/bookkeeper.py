@@ -25,6 +25,8 @@ def _name_of(job: PlannedJob) -> str:
 def _results_of(name: str, folder: Path, plan: Plan) -> list[Path]:
     """Those of an experiment or a sweep that a whole run asks for, and any others that exist."""
     kinds = {kind for case in plan.cases(name) for kind in case.tables}
+    if plan.has_summary(name):
+        kinds.add("summary")
     if name not in plan.sweeps:
         kinds |= {"initial", plan[name].map or "initial"}
     present = [*folder.glob("*.parquet"), *folder.glob("cases/*/*.parquet")]

@@ -1,10 +1,13 @@
 """The exact temperature for a space-time map, whose rows lie too far apart to show its ringing."""
 
+from typing import Any
+
 import numpy as np
 
 from hookechain.methods.exact import exact
 from hookechain.model import Floats, grid
 from hookechain.model.grid import Points
+from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
 from hookechain.model.times import MAP_INSTANTS, MAP_TIMES
 
@@ -27,9 +30,21 @@ def _smoothed_pulse(problem: Problem, points: Points) -> Floats:
     return np.asarray((weights @ found.reshape(len(samples), -1)[index]).ravel() / weights.sum())
 
 
-def smoothed_map(problem: Problem) -> tuple[Points, Floats]:
+def _of_waves(problem: Problem, points: Points) -> dict[str, Floats]:
+    """Where there is a mean motion, each particle's observables at single instants."""
+    local = [name for name in problem.observables or () if not OBSERVABLES[name].over_chain]
+    given = [name for name in local if name not in exact.EXACT.left_out(problem)]
+    if not (problem.motion and given):
+        return {}
+    views = {"observables": given, "average": None, "history": None, "snapshots": problem.duration}
+    found = exact.solve(problem.model_copy(update=views), points)
+    return {name: found[name] for name in given}
+
+
+def smoothed_map(problem: Problem) -> dict[str, Any]:
     """The heat of sources and baths has all phases at once, and needs no smoothing."""
     points = grid.map_points(problem)
+    waves = _of_waves(problem, points)
     views = {"observables": None, "average": None, "history": None, "snapshots": problem.duration}
     problem = problem.model_copy(update=views)
     total = np.zeros(len(points.time))
@@ -39,4 +54,4 @@ def smoothed_map(problem: Problem) -> tuple[Points, Floats]:
     if problem.driven:
         at_rest = problem.model_copy(update={"profile": None, "start": None, "motion": None})
         total += exact.solve(at_rest, points)["temperature"]
-    return points, total
+    return points._asdict() | {"temperature": total} | waves

@@ -83,7 +83,7 @@ def _zoom_on_end(panel: Axes, shown: Tables, **changes: Any) -> None:
 
 def _label_snapshot(panel: Axes, problem: Problem, time: float) -> None:
     units = style.units_of(problem.chain)
-    panel.set(xlabel=style.POSITION, ylabel=units.quantities["temperature"])
+    panel.set(xlabel=style.POSITION, ylabel=units.of("temperature"))
     panel.set_title(panels.time_title(time, units))
 
 
@@ -110,7 +110,7 @@ def _boundary(data: pd.DataFrame, problem: Problem) -> Figure:
     """Figs. 4 and 6: the history of the particle nearest the end."""
     site = round(value_in(data["panel"].iloc[0]))
     units = style.units_of(problem.chain)
-    figure, panel = _single_panel(units.time, f"{units.quantities['temperature']} at $x = {site}$")
+    figure, panel = _single_panel(units.time, f"{units.of('temperature')} at $x = {site}$")
     shown = _methods(data)
     oscillating = site in problem.heated
     behind = {"lw": 0.5 if oscillating else 1.2, "zorder": 1}

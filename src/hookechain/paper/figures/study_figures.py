@@ -215,7 +215,9 @@ def junction(tables: Tables, problems: Problems) -> Figure:
     sides.axvline(-0.5, color=style.GREY, ls="-.", lw=0.7)
     sides.set(xlabel=f"{style.POSITION} from the junction", ylabel=style.TEMPERATURE)
     sides.set(title="soft side and stiff side")
-    flux.set(xlabel=style.TIME, ylabel=style.QUANTITIES["flux"], title="flux into the soft chain")
+    flux.set(
+        xlabel=style.TIME, ylabel=style.PAPER_UNITS.of("flux"), title="flux into the soft chain"
+    )
     cases = table.drop_duplicates("ratio")
     approach.semilogx(cases["ratio"], cases["coefficient"], "ko", ms=3.5, mfc="none", label="exact")
     approach.axhline(cases["first_order"].iloc[-1], color="black", lw=0.9, label="formula")
