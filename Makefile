@@ -20,7 +20,7 @@ ifneq ($(VENV_STATE),ready)
 endif
 
 .PHONY: paper verify archive reference open-questions resume install install-test install-browser test
-.PHONY: test-all test-physics test-pipeline test-studies test-faults test-browser test-slurm test-turns test-wheel lint bench docs
+.PHONY: test-all test-physics test-pipeline test-studies test-faults test-browser test-slurm test-turns test-wheel lint bench docs gallery
 
 paper: .venv/.installed
 	@$(VENV) -m hookechain run --cores $(CORES) $(ARGS)
@@ -111,6 +111,9 @@ lint: install-test
 
 docs: .venv/.installed
 	$(VENV) docs/rule_graph.py | dot -Tsvg > docs/rules.svg
+
+gallery: .venv/.installed
+	$(VENV) docs/gallery.py .gallery $(EXAMPLES)
 
 # benchmarks/time_steps.py, steady_steps.py, calibration.py and false_alarms.py take longer, and are run by hand.
 # The releases that it compares with have their libraries compiled, so ours must too.

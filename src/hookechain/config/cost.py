@@ -1,7 +1,7 @@
 """What jobs are expected to need, on one core of a Zen 3. `make bench` compares with the truth."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -139,3 +139,17 @@ def metrics(experiment: Experiment) -> Cost:
     again = solution(experiment, "exact")
     megabytes = read.megabytes + again.megabytes + pooled.megabytes(experiment.problem)
     return Cost(read.seconds + again.seconds, megabytes)
+
+
+def of_run(experiments: Iterable[Experiment]) -> Iterator[Cost]:
+    """Of each job that computes or compares, in a run from nothing."""
+    for each in experiments:
+        yield from (shard(each, str(index)) for index in range(each.shards))
+        yield from (solution(each, method) for method in each.methods if method != "md")
+        if each.superposed:
+            yield response(each)
+        if each.audited:
+            yield audit(each)
+        if each.ensemble:
+            yield merge(each)
+        yield metrics(each)

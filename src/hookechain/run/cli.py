@@ -6,7 +6,6 @@ import io
 import json
 import logging
 import os
-import shlex
 import subprocess
 import sys
 import tempfile
@@ -15,7 +14,7 @@ from pathlib import Path
 
 from hookechain import __version__
 from hookechain.errors import InputError, RunError
-from hookechain.run import owner
+from hookechain.run import examples, owner
 from hookechain.store.locations import ROOT
 
 OWN_OUTPUT = "--snakemake-output"
@@ -23,6 +22,29 @@ _UNREACHED_JOBS_PER_SECOND = 10_000  # as in profiles/default
 _DEFAULT_PROFILE = Path("profiles/default")
 _SLURM = ("slurm", "workflow/profiles/slurm")
 _SLURM_PROFILE = ROOT / "workflow" / "profiles" / "slurm"
+_ALL_HELP = "--snakemake-help"
+_HELP_OF_RUN = f"""\
+usage: hookechain {{verb}} [target ...] [options]
+
+Compute what config.yaml asks for into ./results, or the paper if there is no such file.
+Only what has changed is redone. After a run was killed, `resume` goes on with it.
+
+targets, which stand before the options:
+  verify, archive       fail if a claim does; pack the run into results/archive.zip
+  open_questions        the studies beyond the paper
+  results/FILE          just that file
+
+options:
+  --cores N             use so many cores, or `all`
+  --configfile FILE     lay this config over config.yaml
+  --config KEY=VALUE    set a key, as in realizations=2000
+  --profile slurm       submit the jobs to SLURM
+  -n, --dry-run         only say what would run
+  -k, --keep-going      if a job fails, finish the others
+  -F, --forceall        compute everything again
+  {OWN_OUTPUT}    show Snakemake's output in place of the progress bars
+  {_ALL_HELP}      list all of Snakemake's options, which work here too\
+"""
 
 
 def _profile(name: str) -> str:
@@ -51,16 +73,6 @@ def snakemake_command(arguments: list[str]) -> list[str]:
     return [sys.executable, "-P", "-m", "snakemake", *_snakemake_arguments(arguments)]
 
 
-def _init(file: Path) -> None:
-    try:
-        with file.open("xb") as stream:
-            stream.write((ROOT / "config.yaml").read_bytes())
-    except OSError as error:
-        sys.exit(f"Error: {file} was not written: {error.strerror}.")
-    flag = "" if file == Path("config.yaml") else f" --configfile {shlex.quote(str(file))}"
-    print(f"Wrote {file}. Edit it, then: hookechain run --cores 2{flag}")
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="hookechain",
@@ -74,6 +86,13 @@ def _parser() -> argparse.ArgumentParser:
     commands.add_parser("resume", help="finish a run that was killed; takes the same arguments")
     init = commands.add_parser("init", help="write a commented config to start from")
     init.add_argument("file", nargs="?", default="config.yaml", type=Path)
+    init.add_argument(
+        "--example",
+        choices=list(examples.all_examples()),
+        metavar="NAME",
+        help="write this example with its files, in place of the paper's config",
+    )
+    commands.add_parser("examples", help="list the examples, with their forecast times")
     clean = commands.add_parser(
         "clean", help="list the filed work that is out of use, and delete it"
     )
@@ -205,14 +224,20 @@ def _run(arguments: list[str], resume: bool) -> None:
 def main() -> None:
     verb, *arguments = sys.argv[1:] or ["--help"]
     try:
+        if verb in ("run", "resume") and {"-h", "--help"} & set(arguments):
+            print(_HELP_OF_RUN.format(verb=verb))
+            return
         if verb in ("run", "resume"):
+            arguments = ["--help"] if _ALL_HELP in arguments else arguments
             _run(arguments, resume=verb == "resume")
             return
         given = _parser().parse_args([verb, *arguments])
         if verb == "clean":
             _clean(given.directory, given.yes)
+        elif verb == "examples":
+            examples.list_examples()
         else:
-            _init(given.file)
+            examples.init(given.file, given.example)
     except KeyboardInterrupt:
         print("\nInterrupted. Run the same command to go on.", file=sys.stderr)
         sys.exit(130)

@@ -26,7 +26,7 @@ _STAGES = {
     "Analysis": (),  # and any other rule
     "Figures": ("figure", "claim_figure", "overview", "sweep_overview", "study_figure"),
 }
-_OVERHEAD = 0.25  # seconds that a job takes, whatever it does
+JOB_OVERHEAD = 0.25  # seconds that a job takes, whatever it does
 
 
 def duration(seconds: float) -> str:
@@ -98,5 +98,5 @@ def stages_of(jobs: Iterable[Work]) -> dict[str, Stage]:
     for work in jobs:
         stage = stages[stage_name(work)]
         stage.total += stage.size(work)
-        stage.seconds += work.seconds + _OVERHEAD
+        stage.seconds += work.seconds + JOB_OVERHEAD
     return {name: stage for name, stage in stages.items() if stage.total}
