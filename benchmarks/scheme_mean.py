@@ -11,8 +11,13 @@ from hookechain.methods.exact.equations import Equations
 from hookechain.methods.exact.flow import kicks_of_draws
 from hookechain.methods.md.integrator import DRIFTS, KICKS
 from hookechain.model import Floats, averages, grid, heating, lattice
-from hookechain.model.local_state import VELOCITY, LocalChain, LocalState
-from hookechain.model.observables import OBSERVABLES, components_read
+from hookechain.model.local_state import (
+    VARIABLES,
+    VELOCITY,
+    LocalChain,
+    LocalState,
+    components_read,
+)
 from hookechain.model.problem import Problem
 
 
@@ -69,7 +74,7 @@ def _at_start(problem: Problem, equations: Equations) -> Floats:
         u, v = problem.motion.arrays(chain)
         mean = np.zeros(equations.length)
         mean[equations.velocities] = np.sqrt(lattice.masses_and_springs(chain)[0]) * v
-        mean[bonds] = np.sqrt(lattice.bonds(chain)) * lattice.stretches(chain, u)
+        mean[bonds] = np.sqrt(lattice.bonds(chain)) * lattice.stretches(chain, u, np.zeros(2))
         if chain.pinned:
             mean[equations.rows("foundation", sites)] = np.sqrt(lattice.foundations(chain)) * u
         covariance += np.outer(mean, mean)
@@ -81,16 +86,13 @@ def _read(problem: Problem, equations: Equations, covariance: Floats) -> Floats:
     sites = np.array(problem.chain.sites)
     weights, states = np.linalg.eigh(covariance)
     states = np.pad(states, ((0, 1), (0, 0)))
-    read = components_read(problem.chain, problem.observables)
+    read = components_read(problem.chain, problem.variables)
     parts = {part: states[equations.rows(part.kind, sites + part.shift)].T for part in read}
     state = LocalState(LocalChain.at(problem.chain, sites), parts)
     found = [weights @ parts[VELOCITY] ** 2]
-    for name in problem.observables or ():
-        observable = OBSERVABLES[name]
-        values = weights @ observable.formula(state)
-        if observable.over_chain:
-            values[:] = observable.over_chain(problem.chain, values, values)
-        found.append(values)
+    means = {name: weights @ VARIABLES[name].of(state) for name in problem.variables}
+    for observable in problem.measured.values():
+        found.append(observable.at(means | observable.constants(problem.chain, sites)))
     return np.array(found)
 
 

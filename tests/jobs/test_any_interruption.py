@@ -8,13 +8,15 @@ import pytest
 from shard_jobs import job_in, numbers, stopped
 
 from hookechain.jobs import shards
-from hookechain.methods.md import direct, half_steps, legs
+from hookechain.methods.md import direct, driving, half_steps, legs
 from hookechain.model.observables import OBSERVABLES
 from hookechain.store import parquet
 
 STEP = 0.05
-CORRELATIONS = [name for name, each in OBSERVABLES.items() if each.gibbs_mean]
+CORRELATIONS = [name for name, each in OBSERVABLES.items() if each.statistic == "correlation"]
 OTHERS = [name for name in OBSERVABLES if name not in CORRELATIONS]
+FORMULAS = [{"fourth": "v^4*cos(t)"}, {"mode": "sum(v*cos(n))^2"}]
+DRIVES = {"force": "sin(t)/3"}, {"spring": "bond", "damping": 0.5, "wall": "sin(2*t)/9"}
 
 
 def one_of(rng, *choices):
@@ -34,6 +36,8 @@ def drawn_chain(rng, any_kernel):
         chain |= one_of(rng, {}, {}, {"mass": {"uniform": [0.5, 1.5]}}, {"foundation": 0.5})
     bath = {"spring": one_of(rng, 0, 1), "damping": 1, "temperature": 0.5}
     ends = {side: one_of(rng, "free", "absorbing", bath) for side in ("left", "right")}
+    if "beta" in chain and rng.random() < 0.4:
+        ends[one_of(rng, "left", "right")] = one_of(rng, *DRIVES, bath | DRIVES[0])
     chain["ends"] = one_of(rng, ends, ends, ends, "periodic")
     return chain | one_of(rng, {}, {}, {"friction": 0.05})
 
@@ -43,9 +47,11 @@ def drawn_physics(rng, any_kernel):
     is_held = "onsite" in chain or "foundation" in chain
     if chain["ends"] == "periodic" and not is_held and rng.random() < 0.7:
         thermal = {"profile": {"shape": "uniform", "temperature": 0.5}, "start": "thermal"}
-        return {"chain": chain, "observables": some_of(rng, CORRELATIONS, 0.6)} | thermal
+        return {"chain": chain, "observables": one_of(rng, [], CORRELATIONS)} | thermal
     keys = {"chain": chain, "profile": {"shape": "step", "width": 4}}
-    keys["observables"] = some_of(rng, OTHERS, 0.25)
+    keys["observables"] = (
+        some_of(rng, OTHERS, 0.25) if any_kernel else one_of(rng, [], OTHERS + FORMULAS)
+    )
     keys["velocities"] = {"distribution": one_of(rng, "uniform", "normal")}
     if rng.random() < 0.6:
         keys["source"] = {"shape": "step", "width": one_of(rng, 1, 3, 6), "power": 0.02}
@@ -53,9 +59,12 @@ def drawn_physics(rng, any_kernel):
     return keys | one_of(rng, {}, {}, {}, {"motion": {"velocity": "sin(n)/5"}})
 
 
-def drawn_times(rng):
+def drawn_runs(rng, any_kernel):
     """Three runs, each of which adds samples only from the end of the one before."""
+    physics = drawn_physics(rng, any_kernel)
     average = one_of(rng, None, {"over": 0.3, "every": 0.1})
+    if average:
+        physics["observables"] = [o for o in physics["observables"] if o != "thermal_temperature"]
     # Python's multiples of 0.1 are off by rounding from a history's, as 0.1 * 3 is from 0.3.
     ends = (0.1 * np.cumsum([one_of(rng, 24, 48), 3 * rng.integers(1, 9), 130])).tolist()
     history = one_of(rng, "none", "all along", "all along", "from the first end")
@@ -68,7 +77,7 @@ def drawn_times(rng):
             times["history"] = {"sites": [0, 3], "since": since, "until": end, "every": 0.1}
         if history == "from the first end" and run == 1:
             snapshots = times["snapshots"] = snapshots[-1:]
-        yield times
+        yield physics | times
 
 
 @contextmanager
@@ -77,8 +86,8 @@ def counted_steps():
     taken = defaultdict(int)
     begin, record = direct.Batch.__init__, direct.Batch.record
 
-    def numbered(self, engine, initial, first):
-        begin(self, engine, initial, first)
+    def numbered(self, engine, initial, first, is_resumed):
+        begin(self, engine, initial, first, is_resumed)
         self.realizations = range(first, first + len(initial))
 
     def counted(self, *arguments, **keys):
@@ -102,9 +111,9 @@ def check_drawn_problem(seed, any_kernel, folder, monkeypatch):
     monkeypatch.setattr(legs, "_PARTICLE_STEPS", 0)
     monkeypatch.setattr(legs, "_LEAST_STEPS", 30)
     monkeypatch.setattr(half_steps, "_MOST_PAIRS", 8)  # so that even these runs renew their noise
+    monkeypatch.setattr(driving, "_STEPS_AT_ONCE", 64)
     rng = np.random.default_rng([seed, any_kernel])
-    physics = drawn_physics(rng, any_kernel)
-    runs = [physics | times for times in drawn_times(rng)]
+    runs = list(drawn_runs(rng, any_kernel))
     shard = {"start": 1, "stop": one_of(rng, 3, 10), "time_step": STEP}
     shard |= {"keep_state": bool(rng.random() < 0.8), "map": bool(rng.random() < 0.5)}
     if not shard["keep_state"]:
@@ -137,8 +146,7 @@ def test_with_more_realizations_only_the_new_ones_start_from_rest(seed, tmp_path
     monkeypatch.setattr(legs, "_PARTICLE_STEPS", 0)
     monkeypatch.setattr(legs, "_LEAST_STEPS", 30)
     rng = np.random.default_rng([seed, 2])
-    physics = drawn_physics(rng, any_kernel=False)
-    runs = [physics | times for times in drawn_times(rng)]
+    runs = list(drawn_runs(rng, any_kernel=False))
     stops = np.cumsum([one_of(rng, 8, 11), one_of(rng, 0, 2, 6), one_of(rng, 1, 5)]).tolist()
     shard = {"start": 1, "time_step": STEP, "keep_state": True}
     with counted_steps() as taken:

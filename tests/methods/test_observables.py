@@ -6,11 +6,11 @@ import pytest
 import hookechain as hc
 from hookechain.methods.exact import exact
 from hookechain.methods.exact.routes import ROUTES
-from hookechain.model.observables import OBSERVABLES
+from hookechain.model.observables import OBSERVABLES, named
 from hookechain.model.problem import Problem
 
 pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
-OF_EXACT = [name for name, each in OBSERVABLES.items() if exact.EXACT.gives(name, each)]
+OF_EXACT = [name for name in OBSERVABLES if exact.EXACT.gives(name, named(name))]
 
 
 @pytest.mark.parametrize("side", ["left", "right"])
@@ -40,7 +40,7 @@ def test_the_correlations_are_what_their_definitions_make_of_single_realizations
     """A Toda ring, whose mean energy at T = 1 is a half and Euler's constant."""
     chain, count = hc.Chain(particles=8, bond="toda", ends="periodic"), 5
     keys = {"chain": chain, "profile": hc.Uniform(), "start": "thermal", "snapshots": [0, 2]}
-    names = [name for name, each in OBSERVABLES.items() if each.gibbs_mean]
+    names = [name for name in OBSERVABLES if OBSERVABLES[name].statistic == "correlation"]
     md = hc.molecular_dynamics(**keys, observables=names, realizations=count).query("time == 2")
     run = hc.trajectories(**keys, observables=["energy", "flux"], realizations=count)
     values = {name: run[name].to_numpy().reshape(count, 2, 8) for name in run}

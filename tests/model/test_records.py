@@ -8,9 +8,7 @@ from project import TINY
 
 import hookechain as hc
 from hookechain.analysis.metrics import md_checks
-from hookechain.methods.exact.exact import EXACT
 from hookechain.model import heating
-from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Piece, Profile, Smooth
 
@@ -43,7 +41,7 @@ def test_a_new_shape_works_in_every_solution(shape, at_40):
 
 
 NEW_OBSERVABLE = """OBSERVABLES = {
-    "force": Observable(lambda state: state.force, degree=1),"""
+    "force": Named("force"),"""
 
 
 def test_a_new_observable_works_from_the_config_to_the_figure(project):
@@ -56,12 +54,6 @@ def test_a_new_observable_works_from_the_config_to_the_figure(project):
     exact = project.table("a", "exact").query("time == 8")
     assert exact.force[:-1].to_numpy() == pytest.approx(np.diff(exact.displacement), abs=1e-10)
     assert md_checks(project.table("a", "metrics")).agrees["force"]
-
-
-def test_exact_leaves_out_a_square_of_the_displacement():
-    square = OBSERVABLES["displacement"]._replace(degree=2)
-    assert EXACT.gives("displacement", OBSERVABLES["displacement"])
-    assert not EXACT.gives("spread", square)
 
 
 def test_what_a_value_remembers_stays_out_of_its_keys():

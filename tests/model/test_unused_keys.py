@@ -5,6 +5,7 @@ import yaml
 
 import hookechain as hc
 from hookechain.config.config_files import layered
+from hookechain.model.problem import Problem
 from hookechain.model.unused_keys import unused_keys
 
 HEAT = {"profile": {"shape": "step", "width": 2}, "snapshots": 1}
@@ -58,8 +59,9 @@ def test_a_key_that_never_was_of_use_is_refused_in_any_layer_or_sweep(chains, sw
 def test_a_copy_may_keep_the_keys_of_the_law_that_it_replaces():
     chain = hc.Chain(particles=6, bond="c*r^2 + g*r^4", stiffness=2, parameters={"g": 1})
     copy = chain.model_copy(update={"bond": "r^2"}).model_copy(update={"particles": 8})
-    assert unused_keys(copy) == []
-    assert unused_keys(copy.model_copy(update={"stiffness": 3})) == ["stiffness"]
+    assert unused_keys(Problem(chain=copy, profile=hc.Uniform(), snapshots=1)) == []
+    stiffer = copy.model_copy(update={"stiffness": 3})
+    assert unused_keys(Problem(chain=stiffer, profile=hc.Uniform(), snapshots=1)) == ["stiffness"]
 
 
 @pytest.mark.parametrize("ends", ["fixed", "absorbing"])

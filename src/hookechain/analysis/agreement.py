@@ -1,6 +1,6 @@
 """Does MD agree with the exact solution, given its sampling and integration errors?"""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,6 @@ from hookechain.methods.md.ensemble import allowed_bias, is_steady_mean
 from hookechain.model import Floats, Mask, heating
 from hookechain.model.grid import Points
 from hookechain.model.local_state import LocalChain
-from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
 
 # The chance that correct MD fails the check anywhere, at most.
@@ -21,6 +20,7 @@ LEVEL = 1e-3
 # A check that would miss an error this large settles nothing: Eq. 16 is 78% off at the free end.
 RESOLUTION = 0.25
 _ROUNDING = 1e-12
+_AS_IF_SAMPLED = 100_000
 
 
 class Comparison(NamedTuple):
@@ -47,13 +47,15 @@ def allowance(problem: Problem, times: ArrayLike, step: float, hottest: float = 
     amplitude = np.sqrt(2 * heating.initial_temperature(problem).max())
     if problem.motion:  # its waves are in phase, so all their energy may meet in one place
         amplitude += np.sqrt(2 * problem.motion.energies(problem.chain).sum())
+    if problem.drives:  # likewise, and the whole chain may be as hot as its hottest particle
+        amplitude += np.sqrt(problem.chain.size * max(hottest, problem.energy_of_drives))
     steps = np.asarray(times) / step
     late = problem.rate * step * np.abs(steps - np.rint(steps))  # MD rounds a time
     if friction := problem.chain.friction:
         earliest = np.asarray(times) - (problem.average.over if problem.average else 0)
         decay = friction * np.maximum(earliest, 0) / 2
         amplitude = amplitude * np.exp(-decay) * (1 + decay)
-    of_noise = error.of_noise(step) + splitting + (late + _ROUNDING) * problem.driven
+    of_noise = error.of_noise(step) + splitting + (late + _ROUNDING) * problem.noisy
     if error.steady:  # the bound on T serves for its root, which leaves a factor of two to spare
         of_noise = np.minimum(of_noise, error.bias(step) + late + _ROUNDING)
     of_pulse = wobble + slip * steps + late + splitting + _ROUNDING
@@ -82,11 +84,14 @@ def compare(
     moves sqrt(T) by at most `slack`.
     """
     count = md.attrs["settings"]["realizations"]
+    if not problem.has_heat:  # one trajectory says as much as any number of them
+        count = max(count, _AS_IF_SAMPLED)
     step = md.attrs["settings"]["time_step"]
     measured = md[quantity].to_numpy()
     stderr = md[stderr_of(quantity)].to_numpy()
-    is_square = quantity in ("temperature", "energy")
-    hottest = max(reference.max() if is_square else md["temperature"].max(), 0.0)
+    is_variance = quantity != "temperature" and problem.measured[quantity].statistic == "variance"
+    is_square = quantity in ("temperature", "energy") or is_variance
+    hottest = max(md["temperature"].max() if is_variance or not is_square else reference.max(), 0.0)
     slack = allowance(problem, md["time"], step, hottest)
     # Once the heat has gone, both sides hold only rounding errors. They are no fault of the step's.
     rounding = _rounding(problem)
@@ -97,7 +102,9 @@ def compare(
     if is_square:
         # The energy is three squares, each with ½ at most, and a fourth on a foundation.
         squares = (2 if problem.chain.pinned else 1.5) if quantity == "energy" else 1
-        tail, floor = _square_tail(count, measured, reference, np.sqrt(squares) * slack)
+        tail, floor = _square_tail(
+            count - is_variance, measured, reference, np.sqrt(squares) * slack
+        )
         size = np.minimum(measured, reference)
     elif quantity == "flux":
         tail, floor, size = _flux_tail(problem, md, reference, slack)
@@ -189,14 +196,24 @@ def _other_tail(
     count = md.attrs["settings"]["realizations"]
     measured, stderr = md[quantity].to_numpy(), md[stderr_of(quantity)].to_numpy()
     size = np.hypot(measured, np.sqrt(count) * stderr)
-    scale = size.max()
-    if OBSERVABLES[quantity].degree == 2:
-        # A flux may cancel along the chain, while the step's errors in it do not.
-        scale = max(scale, hottest * problem.chain.sound_speed)
     amplitude = np.sqrt(max(hottest, 1e-3 * problem.peak) or 1.0)
+    # A sum's terms may cancel along the chain, while the step's errors in them do not.
+    scale = max(size.max(), _size_of_terms(problem, quantity, hottest, md["time"].to_numpy()))
     floor = scale * ((1 + 2 * slack / amplitude) ** 2 - 1)
     gap = np.abs(measured - reference) - floor
     return _student_tail(count, gap, np.maximum(stderr, 1e-3 * floor), size + floor), floor, size
+
+
+def _size_of_terms(problem: Problem, quantity: str, hottest: float, times: Floats) -> float:
+    """Of a weighted sum, if each of its variables were as large as this temperature makes it."""
+    chain, observable = problem.chain, problem.measured[quantity]
+    speed = np.sqrt(hottest / chain.values("mass").min())
+    stretch = np.sqrt(hottest / chain.values("stiffness").min())
+    sizes = {"v": speed, "r": stretch, "u": stretch, "flux": hottest * chain.sound_speed}
+    values: dict[str, Any] = {name: sizes.get(name, hottest) for name in observable.variables}
+    values |= observable.constants(chain, np.array(chain.sites))
+    some = np.quantile(times[times < np.inf], np.linspace(0, 1, 17), method="nearest")
+    return observable.size(values | {"t": some[:, None]})
 
 
 def critical_score(points: int, level: float = LEVEL) -> float:

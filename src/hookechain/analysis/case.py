@@ -10,8 +10,9 @@ import pandas as pd
 from hookechain.analysis import sweeps
 from hookechain.analysis.agreement import stderr_of
 from hookechain.model import Floats, grid
+from hookechain.model.asked import observables_in
 from hookechain.model.chain import Chain
-from hookechain.model.observables import OBSERVABLES, Observable
+from hookechain.model.observables import OBSERVABLES, Observable, named
 from hookechain.model.times import History
 
 Values = dict[str, Any]
@@ -40,8 +41,14 @@ class Case:
     @cached_property
     def observables(self) -> dict[str, Observable]:
         """Those that its table has."""
-        asked = self.problem.get("observables", OBSERVABLES)
-        return {name: OBSERVABLES[name] for name in asked if name in self.table}
+        found = {name: named(name) for name in OBSERVABLES}
+        if self.chain:
+            found = observables_in(self.problem.get("observables", ()), self.chain)
+        return {name: each for name, each in found.items() if name in self.table}
+
+    @property
+    def is_moved(self) -> bool:
+        return "motion" in self.problem or bool(self.chain and self.chain.driven)
 
     @property
     def stream(self) -> str:

@@ -50,8 +50,8 @@ def _between_baths(case: Case, chain: Chain) -> Conductivity:
     found = Conductivity(BATHS, (left + right) / 2, case.last_time)
     rows = case.at_time(case.last_time)
     flux, stderr = rows["mean_flux"].iloc[0], errors_in(rows, "mean_flux")[0]
-    if chain.friction or "source" in case.problem:
-        return found._replace(note="heat also enters or leaves the chain between the baths")
+    if chain.friction or chain.driven or "source" in case.problem:
+        return found._replace(note="energy also enters or leaves the chain by other ways")
     if "flux" not in rows or len(rows) < chain.size:
         return found._replace(note="it needs a snapshot of the flux along the whole chain")
     if not _is_level(case, flux, stderr):

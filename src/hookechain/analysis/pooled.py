@@ -40,7 +40,7 @@ class Total(NamedTuple):
 
 def megabytes(problem: Problem) -> float:
     """For `variance`'s responses and their products, each with a copy. It is 0 if that gives up."""
-    if problem.driven or problem.average or not problem.only_kicked:
+    if problem.noisy or problem.average or not problem.only_kicked:
         return 0.0
     sites, draws = problem.chain.size, heating.heated_particles(problem).draws
     work = len(problem.snapshots) * sites * draws * max(draws, 1000)

@@ -29,6 +29,13 @@ def _ends(problem: Problem) -> Floats:
     return np.append(walls, [problem.chain.ring, *problem.chain.bonded_walls])
 
 
+def _drives(problem: Problem, times: Floats) -> Floats:
+    found = np.zeros((2, 2, len(times)))
+    for drive in problem.drives:
+        found[drive.end, int(drive.kind == "wall")] = drive.at(times)[0]
+    return found
+
+
 def _end_of_source(problem: Problem) -> Floats:
     return np.array([problem.supplies[0].until if problem.source else np.inf])
 
@@ -108,6 +115,10 @@ def differences(one: Problem, other: Problem, mirror: bool = True) -> list[str]:
     for name, values in _ALONG_CHAIN.items():
         if np.abs(values(one) - values(other)).max() > 1e-12 * np.abs(values(one)).max():
             found.append(name)
+    times = min(one.duration, other.duration) * np.sqrt(np.linspace(0, 1, 1001))
+    driven, other_driven = _drives(one, times), _drives(other, times)
+    if np.abs(driven - other_driven).max() > 1e-9 * np.abs(driven).max():
+        found.append("a drive")
     # Only a harmonic chain's means are the same for any distribution of the velocities.
     draws_own = mirror and one.profile and not (one.chain.harmonic or one.thermal)
     if draws_own and one.velocities.distribution != other.velocities.distribution:
@@ -150,7 +161,11 @@ def shared_problem(problems: list[Problem]) -> Problem | None:
     ]
     if not (len(snapshots) or shared):
         return None
-    observables = set.intersection(*(set(problem.observables or ()) for problem in problems))
+    observables = [
+        entry
+        for entry in first.observables or ()
+        if all(entry in (problem.observables or ()) for problem in problems)
+    ]
     views: dict[str, Any] = {
         "snapshots": snapshots.tolist(),
         "history": shared[0] if shared else None,

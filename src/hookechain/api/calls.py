@@ -2,7 +2,7 @@
 
 import base64
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -13,6 +13,7 @@ from hookechain.api.results import ROWS_IN_ATTRS
 from hookechain.errors import InputError, InputWarning
 from hookechain.methods.registry import METHODS
 from hookechain.model import doubts
+from hookechain.model.asked import Entry
 from hookechain.model.chain import Chain
 from hookechain.model.motion import Motion
 from hookechain.model.problem import MAX_POINTS, Problem
@@ -22,8 +23,8 @@ from hookechain.model.unused_keys import unused_key, unused_keys
 from hookechain.model.value import is_longer, validated
 from hookechain.store import spec
 
-Times = float | Iterable[float]
-Observables = str | Iterable[str]
+Times = float | Iterable[float] | Mapping[str, float]
+Observables = Entry | Iterable[Entry]
 AnySource: TypeAlias = Source | dict[str, Any] | AnyProfile
 Start = Literal["pulse", "thermal"]
 AnyMotion: TypeAlias = Motion | dict[str, Any]
@@ -49,13 +50,14 @@ def _refuse_too_many(snapshots: Times, chain: Chain) -> None:
 def _read_problem(arguments: Arguments) -> Problem:
     keys = {key: arguments[key] for key in Problem.model_fields if key in arguments}
     keys["chain"] = chain = validated(Chain, keys["chain"], "chain")
-    if unused := unused_keys(chain):
-        raise unused_key(unused[0])
     _refuse_too_many(keys["snapshots"], chain)
     keys["profile"] = read_profile(chain, keys["profile"])
     if not isinstance(keys["source"], Source | Profile | dict | None):  # its numbers are powers
         keys["source"] = {"shape": read_profile(chain, keys["source"], "source")}
-    return validated(Problem, keys)
+    problem = validated(Problem, keys)
+    if unused := unused_keys(problem):
+        raise unused_key(unused[0])
+    return problem
 
 
 def problem_for(method: str, arguments: Arguments) -> Problem:

@@ -1,7 +1,7 @@
 """Molecular dynamics for notebooks: the mean over realizations, or each one by itself."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -170,7 +170,7 @@ def molecular_dynamics(
             moments = sampling.sample(
                 ensemble, propagate, range(run.realizations), run.threads, bar.update
             )
-    columns = points._asdict() | moments.estimate(problem.observables)
+    columns = points._asdict() | moments.estimate(problem.measured)
     return run.frame("md", columns, moments.energy_drift)
 
 
@@ -198,7 +198,7 @@ def trajectories(
 
     They are the realizations of `molecular_dynamics`, and are always stepped, whatever the engine.
     """
-    others = [observables] if isinstance(observables, str) else observables or ()
+    others = [observables] if isinstance(observables, str | Mapping) else observables or ()
     observables = ["displacement", "velocity", *others]
     run = _checked(locals(), _Trajectories)
     from hookechain.methods.md.direct import Direct
@@ -206,6 +206,9 @@ def trajectories(
     ensemble = run.ensemble
     problem = run.ensemble.problem
     count = run.realizations
+    for key, observable in problem.measured.items():
+        if observable.statistic == "variance":
+            raise InputError(f"a single realization has no {key}", "observables")
     _refuse_too_large(count, problem)
     warn(run.warnings, depth=1)
     points = grid.wanted_points(problem)
@@ -226,7 +229,8 @@ def trajectories(
             bar.update(len(samples))
     columns = {"realization": np.repeat(np.arange(count), len(points.time))}
     columns |= {key: np.tile(each, count) for key, each in points._asdict().items()}
-    columns |= {key: values[problem.quantities.index(key)].ravel() for key in observables}
+    keys = (key for each in observables for key in ([each] if isinstance(each, str) else each))
+    columns |= {key: values[problem.quantities.index(key)].ravel() for key in keys}
     return run.frame("trajectories", columns, drift)
 
 

@@ -111,12 +111,11 @@ def _refuse_unused_keys(
 ) -> None:
     """One case is enough to use a key. So is a law that a later layer or the sweep replaces."""
     cases = [case.entry for case in entry.cases] if isinstance(entry, Sweep) else [entry]
-    chains = [case.chain for case in cases]
-    if not any(map(unused_keys, chains)):
+    if not any(map(unused_keys, cases)):
         return
     replaced = list(_replaced_chains(name, layers))
-    for key in (key for chain in chains for key in unused_keys(chain, replaced)):
-        if not any(chain.uses(key) for chain in chains):
+    for key in (key for case in cases for key in unused_keys(case, replaced)):
+        if not any(case.uses(key) for case in cases):
             error = unused_key(key)
             raise InputError(error.message, f"experiments.{name}.{error.key}")
 

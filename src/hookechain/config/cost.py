@@ -83,6 +83,7 @@ def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     """Stepping some trajectories, and getting others from the response matrix."""
     ensemble, problem = experiment.md, experiment.problem
     stepped += -stepped % min(_VECTOR, ensemble.smallest_batch)
+    stepped = _VECTOR // 2 if ensemble.is_one_trajectory else stepped
     response = ensemble.responses if multiplied else 0
     seconds = stepped * md_forecast.seconds_if_stepped(ensemble, experiment.map == "md_map")
     seconds += multiplied * md_forecast.seconds_if_superposed(ensemble)

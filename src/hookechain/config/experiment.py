@@ -77,7 +77,7 @@ class Experiment:
     @property
     def _shows_waves(self) -> bool:
         pictures = (picture_of(name, None) for name in self.problem.quantities)
-        return bool(self.problem.motion) and Picture.WAVE in pictures
+        return self.problem.moved and Picture.WAVE in pictures
 
     @property
     def shards(self) -> int:

@@ -12,7 +12,6 @@ from hookechain.config.schema import STUDY_PREFIX, Config, Sweep
 from hookechain.config.studies import study_entries
 from hookechain.errors import InputError
 from hookechain.jobs import memory
-from hookechain.model.observables import OBSERVABLES
 from hookechain.model.value import suggestion
 from hookechain.paper import settings as paper
 from hookechain.paper.figures.plan import Computed, is_drawable, why_no_overlay
@@ -138,7 +137,7 @@ class Plan:
     def has_summary(self, name: str) -> bool:
         """Whether it asks for a number of the whole chain, or sweeps a seed."""
         cases = self.cases(name)
-        asked = (OBSERVABLES[each] for case in cases for each in case.problem.observables or ())
+        asked = (each for case in cases for each in case.problem.measured.values())
         return any(each.level for each in asked) or any(map(is_seed, cases[0].values))
 
     def notes_of(self, name: str) -> list[str]:

@@ -40,11 +40,15 @@ def merge(job: Job, on_map: bool) -> None:
             if not _is_todays(maker, job):
                 kept[json.dumps(maker, sort_keys=True)].append(start // size)
         engines.add(about["settings"]["engine"])
-        observables = job.problem.observables
-        return Moments.of_columns(stop - start, columns, observables, about["energy_drift"])
+        return Moments.of_columns(
+            stop - start, columns, job.problem.measured, about["energy_drift"]
+        )
 
     moments = reduce(Moments.merged, map(shard, range(0, total, size)))
-    columns = points | moments.estimate(job.problem.observables)
+    columns = points | moments.estimate(job.problem.measured)
+    for name, observable in job.problem.measured.items():
+        if on_map and not observable.is_local:
+            del columns[name], columns[f"{name}_stderr"]
     map_starts = len(wanted_points(job.problem).time)
     rows = slice(map_starts, None) if on_map else slice(map_starts)
     warnings = doubts.warnings(job.problem)

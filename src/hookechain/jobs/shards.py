@@ -59,7 +59,7 @@ def _realizations(job: Job) -> range:
 
 
 def _write(job: Job, points: Points, moments: Moments, **facts: Any) -> None:
-    columns = points._asdict() | moments.columns(job.problem.observables)
+    columns = points._asdict() | moments.columns(job.problem.measured)
     job.write(columns, energy_drift=moments.energy_drift, **facts)
 
 

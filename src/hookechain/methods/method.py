@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from hookechain.model import doubts
-from hookechain.model.observables import OBSERVABLES, Observable
+from hookechain.model.observables import Observable
 from hookechain.model.problem import Problem
 from hookechain.model.value import Value
 
@@ -31,6 +31,7 @@ OWN_FOUNDATIONS = "chain.segments.foundation"
 # These keys, where they have a value for each particle.
 VARYING = {key: f"chain.{key} along the chain" for key in ("alpha", "beta", "foundation")}
 STARTS = frozenset({"start", "motion"})
+DRIVES = frozenset({"chain.ends.force", "chain.ends.wall"})
 # One pulse on a uniform, open, harmonic chain.
 BASICS = frozenset(
     {
@@ -113,8 +114,7 @@ class Method:
 
     def left_out(self, problem: Problem) -> list[str]:
         """The observables for which its table has no column."""
-        asked = problem.observables or ()
-        return [name for name in asked if not self.gives(name, OBSERVABLES[name])]
+        return [name for name, each in problem.measured.items() if not self.gives(name, each)]
 
     def notes(self, problem: Problem) -> list[str]:
         missing = ", ".join(self.left_out(problem))
@@ -144,8 +144,6 @@ class Solution(Method):
     def solve(self, problem: Problem) -> Result:
         """The one way in, for the API and for the pipeline's jobs."""
         beforehand = doubts.warnings(problem)
-        if missing := self.left_out(problem):
-            given = [name for name in problem.observables or () if name not in missing]
-            problem = problem.model_copy(update={"observables": given})
-        columns, facts = self.compute(problem)
+        given = problem.measured.keys() - self.left_out(problem)
+        columns, facts = self.compute(problem.measuring(given))
         return Result(columns, facts | {"warnings": beforehand + facts["warnings"]})

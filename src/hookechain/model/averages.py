@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hookechain.model import Floats, Ints
+from hookechain.model import Floats
 from hookechain.model.grid import Points
 from hookechain.model.problem import Problem
 from hookechain.model.times import Average
@@ -54,54 +54,6 @@ def _time_of(each: WeightedTime) -> float:
     return each.time
 
 
-class Portion(NamedTuple):
-    """Some points at ascending times, and where their values count in a table."""
-
-    points: Points
-    counts_in: list[WeightedTime] | Ints | slice  # with no average, just the points' rows
-
-    def add_to(self, total: Floats, values: Floats) -> None:
-        """Both have the points along their last axis."""
-        if not isinstance(self.counts_in, list):
-            total[..., self.counts_in] = values
-            return
-        done = 0
-        for _, rows, weight in self.counts_in:
-            count = rows.stop - rows.start
-            total[..., rows] += weight * values[..., done : done + count]
-            done += count
-
-
-def portions_of_instants(
-    points: Points, chosen: Ints, longest: float, since: float
-) -> Iterator[Portion]:
-    """The chosen rows, none of which is an average."""
-    order = chosen[np.argsort(points.time[chosen], kind="stable")]
-    order = order[points.time[order] > since]
-    breaks = np.flatnonzero(np.diff(points.time[order] // longest)) + 1
-    for rows in np.split(order, breaks) if len(order) else ():
-        in_order = (np.diff(rows) == 1).all()  # then a slice is many times quicker
-        place = slice(rows[0], rows[-1] + 1) if in_order else rows
-        yield Portion(Points(points.time[rows], points.site[rows]), place)
-
-
-def portions(
-    problem: Problem, points: Points, most: int, longest: float = np.inf, since: float = -1.0
-) -> Iterator[Portion]:
-    """All that must be evaluated after the time `since`, in portions that last `longest` at most.
-
-    Those of an average have about `most` points, so that memory does not grow with its samples.
-    """
-    if problem.average is None:
-        yield from portions_of_instants(points, np.arange(len(points.time)), longest, since)
-        return
-    later = (each for each in weighted_times(problem, points) if each.time > since)
-    for chunk in _chunks(later, most, longest):
-        sites = [points.site[each.rows] for each in chunk]
-        times = np.repeat([each.time for each in chunk], [len(part) for part in sites])
-        yield Portion(Points(times, np.concatenate(sites)), chunk)
-
-
 def averaged(
     problem: Problem, points: Points, evaluate: Callable[[Points], Floats], most: int = 2**16
 ) -> Floats:
@@ -112,21 +64,25 @@ def averaged(
     if problem.average is None:
         return evaluate(points)
     total = np.empty(0)
-    for portion in portions(problem, points, most):
-        values = evaluate(portion.points)
+    for chunk in _chunks(weighted_times(problem, points), most):
+        sites = [points.site[each.rows] for each in chunk]
+        times = np.repeat([each.time for each in chunk], [len(part) for part in sites])
+        values = evaluate(Points(times, np.concatenate(sites)))
         if not total.size:
             total = np.zeros((*values.shape[:-1], len(points.time)))
-        portion.add_to(total, values)
+        done = 0
+        for _, rows, weight in chunk:
+            count = rows.stop - rows.start
+            total[..., rows] += weight * values[..., done : done + count]
+            done += count
     return total
 
 
-def _chunks(
-    waiting: Iterator[WeightedTime], most: int, longest: float
-) -> Iterator[list[WeightedTime]]:
+def _chunks(waiting: Iterator[WeightedTime], most: int) -> Iterator[list[WeightedTime]]:
     chunk: list[WeightedTime] = []
     size = 0
     for each in waiting:
-        if chunk and (size >= most or each.time - chunk[0].time > longest):
+        if size >= most:
             yield chunk
             chunk = []
             size = 0

@@ -5,7 +5,7 @@ Nothing is rearranged, so each step overflows or loses digits only where the wri
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,9 +29,25 @@ def _if_positive(test: Any, value: Any) -> Any:
     return np.where(test > 0, value, 0.0)
 
 
+def _sum(terms: Any, numbers: Any) -> Any:
+    """Over the particles, which lie along the last axis."""
+    return np.broadcast_arrays(terms, numbers)[0].sum(axis=-1, keepdims=True)
+
+
 NUMPY: dict[str, Any] = {name: getattr(np, name) for name in (*FUNCTIONS, "sign")}
 NUMPY |= {"max": np.maximum, "min": np.minimum, "times": _times, "if_positive": _if_positive}
-NUMPY["power"] = operator.pow
+NUMPY |= {"power": operator.pow, "sum": _sum}
+
+
+def defined(source: str, library: Mapping[str, Any]) -> Callable[..., Any]:
+    """The function `steps` of this source, which calls the library's functions where it has them.
+
+    Only our own words and plain numbers may be in the source, and none of the user's names.
+    """
+    scope: dict[str, Any] = NUMPY | {"real": np.float64, "nan": math.nan} | dict(library)
+    exec(source, scope)
+    function: Callable[..., Any] = scope["steps"]
+    return function
 
 
 class Calculation:
@@ -69,11 +85,11 @@ class Calculation:
     def arguments(self, step: int) -> Sequence[int]:
         return () if self.steps[step][0] in ("name", "number") else self.steps[step][1:]
 
-    def needed_for(self, *results: int) -> list[int]:
-        """In their order."""
+    def needed_for(self, *results: int, known: Container[int] = ()) -> list[int]:
+        """In their order, but for those that only the known ones need."""
         needed = set(results)
         for step in range(max(results), -1, -1):
-            if step in needed:
+            if step in needed and step not in known:
                 needed.update(self.arguments(step))
         return sorted(needed)
 
@@ -162,33 +178,27 @@ class Calculation:
                 return step("if_positive", other, slope)
         return None  # a sign or a test is flat
 
-    def _source(self, results: Sequence[int], names: Sequence[str]) -> str:
-        """Only our own words and plain numbers are in it, and none of the user's names."""
-        lines = [f"def steps({', '.join(f'x{self.name(name)}' for name in names)}):"]
-        for own in self.needed_for(*results):
-            operation, *arguments = self.steps[own]
-            if operation == "name":
-                continue
-            if operation == "number":
-                text = f"real({arguments[0]!r})" if math.isfinite(arguments[0]) else "real(nan)"
-            else:
-                words = [f"x{argument}" for argument in arguments]
-                power = self.value_of(arguments[1]) if operation == "^" else None
-                if power and power.is_integer() and abs(power) <= _HIGHEST_WHOLE_POWER:
-                    words[1] = str(int(power))
-                form = _OPERATORS.get(operation, f"{operation}({', '.join(words)})")
-                text = form.format(*words)
-            lines.append(f"    x{own} = {text}")
-        return "\n".join([*lines, f"    return {', '.join(f'x{each}' for each in results)}"])
+    def assignment(self, own: int, prefix: str = "x") -> str:
+        """The line of Python that works out a step which is no name."""
+        operation, *arguments = self.steps[own]
+        if operation == "number":
+            text = f"real({arguments[0]!r})" if math.isfinite(arguments[0]) else "real(nan)"
+        else:
+            words = [f"{prefix}{argument}" for argument in arguments]
+            power = self.value_of(arguments[1]) if operation == "^" else None
+            if power and power.is_integer() and abs(power) <= _HIGHEST_WHOLE_POWER:
+                words[1] = str(int(power))
+            text = _OPERATORS.get(operation, f"{operation}({', '.join(words)})").format(*words)
+        return f"{prefix}{own} = {text}"
 
     def compiled(
         self, results: Sequence[int], names: Sequence[str], library: Mapping[str, Any]
     ) -> Callable[..., Any]:
-        """A function of the names, which calls the library's functions where it has them."""
-        scope: dict[str, Any] = NUMPY | {"real": np.float64, "nan": math.nan} | dict(library)
-        exec(self._source(results, names), scope)
-        function: Callable[..., Any] = scope["steps"]
-        return function
+        """A function of the names."""
+        head = f"def steps({', '.join(f'x{self.name(name)}' for name in names)}):"
+        needed = (own for own in self.needed_for(*results) if self.steps[own][0] != "name")
+        tail = f"return {', '.join(f'x{each}' for each in results)}"
+        return defined("\n    ".join([head, *map(self.assignment, needed), tail]), library)
 
     def function(self, results: Sequence[int], names: Sequence[str]) -> Callable[..., list[Floats]]:
         """The same for arrays. What is not finite comes back as such, with no error or warning."""

@@ -306,11 +306,16 @@ class Chain(Value):
         """Whether an end's dashpot is warmer than zero."""
         return any(isinstance(end, End) and end.temperature for end in self._each_end)
 
-    def without_baths(self) -> "Chain":
-        """With the same dashpots, but no noise."""
-        if not self.has_bath:
+    @property
+    def driven(self) -> bool:
+        """Whether an end has a force, or a wall that moves."""
+        return any(isinstance(end, End) and (end.force or end.wall) for end in self._each_end)
+
+    def with_ends_less(self, *keys: str) -> "Chain":
+        """Without its ends' temperature, force or wall."""
+        if not any(getattr(wall, key) for wall in self.walls for key in keys):
             return self
-        left, right = (End(spring=wall.spring, damping=wall.damping) for wall in self.walls)
+        left, right = (wall.model_copy(update=dict.fromkeys(keys)) for wall in self.walls)
         return self.model_copy(update={"ends": Ends(left=left, right=right)})
 
     @remembered

@@ -18,7 +18,7 @@ def far_end_warning(problem: Problem) -> str | None:
     chain = problem.chain
     # These chains are meant to be finite.
     grating = chain.ring and any(shape.endless for shape in problem.shapes.values())
-    drained = problem.driven and (chain.friction or chain.walls[1].damping)
+    drained = problem.noisy and (chain.friction or chain.walls[1].damping)
     filled = problem.thermal and len(problem.heated) == chain.size
     if grating or drained or filled or not (problem.has_heat and problem.duration):
         return None
@@ -61,6 +61,6 @@ def _expands(chain: Chain) -> bool:
 
 def notes(problem: Problem) -> list[str]:
     """What is no fault, but is needed to read the results."""
-    if problem.motion or (_expands(problem.chain) and not problem.evenly_thermal):
+    if problem.moved or (_expands(problem.chain) and not problem.evenly_thermal):
         return ["the temperature is the mean of m·v², and so includes the mean motion"]
     return []

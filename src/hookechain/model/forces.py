@@ -126,8 +126,7 @@ class WrittenLaw:
     @property
     def has_kinks(self) -> bool:
         """Whether its stiffness may jump, as at a stop."""
-        operations = {self._steps.steps[each][0] for each in self._steps.needed_for(self._energy)}
-        return bool(operations & {"abs", "max", "min"})
+        return self._formula.has_kinks
 
     def functions_with(self, library: dict[str, Any]) -> Functions:
         results = self._energy, self._force, self._steps.derivative(self._force, self._x)

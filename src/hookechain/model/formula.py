@@ -7,8 +7,8 @@ Python's parser gives its tree. Only what is listed here may be in that tree, an
 import ast
 import math
 import re
-from collections.abc import Collection, Mapping
-from functools import lru_cache
+from collections.abc import Collection, Container, Mapping
+from functools import cached_property, lru_cache
 from typing import Any, NoReturn
 
 import numpy as np
@@ -37,8 +37,13 @@ class Formula:
         names: Collection[str],
         laws: Mapping[str, str] | None = None,
         calculation: Calculation | None = None,
+        has_sums: bool = False,
     ) -> None:
-        """It may use the `names`, pi, and the name of each of the `laws` for that formula."""
+        """It may use the `names`, pi, and the name of each of the `laws` for that formula.
+
+        If it `has_sums`, sum(…) runs over all the values of the name n.
+        """
+        self._functions = (*FUNCTIONS, "sum") if has_sums else FUNCTIONS
         self.text = " ".join(text.split())
         self.calculation = calculation or Calculation()
         self._names = names
@@ -54,21 +59,48 @@ class Formula:
             self._refuse(f"cannot read this; {hint}", (error.offset or len(code) + 1) - 1)
         self.result = self._built(tree.body, 0)
 
-    def uses(self, name: str) -> bool:
-        return self.calculation.name(name) in self.calculation.needed_for(self.result)
+    @cached_property
+    def names_used(self) -> list[str]:
+        steps = (self.calculation.steps[each] for each in self.calculation.needed_for(self.result))
+        return [step[1] for step in steps if step[0] == "name"]
 
-    def check_finite(self, values: dict[str, Any], where: str, derived_by: str = "") -> None:
-        """At these values of its names, and also its derivative by one of them."""
+    def uses(self, name: str) -> bool:
+        return name in self.names_used
+
+    @property
+    def has_kinks(self) -> bool:
+        """Whether its slope may jump."""
+        steps = (self.calculation.steps[each] for each in self.calculation.needed_for(self.result))
+        return any(step[0] in ("abs", "max", "min") for step in steps)
+
+    def check_unambiguous(self, own: Collection[str], parameters: Collection[str]) -> None:
+        for name in self.names_used:
+            if name in own and name in parameters:
+                raise InputError(f"{name} has its own meaning here, so rename the parameter {name}")
+
+    def check_finite(
+        self, values: dict[str, Any], where: str, derived_by: str = "", unless: Container[int] = ()
+    ) -> None:
+        """At these values of its names, and also its derivative by one of them.
+
+        If the whole is among the steps of `unless`, its other parts are checked.
+        """
         calculation = self.calculation
 
         def is_finite(step: int) -> bool:
             both = [step, calculation.derivative(step, calculation.name(derived_by))]
-            return bool(
-                np.isfinite(calculation.function(both, list(values))(*values.values())).all()
-            )
+            found = calculation.function(both, list(values))(*values.values())
+            return bool(np.isfinite(found).all())
 
-        if not is_finite(self.result):
-            first = next(step for step in self._written if not is_finite(step))
+        parts = [step for step in self._written if step not in unless]
+        outermost = [
+            part
+            for step in self._written
+            for part in (calculation.arguments(step) if step in unless else ())
+            if part in parts
+        ]
+        if not all(map(is_finite, outermost if self.result in unless else [self.result])):
+            first = next(step for step in parts if not is_finite(step))
             self._refuse(f"this is not finite {where}", self._written[first].col_offset)
 
     def undefined_part(self, values: dict[str, float]) -> str | None:
@@ -141,12 +173,14 @@ class Formula:
                 return calculation.step(_OPERATORS[type(node.op)], left, right)
             case ast.Call(func=ast.Name() as name, keywords=[]):
                 function = self._function(name, len(node.args))
-                return calculation.step(function, *(self._built(a, depth) for a in node.args))
+                arguments = [self._built(argument, depth) for argument in node.args]
+                arguments += [calculation.name("n")] if function == "sum" else []
+                return calculation.step(function, *arguments)
         return self._refuse("this has no meaning in a formula", node.col_offset)
 
     def _function(self, node: ast.Name, arguments: int) -> str:
-        if (name := self._name(node)) not in FUNCTIONS:
-            hint = suggestion(name, FUNCTIONS)
+        if (name := self._name(node)) not in self._functions:
+            hint = suggestion(name, self._functions)
             self._refuse(f"unknown function {name!r}; {hint}", node.col_offset)
         wanted = 2 if name in ("max", "min") else 1
         if arguments != wanted:

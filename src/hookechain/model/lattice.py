@@ -48,6 +48,7 @@ def foundations(chain: Chain) -> Floats:
     return np.asarray(constants(chain, ["foundation"])[0])
 
 
-def stretches(chain: Chain, displacement: Floats) -> Floats:
-    """Of the N+1 bonds. A wall stays where it is."""
-    return np.diff(np.pad(displacement, 1, "wrap" if chain.ring else "constant"))
+def stretches(chain: Chain, displacement: Floats, walls: Floats) -> Floats:
+    """Of the N+1 bonds, if the two walls are displaced so far."""
+    before, after = (displacement[-1], displacement[0]) if chain.ring else walls
+    return np.diff(displacement, prepend=before, append=after)

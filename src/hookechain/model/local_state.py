@@ -1,6 +1,6 @@
 """The state around a particle, in the terms that an observable's formula uses."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -14,15 +14,17 @@ class Component(NamedTuple):
     """One number of the state, so many particles along the chain from the one that is observed.
 
     The kinds are sqrt(m)·v, sqrt(c)·r of the bond to the right, a foundation's sqrt(d)·u, and u.
+    The drives' work is the same at every particle.
     """
 
-    kind: Literal["velocity", "bond", "foundation", "displacement"]
+    kind: Literal["velocity", "bond", "foundation", "displacement", "work"]
     shift: int = 0
 
 
 VELOCITY, NEXT_VELOCITY = Component("velocity"), Component("velocity", 1)
 BOND_BEFORE, BOND_AFTER = Component("bond", -1), Component("bond")
 FOUNDATION, DISPLACEMENT = Component("foundation"), Component("displacement")
+WORK = Component("work")
 NEIGHBOURHOOD = VELOCITY, NEXT_VELOCITY, BOND_BEFORE, BOND_AFTER
 
 
@@ -98,18 +100,14 @@ class LocalState(NamedTuple):
         )
 
     @property
-    def drift_velocity(self) -> Floats | float:
-        """Of the centre of mass where momentum is conserved, and else 0.
+    def stretch(self) -> Floats:
+        """Of the bond after the particle, or 0 if there is none."""
+        root = self.local.root_spring
+        return np.asarray(self.components[BOND_AFTER] * (root > 0) / np.where(root > 0, root, 1.0))
 
-        The columns must be the whole chain, at one time after another.
-        """
-        chain = self.local.chain
-        if chain.onsite_law or chain.friction or not all(wall.free for wall in chain.walls):
-            return 0.0
-        root_mass = self.local.root_mass[0, : chain.size]
-        by_time = self.components[VELOCITY].reshape(len(self.components[VELOCITY]), -1, chain.size)
-        velocity = (by_time * root_mass).sum(axis=-1) / (root_mass**2).sum()
-        return np.repeat(velocity, chain.size, axis=-1)
+    @property
+    def work(self) -> Floats:
+        return self.components[WORK]
 
     @property
     def force(self) -> Floats:
@@ -162,3 +160,65 @@ class LocalState(NamedTuple):
         local = self.local
         r = scaled_stretch / local.root_springs[side] * local.follows_law[side]
         return function(r, *local.bond_constants[:, side])
+
+
+class Variable(NamedTuple):
+    """What a formula can read of the state. MD's kernels compile `of`, so it must be plain."""
+
+    of: Callable[[LocalState], Floats]
+    reads: tuple[Component, ...]
+    degree: int  # in the state of a harmonic chain
+
+
+def _displacement(state: LocalState) -> Floats:
+    return state.displacement
+
+
+def _velocity(state: LocalState) -> Floats:
+    return state.velocity
+
+
+def _stretch(state: LocalState) -> Floats:
+    return state.stretch
+
+
+def _temperature(state: LocalState) -> Floats:
+    return 2 * state.kinetic_energy
+
+
+def _energy(state: LocalState) -> Floats:
+    """e_n = ½·m·v_n² + ½·(V_(n-1) + V_n) + the on-site energy. A wall's spring counts in full."""
+    return state.kinetic_energy + state.energy_before + state.energy_after + state.onsite_energy
+
+
+def _flux(state: LocalState) -> Floats:
+    """h_n = -½·F_n·(v_n + v_(n+1)), where F_n is the force in the bond from n to n+1."""
+    return -state.force * state.bond_velocity
+
+
+def _force(state: LocalState) -> Floats:
+    return state.force
+
+
+def _work(state: LocalState) -> Floats:
+    return state.work
+
+
+VARIABLES = {
+    "u": Variable(_displacement, (DISPLACEMENT,), 1),
+    "v": Variable(_velocity, (VELOCITY,), 1),
+    "r": Variable(_stretch, (BOND_AFTER,), 1),
+    "temperature": Variable(_temperature, (VELOCITY,), 2),
+    "energy": Variable(_energy, (*NEIGHBOURHOOD, FOUNDATION), 2),
+    "flux": Variable(_flux, (*NEIGHBOURHOOD, FOUNDATION), 2),
+    "force": Variable(_force, (BOND_AFTER,), 1),
+    "work": Variable(_work, (WORK,), 1),
+}
+
+
+def components_read(chain: Chain, variables: Iterable[str]) -> tuple[Component, ...]:
+    """All that the temperature and these variables read of this chain's state."""
+    read = [VELOCITY, *(each for name in variables for each in VARIABLES[name].reads)]
+    if chain.onsite is not None:
+        read = [DISPLACEMENT if each == FOUNDATION else each for each in read]
+    return tuple(each for each in dict.fromkeys(read) if each != FOUNDATION or chain.pinned)

@@ -1,36 +1,31 @@
 """A chain, how it is heated, and where and when its temperature is wanted."""
 
 import math
+from collections.abc import Collection
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
+import numpy as np
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from hookechain.errors import InputError, only_words
+from hookechain.model.asked import Entries, observables_in
 from hookechain.model.chain import Chain
+from hookechain.model.drive import Drive, drives_of, energy_near
 from hookechain.model.gibbs import check_thermal_start
 from hookechain.model.motion import Motion
-from hookechain.model.observables import OBSERVABLES, ObservableName
+from hookechain.model.observables import Observable
 from hookechain.model.profile import Profile, Table
 from hookechain.model.shapes import AnyProfile, Point, Uniform
 from hookechain.model.source import Source
 from hookechain.model.times import MAX_TIME, Average, History, Snapshots
-from hookechain.model.value import ONE_OR_MANY, Value, remembered, validated
+from hookechain.model.value import Value, remembered, validated
 
 MAX_POINTS = 20_000_000
-
-
-def _in_order_of_columns(names: tuple[str, ...]) -> tuple[str, ...] | None:
-    return tuple(name for name in OBSERVABLES if name in names) or None
 
 
 def _none_if_pulse(start: str) -> str | None:
     """Eq. 2 is the default, and has one spelling in a result's settings."""
     return None if start == "pulse" else start
-
-
-_Observables = Annotated[
-    tuple[ObservableName, ...], ONE_OR_MANY, AfterValidator(_in_order_of_columns)
-]
 
 
 class Velocities(Value):
@@ -58,7 +53,7 @@ class Problem(Value):
     snapshots: Snapshots = ()
     average: Average | None = None
     history: History | None = None
-    observables: _Observables | None = Field(default=None, validate_default=True)
+    observables: Entries | None = Field(default=None, validate_default=True)
     start: Annotated[Literal["pulse", "thermal"], AfterValidator(_none_if_pulse)] | None = None
     motion: Motion | None = None
 
@@ -79,9 +74,9 @@ class Problem(Value):
     def _check(self) -> Self:
         if not self.chain.ring and self.velocities.mirror != "none":
             raise InputError("mirrored velocities need ends: periodic", "velocities.mirror")
-        if not (self.has_heat or self.motion):
+        if not (self.has_heat or self.motion or self.chain.driven):
             raise InputError(
-                "missing, so there is no heat: give a profile, a source or a bath, or motion",
+                "missing, so there is no heat: give a profile, a source, a bath, motion or a drive",
                 "profile",
             )
         if self.velocities.mirror != "none" and self.source:
@@ -91,6 +86,8 @@ class Problem(Value):
         self._check_times()
         self._check_points()
         self._check_start()
+        self._check_weights()
+        _ = self.drives
         return self
 
     @only_words
@@ -102,13 +99,61 @@ class Problem(Value):
                 raise InputError("a thermal start cannot be mirrored", "velocities.mirror")
             check_thermal_start(self.chain, self.profile.peak_on(self.room))
         at_equilibrium = self.chain.ring and self.evenly_thermal
-        for name in self.observables or ():
-            if OBSERVABLES[name].gibbs_mean and (not at_equilibrium or self.source or self.motion):
+        for name, observable in self.measured.items():
+            if observable.is_correlation and (not at_equilibrium or self.source or self.motion):
                 raise InputError(
                     f"{name} needs equilibrium: ends: periodic, start: thermal and the shape "
                     "uniform, with no source or motion",
                     "observables",
                 )
+
+    @only_words
+    def _check_weights(self) -> None:
+        """The parts of a formula that do not depend on the state."""
+        for entry in (each for each in self.observables or () if not isinstance(each, str)):
+            (name,) = entry
+            observable = self.measured[name]
+            values = observable.constants(self.chain, np.array(self.chain.sites)) | {"t": 0.0}
+            varying = observable.steps_that_vary_with(observable.variables)
+            try:
+                observable.formula.check_finite(values, "at t = 0", unless=varying)
+            except InputError as error:
+                raise InputError(error.message, f"observables.{name}") from None
+
+    @remembered
+    def measured(self) -> dict[str, Observable]:
+        """The observables by their names."""
+        return observables_in(self.observables or (), self.chain)
+
+    @remembered
+    def variables(self) -> list[str]:
+        """All that they read of the state."""
+        return list(dict.fromkeys(n for each in self.measured.values() for n in each.variables))
+
+    def measuring(self, names: Collection[str]) -> "Problem":
+        """With only these of its observables."""
+        entries = zip(self.measured, self.observables or (), strict=True)
+        kept = tuple(entry for name, entry in entries if name in names)
+        return (
+            self
+            if len(kept) == len(self.measured)
+            else self.model_copy(update={"observables": kept})
+        )
+
+    @remembered
+    def drives(self) -> list[Drive]:
+        return drives_of(self.chain, self.duration) if self.chain.driven else []
+
+    @property
+    def moved(self) -> bool:
+        """Whether all realizations share some motion, from the start or from a drive."""
+        return bool(self.drives or self.motion)
+
+    def uses(self, key: str) -> bool:
+        """Whether a force law, a drive or an observable has this constant of the chain."""
+        names = [name for each in self.measured.values() for name in each.parameters]
+        names += [name for drive in self.drives for name, _ in drive.parameters]
+        return self.chain.uses(key) or key in [f"parameters.{name}" for name in names]
 
     @property
     def thermal(self) -> bool:
@@ -122,7 +167,7 @@ class Problem(Value):
     @property
     def only_kicked(self) -> bool:
         """Whether it starts as in Eq. 2, with random velocities and nothing else."""
-        return not (self.thermal or self.motion)
+        return not (self.thermal or self.moved)
 
     @only_words
     def _check_heat(self, shape: Profile, key: str) -> None:
@@ -146,6 +191,8 @@ class Problem(Value):
                 "or ask for a finite time",
                 "snapshots",
             )
+        if self.steady and self.chain.driven:
+            raise InputError("a driven chain has no steady state: ask for a late time", "snapshots")
         if self.average and not self.finite_snapshots:
             raise InputError("needs a snapshot at a finite time to average", "average")
         # The window may be longer by rounding, as 3 × 0.1 is longer than 0.3.
@@ -214,14 +261,14 @@ class Problem(Value):
         return {key: shape for key, shape in self.shapes.items() if isinstance(shape, Table)}
 
     @property
-    def driven(self) -> bool:
+    def noisy(self) -> bool:
         """Whether a source or a bath adds heat after t = 0."""
         return self.source is not None or self.chain.has_bath
 
     @property
     def has_heat(self) -> bool:
         """With none, there are no random numbers, and all realizations are the same."""
-        return self.profile is not None or self.driven
+        return self.profile is not None or self.noisy
 
     @property
     def supplies(self) -> list[Supply]:
@@ -244,8 +291,15 @@ class Problem(Value):
 
     def with_pulse(self, profile: Profile) -> "Problem":
         """The same chain and times, heated by this profile alone."""
-        changes = {"chain": self.chain.without_baths(), "profile": profile, "source": None}
-        changes |= {"start": None, "motion": None}
+        chain = self.chain.with_ends_less("temperature", "force", "wall")
+        changes: dict[str, Any] = {
+            "chain": chain,
+            "profile": profile,
+            "source": None,
+            "start": None,
+            "motion": None,
+        }
+        changes["observables"] = [each for each in self.observables or () if isinstance(each, str)]
         fields = {key: getattr(self, key) for key in Problem.model_fields}
         return validated(Problem, fields | changes)
 
@@ -253,7 +307,16 @@ class Problem(Value):
     def peak(self) -> float:
         """The highest temperature, with roughly what the motion adds."""
         of_motion = float(self.motion.energies(self.chain).max()) if self.motion else 0.0
-        return self.peak_of_heat + 2 * of_motion
+        return self.peak_of_heat + 2 * (of_motion + self.energy_of_drives)
+
+    @property
+    def energy_of_drives(self) -> float:
+        """About the most that they give to one particle or bond, before any wave has come back."""
+        return sum(energy_near(drive, self.chain, self.duration) for drive in self.drives)
+
+    @property
+    def frequency_of_drives(self) -> float:
+        return max((drive.scales(self.duration).frequency for drive in self.drives), default=0.0)
 
     @property
     def peak_of_heat(self) -> float:
@@ -311,7 +374,7 @@ class Problem(Value):
 
     @property
     def quantities(self) -> tuple[str, ...]:
-        return "temperature", *(self.observables or ())
+        return "temperature", *self.measured
 
     @remembered
     def duration(self) -> float:

@@ -90,7 +90,7 @@ def of_heat(problem: Problem, time: float) -> range:
     chain = problem.chain
     if time == math.inf:
         return chain.sites
-    hot = chain.sites if problem.motion else _span(problem)
+    hot = chain.sites if problem.moved else _span(problem)
     ahead = _ahead(problem, time * float(_speeds(problem).max()))
     return range(hot.start - ahead if chain.ring else max(hot.start - ahead, 0), hot.stop + ahead)
 

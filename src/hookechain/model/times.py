@@ -1,7 +1,7 @@
 """When results are wanted: at snapshots, as their averages, and along a history."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Annotated, Any, Self
 
@@ -15,10 +15,11 @@ from pydantic import (
 )
 
 from hookechain.errors import InputError
-from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole
+from hookechain.model.value import ONE_OR_MANY, Real, Value, Whole, validated
 
 MAX_TIME = 1e7
 MAX_SAMPLES = 10_000_000
+_MOST_SNAPSHOTS = 1_000_000
 # The space-time map has so many rows and columns, and a row is a mean of so many instants at most.
 MAP_TIMES, MAP_SITES, MAP_INSTANTS = 101, 400, 9
 
@@ -46,7 +47,6 @@ def _for_json(time: float) -> float | str:
 _Snapshot = Annotated[
     Time, WrapValidator(_or_infinity), PlainSerializer(_for_json, when_used="json")
 ]
-Snapshots = Annotated[tuple[_Snapshot, ...], ONE_OR_MANY, AS_SET]
 # None is for ever, however that was spelt.
 Deadline = Annotated[
     Annotated[Real, Field(gt=0, le=MAX_TIME)] | None, BeforeValidator(_none_if_infinity)
@@ -96,6 +96,26 @@ class History(Value):
     @property
     def last(self) -> float:
         return float(self.multiples[-1] * self.interval)
+
+
+class _Range(Value):
+    until: Real
+    every: Real
+    since: Real | None = None
+
+
+def _if_range(given: Any) -> Any:
+    """Its times are those of such a history."""
+    if not isinstance(given, Mapping):
+        return given
+    history = validated(History, dict(validated(_Range, dict(given))) | {"sites": 0})
+    if history.count > _MOST_SNAPSHOTS:
+        raise InputError(f"{history.count:,} snapshots; a range may have {_MOST_SNAPSHOTS:,}")
+    numerator, denominator = map(float, history.interval.as_integer_ratio())
+    return [count * numerator / denominator for count in history.multiples]
+
+
+Snapshots = Annotated[tuple[_Snapshot, ...], ONE_OR_MANY, BeforeValidator(_if_range), AS_SET]
 
 
 class Average(Value):

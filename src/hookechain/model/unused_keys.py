@@ -7,6 +7,7 @@ import numpy as np
 
 from hookechain.errors import InputError, only_words
 from hookechain.model.chain import Chain
+from hookechain.model.problem import Problem
 
 
 def _given_constants(chain: Chain) -> dict[str, frozenset[Any]]:
@@ -21,11 +22,12 @@ def _given_constants(chain: Chain) -> dict[str, frozenset[Any]]:
     return given if stiffnesses == {1} else given | {"stiffness": stiffnesses}
 
 
-def unused_keys(chain: Chain, earlier: Iterable[Chain] = ()) -> list[str]:
-    """But for those that it has inherited from an earlier chain, which did use them."""
+def unused_keys(problem: Problem, earlier: Iterable[Chain] = ()) -> list[str]:
+    """But for those that its chain has inherited from an earlier one, which did use them."""
+    chain = problem.chain
     if chain.bond is None and not chain.parameter_names:
         return []
-    unused = {key: values for key, values in _given_constants(chain).items() if not chain.uses(key)}
+    unused = {key: each for key, each in _given_constants(chain).items() if not problem.uses(key)}
     for other in (*earlier, *chain.originals) if unused else ():
         theirs = _given_constants(other)
         unused = {k: v for k, v in unused.items() if not (other.uses(k) and theirs.get(k) == v)}
@@ -41,5 +43,5 @@ def unused_key(key: str) -> InputError:
     elif name in Chain.model_fields:
         advice = f"To set the chain's own {name}, write it outside of `parameters`"
     else:
-        advice = f"Write {name} in the formula of `bond` or `onsite`, or leave it out"
+        advice = f"Write {name} in a formula, such as that of `bond`, or leave it out"
     return InputError(f"no force law uses it. {advice}", f"chain.{key}")

@@ -41,7 +41,7 @@ def _whole(value: Any) -> int:
     return int(number)
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     if hasattr(value, "to_numpy"):  # iterating over pandas would widen a float32
         value = value.to_numpy()
     many = isinstance(value, Iterable) and not isinstance(value, str)
@@ -64,7 +64,7 @@ def is_longer(values: Sized, limit: int) -> bool:
 
 Real = Annotated[float, BeforeValidator(_real)]
 Whole = Annotated[int, BeforeValidator(_whole)]
-ONE_OR_MANY = BeforeValidator(_as_list)
+ONE_OR_MANY = BeforeValidator(as_list)
 _REPLACES = {
     "particles": ("segments",),
     "segments": ("particles", "mass", "stiffness"),

@@ -1,6 +1,5 @@
 """A quantity that has one value in each case of a sweep, against a swept key."""
 
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from hookechain.analysis import power_law
 from hookechain.analysis.conductivity import BATHS
 from hookechain.pages import style
+from hookechain.pages.curves import compared_curve
 from hookechain.pages.labels import Colours, labels_of, plain
 from hookechain.pages.numbers import with_error
 from hookechain.pages.sheet import Panel
@@ -88,7 +88,13 @@ def _draw(lines: list[_Line], along: str, colours: Colours, panel: Axes) -> None
         label = "" if colours.has_scale else label
         panel.errorbar(x, rows["value"], rows["stderr"], label=label, **look)
         if "spread" in rows and rows["spread"].notna().any():
-            faint = look | {"ls": "", "marker": "", "elinewidth": 6, "capsize": 0, "alpha": 0.22}
+            faint: dict[str, Any] = {**look} | {
+                "ls": "",
+                "marker": "",
+                "elinewidth": 6,
+                "capsize": 0,
+                "alpha": 0.22,
+            }
             panel.errorbar(x, rows["value"], rows["spread"], **faint)
     if colours.has_scale:
         colours.explain(panel)
@@ -96,10 +102,17 @@ def _draw(lines: list[_Line], along: str, colours: Colours, panel: Axes) -> None
     _set_scales(panel, whole, along, any(line.law for line in lines))
 
 
-def panel_of(table: pd.DataFrame, keys: list[str], ylabel: str, fit: bool = False) -> list[Panel]:
+def panel_of(
+    table: pd.DataFrame,
+    keys: list[str],
+    ylabel: str,
+    fit: bool = False,
+    beside: pd.DataFrame | None = None,
+) -> list[Panel]:
     """`table` has a row for each case, with its `value`, `stderr` and swept keys.
 
     With `fit`, or against the length between baths, each line gets the power law that fits best.
+    `beside` has such rows for the closed forms to compare with.
     """
     missing = int(table["value"].isna().sum())
     has_spread = "spread" in table and table["spread"].notna().any()
@@ -122,6 +135,13 @@ def panel_of(table: pd.DataFrame, keys: list[str], ylabel: str, fit: bool = Fals
     if not lines:
         return []
     colours = Colours(plain(", ".join(others)), [line.label for line in lines])
-    title, draw = "\n".join(filter(None, notes)), partial(_draw, lines, along, colours)
+    title = "\n".join(filter(None, notes))
+
+    def draw(panel: Axes) -> None:
+        _draw(lines, along, colours, panel)
+        if beside is not None and _is_axis(table[along]):
+            for _, rows in beside.sort_values(along).groupby(["quantity", *others], dropna=False):
+                compared_curve(panel, rows[along], rows["value"], rows["quantity"].iloc[0])
+
     xlabel = _AXES.get(along, plain(along))
     return [Panel(title, xlabel, ylabel, draw, None, colours.legend_title, colours.room)]

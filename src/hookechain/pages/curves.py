@@ -50,6 +50,11 @@ def curve(
         band(panel, x, values, 2 * errors, color=look["color"], label=ERROR_BAND)
 
 
+def compared_curve(panel: Axes, x: Any, values: Any, label: str) -> None:
+    """A closed form that the user has given."""
+    panel.plot(x, values, label=label, color=mpl.rcParams["text.color"], ls=":", zorder=5)
+
+
 def by_place(rows: pd.DataFrame, cell: int) -> dict[str, pd.DataFrame]:
     """The rows of each of a cell's particles, under a label. With no cell it is all, under none."""
     if cell == 1:

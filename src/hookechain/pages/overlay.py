@@ -147,10 +147,9 @@ class _Overlay:
             for key in table
             if key not in summary.COLUMNS and table[key].nunique(dropna=False) > 1
         ]
-        table = table[table["quantity"] == view.quantity]
-        return (
-            against_key.panel_of(table, keys, self._units.of(view.quantity)) if len(table) else []
-        )
+        own, beside = (table[table["quantity"].isin(n)] for n in ([view.quantity], view.beside))
+        label = self._units.of(view.quantity)
+        return against_key.panel_of(own, keys, label, beside=beside) if len(own) else []
 
     def _indices(self, view: View) -> list[int]:
         """Of the snapshots that get a panel, counted from the first or back from the last."""
@@ -194,7 +193,7 @@ class _Overlay:
             "\n".join(filter(None, [self._named(group), title])),
             xlabel,
             self._units.of(view.quantity),
-            partial(self._draw, parts, view.quantity, along),
+            partial(self._draw, parts, view, along),
             legend_title=self._colours.legend_title,
             room=self._colours.room,
             is_telling=view.kind == "course"
@@ -213,7 +212,7 @@ class _Overlay:
             look["color"] = colours[plains.index(source) % len(colours)]
         return look
 
-    def _draw(self, parts: list[_Part], quantity: str, along: str, panel: Axes) -> None:
+    def _draw(self, parts: list[_Part], view: View, along: str, panel: Axes) -> None:
         self._colours.explain(panel)
         for source in self._by_source if len(self._by_source) > 1 else ():
             panel.plot([], [], label=plain(source), **self._look_of_source(source))
@@ -231,7 +230,9 @@ class _Overlay:
                 if place:
                     look["ls"] = (*DASHES, (0, (6, 1, 1, 1, 1, 1)))[index]
                     panel.plot([], [], label=place, ls=look["ls"], color=style.GREY)
-                curves.curve(panel, x, part, quantity, look, len(parts) <= _MOST_WITH_BANDS)
+                curves.curve(panel, x, part, view.quantity, look, len(parts) <= _MOST_WITH_BANDS)
+                for name in (name for name in view.beside if name in part):
+                    curves.compared_curve(panel, x, part[name], name)
 
 
 def _overview(

@@ -144,6 +144,8 @@ class _Experiment:
                 if case.method == "md" and len(cases) > 1:
                     look |= {"color": style.colour(1), "ls": "--", "zorder": 3}
                 curves.curve(panel, case.course["time"], case.course, view.quantity, look)
+            for name in view.beside:
+                curves.compared_curve(panel, cases[0].course["time"], cases[0].course[name], name)
 
         return Panel("the whole chain", self._units.time, self._units.of(view.quantity), draw)
 

@@ -36,6 +36,10 @@ QUANTITIES = {
     "total_flux_correlation": Quantity(
         "total flux correlation, $C_J$", f"({_FLUX})^2", Picture.COURSE
     ),
+    "thermal_temperature": Quantity(
+        r"thermal temperature, $k_\mathrm{B}T'$", "m v_s^2", Picture.PROFILE
+    ),
+    "work": Quantity("work, $W$", "m v_s^2", Picture.COURSE),
     "conductivity": Quantity(r"conductivity, $\kappa$", r"k_\mathrm{B}\omega_e", Picture.COURSE),
 }
 

@@ -22,6 +22,7 @@ class View(NamedTuple):
     kind: Kind
     picture: Picture
     mean: str = ""  # the quantity of the whole chain that is its mean
+    beside: tuple[str, ...] = ()  # formulas that read no state, and so are curves to compare with
 
 
 def _of_quantity(name: str, picture: Picture, cases: list[Case]) -> list[View]:
@@ -30,7 +31,7 @@ def _of_quantity(name: str, picture: Picture, cases: list[Case]) -> list[View]:
 
     if picture is Picture.CORRELATION:
         return views("all snapshots", "histories")
-    if picture is Picture.WAVE and any("motion" in case.problem for case in cases):
+    if picture is Picture.WAVE and any(case.is_moved for case in cases):
         return views("field", "snapshots", "histories")
     if picture is Picture.TRANSPORT and any(c.chain and is_between_baths(c.chain) for c in cases):
         kappa = View("conductivity", "by key", picture)
@@ -46,16 +47,19 @@ def views_of(cases: list[Case]) -> list[View]:
     """The observables come before the temperature. The bonds' profiles that baths add come last."""
     asked = {name: each for case in cases for name, each in case.observables.items()}
     has_bath = any(case.chain and case.chain.has_bath for case in cases)
+    level = [name for name, each in asked.items() if each.level]
+    curves = tuple(name for name in level if not asked[name].variables and level[0] != name)
     first: list[View] = []
     last: list[View] = []
-    for name in sorted(asked, key=lambda name: not asked[name].level):
+    for name in dict.fromkeys(name for name in (*level, *asked) if name not in curves):
         picture = picture_of(name, asked[name])
         is_added = has_bath and picture is Picture.BOND_PROFILE
         (last if is_added else first).extend(_of_quantity(name, picture, cases))
     kinds: list[Kind] = ["snapshots", "end", "histories", "field"]
     found: dict[tuple[str, Kind], View] = {}
     for view in *first, *(View("temperature", kind, Picture.PROFILE) for kind in kinds), *last:
-        found.setdefault((view.quantity, view.kind), view)
+        is_first = bool(level) and view.quantity == level[0]
+        found.setdefault((view.quantity, view.kind), view._replace(beside=curves * is_first))
     return list(found.values())
 
 

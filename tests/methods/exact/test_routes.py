@@ -12,8 +12,7 @@ from hookechain.methods.exact import evolution, exact, routes
 from hookechain.methods.exact.exact import EXACT
 from hookechain.methods.exact.modes import ModeSum
 from hookechain.model import heating
-from hookechain.model.local_state import NEIGHBOURHOOD, LocalChain, LocalState
-from hookechain.model.observables import OBSERVABLES
+from hookechain.model.local_state import NEIGHBOURHOOD, VARIABLES, LocalChain, LocalState
 from hookechain.model.problem import Problem
 
 BOTH = {"observables": ["flux", "energy"]}
@@ -54,7 +53,7 @@ def quantities_by(route, problem, time):
     sites = np.array(problem.chain.sites)
     local = LocalChain.at(problem.chain, sites)
     states = [LocalState(local, parts) for parts in route.states(NEIGHBOURHOOD, time, sites)]
-    formulas = [OBSERVABLES[name].formula for name in BOTH["observables"]]
+    formulas = [VARIABLES[name].of for name in BOTH["observables"]]
     read = [sum(formula(state).sum(axis=0) for state in states) for formula in formulas]
     return np.array([route.cosine(time, sites), *read])
 

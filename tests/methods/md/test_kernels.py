@@ -8,7 +8,6 @@ from stepping import ensemble_of
 import hookechain as hc
 from hookechain.methods.md import choice, sampling
 from hookechain.methods.md.direct import Direct
-from hookechain.methods.md.ensemble import Ensemble
 from hookechain.methods.md.saving import Saver
 from hookechain.methods.md.scheme import Scheme, Variant
 from hookechain.model import grid
@@ -92,20 +91,19 @@ def test_the_width_changes_no_bit_where_particles_at_rest_are_skipped(ends):
 
 @slow
 @pytest.mark.parametrize("ends", ["periodic", COLD_DASHPOTS, "fixed"])
-def test_a_kernels_sums_are_those_of_the_formulas_on_its_records(ends, monkeypatch):
+def test_a_kernels_sums_are_those_of_the_formulas_on_its_records(ends):
     chain = {"particles": 7, "bond": "toda", "onsite": "phi4", "mass": EACH, "ends": ends}
-    ensemble = ensemble_of(
-        chain=chain,
-        profile=hc.Uniform(),
-        snapshots=[3, 4, 9],  # the first two overlap, and the first begins at t = 0
-        average={"over": 3, "every": 0.25},
-        history={"sites": 1, "until": 10, "every": 0.7},
-        observables=["flux", "energy", "velocity", "displacement", "mean_flux"],
-        time_step=0.05,
-    )
-    summed = samples(ensemble, FOUR)[0]
-    monkeypatch.setattr(Ensemble, "is_summed", False)
-    assert np.array(summed) == pytest.approx(np.array(samples(ensemble, FOUR)[0]), abs=1e-13)
+    keys = {"chain": chain, "profile": hc.Uniform(), "time_step": 0.05, "realizations": 3}
+    keys["observables"] = ["flux", "energy", {"odd": "r*n + sin(t)*temperature"}]
+    # The first two overlap, and the first begins at t = 0.
+    means = hc.trajectories(**keys, snapshots=[3, 4, 9], average=hc.Average(over=3, every=0.25))
+    single = hc.trajectories(**keys, snapshots={"until": 9, "every": 0.25})
+    for time, rows in means.groupby("time"):
+        expected = (
+            single[single.time.between(time - 3, time)].groupby(["realization", "site"]).mean()
+        )
+        for name in expected.columns.drop("time"):
+            assert rows[name].tolist() == pytest.approx(expected[name].tolist(), abs=1e-13)
 
 
 def test_the_settings_alone_choose_the_kernel_that_skips(monkeypatch):

@@ -227,7 +227,7 @@ def test_a_trajectory_matches_lammps(beta, left):
 def test_a_standard_error_keeps_its_digits_beside_a_large_mean():
     samples = 1e4 + np.random.default_rng(0).normal(size=(1000, 4)) * [1e-4, 1e-6, 1, 1e5]
     parts = [Moments.of_samples(rows, 0.0) for rows in np.split(samples, [1, 64, 700])]
-    stored = [Moments.of_columns(p.realizations, p.columns(None), None, 0.0) for p in parts]
+    stored = [Moments.of_columns(p.realizations, p.columns(()), (), 0.0) for p in parts]
     found = reduce(Moments.merged, stored).estimate()["stderr"]
     assert found == pytest.approx(samples.std(axis=0, ddof=1) / np.sqrt(1000), rel=1e-5, abs=0)
 

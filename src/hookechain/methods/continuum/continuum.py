@@ -22,6 +22,7 @@ from hookechain.methods.continuum.travelling import (
 )
 from hookechain.methods.method import (
     BASICS,
+    DRIVES,
     HARMONIC_ONLY,
     MATERIALS,
     NOISE,
@@ -136,7 +137,7 @@ def with_all_heat(
             total[:, rows] = [found[name] for name in names]
             if friction:
                 total *= np.exp(-friction * points.time)
-        if problem.driven:
+        if problem.noisy:
             found = rays.solve(problem, points, standing)
             total += [found[name] for name in names]
         return total
@@ -166,7 +167,8 @@ CONTINUUM = Solution(
     | dict.fromkeys(
         (MATERIALS, OWN_FOUNDATIONS, VARYING["foundation"]), "it holds for uniform chains only"
     )
-    | dict.fromkeys(STARTS, "it starts only from random velocities"),
+    | dict.fromkeys(STARTS, "it starts only from random velocities")
+    | dict.fromkeys(DRIVES, "it describes heat, and not the waves of a driven end"),
     too_large=too_large,
     gives=_gives,
     compute=_compute,

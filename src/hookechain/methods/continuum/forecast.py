@@ -18,7 +18,7 @@ _MULTIPLICATION = 1e-9
 
 def estimate(problem: Problem, standing: bool) -> Estimate:
     chain = problem.chain
-    for_a_point = _RAYS if problem.driven else 0.0
+    for_a_point = _RAYS if problem.noisy else 0.0
     if problem.profile:
         images = 1 + crossings(problem)
         for_a_point += images * (_PULSE_AT_A_DASHPOT if chain.damping_rate else _PULSE)
@@ -32,5 +32,5 @@ def estimate(problem: Problem, standing: bool) -> Estimate:
     last = math.inf if problem.steady else problem.duration
     comparing = comparison_work.work_at(problem, last) * (problem.sampled_times + 1)
     comparing = _MULTIPLICATION * min(comparing, comparison_work.MOST_IN_ALL)
-    megabytes = 1500 * chain.size / 1e6 + 200 * problem.driven
+    megabytes = 1500 * chain.size / 1e6 + 200 * problem.noisy
     return Estimate(len(problem.quantities) * seconds + comparing, megabytes)

@@ -46,7 +46,7 @@ def is_safe(problem: Problem, time: float) -> bool:
     """A wide, young pulse on a chain that stands for an infinite one, with no other force."""
     chain = problem.chain
     wall = problem.chain.walls[0]
-    simple = not (problem.driven or chain.friction or chain.foundation)
+    simple = not (problem.noisy or chain.friction or chain.foundation)
     if not (simple and problem.velocities.mirror == "none" and time < np.inf):
         return False
     if wall.spring > chain.at_end("stiffness") or particles_needed(problem, time) > chain.size:

@@ -3,21 +3,23 @@
 It is the sum of the start and of each source and bath. `routes` chooses how each is found.
 """
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from hookechain.errors import RunError
 from hookechain.methods.exact import duhamel, routes, steady
 from hookechain.methods.exact.covariance import GrowingCovariance
 from hookechain.methods.exact.equations import Equations
 from hookechain.methods.exact.images import splits_as_infinite
 from hookechain.methods.exact.limits import extent_of, has_split, rounding_error, too_large
+from hookechain.methods.exact.mean_motion import MeanMotion
 from hookechain.methods.exact.responses import Route
 from hookechain.methods.exact.routes import ROUTES, RouteName, Workload
-from hookechain.methods.exact.starts import LastingStretch, MeanMotion, RandomStretches
+from hookechain.methods.exact.starts import LastingStretch, RandomStretches
 from hookechain.methods.method import (
     BASICS,
+    DRIVES,
     HARMONIC_ONLY,
     MATERIALS,
     NOISE,
@@ -31,16 +33,17 @@ from hookechain.methods.method import (
 )
 from hookechain.model import Floats, Ints, averages, grid, heating
 from hookechain.model.grid import Points
-from hookechain.model.local_state import DISPLACEMENT, LocalChain, LocalState
-from hookechain.model.observables import OBSERVABLES, Observable, components_read
+from hookechain.model.local_state import VARIABLES, LocalChain, LocalState, components_read
+from hookechain.model.observables import Observable
 from hookechain.model.problem import Problem, Supply
 from hookechain.model.times import MAX_TIME
 
-# What to find at each point: the temperature, the sine, observables, or the flux's two factors.
+# What to find at each point: the means of variables, the sine, or the flux's two factors.
 Names = tuple[str, ...]
-# With their spaces, these cannot be the name of an observable.
+# With their spaces, these cannot be the name of a variable.
 _FORCE_SQUARED = "a bond's force, squared"
 _SPEED_SQUARED = "a bond's speed, squared"
+_OF_HEAT = "the temperature without the mean motion"
 _AT_ONCE = 2**22  # points
 
 
@@ -62,8 +65,10 @@ class _Reader:
     def __init__(self, problem: Problem, names: Names, sites: Ints) -> None:
         self._names = names
         self._sites = sites
-        self._local = LocalChain.at(problem.chain, sites if problem.observables else sites[:0])
-        self._parts = components_read(problem.chain, problem.observables)
+        others = [name for name in names if name not in ("temperature", "sine")]
+        self._local = LocalChain.at(problem.chain, sites if others else sites[:0])
+        variables = (name if name in VARIABLES else "flux" for name in others)
+        self._parts = components_read(problem.chain, variables)
 
     def __call__(self, sums: Route, time: float, part: slice = slice(None)) -> Floats:
         """A row for each name, and a column for each of this part of the sites."""
@@ -87,7 +92,7 @@ def _of_state(name: str, state: LocalState) -> Floats:
         return state.force**2
     if name == _SPEED_SQUARED:
         return state.bond_velocity**2
-    return OBSERVABLES[name].formula(state)
+    return VARIABLES[name].of(state)
 
 
 def _by_route(sums: Route, problem: Problem, points: Points, names: Names) -> Floats:
@@ -139,7 +144,7 @@ def _when_steady(problem: Problem, points: Points, names: Names) -> Floats:
     read = _Reader(problem, names, points.site)
     found = sum((read(each, np.inf) for each in terms), np.zeros((len(names), len(points.site))))
     for row, name in zip(found, names, strict=True):
-        if name in OBSERVABLES and OBSERVABLES[name].formula is OBSERVABLES["flux"].formula:
+        if name == "flux":
             row[:] = state.flux[points.site - problem.chain.sites.start]
     return found
 
@@ -165,58 +170,84 @@ def _of_random_numbers(
     return found
 
 
-def _found(
+def _means(
     problem: Problem, points: Points, names: Names, split_at: tuple[float, ...] = ()
 ) -> dict[str, Floats]:
     """Random numbers add only to what is quadratic, and the mean motion adds to all."""
-    linear = [name for name in names if name in OBSERVABLES and OBSERVABLES[name].degree == 1]
-    squares = tuple(name for name in names if name not in linear)
-    random = problem
-    if linear:
-        quadratic = [name for name in problem.observables or () if name not in linear]
-        random = problem.model_copy(update={"observables": quadratic})
-    found = {name: np.zeros(len(points.time)) for name in names}
-    found |= _of_random_numbers(random, points, squares, split_at)
-    if problem.motion:
-        means = _by_route(MeanMotion(problem.chain, problem.motion), problem, points, names)
+    squares = tuple(n for n in names if n not in VARIABLES or VARIABLES[n].degree == 2)
+    found = {name: np.zeros(len(points.time)) for name in (*names, "temperature")}
+    if squares:
+        found |= _of_random_numbers(reading(problem, squares), points, squares, split_at)
+    # What a source that has stopped leaves is a difference, which rounding can take below zero.
+    found[_OF_HEAT] = found["temperature"] = np.maximum(found["temperature"], 0.0)
+    if problem.moved and names:
+        means = _by_route(MeanMotion(problem), problem, points, names)
         found |= {name: found[name] + mean for name, mean in zip(names, means, strict=True)}
     return found
 
 
-def _over_whole_chain(
-    problem: Problem, points: Points, name: str, reduced: Callable[..., Floats]
-) -> Floats:
-    """Of an observable that is linear in its formula's values along the chain."""
+def reading(problem: Problem, squares: Names) -> Problem:
+    """With the observables that read what these do, since routes are chosen and set up by those."""
+    wanted = {name if name in VARIABLES else "flux" for name in squares} - {"temperature"}
+    return (
+        problem
+        if wanted == set(problem.measured)
+        else problem.model_copy(update={"observables": wanted})
+    )
+
+
+def _is_pointwise(problem: Problem, observable: Observable) -> bool:
+    """Whether its mean at a point follows from the variables' means there."""
+    return not (observable.has_sum or (problem.average and observable.formula.uses("t")))
+
+
+def _over_whole_chain(problem: Problem, observable: Observable, points: Points) -> Floats:
+    """A weighted sum's mean, from its variables' along the whole chain."""
+    if problem.average and observable.formula.uses("t"):  # each sample has its own weights
+        at_instants = partial(
+            _over_whole_chain, problem.model_copy(update={"average": None}), observable
+        )
+        return averages.averaged(problem, points, at_instants)
     sites = np.array(problem.chain.sites)
+    constants = observable.constants(problem.chain, sites)
     found = np.empty(len(points.time))
     times, which = np.unique(points.time, return_inverse=True)
-    problem = problem.model_copy(update={"observables": name})
     count = _AT_ONCE // len(sites) + 1
     for first in range(0, len(times), count):
-        whole = Points.product(times[first : first + count], sites)
-        values = _found(problem, whole, (name,))[name].reshape(-1, len(sites))
-        values[:] = reduced(problem.chain, values, None)
+        some = times[first : first + count]
+        means = _means(problem, Points.product(some, sites), tuple(observable.variables))
+        by_time = {name: means[name].reshape(len(some), -1) for name in observable.variables}
+        values = observable.at(constants | by_time | {"t": some[:, None]})
         rows = (which >= first) & (which < first + count)
-        found[rows] = values[which[rows] - first, points.site[rows] - sites[0]]
+        whole = np.broadcast_to(values, (len(some), len(sites)))
+        found[rows] = whole[which[rows] - first, points.site[rows] - sites[0]]
     return found
 
 
 def solve(problem: Problem, points: Points, split_at: tuple[float, ...] = ()) -> dict[str, Floats]:
     """T_n and the observables. At the times `split_at`, Eq. 17's two terms too (else NaN)."""
-    found = _found(problem, points, problem.quantities, split_at if has_split(problem) else ())
-    for name in problem.observables or ():
-        if reduced := OBSERVABLES[name].over_chain:
-            found[name] = _over_whole_chain(problem, points, name, reduced)
-    # What a source that has stopped leaves is a difference, which rounding can take below zero.
-    cosine = np.maximum(found.pop("temperature"), 0.0)
-    sine = found.pop("sine")
-    return {"temperature": cosine, "slow": (cosine + sine) / 2, "fast": (cosine - sine) / 2} | found
+    pointwise = [each for each in problem.measured.values() if _is_pointwise(problem, each)]
+    names = dict.fromkeys(["temperature", *(n for each in pointwise for n in each.variables)])
+    means = _means(problem, points, tuple(names), split_at if has_split(problem) else ())
+    cosine, sine = means["temperature"], means["sine"]
+    found = {"temperature": cosine, "slow": (cosine + sine) / 2, "fast": (cosine - sine) / 2}
+    for name, observable in problem.measured.items():
+        if observable.statistic == "variance":
+            found[name] = means[_OF_HEAT]
+        elif observable in pointwise:
+            values = means | observable.constants(problem.chain, points.site) | {"t": points.time}
+            found[name] = observable.at(values) + np.zeros(len(cosine))
+        else:
+            found[name] = _over_whole_chain(problem, observable, points)
+        if not np.isfinite(found[name][points.time < np.inf]).all():
+            raise RunError(f"the observable {name} is not finite at every time and particle.")
+    return found
 
 
 def flux_factors(problem: Problem, points: Points) -> Floats:
     """The standard deviations of a bond's force and of its speed, whose product is the flux."""
     names = _FORCE_SQUARED, _SPEED_SQUARED
-    found = _found(problem.model_copy(update={"observables": "flux"}), points, names)
+    found = _means(problem, points, names)
     return np.sqrt(np.maximum([found[name] for name in names], 0.0))
 
 
@@ -240,10 +271,8 @@ def warnings(problem: Problem) -> list[str]:
 
 
 def _gives(name: str, observable: Observable) -> bool:
-    """The routes follow the velocities and the stretches, and only the mean of the displacement."""
-    return observable.degree == 1 or (
-        observable.degree == 2 and DISPLACEMENT not in observable.reads
-    )
+    """The routes find the variables' means, and the variance of the velocity."""
+    return observable.is_weighted_sum and not observable.is_correlation
 
 
 def _compute(problem: Problem) -> Result:
@@ -258,6 +287,7 @@ EXACT = Solution(
     supports=BASICS
     | NOISE
     | STARTS
+    | DRIVES
     | {RING, MATERIALS, OWN_FOUNDATIONS, VARYING["foundation"], STEADY, "average"},
     reasons=HARMONIC_ONLY,
     too_large=too_large,

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from hookechain.methods.exact.exact import reading
 from hookechain.methods.exact.limits import (
     MOST_FOR_DENSE_MOTION,
     has_split,
     prefers_dense_matrix,
 )
+from hookechain.methods.exact.mean_motion import LONGEST_PHASE
 from hookechain.methods.exact.routes import (
     ROUTES,
     RouteName,
@@ -18,7 +20,7 @@ from hookechain.methods.exact.routes import (
 )
 from hookechain.methods.method import Estimate
 from hookechain.model.chain import Chain
-from hookechain.model.observables import OBSERVABLES
+from hookechain.model.local_state import VARIABLES
 from hookechain.model.problem import Problem
 
 
@@ -38,10 +40,10 @@ def _of_stretches(problem: Problem, work: Workload) -> Estimate:
 
 def _of_motion(problem: Problem, work: Workload) -> Estimate:
     size = problem.chain.size
-    phase = problem.rate * (work.until or problem.duration)
+    phase = (problem.rate + problem.frequency_of_drives) * (work.until or problem.duration)
     seconds = work.times * (3e-4 + 5e-8 * size)
-    if size > MOST_FOR_DENSE_MOTION:
-        seconds += (10 * phase + 30 * work.times) * (2e-5 + 1e-8 * size)
+    if size > MOST_FOR_DENSE_MOTION or problem.drives:
+        seconds += (phase / LONGEST_PHASE + work.times) * (5e-4 + 3e-7 * size)
     return Estimate(seconds, size / 1e3)
 
 
@@ -60,15 +62,13 @@ def _workloads(problem: Problem, whole_chain: bool) -> list[Workload]:
 
 def _parts(problem: Problem, works: list[Workload]) -> Iterator[Estimate]:
     """Of the start and of each supply. Random numbers add nothing to a linear observable."""
-    quadratic = [name for name in problem.observables or () if OBSERVABLES[name].degree == 2]
-    if len(quadratic) < len(problem.observables or ()):
-        problem = problem.model_copy(update={"observables": quadratic})
+    problem = reading(problem, tuple(n for n in problem.variables if VARIABLES[n].degree == 2))
     for work in works:
         if problem.profile:
             yield quickest(problem, work)[1]
         if problem.thermal:
             yield _of_stretches(problem, work)
-        if problem.motion:
+        if problem.moved:
             yield _of_motion(problem, work)
         for supply in problem.supplies:
             yield quickest_for_supply(supply, work)[1]
@@ -79,9 +79,9 @@ def estimate(problem: Problem, works: list[Workload] | None = None) -> Estimate:
     found = [Estimate(0.0, 0.0)]
     if works is None:
         works = _workloads(problem, whole_chain=False)
-        observables = [OBSERVABLES[name] for name in problem.observables or ()]
-        if any(each.over_chain and each.degree for each in observables):
-            works += _workloads(problem, whole_chain=True)
+        for observable in problem.measured.values():
+            if observable.has_sum and observable.is_weighted_sum:
+                works += _workloads(problem, whole_chain=True)
         if problem.steady:
             found.append(_of_steady_state(problem.chain))
     found += _parts(problem, works)

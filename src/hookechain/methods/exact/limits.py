@@ -36,12 +36,14 @@ def too_large(problem: Problem) -> str | None:
     chain = problem.chain
     if (error := rounding_error(problem)) > 1e-3:
         return f"on so stiff a chain, rounding could put it off by {error:.0e} by the last time"
+    if problem.drives and (problem.rate + problem.frequency_of_drives) * problem.duration > 1e7:
+        return "a drive is followed over 10⁷ radians of the fastest motion at most"
     if problem.steady and chain.size > MAX_STEADY:
         return f"the steady state is limited to {MAX_STEADY:,} particles; ask for a late time"
     if problem.thermal and extent_of(problem) * len(problem.heated) > MAX_MODES**2 // 4:
         return f"a thermal start is limited to {MAX_MODES**2 // 4:,} particles reached × heated"
     for shape in () if chain.as_in_paper else problem.shapes.values():
-        pulse = problem.with_pulse(shape) if problem.driven else problem
+        pulse = problem.with_pulse(shape) if problem.noisy else problem
         columns = len(pulse.heated)
         if chain.size >= 4 * chain.cell:
             columns = min(columns, 4 * chain.cell)
@@ -76,7 +78,7 @@ def has_sine(chain: Chain) -> bool:
 
 def has_split(problem: Problem) -> bool:
     """Whether its snapshots get those terms, which only a pulse has."""
-    return has_sine(problem.chain) and not problem.driven and problem.only_kicked
+    return has_sine(problem.chain) and not problem.noisy and problem.only_kicked
 
 
 # Normal modes

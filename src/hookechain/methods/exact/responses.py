@@ -10,7 +10,7 @@ from hookechain.model import Floats, Ints
 from hookechain.model.local_state import Component
 
 # sqrt(m)·v; its partner in Eq. 17, with the sine; sqrt(c)·r of the bond to the right; or sqrt(d)·u.
-Kind = Literal["velocity", "sine", "bond", "foundation", "displacement"]
+Kind = Literal["velocity", "sine", "bond", "foundation", "displacement", "work"]
 _CHUNK = 2**15  # values held at once, to stay in cache
 
 

@@ -27,7 +27,7 @@ from hookechain.methods.exact.modes import ModeSum
 from hookechain.methods.exact.responses import Kind, Route
 from hookechain.methods.method import Estimate
 from hookechain.model import Ints
-from hookechain.model.observables import components_read
+from hookechain.model.local_state import components_read
 from hookechain.model.problem import Problem, Supply
 
 RouteName = Literal["images", "modes", "cells", "heated", "observed", "dense"]
@@ -160,7 +160,7 @@ def _by_observed(problem: Problem, work: Workload) -> Estimate:
 
 
 def _observed(problem: Problem, sites: Ints, size: int) -> Route:
-    parts = components_read(problem.chain, problem.observables)
+    parts = components_read(problem.chain, problem.variables)
     observed: list[tuple[Kind, Ints]] = [(kind, sites + shift) for kind, shift in parts]
     return ObservedFlow(problem, observed, size)
 

@@ -7,7 +7,6 @@ import numpy as np
 from hookechain.methods.exact import exact
 from hookechain.model import Floats, grid
 from hookechain.model.grid import Points
-from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
 from hookechain.model.times import MAP_INSTANTS, MAP_TIMES
 
@@ -25,18 +24,21 @@ def _smoothed_pulse(problem: Problem, points: Points) -> Floats:
     half = min(int(two_rows / spacing), MAP_INSTANTS // 2)
     offsets = np.arange(-half, half + 1)
     weights = 1 + np.cos(np.pi * offsets / (half + 1))
-    samples, index = np.unique(np.abs(np.add.outer(times, spacing * offsets)), return_inverse=True)
+    around = np.abs(np.add.outer(times, spacing * offsets))
+    latest = problem.duration if problem.drives else np.inf  # a drive may have no value after it
+    samples, index = np.unique(np.minimum(around, latest), return_inverse=True)
     found = exact.solve(problem, Points.product(samples, sites))["temperature"]
     return np.asarray((weights @ found.reshape(len(samples), -1)[index]).ravel() / weights.sum())
 
 
 def _of_waves(problem: Problem, points: Points) -> dict[str, Floats]:
     """Where there is a mean motion, each particle's observables at single instants."""
-    local = [name for name in problem.observables or () if not OBSERVABLES[name].over_chain]
-    given = [name for name in local if name not in exact.EXACT.left_out(problem)]
-    if not (problem.motion and given):
+    left_out = exact.EXACT.left_out(problem)
+    given = [n for n, each in problem.measured.items() if each.is_local and n not in left_out]
+    if not (problem.moved and given):
         return {}
-    views = {"observables": given, "average": None, "history": None, "snapshots": problem.duration}
+    problem = problem.measuring(given)
+    views = {"average": None, "history": None, "snapshots": problem.duration}
     found = exact.solve(problem.model_copy(update=views), points)
     return {name: found[name] for name in given}
 
@@ -48,10 +50,13 @@ def smoothed_map(problem: Problem) -> dict[str, Any]:
     views = {"observables": None, "average": None, "history": None, "snapshots": problem.duration}
     problem = problem.model_copy(update=views)
     total = np.zeros(len(points.time))
-    if problem.profile or problem.motion:
-        undriven = {"chain": problem.chain.without_baths(), "source": None}
-        total += _smoothed_pulse(problem.model_copy(update=views | undriven), points)
-    if problem.driven:
-        at_rest = problem.model_copy(update={"profile": None, "start": None, "motion": None})
+    if problem.profile or problem.moved:
+        quiet = {"chain": problem.chain.with_ends_less("temperature"), "source": None}
+        total += _smoothed_pulse(problem.model_copy(update=views | quiet), points)
+    if problem.noisy:
+        undriven = {"chain": problem.chain.with_ends_less("force", "wall")}
+        at_rest = problem.model_copy(
+            update=dict.fromkeys(["profile", "start", "motion"]) | undriven
+        )
         total += exact.solve(at_rest, points)["temperature"]
     return points._asdict() | {"temperature": total} | waves

@@ -18,8 +18,7 @@ from hookechain.methods.exact.responses import Route
 from hookechain.methods.exact.trapped import TrappedModes, trapped_clusters
 from hookechain.model import Floats, heating
 from hookechain.model.chain import Chain
-from hookechain.model.local_state import NEIGHBOURHOOD, LocalChain, LocalState
-from hookechain.model.observables import OBSERVABLES
+from hookechain.model.local_state import NEIGHBOURHOOD, VARIABLES, LocalChain, LocalState
 from hookechain.model.problem import Problem
 
 _BLOCK = 64
@@ -182,7 +181,7 @@ def _balanced(chain: Chain, lyapunov: _Lyapunov, power: Floats, is_source: bool)
     else:
         (parts,) = route.states(NEIGHBOURHOOD, np.inf, sites)
         state = LocalState(LocalChain.at(chain, sites), parts)
-        flux = OBSERVABLES["flux"].formula(state).sum(axis=0)
+        flux = VARIABLES["flux"].of(state).sum(axis=0)
     imbalance = np.abs(flux - np.roll(flux, 1) - passed_on).max() / power.sum()
     if not imbalance <= _MOST_ERROR:
         raise _refusal(f"its energy balance is off by {imbalance:.0e} of the power that comes in")

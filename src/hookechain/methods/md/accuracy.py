@@ -19,6 +19,7 @@ from hookechain.methods.md.integrator import (
 )
 from hookechain.methods.md.steady_error import SteadyError
 from hookechain.model import lattice
+from hookechain.model.drive import energy_near
 from hookechain.model.problem import Problem
 from hookechain.model.stiffening import energy_above_rest
 
@@ -53,13 +54,32 @@ def _motion_energy(problem: Problem) -> float:
     chain = problem.chain
     u, v = problem.motion.arrays(chain)
     kinetic = lattice.masses_and_springs(chain)[0] * v**2 / 2
-    stretches = lattice.stretches(chain, u)
+    stretches = lattice.stretches(chain, u, np.zeros(2))
     by_law = energy_above_rest(chain.bond_law, stretches, lattice.bond_constants(chain))
     energies = [kinetic, np.where(lattice.follows_bond_law(chain), by_law, 0.0)]
     energies.append(lattice.bonds(chain)[[0, -1]] * stretches[[0, -1]] ** 2 / 2 * (not chain.ring))
     if law := chain.onsite_law:
         energies.append(energy_above_rest(law, u, lattice.constants(chain, law.constants)))
     return float(sum(np.abs(np.nan_to_num(each)).max() for each in energies))
+
+
+def _driven_energy(problem: Problem) -> tuple[float, float]:
+    """What the drives give to one particle or bond, and the temperature to which they add up."""
+    chain = problem.chain
+    energy = problem.energy_of_drives
+    for drive in problem.drives:
+        if drive.kind == "wall" and chain.bonded_walls[drive.end]:
+            # A quick wall leaves the chain behind, and its own bond takes all of its way.
+            stretch = math.sqrt(
+                energy_near(drive, chain, problem.duration) / chain.at_end("stiffness", drive.end)
+            )
+            stretch = min(stretch, drive.scales(problem.duration).largest[0])
+            constants = lattice.bond_constants(chain)[:, drive.end]
+            energies = energy_above_rest(chain.bond_law, np.array([-stretch, stretch]), constants)
+            energy += float(np.nan_to_num(energies).max())
+    kept = min(problem.duration, 1 / chain.friction) if chain.friction else problem.duration
+    crossings = kept * chain.sound_speed / chain.size
+    return energy, energy * (min(crossings, 1.0) if chain.damping_rate else crossings)
 
 
 class StepError:
@@ -69,12 +89,13 @@ class StepError:
         self._problem = problem
         chain = problem.chain
         # A flux can be a hundredth of its own fluctuation, which magnifies every error.
-        self._has_flux = any("flux" in name for name in problem.observables or ())
+        self._has_flux = "flux" in problem.variables
         self._stiffened = chain.stiffened(0.0)
         self._frequency = chain.top_frequency
         self._collision_frequency = 0.0
         if not chain.harmonic:
-            heat, motion = problem.peak_of_heat, _motion_energy(problem)
+            of_drives, heated = _driven_energy(problem)
+            heat, motion = problem.peak_of_heat + heated, _motion_energy(problem) + of_drives
             self._stiffened = chain.stiffened(heat / 2 + 2 * motion)
             self._frequency = self._stiffened.top_frequency()
             # The more collisions a run has, the harder is its hardest.
@@ -96,7 +117,7 @@ class StepError:
     def bias(self, step: float) -> float:
         """By what share of its peak the step can put a result out."""
         problem = self._problem
-        if not (problem.duration and self._frequency):
+        if not (problem.duration and (self._frequency or problem.drives)):
             return 0.0
         fastest = (
             self._frequency if self.steady else max(self._frequency, self._collision_frequency)
@@ -104,7 +125,7 @@ class StepError:
         if fastest * step > STABILITY_LIMIT:
             return math.inf
         # A temperature is a sum of squares. Other results can be small differences of large terms.
-        sensitivity = 100 if self._has_flux else 10 if problem.observables or problem.motion else 3
+        sensitivity = 100 if self._has_flux else 10 if problem.observables or problem.moved else 3
         friction = problem.chain.friction or 0.0
         # Under strong friction a particle creeps, and both the size and the rate of that creep
         # are off by (η·Δt)²/12.
@@ -120,22 +141,37 @@ class StepError:
             return self.steady.bias(
                 step, of_shape + sensitivity * (of_phase + of_friction + of_dashpots)
             )
-        of_waves = of_shape + of_phase + of_friction + of_dashpots
+        of_waves = of_shape + of_phase + of_friction + of_dashpots + self._of_drives(step)
         return sensitivity * of_waves + self._of_supplies(step) + self._of_collisions(step)
 
     def _of_phases(self, step: float) -> tuple[float, float, float]:
         """The fastest wave's error in size and speed, in its phase, and for how long it has one."""
         problem = self._problem
         chain = problem.chain
-        lifetime = problem.duration if problem.profile or problem.motion else 0.0
+        lifetime = problem.duration if problem.profile or problem.moved else 0.0
         if chain.friction:
             lifetime = min(lifetime, _FADED / chain.friction)
         if problem.has_heat and self._frequency > chain.top_frequency:
             # Each realization has its own amplitudes, and so its own frequencies.
             lifetime = min(lifetime, 100 / (self._frequency - chain.top_frequency))
-        phase = self._frequency * step
+        phase = max(self._frequency * step, 1e-30)
         wobble, slip = _velocity_error(phase)
         return wobble + _speed_error(slip, phase), slip * lifetime / step, lifetime
+
+    def _of_drives(self, step: float) -> float:
+        """The stages sum a drive up as a quadrature does, which a kink makes of lower order."""
+        problem, chain = self._problem, self._problem.chain
+        error = 0.0
+        for drive in problem.drives:
+            frequency = max(drive.scales(problem.duration).frequency, self._frequency)
+            phase = frequency * step
+            error += phase**4 / 100
+            if drive.formula.has_kinks:
+                error += phase / 50 if drive.kind == "wall" else phase**2 / 10
+            # Friction and a bath act in the half steps, which are of second order.
+            rate = (chain.friction or 0.0) + chain.damping_rate * chain.has_bath
+            error += rate * step * (phase + rate * step) / 7
+        return error
 
     def _of_supplies(self, step: float) -> float:
         """The half steps of noise are of second order, and their error does not add up."""
@@ -177,7 +213,9 @@ class StepError:
     def of_waves(self, step: float) -> tuple[float, float]:
         """(a, b) such that after k steps no wave is off by more than a + b·k of its amplitude."""
         wobble, slip = _velocity_error(self._frequency * step)
-        return wobble, slip + sum(error for error, _ in self._at_dashpots(step))
+        return wobble + self._of_drives(step), slip + sum(
+            error for error, _ in self._at_dashpots(step)
+        )
 
     def of_splitting(self, step: float) -> float:
         """The share of sqrt(T) that the half steps of friction and noise can get wrong."""
@@ -185,12 +223,12 @@ class StepError:
         rate = self._frequency + problem.chain.fastest_damping
         if problem.source:
             return (rate * step) ** 2 / 5
-        return (rate * step) ** 2 / 10 if problem.driven or problem.chain.friction else 0.0
+        return (rate * step) ** 2 / 10 if problem.noisy or problem.chain.friction else 0.0
 
     def of_noise(self, step: float) -> float:
         """The same for the heat of sources and baths. It has all phases, so only speeds matter."""
         wobble, slip = self.of_waves(step)
-        return wobble + _speed_error(slip, self._frequency * step) if self._problem.driven else 0.0
+        return wobble + _speed_error(slip, self._frequency * step) if self._problem.noisy else 0.0
 
 
 def _speed_error(slip: float, phase: float) -> float:

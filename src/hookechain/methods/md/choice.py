@@ -35,7 +35,7 @@ def _seconds_of_a_vector(scheme: Scheme, variant: Variant) -> float:
 
 def _variants(scheme: Scheme, realizations: int, folded: bool) -> list[Variant]:
     """Those that can take this problem, with the likeliest to be quickest first."""
-    ensemble, (bond, onsite, _) = scheme.ensemble, scheme.laws
+    ensemble, (bond, onsite, *_) = scheme.ensemble, scheme.laws
     work = bond.work + (onsite.work if onsite else 0)
     at_once = min(realizations, ensemble.smallest_batch)
     widths = [8, 4] if widest() == 8 or work > _COSTLY else [4, 8]

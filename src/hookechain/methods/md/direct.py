@@ -11,6 +11,7 @@ from hookechain.methods.md.saving import State
 from hookechain.methods.md.scheme import Scheme, Variant
 from hookechain.methods.md.starts import Starts
 from hookechain.methods.md.vector import Vector
+from hookechain.methods.md.windows import Samples
 from hookechain.model import Floats, heating
 from hookechain.model.grid import Points
 from hookechain.model.stiffening import breaking_distance, edge_of_domain
@@ -57,7 +58,8 @@ class Direct:
         self.points = points
         self._cancelled = False
         self.scheme = Scheme(ensemble)
-        self.variant = variant or choice.quickest(self.scheme, realizations)
+        stepped = 1 if ensemble.is_one_trajectory else realizations
+        self.variant = variant or choice.quickest(self.scheme, stepped)
         self.probes = _Probes(self.scheme, points)
         self._starts = None if ensemble.problem.only_kicked else Starts(ensemble)
         self._heated = (
@@ -77,25 +79,45 @@ class Direct:
         batch = self.started(initial, 0)
         return batch.record(self.points), batch.drift
 
-    def started(self, initial: Floats, first: int) -> "Batch":
-        """The realizations `first`, `first` + 1, … at t = 0. Their noise depends on that number."""
-        return Batch(self, initial, first)
+    def started(self, initial: Floats, first: int, is_resumed: bool = False) -> "Batch":
+        """The realizations `first`, `first` + 1, … at t = 0. Their noise depends on that number.
 
-    def vectors(self, initial: Floats, first: int) -> list[Vector]:
+        Those that will be handed a saved state need no start of their own.
+        """
+        return Batch(self, initial, first, is_resumed)
+
+    def gibbs_means(self) -> dict[int, Floats]:
+        """What each correlation's two factors are less, by its place among the quantities."""
+        problem = self.scheme.ensemble.problem
+        observables = enumerate(problem.measured.values(), 1)
+        correlations = {index: each for index, each in observables if each.is_correlation}
+        means = self._starts.gibbs_means if self._starts and correlations else {}
+        return {
+            index: means.get(each.formula.text, np.zeros((2, 1)))
+            for index, each in correlations.items()
+        }
+
+    def vectors(self, initial: Floats, first: int, is_resumed: bool) -> list[Vector]:
         """Lanes that are left over repeat the last row."""
         lanes = self.variant.lanes
         count = len(initial) + -len(initial) % lanes
         initial = initial[np.minimum(np.arange(count), len(initial) - 1)]
-        starts = self._starts.of(range(first, first + count)) if self._starts else None
+        starts = (
+            self._starts.of(range(first, first + count))
+            if self._starts and not is_resumed
+            else None
+        )
         found = []
         for rows in (slice(start, start + lanes) for start in range(0, count, lanes)):
             own = initial[rows], starts.rows(rows) if starts else None
             found.append(Vector(self.scheme, self.variant, first + rows.start, self._heated, *own))
         return found
 
-    def step(self, vector: Vector, probes: _Probes, out: Floats, last: bool = True) -> float:
+    def step(
+        self, vector: Vector, probes: _Probes, out: Floats, last: bool, samples: Samples | None
+    ) -> float:
         """Fill `out` with a row for each of the first lanes, and return their largest drift."""
-        recorded = vector.record(probes.records, self._is_cancelled)
+        recorded = vector.record(probes.records, self._is_cancelled, samples)
         if vector.has_broken(len(out)):
             raise RunError(f"{self.scheme.ensemble.name}: a bond has broken. {_TOO_HOT}")
         drifts, passed_through = (each[: len(out)] for each in vector.balance())
@@ -136,29 +158,28 @@ class Direct:
 class Batch:
     """Some realizations, which can be recorded at ever later points."""
 
-    def __init__(self, direct: Direct, initial: Floats, first: int) -> None:
+    def __init__(self, direct: Direct, initial: Floats, first: int, is_resumed: bool) -> None:
         self._direct = direct
         self._count = len(initial)
         self.drift = 0.0
         lanes = direct.variant.lanes
         self._rows = [slice(start, start + lanes) for start in range(0, len(initial), lanes)]
-        self._vectors = direct.vectors(initial, first)
+        self._vectors = direct.vectors(initial, first, is_resumed)
 
-    def record(self, points: Points, last: bool = True) -> Floats:
+    def record(self, points: Points, last: bool = True, samples: Samples | None = None) -> Floats:
         """As the engine does. `drift` is then the largest at the last of these points."""
         direct = self._direct
         probes = direct.probes if points is direct.points else _Probes(direct.scheme, points)
         out = np.empty((self._count, len(probes.records)))
-        vectors = zip(self._vectors, self._rows, strict=True)
-        self.drift = max(direct.step(vector, probes, out[rows], last) for vector, rows in vectors)
+        drifts = []
+        for vector, rows in zip(self._vectors, self._rows, strict=True):
+            own = samples._replace(sums=samples.sums[rows]) if samples else None
+            drifts.append(direct.step(vector, probes, out[rows], last, own))
+        self.drift = max(drifts)
         return out
 
-    def sums(self) -> Floats:
-        """Of the averages that the kernel takes: [realization, quantity, snapshot, site]."""
-        return np.concatenate([vector.sums for vector in self._vectors])[: self._count]
-
-    def state(self, is_final: bool = False) -> State:
-        states = [vector.state(is_final) for vector in self._vectors]
+    def state(self) -> State:
+        states = [vector.state() for vector in self._vectors]
         return {
             key: np.concatenate([each[key] for each in states])[: self._count] for key in states[0]
         }

@@ -12,8 +12,7 @@ from hookechain.methods.md.integrator import stable_step
 from hookechain.methods.md.support import MD, SUPERPOSITION
 from hookechain.model import Floats
 from hookechain.model.chain import Chain
-from hookechain.model.local_state import DISPLACEMENT, Component
-from hookechain.model.observables import OBSERVABLES, components_read
+from hookechain.model.local_state import Component, components_read
 from hookechain.model.problem import Problem
 from hookechain.model.times import is_multiple
 from hookechain.model.value import Real, Value, Whole, as_it_is, remembered
@@ -40,8 +39,9 @@ _Step = Annotated[Real, Field(ge=SHORTEST_STEP)]
 
 def is_mean_over_time(problem: Problem) -> bool:
     """Whether every result is one, of a chain that noise or chaos makes forget its start."""
-    forgets_its_start = problem.driven or not problem.chain.harmonic
-    return bool(problem.has_heat and problem.average and not problem.history and forgets_its_start)
+    forgets_its_start = problem.noisy or not problem.chain.harmonic
+    is_mean = problem.has_heat and problem.average and not problem.history
+    return bool(is_mean and forgets_its_start and not problem.drives)
 
 
 def allowed_bias(problem: Problem) -> float:
@@ -54,7 +54,7 @@ def allowed_bias(problem: Problem) -> float:
 def is_steady_mean(problem: Problem) -> bool:
     """Whether every result is a long mean over the time of a chain that baths keep warm."""
     chain, average = problem.chain, problem.average
-    if not (average and chain.has_bath) or problem.history or problem.source:
+    if not (average and chain.has_bath) or problem.history or problem.source or problem.drives:
         return False
     return average.count > _MANY_SAMPLES and average.over * chain.top_frequency > _MANY_PERIODS
 
@@ -93,6 +93,13 @@ class Ensemble(Value):
         problem, step = self.problem, self.time_step
         if obstacle := MD.obstacle(problem):
             raise InputError(f"md does not apply: {obstacle}", "snapshots")
+        for name, observable in problem.measured.items():
+            if observable.statistic == "variance" and problem.average:
+                raise InputError(
+                    f"MD finds {name} from all realizations at one instant, so it cannot average "
+                    "it over time. Leave `average` out, and give `snapshots` as a range",
+                    "observables",
+                )
         limit = stable_step(problem.chain)
         if step > limit:
             raise InputError(
@@ -132,13 +139,13 @@ class Ensemble(Value):
     @property
     def moves(self) -> bool:
         """Whether the displacements are followed, and not only the stretches."""
-        return self.problem.chain.onsite_law is not None or DISPLACEMENT in self.parts
+        return self.problem.chain.onsite_law is not None or "u" in self.problem.variables
 
     @property
     def skips_rest(self) -> bool:
         """Whether the particles that no wave has reached stay exactly at rest, and are skipped."""
         problem, chain = self.problem, self.problem.chain
-        is_pulse = problem.only_kicked and not (problem.driven or chain.friction)
+        is_pulse = problem.only_kicked and not (problem.noisy or chain.friction)
         return is_pulse and chain.bond is None and not self.moves
 
     @property
@@ -152,10 +159,9 @@ class Ensemble(Value):
         return 1 if (chain.bond or chain.onsite) and chain.size > _LONG_CHAIN else 8
 
     @property
-    def is_summed(self) -> bool:
-        """Whether there is an average, and a kernel can sum all of its quantities."""
-        names = self.problem.observables or ()
-        return bool(self.problem.average) and all(OBSERVABLES[name].compiles for name in names)
+    def is_one_trajectory(self) -> bool:
+        """With no heat, one realization stands for all, unless each must keep its state."""
+        return not (self.problem.has_heat or self.keep_state)
 
     @property
     def steps(self) -> int:
@@ -172,10 +178,11 @@ class Ensemble(Value):
         """The work of one trajectory, with nothing skipped."""
         return self.problem.chain.size * self.steps
 
-    @property
+    @remembered
     def parts(self) -> tuple[Component, ...]:
         """What is recorded of the state at each point."""
-        return components_read(self.problem.chain, self.problem.observables)
+        local = (each for each in self.problem.measured.values() if each.is_local)
+        return components_read(self.problem.chain, (n for each in local for n in each.variables))
 
     @property
     def records(self) -> int:

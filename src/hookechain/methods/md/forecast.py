@@ -4,7 +4,6 @@ The work is counted by kind. benchmarks/estimates.py holds the sum against rando
 """
 
 from hookechain.methods.md.ensemble import PRODUCT_COST, Ensemble
-from hookechain.model.observables import OBSERVABLES
 from hookechain.model.problem import Problem
 from hookechain.model.reach import of_heat
 from hookechain.model.times import MAP_SITES, MAP_TIMES
@@ -36,16 +35,15 @@ def _moving(ensemble: Ensemble) -> float:
     return float(min(chain.size, halfway))
 
 
-def _points(problem: Problem, with_map: bool) -> int:
-    """An observable of the whole chain makes it record every particle at each time."""
+def _points(problem: Problem, with_map: bool) -> tuple[int, int]:
+    """How many are recorded, and at how many a kernel takes a sample of the whole chain."""
     size = problem.chain.size
-    is_whole = any(OBSERVABLES[name].over_chain for name in problem.observables or ())
-    points = problem.computed_points
-    if problem.history and is_whole:
-        points += problem.history.count * size
-    if with_map:
-        points += MAP_TIMES * (size if is_whole else min(MAP_SITES, size))
-    return points
+    averaged = len(problem.snapshots) * bool(problem.average)
+    recorded = problem.points - averaged * size + with_map * MAP_TIMES * min(MAP_SITES, size)
+    samples = problem.sampled_times * bool(problem.average)
+    if not all(each.is_local for each in problem.measured.values()):
+        samples += len(problem.snapshots) + (problem.history.count if problem.history else 0)
+    return recorded, samples * size
 
 
 def _noisy(problem: Problem) -> float:
@@ -60,15 +58,13 @@ def counted(ensemble: Ensemble, with_map: bool) -> dict[str, float]:
     chain = problem.chain
     laws = [law for law in (chain.bond_law, chain.onsite_law) if law and not law.harmonic]
     moving = _moving(ensemble)
-    samples = len(problem.snapshots) * (problem.average.count if problem.average else 0)
-    summed = samples * chain.size * ensemble.is_summed
-    points = max(_points(problem, with_map) - summed, 0)
+    points, summed = _points(problem, with_map)
     once = {
         "start": 1,
-        "start of heat": bool(problem.driven or chain.friction),
+        "start of heat": bool(problem.noisy or chain.friction),
         "particle at the start": chain.size,
         "record": points * len(ensemble.parts),
-        "formula": points * len(problem.observables or ()),
+        "formula": points * sum(each.is_local for each in problem.measured.values()),
         "sum": summed * len(problem.quantities),
     }
     in_each_step = {

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from hookechain.methods.md.driving import Driving
 from hookechain.methods.md.ensemble import Ensemble
 from hookechain.methods.md.kernels import noise
 from hookechain.methods.md.kernels.driver import NEVER
-from hookechain.methods.md.kernels.stage import HalfStepBlock
+from hookechain.methods.md.kernels.stage import Block
 from hookechain.model import Floats, Ints, heating
 from hookechain.model.chain import Chain
 
@@ -15,12 +16,15 @@ from hookechain.model.chain import Chain
 _NOISE_AT_ONCE, _MOST_PAIRS = 2**14, 2**12
 
 
-def check_block(block: HalfStepBlock, step: int, lanes: int, size: int) -> None:
+def check_block(block: Block, step: int, lanes: int, size: int, driven: bool) -> None:
     """A kernel checks no index. So do that here, for the steps from this one to the block's end."""
     _, pairs, noisy, noise_lanes = block.noise.shape
     covers_steps = 2 * block.first_pair <= step < block.stop <= 2 * (block.first_pair + pairs)
     covers_particles = noisy <= len(block.particles) == block.factors.shape[1]
     is_inside = block.particles.max(initial=0) < size
+    is_in_drives = block.first_step <= step and block.stop <= block.first_step + len(block.drives)
+    if driven and not is_in_drives:
+        raise IndexError(f"the drives do not fit the steps {step} to {block.stop}")
     if not (
         (covers_steps or not noisy) and covers_particles and is_inside and noise_lanes == lanes
     ):
@@ -87,17 +91,17 @@ class HalfSteps:
         return self._powers[0] * early + self._powers[1] * (step - early)
 
 
-class NoiseSupply:
-    """The half steps of some realizations, with their noise for a block of steps at a time."""
+class Blocks:
+    """What acts on some realizations from outside, for a block of steps at a time."""
 
-    def __init__(self, half_steps: HalfSteps, realizations: Ints) -> None:
-        self._half_steps = half_steps
+    def __init__(self, half_steps: HalfSteps, driving: Driving | None, realizations: Ints) -> None:
+        self._half_steps, self._driving = half_steps, driving
         self._realizations = realizations
         self._noise: noise.Noise | None = None
         self._noisy: Ints | None = None  # the particles that `_noise` was made for
-        self._block: HalfStepBlock | None = None
+        self._block: Block | None = None
 
-    def at(self, step: int) -> HalfStepBlock:
+    def at(self, step: int) -> Block:
         """Steps are asked for in ascending order."""
         if self._block and step < self._block.stop:
             return self._block
@@ -113,5 +117,10 @@ class NoiseSupply:
             numbers, stop = np.empty((4, 0, 0, len(self._realizations)), np.float32), NEVER
         if step < half_steps.switch:
             stop = min(stop, half_steps.switch)
-        self._block = HalfStepBlock(particles, factors, numbers, step // 2, stop)
+        drives, first = np.empty((1, 4, 2, 0)), 0
+        if self._driving:
+            first = step - step % self._driving.steps_at_once
+            drives = self._driving.block(first)
+            stop = min(stop, first + len(drives))
+        self._block = Block(particles, factors, numbers, step // 2, drives, first, stop)
         return self._block

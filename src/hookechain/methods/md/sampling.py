@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -10,8 +11,8 @@ import numpy as np
 from hookechain.errors import InputError, RunError, only_words
 from hookechain.methods.md.ensemble import BATCH_VALUES, Ensemble
 from hookechain.methods.md.legs import SteppingEngine, stepped_samples, steps_in_leg
-from hookechain.methods.md.moments import Moments
-from hookechain.methods.md.observer import Observer
+from hookechain.methods.md.moments import Moments, has_variance
+from hookechain.methods.md.observer import Observer, Place
 from hookechain.methods.md.saving import Saver
 from hookechain.methods.md.starts import initial_velocities
 from hookechain.methods.md.superposition import Propagate, Superposition
@@ -81,15 +82,15 @@ def _logger(total: int, earlier: int) -> Callable[[int], None]:
     return report
 
 
-def _needs_stepper(ensemble: Ensemble, observer: Observer) -> bool:
+def _needs_stepper(ensemble: Ensemble) -> bool:
     """An engine's plain call knows nothing of a realization's number, and keeps no state.
 
     It also records only its own points, and not the samples of an average or the whole chain.
     """
     problem = ensemble.problem
-    has_own_numbers = problem.driven or not problem.only_kicked
-    has_more_points = problem.average is not None or observer.reads_whole_chain
-    return has_own_numbers or has_more_points or ensemble.keep_state
+    has_own_numbers = problem.noisy or not problem.only_kicked
+    has_more_points = problem.average or not all(e.is_local for e in problem.measured.values())
+    return bool(has_own_numbers or has_more_points or ensemble.keep_state)
 
 
 def sampler(
@@ -99,21 +100,44 @@ def sampler(
     heated = heating.heated_particles(ensemble.problem)
     observer = Observer(ensemble)
     stepper = engine if isinstance(engine, SteppingEngine) else None
-    needs_stepper = _needs_stepper(ensemble, observer)
+    needs_stepper = _needs_stepper(ensemble)
     if needs_stepper and not stepper:
         raise InputError("noise and averages need the direct engine", "engine")
-    local = observer.chain_at(stepper.points if stepper else points_to_record(ensemble, True))
+
+    @cache
+    def place(count: int) -> Place | None:
+        """Of the points of an engine that records so many numbers."""
+        points = stepper.points if stepper else points_to_record(ensemble, with_map=True)
+        rows = slice(count // len(ensemble.parts))
+        return observer.at(Points(points.time[rows], points.site[rows]))
 
     def sampled(batch: range) -> tuple[Floats, float]:
         initial = initial_velocities(ensemble, heated, batch)
         is_long = ensemble.steps > steps_in_leg(ensemble, len(batch))
         if stepper and (needs_stepper or is_long):
-            return stepped_samples(ensemble, stepper, batch, initial, observer, saver)
+            return stepped_samples(ensemble, stepper, batch, initial, saver)
         with saver.running(batch):
             records, drift = engine(initial)
-        return observer.samples(records, local), drift
+        return observer.samples(records, place(records.shape[1])), drift
 
     return sampled
+
+
+def _checked_moments(ensemble: Ensemble, rows: Floats, drift: float) -> Moments:
+    problem = ensemble.problem
+    found = Moments.of_samples(rows, drift, higher=has_variance(problem.measured))
+    is_finite = np.isfinite(found.sum4).reshape(len(problem.quantities), -1)
+    if not is_finite[0].all():
+        raise RunError(
+            f"{ensemble.name}: MD has given a number that is not finite. Lower time_step "
+            f"from {ensemble.time_step:g}, or choose units in which the values are nearer to 1."
+        )
+    if not is_finite.all():
+        name = problem.quantities[is_finite.all(axis=1).argmin()]
+        raise RunError(
+            f"{ensemble.name}: the observable {name} is not finite in every realization."
+        )
+    return found
 
 
 def sample(
@@ -140,16 +164,13 @@ def sample(
         rows = samples.reshape(len(batch), -1)[asked]
         # If they are summed one by one, it does not matter where an earlier run's last batch ended.
         is_single = ensemble.keep_state and not ensemble.skips_rest
-        found = [
-            Moments.of_samples(each, drift) for each in (rows[:, None] if is_single else [rows])
-        ]
-        if not all(np.isfinite(each.sum4).all() for each in found):
-            raise RunError(
-                f"{ensemble.name}: MD has given a number that is not finite. Lower time_step "
-                f"from {ensemble.time_step:g}, or choose units in which the values are nearer to 1."
-            )
-        return batch, found
+        parts = rows[:, None] if is_single else [rows]
+        return batch, [_checked_moments(ensemble, each, drift) for each in parts]
 
+    if ensemble.is_one_trajectory:
+        samples, drift = sampled(realizations[:1])
+        report(len(realizations))
+        return _checked_moments(ensemble, samples.reshape(1, -1), drift).repeated(len(realizations))
     ranges = saver.by_origin(realizations)
     waiting = (batch for each in ranges for batch in batches(ensemble, engine, each))
     with in_order(moments, islice(waiting, done, None), threads, engine) as results:

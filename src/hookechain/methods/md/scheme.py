@@ -1,17 +1,20 @@
 """A chain and a time step, as the numbers that a kernel needs, and the energy of its state."""
 
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from hookechain.methods.md.driving import Driving
 from hookechain.methods.md.ensemble import Ensemble
 from hookechain.methods.md.half_steps import HalfSteps, dashpot_factors
 from hookechain.methods.md.integrator import DRIFTS, KICKS
 from hookechain.methods.md.kernels.stage import Laws, Numbers
+from hookechain.methods.md.kernels.sums import Sampler
 from hookechain.model import Floats, Ints, lattice
 from hookechain.model.local_state import Component
+from hookechain.model.observables import TEMPERATURE
 from hookechain.model.stiffening import breaking_distance, energy_above_rest
 
 _PADDING = 32  # the plain kernel's loops run on to a multiple of this
@@ -35,13 +38,18 @@ class Scheme:
         self._of_bonds = lattice.bond_constants(chain)
         onsite = chain.onsite_law
         self._of_particles = lattice.constants(chain, onsite.constants if onsite else ())
-        self.laws = Laws(chain.bond_law, onsite, ensemble.moves)
+        self.laws = Laws(chain.bond_law, onsite, ensemble.moves, chain.driven)
         self.length = (chain.size // _PADDING + 1) * _PADDING + 1
         self.half_steps = HalfSteps(ensemble, self.mass)
+        self.driving = Driving(ensemble) if chain.driven else None
         self.numbers = cache(self._numbers)
         # No bond that is shorter than this can have broken.
         sides = product(chain.kinds_of(chain.bond_law), (-1, 1))
         self.whole_within = min(breaking_distance(chain.bond_law, *each) for each in sides) / 2
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        return Sampler([TEMPERATURE, *self.ensemble.problem.measured.values()], self.chain)
 
     def _numbers(self, folded: bool) -> Numbers:
         def constant(row: Floats, known: dict[float, Any]) -> Any:
@@ -66,7 +74,7 @@ class Scheme:
         )
 
     def probe(self, part: Component, here: Ints) -> tuple[int, Ints, Floats]:
-        """Which of v, r and u to record, where, and the factor that makes `part` of it."""
+        """Which of v, r, u and the work to record, where, and the factor that gives `part`."""
         rows = here + part.shift
         if part.kind == "velocity":
             return 0, rows % self.chain.size, np.sqrt(self.mass[rows % self.chain.size])
@@ -74,6 +82,8 @@ class Scheme:
             return 1, rows + 1, np.sqrt(self._springs[rows + 1])
         if part.kind == "foundation":
             return 2, rows, np.sqrt(lattice.foundations(self.chain)[rows])
+        if part.kind == "work":
+            return 3, 0 * rows, np.ones(len(rows))
         return 2, rows, np.ones(len(rows))
 
     # In these, v, r and u have a row for each realization.

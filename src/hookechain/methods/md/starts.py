@@ -2,15 +2,19 @@
 
 import hashlib
 from collections import defaultdict
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
+from hookechain.errors import InputError, only_words
 from hookechain.methods.md.ensemble import Ensemble
 from hookechain.model import Floats, gibbs, heating, lattice
+from hookechain.model.drive import wall_positions
 from hookechain.model.heating import HeatedParticles
 from hookechain.model.motion import Motion
+from hookechain.model.problem import Problem
 
 
 def _uniform_numbers(stream_name: str, realizations: range, count: int) -> Floats:
@@ -94,19 +98,50 @@ class Starts:
         elif chain.walls[1].spring:
             displacement -= stretch.sum(axis=1, keepdims=True)
         velocity = np.broadcast_to(self._velocity, displacement.shape)
-        return Start(
-            velocity, stretch + lattice.stretches(chain, self._moved), displacement + self._moved
-        )
+        stretch += lattice.stretches(chain, self._moved, wall_positions(ensemble.problem.drives, 0))
+        return Start(velocity, stretch, displacement + self._moved)
 
-    def mean_potential_energy(self) -> Floats:
-        """Each particle's half of its two bonds', in a thermal start."""
+    @cached_property
+    def gibbs_means(self) -> dict[str, Floats]:
+        """Of each variable that has one other than 0, along a ring in equilibrium."""
         energy = self._temperature / 2
         for kind, bonds in self._kinds.items():
             energy[bonds] = gibbs.table_of(self._chain.bond_law, kind[1:], kind[0]).mean_energy
-        return np.asarray((energy[1:] + energy[:-1]) / 2)
+        return {"energy": np.tile((self._temperature[1:] + energy[1:] + energy[:-1]) / 2, (2, 1))}
 
     def _stretches(self, kind: tuple[float, ...], uniform: Floats) -> Floats | float:
         law, temperature, constants = self._chain.bond_law, kind[0], kind[1:]
         if temperature <= gibbs.as_good_as_zero(law, constants, self._temperature.max()):
             return gibbs.stretch_at_zero(law, constants)
         return gibbs.table_of(law, constants, temperature).stretches(uniform)
+
+
+@only_words
+def check_finite_at_start(problem: Problem) -> None:
+    """Of the user's formulas, in a state that has the real start's zeros and signs."""
+    own = [
+        name for entry in problem.observables or () if not isinstance(entry, str) for name in entry
+    ]
+    if not own:
+        return
+    chain = problem.chain
+    mass = lattice.masses_and_springs(chain)[0]
+    random = np.sqrt(heating.initial_temperature(problem)) * np.array([[0.7], [-0.7]])
+    u, v = (problem.motion or Motion()).arrays(chain)
+    r = (
+        lattice.stretches(chain, u, wall_positions(problem.drives, 0))[1:]
+        + random * problem.thermal
+    )
+    r[:, -1] *= chain.ring
+    u, v = u + random * problem.thermal, v + random / np.sqrt(mass)
+    state = {"u": u, "v": v, "r": r, "temperature": mass * v**2, "flux": -r * v, "t": 0.0}
+    state["energy"] = (mass * v**2 + r**2 + np.roll(r, 1, axis=1) ** 2) / 2
+    for name in own:
+        observable = problem.measured[name]
+        values = state | observable.constants(chain, np.array(chain.sites))
+        try:
+            observable.formula.check_finite(
+                values, "at t = 0, in the state that the chain starts in"
+            )
+        except InputError as error:
+            raise InputError(error.message, f"observables.{name}") from None

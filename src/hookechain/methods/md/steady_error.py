@@ -71,7 +71,7 @@ class SteadyError:
         self._problem, self._typical = problem, typical
         # The flux in a bond next to a bath has an error of its own, of about (ω·Δt)²/12. It hardly
         # counts in the mean flux, so a run that asks for that mean allows these two bonds more.
-        self._outer_weight = 1 / 7 if "mean_flux" in (problem.observables or ()) else 1.0
+        self._outer_weight = 1 / 7 if "mean_flux" in problem.measured else 1.0
         self.resolving_step = math.inf if problem.chain.harmonic else self._resolving_step()
 
     def _resolving_step(self) -> float:

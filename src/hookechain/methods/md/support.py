@@ -7,6 +7,7 @@ from hookechain.methods.method import (
     ANHARMONIC,
     BASICS,
     BONDED_WALL,
+    DRIVES,
     MATERIALS,
     NOISE,
     NOT_HARMONIC,
@@ -21,7 +22,7 @@ from hookechain.model.observables import Observable
 
 
 def _is_local(name: str, observable: Observable) -> bool:
-    return observable.over_chain is None
+    return observable.is_local
 
 
 MD = Method(
@@ -30,6 +31,7 @@ MD = Method(
     | ANHARMONIC
     | NOISE
     | STARTS
+    | DRIVES
     | {RING, MATERIALS, OWN_FOUNDATIONS, BONDED_WALL, "average", *VARYING.values()},
     reasons={
         STEADY: "it cannot step to the steady state; "
@@ -42,7 +44,7 @@ SUPERPOSITION = Method(
     reasons={key: f"superposition {reason}" for key, reason in NOT_HARMONIC.items()}
     | dict.fromkeys(NOISE, "superposition cannot hold the noise of a source or a bath")
     | {"average": "superposition would have to store every sample of the average"}
-    | dict.fromkeys(STARTS, "superposition starts only from random velocities"),
+    | dict.fromkeys(STARTS | DRIVES, "superposition starts only from random velocities"),
     gives=_is_local,
 )
 

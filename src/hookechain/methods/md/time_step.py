@@ -15,6 +15,7 @@ from hookechain.methods.md.ensemble import (
     is_mean_over_time,
 )
 from hookechain.methods.md.integrator import stable_step
+from hookechain.methods.md.starts import check_finite_at_start
 from hookechain.methods.md.support import check_compiler
 from hookechain.model.problem import Problem
 from hookechain.model.times import MAX_TIME, is_multiple
@@ -98,7 +99,14 @@ def _above_the_papers(problem: Problem, times: list[tuple[str, float]]) -> float
 
 def _lasting(problem: Problem, phase: float, **changes: Any) -> Problem:
     duration = min(phase / (problem.chain.top_frequency or 1.0), MAX_TIME)
-    return problem.model_copy(update={"snapshots": duration, "history": None} | changes)
+    try:
+        return problem.model_copy(update={"snapshots": duration, "history": None} | changes)
+    except InputError:
+        raise InputError(
+            "with keep_state, auto must suit any later time, and a drive does not stay finite. "
+            "Write a step",
+            "time_step",
+        ) from None
 
 
 def _for_any_duration(problem: Problem) -> float:
@@ -132,6 +140,7 @@ def ensemble_with(problem: Problem, time_step: TimeStep, key: str = "", **others
     check_compiler()
     is_auto = time_step == "auto"
     try:
+        check_finite_at_start(problem)
         step = chosen_step(problem, others.get("keep_state", False)) if is_auto else time_step
     except InputError as error:
         raise InputError(error.message, f"{key}.{error.key}") from None
@@ -143,7 +152,7 @@ def _sampling_error(problem: Problem, realizations: int) -> tuple[str, float]:
     """Of the flux between two baths if that is asked for, and else of a temperature."""
     average, chain = problem.average, problem.chain
     hot, cold = sorted((wall.temperature or 0.0 for wall in chain.walls), reverse=True)
-    if average and hot > cold and any("flux" in name for name in problem.observables or ()):
+    if average and hot > cold and "flux" in problem.variables:
         # The heat that a conductance G passes in the time t has the variance 2·G·T²·t. No chain
         # conducts better than a harmonic one does at best, so the true error is larger.
         passed = _BEST_CONDUCTANCE * chain.sound_speed * average.over * realizations

@@ -1,23 +1,28 @@
 """The realizations that a kernel steps at once, on their way through time."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from hookechain.methods.md.half_steps import NoiseSupply, check_block
+from hookechain.methods.md.half_steps import Blocks, check_block
 from hookechain.methods.md.kernels import driver, rest
-from hookechain.methods.md.kernels.driver import NEVER, Averages
-from hookechain.methods.md.kernels.stage import Arrays
-from hookechain.methods.md.kernels.sums import offsets_of
+from hookechain.methods.md.kernels.stage import FED, MOST_FED, Arrays
+from hookechain.methods.md.kernels.sums import Sampling
 from hookechain.methods.md.saving import State
 from hookechain.methods.md.scheme import Scheme, Variant
 from hookechain.methods.md.starts import Start
+from hookechain.methods.md.windows import Samples
 from hookechain.model import Floats, Ints
 
 _NEGLIGIBLE = 1e-7  # a drift that is below every limit
+_FAINT = 1e-6
 _LINE = 8  # doubles in a cache line
 _SPACING = 128  # doubles. A CPU confuses addresses that lie nearly a multiple of 4 kB apart
 _WORK = 20_000_000  # particle-steps of a lane between two chances to be interrupted
+_NO_SAMPLING = Sampling(
+    np.empty(0, np.int64), np.empty((0, 0), np.int64), np.empty(0), np.empty((0, 0)), 0.0, 0
+)
 
 
 def _aligned(rows: int, length: int) -> Floats:
@@ -31,8 +36,17 @@ def check_records(records: Ints, step: int, size: int) -> None:
     """Each (step, part, row) must lie in the state, and in order from this step on."""
     steps, places = records[:, 0], records[:, 1:]
     in_order = (steps[:1] >= step).all() and (steps[1:] >= steps[:-1]).all()
-    if not (in_order and (places >= 0).all() and (places <= (2, size)).all()):
+    is_inside = (places >= 0).all() and (places <= (3, size)).all()
+    if not (in_order and is_inside and not places[places[:, 0] == 3, 1].any()):
         raise IndexError(f"a record lies outside the state, or before its step {step}")
+
+
+def check_samples(samples: Samples, step: int, widths: Ints) -> None:
+    """Likewise, each must be added within the sums."""
+    in_order = (np.diff(samples.steps, prepend=step, append=samples.until) >= 0).all()
+    is_inside = (samples.places < 0) | (samples.places + widths <= samples.sums.shape[1])
+    if not (in_order and is_inside.all() and len(samples.places) == len(samples.steps)):
+        raise IndexError(f"a sample lies outside the sums, or before its step {step}")
 
 
 class Vector:
@@ -58,7 +72,8 @@ class Vector:
         if ensemble.skips_rest:
             glide *= np.abs(velocities).reshape(len(windows), -1).max(axis=1).repeat(rest.GROUP)
             windows[:] = heated[0], heated[-1]
-        self._arrays = Arrays(v, r, u, glide, lost, gained, windows, memory[0, _LINE - 1 :], forces)
+        work, v_before = np.zeros((MOST_FED + 1) * lanes), memory[0, _LINE - 1 :]
+        self._arrays = Arrays(v, r, u, glide, lost, gained, work, windows, v_before, forces)
         # The same memory, with a row for each realization.
         self._own = own = {
             "v": v.reshape(-1, lanes)[:size].T,
@@ -67,6 +82,8 @@ class Vector:
             "lost": lost.reshape(2, lanes).T,
             "gained": gained.reshape(2, lanes).T,
         }
+        if scheme.driving:
+            own["work"] = work.reshape(-1, lanes).T
         own["v"][:] = glide[:, None]
         own["v"][:, heated] += velocities
         if start:
@@ -75,39 +92,20 @@ class Vector:
             own["u"][:] = start.displacement[:, : own["u"].shape[1]]
         own["start"] = scheme.energies(*self._motion())
         self._step = 0
-        self._noise = NoiseSupply(scheme.half_steps, first + np.arange(lanes))
-        self._advance = driver.advance_for(
-            scheme.laws, lanes, ensemble.skips_rest, variant.fused, ensemble.is_summed
-        )
-        self._prepare_averages()
-
-    def _prepare_averages(self) -> None:
-        ensemble, problem = self._scheme.ensemble, self._scheme.ensemble.problem
-        snapshots: tuple[float, ...] = ()
-        every = count = 1
-        if problem.average and ensemble.is_summed:
-            snapshots, count = problem.snapshots, problem.average.count
-            every = round(problem.average.every / ensemble.time_step)
-        last = np.rint(np.divide(snapshots, ensemble.time_step)).astype(np.int64)
-        self._first_samples = last - (count - 1) * every
-        shape = len(problem.quantities), len(last), problem.chain.size, self._variant.lanes
-        sums = _aligned(1, int(np.prod(shape)))[0, : np.prod(shape)]
-        offsets = offsets_of(problem.quantities, len(last) * problem.chain.size)
-        self._averages = Averages(self._first_samples.copy(), last, every, sums, offsets)
-        self.sums = np.moveaxis(sums.reshape(shape), 3, 0)  # [lane, quantity, snapshot, site]
+        self._sampler: Any = None  # its code lives only as long as it is held
+        self._blocks = Blocks(scheme.half_steps, scheme.driving, first + np.arange(lanes))
+        self._advance = driver.advance_for(scheme.laws, lanes, ensemble.skips_rest, variant.fused)
 
     def _motion(self) -> list[Floats]:
         """v, r and u. As contiguous rows, their sums do not depend on the number of lanes."""
         return [np.ascontiguousarray(self._own[name]) for name in "vru"]
 
-    def state(self, is_final: bool) -> State:
+    def state(self) -> State:
         """With a row for each realization, so that a vector of another width can take it."""
         lanes = self._variant.lanes
         state = self._own | {"step": np.full(lanes, self._step)}
         if self._scheme.ensemble.skips_rest:
             state["windows"] = self._arrays.windows.repeat(rest.GROUP, axis=0)
-        if not is_final:
-            state |= {"sums": self.sums, "due": np.tile(self._averages.due, (lanes, 1))}
         return state
 
     def restore(self, state: State) -> None:
@@ -117,28 +115,50 @@ class Vector:
             values[:] = state[name]
         if self._scheme.ensemble.skips_rest:
             self._arrays.windows[:] = state["windows"][:: rest.GROUP]
-        # A final state has no sums. An average that began before it is the earlier run's.
-        self.sums[:] = state.get("sums", 0.0)
-        unbegun = np.where(self._first_samples >= self._step, self._first_samples, NEVER)
-        self._averages.due[:] = state["due"][0] if "due" in state else unbegun
 
-    def record(self, records: Ints, cancelled: Callable[[], bool]) -> Floats:
-        """Step on, and read each (step, part, row) of the state into a column."""
-        size, lanes = self._scheme.chain.size, self._variant.lanes
+    def record(
+        self, records: Ints, cancelled: Callable[[], bool], samples: Samples | None = None
+    ) -> Floats:
+        """Step on, and read each (step, part, row) of the state into a column.
+
+        The samples are added to their sums, which have a row for each of the first lanes.
+        """
+        scheme, lanes = self._scheme, self._variant.lanes
+        size, chain = scheme.chain.size, scheme.numbers(self._variant.folded)
         check_records(records, self._step, size)
-        chain = self._scheme.numbers(self._variant.folded)
+        sampling = self._sampling(samples)
+        until = int(records[:, 0].max(initial=samples.until if samples else self._step))
         out = np.empty((lanes, len(records)))
-        done = 0
-        while done < len(records):
+        progress, end = (self._step, 0, 0), (until, len(records), len(sampling.steps))
+        while progress != end:
             if cancelled():
                 raise KeyboardInterrupt
-            block = self._noise.at(self._step)
-            check_block(block, self._step, lanes, size)
-            stop = min(self._step + _WORK // size + 1, block.stop)
-            self._step, done = self._advance(
-                self._arrays, chain, block, self._averages, records, out, self._step, done, stop
+            block = self._blocks.at(self._step)
+            check_block(block, self._step, lanes, size, scheme.laws.driven)
+            stop = min(self._step + _WORK // size + 1, block.stop, until)
+            progress = self._advance(
+                self._arrays, chain, block, sampling, records, out, progress, stop
             )
+            self._step = progress[0]
+        if samples and len(samples.steps):
+            samples.sums[:] = sampling.sums.reshape(-1, lanes).T[: len(samples.sums)]
         return out
+
+    def _sampling(self, samples: Samples | None) -> Sampling:
+        if not (samples and len(samples.steps)):
+            return _NO_SAMPLING
+        scheme, lanes = self._scheme, self._variant.lanes
+        check_samples(samples, self._step, scheme.sampler.widths)
+        sums = np.zeros((samples.sums.shape[1], lanes))
+        sums[:, : len(samples.sums)] = samples.sums.T
+        constants, step = scheme.sampler.constants, scheme.ensemble.time_step
+        sampling = Sampling(samples.steps, samples.places, sums.ravel(), constants, step, 0)
+        if self._sampler is None:
+            chain = scheme.numbers(self._variant.folded)
+            self._sampler = scheme.sampler.compiled(
+                scheme.laws, lanes, self._arrays, chain, sampling
+            )
+        return sampling._replace(address=self._sampler.address)
 
     def balance(self) -> tuple[Floats, Floats]:
         """How far each one's energy is from what came in less what left, and what passed through.
@@ -151,6 +171,12 @@ class Vector:
         with np.errstate(all="ignore"):  # a blown-up run is reported by the caller
             exchanged = (own["gained"][:, 1] - (own["lost"] * scheme.mass[[0, -1]]).sum(axis=1)) / 2
             came_in = np.abs(own["start"]).sum(axis=1) + scheme.half_steps.supplied(self._step)
+            if scheme.driving:
+                exchanged += own["work"][:, FED] + own["work"][:, 2 + FED]
+                # A drive may begin so faintly that its relative errors mean nothing.
+                came_in += (
+                    own["work"][:, MOST_FED] + _FAINT * scheme.ensemble.problem.energy_of_drives
+                )
             # A law may lie below its value at rest, and then the motion says more than the start.
             scale = np.maximum(np.maximum(came_in, energies[:, 0]), 1e-80)
             error = np.abs(energies.sum(axis=1) - exchanged - own["start"].sum(axis=1))

@@ -6,87 +6,63 @@ disk: compiling takes a second or two, and a cache can race or go stale.
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
 
 from numba import njit
 
 from hookechain.methods.md.kernels import on_lanes, plain
-from hookechain.methods.md.kernels.lanes import internal
-from hookechain.methods.md.kernels.stage import Arrays, HalfStepBlock, Laws, Numbers
-from hookechain.methods.md.kernels.sums import sampler_for
+from hookechain.methods.md.kernels.lanes import call_at
+from hookechain.methods.md.kernels.stage import Arrays, Block, Laws, Numbers
+from hookechain.methods.md.kernels.sums import Sampling
 from hookechain.model import Floats, Ints
 
 NEVER = 2**62
 
 
-class Averages(NamedTuple):
-    due: Ints  # for each snapshot, the step of its next sample, or NEVER
-    last: Ints
-    every: int
-    sums: Floats
-    offsets: Ints
-
-
-@internal
-def _soonest(due: Ints) -> int:
-    step = NEVER
-    for each in due:
-        step = min(step, each)
-    return step
-
-
-@lru_cache(maxsize=32)
-def _kernel(laws: Laws, width: int, skips_rest: bool, fused: bool) -> Callable[..., None]:
-    if width == 1:
-        return plain.steps_for(laws)
-    return on_lanes.steps_for(laws, width, skips_rest, fused)
-
-
 @lru_cache(maxsize=32)
 def advance_for(
-    laws: Laws, width: int, skips_rest: bool, fused: bool, is_summing: bool
-) -> Callable[..., tuple[int, int]]:
-    take_steps = _kernel(laws, width, skips_rest, fused)
-    add_sample = sampler_for(laws, width)
+    laws: Laws, width: int, skips_rest: bool, fused: bool
+) -> Callable[..., tuple[int, int, int]]:
+    take_steps = (
+        plain.steps_for(laws) if width == 1 else on_lanes.steps_for(laws, width, skips_rest, fused)
+    )
 
     @njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
     def advance(
         state: Arrays,
         chain: Numbers,
-        block: HalfStepBlock,
-        averages: Averages,
+        block: Block,
+        sampling: Sampling,
         records: Ints,
         out: Floats,
-        step: int,
-        k: int,
+        progress: tuple[int, int, int],
         stop: int,
-    ) -> tuple[int, int]:
-        """Step up to `stop`, and set out[:, k] to the (step, part, row) of records[k] on the way.
+    ) -> tuple[int, int, int]:
+        """Step up to `stop`. On the way, set out[:, k] to the (step, part, row) of records[k].
 
-        It returns the step and the k from which it must go on.
+        `progress` is the step, the k and the sample from which it goes on, and it returns the next.
         """
-        due = _soonest(averages.due)
-        while k < len(records):
-            if is_summing and step == due:
-                for snapshot in range(len(averages.due)):
-                    if averages.due[snapshot] == step:
-                        add_sample(state, chain, averages.sums, averages.offsets, snapshot)
-                        is_over = step == averages.last[snapshot]
-                        averages.due[snapshot] = NEVER if is_over else step + averages.every
-                due = _soonest(averages.due)
-            elif step == records[k, 0]:
-                part = records[k, 1]
-                values = (state.v, state.r, state.u)[part]
+        step, k, sample = progress
+        while True:
+            next_record = records[k, 0] if k < len(records) else NEVER
+            next_sample = sampling.steps[sample] if sample < len(sampling.steps) else NEVER
+            if step == next_sample:
+                call_at(sampling.address, (state, chain, sampling, sample))
+                sample += 1
+            elif step == next_record:
+                part, row = records[k, 1], records[k, 2]
+                values = (state.v, state.r, state.u, state.work)[part]
                 for lane in range(width):
-                    glide = state.glide[lane] if part == 0 else 0.0
-                    out[lane, k] = values[records[k, 2] * width + lane] - glide
+                    out[lane, k] = values[row * width + lane]
+                    if part == 0:
+                        out[lane, k] -= state.glide[lane]
+                    elif part == 3:
+                        out[lane, k] += values[(row + 2) * width + lane]  # the other end's
                 k += 1
             elif step == stop:
-                break
+                return step, k, sample
             else:
-                until = min(due, records[k, 0], stop)
+                until = min(next_sample, next_record, stop)
                 take_steps(state, chain, block, step, until)
                 step = until
-        return step, k
 
     return advance  # type: ignore[no-any-return]

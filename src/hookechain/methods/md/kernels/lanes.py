@@ -160,6 +160,18 @@ def at(_: Any, values: Any, index: Any) -> Any:
     return result(values, types.intp), emit
 
 
+@intrinsic
+def call_at(_: Any, address: Any, arguments: Any) -> Any:
+    """Call a `cfunc` that was compiled apart, so that its caller need not be compiled again."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        values = cgutils.unpack_tuple(builder, args[1])
+        kind = ir.FunctionType(context.get_value_type(types.none), [v.type for v in values])
+        return builder.call(builder.inttoptr(args[0], kind.as_pointer()), values)
+
+    return types.none(types.intp, arguments), emit
+
+
 # Operations
 
 

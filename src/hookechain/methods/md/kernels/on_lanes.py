@@ -11,21 +11,24 @@ from typing import Any
 from hookechain.methods.md.kernels import rest
 from hookechain.methods.md.kernels.lanes import fma, internal, rows_of
 from hookechain.methods.md.kernels.stage import (
+    DRIVING,
     Arrays,
-    HalfStepBlock,
+    Block,
     Laws,
     Numbers,
     damped,
     forces_of,
     half_step,
 )
+from hookechain.model import Floats
 
 LEFT, RIGHT, INNER = 0, 1, -1  # where a particle stands in the chain
 
 
 def steps_for(laws: Laws, width: int, skips_rest: bool, fused: bool) -> Callable[..., None]:
     tension, kicked = forces_of(laws.bond, laws.onsite)
-    moves = laws.moves
+    pushed, wall_velocity, after_step = DRIVING[laws.driven]
+    moves, is_driven = laws.moves, laws.driven
     rows = rows_of(width)
 
     @internal
@@ -36,12 +39,13 @@ def steps_for(laws: Laws, width: int, skips_rest: bool, fused: bool) -> Callable
         particle before it drifts, and the stretch and the tension between the two. This returns its
         new v and u with the new stretch before it, and then the next particle's `before`.
         """
-        number, kick, span, glide, lost = stage
+        number, kick, span, glide, lost, drives, work = stage
         v, u, r_after = particle
         v_before, r_before, force_before = before
         force = tension(chain, n + 1, r_after, end == RIGHT)
         mean = v = kicked(chain, kick, n, v, u, force_before, force)
         if end != INNER:
+            v = pushed(drives, number, end, v, force if end == RIGHT else force_before, work)
             mean, v = damped(chain, number, end, v, glide, lost)
         return (v, fma(mean, span, u), fma(mean - v_before, span, r_before)), (mean, r_after, force)
 
@@ -52,14 +56,17 @@ def steps_for(laws: Laws, width: int, skips_rest: bool, fused: bool) -> Callable
             u[n] = moved[1]
 
     @internal
-    def sweep(state: Arrays, chain: Numbers, stage: int, first: int, last: int) -> None:
+    def sweep(
+        state: Arrays, chain: Numbers, drives: Floats, stage: int, first: int, last: int
+    ) -> None:
         """Beyond these particles is a wall, or a particle at rest, or the ring's other end."""
         v, r, u = rows(state.v), rows(state.r), rows(state.u)
-        glide, lost = rows(state.glide)[0], rows(state.lost)
-        a = stage, chain.kicks[stage], chain.drifts[stage], glide, lost
+        glide, lost, work = rows(state.glide)[0], rows(state.lost), rows(state.work)
+        a = stage, chain.kicks[stage], chain.drifts[stage], glide, lost, drives, work
         is_closed, right = chain.ring and first == 0, RIGHT if last == chain.size - 1 else INNER
 
-        beyond, force = glide, tension(chain, first, r[first], first == 0)
+        beyond = wall_velocity(drives, stage, LEFT, glide)
+        force = tension(chain, first, r[first], first == 0)
         if is_closed:
             force_before = tension(chain, last, r[last], False)
             beyond = kicked(chain, a[1], last, v[last], u[last], force_before, force)
@@ -68,9 +75,18 @@ def steps_for(laws: Laws, width: int, skips_rest: bool, fused: bool) -> Callable
 
         if fused:
             # The stage b takes up the particle that the stage a has just left, which is `held`.
-            b = stage + 1, chain.kicks[stage + 1], chain.drifts[stage + 1], glide, lost
-            beyond = held[0] if is_closed else glide
-            before_b = glide, held[2], tension(chain, first, held[2], first == 0)
+            b = (
+                stage + 1,
+                chain.kicks[stage + 1],
+                chain.drifts[stage + 1],
+                glide,
+                lost,
+                drives,
+                work,
+            )
+            beyond = held[0] if is_closed else wall_velocity(drives, stage, RIGHT, glide)
+            force = tension(chain, first, held[2], first == 0)
+            before_b = wall_velocity(drives, stage + 1, LEFT, glide), held[2], force
             n = first + 1
             while n <= last:
                 particle = v[n], u[n], r[n + 1]
@@ -99,14 +115,13 @@ def steps_for(laws: Laws, width: int, skips_rest: bool, fused: bool) -> Callable
 
         moved, before = passed(chain, a, last, right, particle, before)
         put(v, u, r, last, moved)
-        r[last + 1] = fma((v[0] if is_closed else glide) - before[0], a[2], before[1])
+        beyond = v[0] if is_closed else wall_velocity(drives, a[0], RIGHT, glide)
+        r[last + 1] = fma(beyond - before[0], a[2], before[1])
         if is_closed:
             r[0] = r[last + 1]
 
     @internal
-    def take_steps(
-        state: Arrays, chain: Numbers, block: HalfStepBlock, start: int, stop: int
-    ) -> None:
+    def take_steps(state: Arrays, chain: Numbers, block: Block, start: int, stop: int) -> None:
         v, gained = rows(state.v), rows(state.gained)
         first, last = 0, chain.size - 1
         for step in range(start, stop):
@@ -114,8 +129,10 @@ def steps_for(laws: Laws, width: int, skips_rest: bool, fused: bool) -> Callable
                 first, last = rest.widen(state.windows, chain.size, chain.ring)
             else:
                 half_step(v, gained, block, 2 * step)
+            drives = block.drives[(step - block.first_step) * is_driven]
             for stage in range(0, 4, 1 + fused):
-                sweep(state, chain, stage, first, last)
+                sweep(state, chain, drives, stage, first, last)
+            after_step(rows(state.work))
             if not skips_rest:
                 half_step(v, gained, block, 2 * step + 1)
             elif step % 2:

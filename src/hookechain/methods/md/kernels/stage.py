@@ -5,15 +5,23 @@ A step has four stages. Each is a kick, v += b·Δt·F/m, and then a drift, r +=
     v[n], u[n]   a particle's velocity and displacement
     r[n]         the stretch of the bond before particle n; r[N] is that of the bond after the last
 
-Friction and noise act for half a step before the stages, and for half a step after them.
+Friction and noise act for half a step before the stages, and for half a step after them. A drive
+acts in each stage, at that stage's own time.
 """
 
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from hookechain.methods.md.kernels.elementary import LIBRARY
-from hookechain.methods.md.kernels.lanes import as_wide_as, at, fma, internal, row_of_singles
+from hookechain.methods.md.kernels.elementary import LIBRARY, larger
+from hookechain.methods.md.kernels.lanes import (
+    absolute,
+    as_wide_as,
+    at,
+    fma,
+    internal,
+    row_of_singles,
+)
 from hookechain.model import Floats, Ints, Singles
 from hookechain.model.forces import ForceLaw
 
@@ -44,20 +52,30 @@ class Arrays(NamedTuple):
     glide: Floats
     lost: Floats  # the fall of v² in each cold dashpot
     gained: Floats  # the rise of m·v² in the half steps: on their first particle, and on all
+    work: Floats  # for each end its WORK and FED, and then the most that both have fed in so far
     windows: Ints  # see rest.py
     # For the plain kernel: v from one place before particle 0, and room for the bonds' forces.
     v_before: Floats
     forces: Floats
 
 
-class HalfStepBlock(NamedTuple):
-    """Friction and noise, for the steps that `noise` covers. With no particles it does nothing."""
+class Block(NamedTuple):
+    """What acts from outside during some steps: friction, noise and drives. Each may be empty."""
 
     particles: Ints  # the noisy ones come first
     factors: Floats  # their decays, spreads and masses
     noise: Singles  # [2·(step % 2) + half, step // 2 - first_pair, noisy particle, lane]
     first_pair: int
+    drives: Floats  # [step - first_step, stage, end, one of the columns below]
+    first_step: int
     stop: int  # the first step that this is not good for
+
+
+# A drive's push on the particle's velocity, and the wall's velocity during the drift. The work that
+# it does grows by weights times v, the wall's tension and 1. What it feeds the chain's own energy
+# differs by what the wall's dashpot takes, and has another weight for v.
+PUSH, WALL_VELOCITY, WORK_BY_V, FED_BY_V, BY_TENSION, WORK_ALONE = range(6)
+WORK, FED, MOST_FED = 0, 1, 4
 
 
 class Laws(NamedTuple):
@@ -66,6 +84,7 @@ class Laws(NamedTuple):
     bond: ForceLaw
     onsite: ForceLaw | None
     moves: bool  # whether the displacements are followed
+    driven: bool
 
 
 class Forces(NamedTuple):
@@ -95,6 +114,53 @@ def forces_of(bond: ForceLaw, onsite: ForceLaw | None) -> Forces:
     return Forces(tension, kicked)
 
 
+class Driving(NamedTuple):
+    pushed: Callable[..., Any]  # an end particle's velocity after a drive's kick
+    wall_velocity: Callable[..., Any]
+    after_step: Callable[..., None]
+
+
+@internal
+def _pushed(drives: Floats, stage: int, end: int, v: Any, tension: Any, work: Any) -> Any:
+    v = v + drives[stage, end, PUSH]
+    by_wall = tension * drives[stage, end, BY_TENSION]
+    done = fma(v, drives[stage, end, WORK_BY_V], by_wall) + drives[stage, end, WORK_ALONE]
+    work[2 * end + WORK] = work[2 * end + WORK] + done
+    work[2 * end + FED] = work[2 * end + FED] + fma(v, drives[stage, end, FED_BY_V], by_wall)
+    return v
+
+
+@internal
+def _wall_velocity(drives: Floats, stage: int, end: int, glide: Any) -> Any:
+    return glide + drives[stage, end, WALL_VELOCITY]
+
+
+@internal
+def _note_most_fed(work: Any) -> None:
+    work[MOST_FED] = larger(work[MOST_FED], absolute(work[FED]) + absolute(work[2 + FED]))
+
+
+@internal
+def _not_pushed(drives: Floats, stage: int, end: int, v: Any, tension: Any, work: Any) -> Any:
+    return v
+
+
+@internal
+def _only_glide(drives: Floats, stage: int, end: int, glide: Any) -> Any:
+    return glide
+
+
+@internal
+def _note_nothing(work: Any) -> None:
+    pass
+
+
+DRIVING = {
+    True: Driving(_pushed, _wall_velocity, _note_most_fed),
+    False: Driving(_not_pushed, _only_glide, _note_nothing),
+}
+
+
 @internal
 def damped(chain: Numbers, stage: int, end: int, v: Any, glide: Any, lost: Any) -> tuple[Any, Any]:
     """An end particle's mean velocity during the drift, and its velocity afterwards.
@@ -108,7 +174,7 @@ def damped(chain: Numbers, stage: int, end: int, v: Any, glide: Any, lost: Any) 
 
 
 @internal
-def half_step(v: Any, gained: Any, block: HalfStepBlock, half: int) -> None:
+def half_step(v: Any, gained: Any, block: Block, half: int) -> None:
     """v ← decay·v + spread·ρ: exact for friction and noise alone. `half` counts from t = 0."""
     _, pairs, noisy, _ = block.noise.shape
     first_row = ((half & 3) * pairs + (half >> 2) - block.first_pair) * noisy
