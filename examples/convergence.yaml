@@ -15,5 +15,4 @@ experiments:
     motion: {velocity: "exp(-((n - 50)/10)^2)*cos(n)"}
     snapshots: [100]
     methods: [md, exact]
-    realizations: 2
     sweep: {time_step: [0.0125, 0.025, 0.05, 0.1]}

@@ -1,5 +1,5 @@
 # How does a thermal grating decay on a foundation?
-# The foundation slows the heat down, and so the decay.
+# Its amplitude in the energy falls as J₀(k·c·t), with the fastest group velocity c = 0.618.
 only: [grating]
 experiments:
   grating:
@@ -7,5 +7,7 @@ experiments:
     profile: {shape: sine, mean: 1, amplitude: 0.5, wavelength: 50}
     snapshots: [15, 50]
     history: {sites: [12], until: 150, every: 0.25}
+    observables:
+      - amplitude: "2/N*sum(energy*sin(2*pi*n/50))"
     realizations: 2e4
     time_step: 0.05

@@ -13,5 +13,4 @@ experiments:
     average: {over: 200, every: 2}
     observables: [energy]
     methods: [md]
-    realizations: 2 # with no heat they are all alike
     sweep: {chain.onsite: [null, phi4]}

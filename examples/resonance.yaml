@@ -8,7 +8,9 @@ experiments:
     profile: {shape: sine, mean: 0.02, amplitude: 0.02, wavelength: 200}
     snapshots: [170, 370]
     history: {sites: [0], until: 400, every: 2}
-    observables: [displacement]
+    observables:
+      - displacement
+      - amplitude: "2/N*sum(u*cos(2*pi*n/N))"
     realizations: 3e4
     shard_size: 7500
     time_step: 0.1

@@ -66,7 +66,7 @@ def fixed_ends_insulate(exact):
 
 
 def the_wave_grows(md):
-    at_zero = md[md.site == 0].set_index("time").displacement
+    at_zero = md[md.site == 0].set_index("time").amplitude
     return at_zero[370] < at_zero[170] < -0.1
 
 
@@ -82,7 +82,14 @@ def only_the_anharmonic_packet_spreads(md):
     return harmonic < 1.25 and anharmonic > 1.5
 
 
+def only_the_anharmonic_band_reaches_past_two(md):
+    rows = md[md.site == 0].set_index(["chain.beta", "chain.parameters.w"])
+    harmonic = rows.loc[0].drop(index=2.0)  # at the band's edge the work grows as √t
+    return (abs(harmonic.work - harmonic.closed_form) < 2).all() and rows.work[1, 2.25] > 10
+
+
 FINDINGS = {
+    "drive": only_the_anharmonic_band_reaches_past_two,
     "localisation": only_the_anharmonic_packet_spreads,
     "potentials": the_jump_survives,
     "phi4": fouriers_law,
