@@ -115,12 +115,14 @@ docs: .venv/.installed
 gallery: .venv/.installed
 	$(VENV) docs/gallery.py .gallery $(EXAMPLES)
 
-# benchmarks/time_steps.py, steady_steps.py, calibration.py and false_alarms.py take longer, and are run by hand.
+# benchmarks/time_steps.py, steady_steps.py, equilibrium_steps.py, calibration.py and false_alarms.py
+# take longer, and are run by hand.
 # The releases that it compares with have their libraries compiled, so ours must too.
 bench: install
 	$(VENV) benchmarks/workflow.py
 	$(VENV) benchmarks/against_c.py
 	$(VENV) benchmarks/speed.py
+	$(VENV) benchmarks/measuring.py
 	$(VENV) benchmarks/long_shards.py
 	$(VENV) benchmarks/solver.py
 	$(VENV) benchmarks/estimates.py

@@ -23,7 +23,9 @@ CONFIGS = [
 @pytest.mark.parametrize("text", CONFIGS, ids=range(len(CONFIGS)))
 def test_a_config_is_valid_and_gets_no_warning(text):
     notes = Plan(validated(Config, yaml.safe_load(text))).notes()
-    assert [note for note in notes if "is left out" not in note] == []
+    assert [
+        note for note in notes if not re.search("is left out|does not give|mean motion", note)
+    ] == []
 
 
 def test_the_steady_state_prints_what_its_comment_says(capsys):

@@ -15,6 +15,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Motion",
+    "Origins",
     "Point",
     "Rectangle",
     "RunError",
@@ -50,7 +51,7 @@ if TYPE_CHECKING:
     from hookechain.model.segment import Segment
     from hookechain.model.shapes import Formula, Gaussian, Point, Rectangle, Sine, Step, Uniform
     from hookechain.model.source import Source
-    from hookechain.model.times import Average, History
+    from hookechain.model.times import Average, History, Origins
 else:
     # Loaded on first use, lightest first: the Snakefile and every job need little of them.
     _HOMES = (

@@ -13,7 +13,8 @@ from hookechain.config import cost
 from hookechain.config.cost import FORECASTS
 from hookechain.jobs import memory
 from hookechain.model import value
-from hookechain.model.problem import MAX_POINTS, Problem
+from hookechain.model.checks import MAX_POINTS
+from hookechain.model.problem import Problem
 
 CHAIN, STEP = hc.Chain(particles=60), hc.Step(width=10)
 

@@ -15,6 +15,7 @@ from hookechain.config.cases import resolve_sweep
 from hookechain.config.config_files import layered
 from hookechain.config.plan import Plan
 from hookechain.config.schema import ExperimentConfig
+from hookechain.model.observables import OBSERVABLES
 from hookechain.model.profile import Profile
 from hookechain.model.shapes import SHAPES
 
@@ -202,6 +203,10 @@ def test_particles_that_replace_segments_are_not_repeated():
 
 EXPERIMENTS = [
     entry("chain: {particles: 60, mass: 4, stiffness: 2, ends: fixed}, observables: [energy]"),
+    entry(
+        "chain: {particles: 60, ends: periodic, foundation: 1}, profile: {shape: uniform}, "
+        "start: thermal, snapshots: [6], origins: {over: 6, every: 1}"
+    ),
     entry(f"chain: {{{CELLS}, ends: {{left: absorbing, right: fixed}}}}, methods: [md, exact]"),
     entry("chain: {particles: 60, ends: {spring: 2}}, profile: {shape: point, site: 9}"),
     entry(
@@ -243,6 +248,7 @@ def choices(annotation, path):
 
 
 CHOICES = list(dict.fromkeys(choices(ExperimentConfig, "")))
+CHOICES += [(f"observables.{index}", name) for index in (0, 1) for name in OBSERVABLES]
 CHOICES += [("chain.bond", "toda"), ("chain.onsite", "phi4")]
 CHOICES += [(f"chain.{part}parameters", {"g": 1.0}) for part in ("", "segments.0.", "segments.1.")]
 

@@ -8,13 +8,13 @@ import pytest
 from shard_jobs import job_in, numbers, stopped
 
 from hookechain.jobs import shards
-from hookechain.methods.md import direct, driving, half_steps, legs
+from hookechain.methods.md import direct, driving, half_steps, lags, legs
 from hookechain.model.observables import OBSERVABLES
 from hookechain.store import parquet
 
 STEP = 0.05
 CORRELATIONS = [name for name, each in OBSERVABLES.items() if each.statistic == "correlation"]
-OTHERS = [name for name in OBSERVABLES if name not in CORRELATIONS]
+OTHERS = [name for name in OBSERVABLES if name not in (*CORRELATIONS, "conductivity")]
 FORMULAS = [{"fourth": "v^4*cos(t)"}, {"mode": "sum(v*cos(n))^2"}]
 DRIVES = {"force": "sin(t)/3"}, {"spring": "bond", "damping": 0.5, "wall": "sin(2*t)/9"}
 
@@ -86,8 +86,8 @@ def counted_steps():
     taken = defaultdict(int)
     begin, record = direct.Batch.__init__, direct.Batch.record
 
-    def numbered(self, engine, initial, first, is_resumed):
-        begin(self, engine, initial, first, is_resumed)
+    def numbered(self, engine, initial, first, start):
+        begin(self, engine, initial, first, start)
         self.realizations = range(first, first + len(initial))
 
     def counted(self, *arguments, **keys):
@@ -167,3 +167,31 @@ def test_with_more_realizations_only_the_new_ones_start_from_rest(seed, tmp_path
 @pytest.mark.parametrize("seed", range(30))
 def test_the_same_with_any_law_and_material(seed, tmp_path, monkeypatch):
     check_drawn_problem(seed, True, tmp_path, monkeypatch)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_with_origins_a_larger_over_goes_on_to_a_fresh_runs_bits(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(legs, "_PARTICLE_STEPS", 0)
+    monkeypatch.setattr(legs, "_LEAST_STEPS", 30)
+    monkeypatch.setattr(lags, "_LONGEST_BLOCK", 25)
+    rng = np.random.default_rng([seed, 3])
+    keys = {
+        "chain": {"particles": 12, "ends": "periodic"}
+        | one_of(rng, {"beta": 1}, {"onsite": "phi4"})
+    }
+    keys |= {"profile": {"shape": "uniform"}, "start": "thermal", "snapshots": [0.3, 2]}
+    keys |= {"observables": [*CORRELATIONS, "conductivity", "stretch"]}
+    keys["history"] = one_of(rng, None, {"sites": 1, "until": 1.5, "every": 0.1})
+    shard = {"start": 1, "time_step": STEP, "keep_state": True, "map": False}
+    overs, stops = np.cumsum(rng.integers(2, 50, 3)) / 10, np.cumsum([5, one_of(rng, 0, 6), 0])
+    with counted_steps() as taken:
+        for over, stop in zip(overs.tolist(), stops.tolist(), strict=True):
+            keys["origins"] = {"over": over, "every": 0.1}
+            while stopped(job := job_in(tmp_path, keys, stop=stop, **shard), rng.integers(1, 9)):
+                pass
+    if "beta" in keys["chain"]:  # each extension takes the longest lag and one interval again
+        assert taken[1] == round((overs[-1] + 2 + 2 * 2.1) / STEP)
+    found = parquet.read_arrays(job.outputs[0])[0]
+    fresh = job_in(tmp_path / "fresh", keys, threads=2, stop=stop, **shard)
+    for name, expected in numbers(fresh).items():
+        assert found[name].tolist() == expected, (name, keys)

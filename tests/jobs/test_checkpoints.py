@@ -256,10 +256,10 @@ def test_a_kernel_is_never_handed_less_noise_than_it_would_read(name, tmp_path, 
         numbers(job_in(tmp_path, PROBLEMS[name] | {"snapshots": 20}))
 
 
-@pytest.mark.parametrize("record", [[3, 0, 0], [9, 3, 0], [9, 0, 10**6], [9, 0, -1]])
+@pytest.mark.parametrize("record", [[3, 0, 0], [9, 4, 0], [9, 3, 1], [9, 0, 10**6], [9, 0, -1]])
 def test_a_kernel_is_never_handed_a_record_outside_its_state(record):
     engine = engine_of(ensemble_of(**STEP_OF_10, snapshots=1))
-    (vector,) = engine.vectors(np.ones((1, 10)), 0)
+    (vector,) = engine.vectors(np.ones((1, 10)), 0, None)
     vector.record(np.array([[5, 0, 0]]), bool)
     with pytest.raises(IndexError, match="outside the state"):
         vector.record(np.array([record]), bool)

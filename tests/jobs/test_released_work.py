@@ -45,8 +45,13 @@ def results(tmp_path, monkeypatch):
 
 
 def assert_equal_to_rounding(found, expected):
+    """That release took sums over the chain on the map too, whose rows start again at t = 0."""
+    before_map = slice(1 + np.flatnonzero(np.diff(found["time"], append=-1) < 0)[0])
     for name in found:
-        np.testing.assert_allclose(found[name], expected[name], 1e-11, 1e-13, err_msg=name)
+        rows = before_map if name.startswith("mean_flux") else slice(None)
+        np.testing.assert_allclose(
+            found[name][rows], expected[name][rows], 1e-11, 1e-13, err_msg=name
+        )
 
 
 @pytest.mark.parametrize("name", [*KEPT_STATES, "harmonic"])

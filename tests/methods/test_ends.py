@@ -68,7 +68,7 @@ def test_the_named_ends_follow_their_segments():
     ("chain", "message"),
     [
         ({"ends": "fixd"}, "ends: .* did you mean 'fixed'"),
-        ({"ends": {"left": "periodic"}}, "ends.left: 'periodic' is not"),
+        ({"ends": {"left": "periodic"}}, "ends: a ring is `ends: periodic` alone"),
         ({"ends": {"lft": "free"}}, "ends.lft: unknown key; did you mean 'left'"),
         ({"ends": {"right": {"damping": -1}}}, "ends.right.damping: should be greater"),
         ({"particles": None, "segments": [{"particles": 5}], "mass": 2}, "mass: goes with"),

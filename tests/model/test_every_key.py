@@ -15,6 +15,8 @@ BASE = {"chain": CHAIN, "profile": {"shape": "step", "width": 8}, "snapshots": 6
 FORMULA = {"onsite": "g*u^4", "parameters": {"g": 1}}
 PART = {"particles": 12}
 RING = {"chain": CHAIN | {"ends": "periodic"}, "profile": BASE["profile"] | {"mirrored": True}}
+WARM = {"profile": {"shape": "uniform"}, "start": "thermal"}
+PINNED = WARM | {"chain": CHAIN | {"onsite": "phi4"}}
 
 
 def chain(**keys):
@@ -59,6 +61,10 @@ PAIRS = {
     "chain.ends.spring": (ends(), ends(spring=1)),
     "chain.ends.damping": (ends(), ends(damping=2)),
     "chain.ends.temperature": (ends(), ends(temperature=2)),
+    "chain.ends.force": (ends(), ends(force="sin(t)")),
+    "chain.ends.wall": (ends(), ends(wall="sin(t)")),
+    "origins": (WARM, WARM | {"origins": {"over": 2, "every": 1}}),
+    "settle": (PINNED, PINNED | {"settle": 70}),
     "profile": ({}, {"profile": {"shape": "step", "width": 5}}),
     "source": ({}, {"source": {"shape": "point", "site": 3}}),
     "velocities": (RING, RING | {"velocities": {"mirror": "bond"}}),
@@ -69,9 +75,9 @@ PAIRS = {
     "history": ({}, {"history": {"sites": 0, "until": 2, "every": 1}}),
     "observables": ({}, {"observables": "flux"}),
 }
-ONLY_WHAT_IS_RECORDED = {"snapshots", "history", "observables"}
-# The continuum limit is the same however the velocities are drawn.
-NO_EFFECT = {("velocities", "continuum")}
+ONLY_WHAT_IS_RECORDED = {"snapshots", "history", "observables", "settle"}
+# The continuum limit is the same however the velocities are drawn, and equilibrium at any origin.
+NO_EFFECT = {("velocities", "continuum"), ("origins", "exact")}
 
 
 def problems(key):

@@ -272,7 +272,7 @@ def test_a_sweeps_settings_are_in_the_provenance(paper_run, data):
     )
     assert "realizations: 4321" in provenance
     assert "<td>scan</td><td>added</td>" in page
-    assert "Overview of scan" in page
+    assert "overview of scan" in page
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,8 @@ def test_the_figures_and_a_self_contained_report(paper_run):
         v for k, v in found if k in ("src", "href")
     )
     parser.feed(page)
-    assert sum(link.startswith("data:image/png") for link in links) == 8 + 4 + 24
+    panels = page.count("of the overview of")
+    assert sum(link.startswith("data:image/png") for link in links) == 8 + 24 + panels >= 40
     assert len(page.encode()) < 5e6
     files = {link for link in links if not link.startswith(("data:", "#"))}
     assert all(f'id="{link[1:]}"' in page for link in links if link.startswith("#"))

@@ -44,6 +44,6 @@ def test_whatever_can_change_a_number_redoes_them(edit):
     assert edit("inputs/rows.py", "numbers[::2], numbers[1::2]", "numbers[1::2], numbers[::2]")
     assert edit("model/shapes.py", "-0.5 * ((x", "-0.4 * ((x")
     assert edit("model/ends.py", '{"spring": spring}', '{"spring": 1.0}')
-    assert edit("model/observables.py", "-state.force", "state.force")
+    assert edit("model/local_state.py", "-state.force", "state.force")
     assert edit("methods/md/integrator.py", "0.5153528374311229364", "0.5")
     assert edit("methods/md/kernels/noise.py", "range(10)", "range(7)")

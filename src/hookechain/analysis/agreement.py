@@ -49,6 +49,7 @@ def allowance(problem: Problem, times: ArrayLike, step: float, hottest: float = 
         amplitude += np.sqrt(2 * problem.motion.energies(problem.chain).sum())
     if problem.drives:  # likewise, and the whole chain may be as hot as its hottest particle
         amplitude += np.sqrt(problem.chain.size * max(hottest, problem.energy_of_drives))
+    # In equilibrium the phases at an origin are random, so only their errors since then count.
     steps = np.asarray(times) / step
     late = problem.rate * step * np.abs(steps - np.rint(steps))  # MD rounds a time
     if friction := problem.chain.friction:
@@ -110,7 +111,7 @@ def compare(
         tail, floor, size = _flux_tail(problem, md, reference, slack)
     else:
         tail, floor, size = _other_tail(problem, md, quantity, reference, slack, hottest)
-    if problem.average:  # each of two tests gets half of the level
+    if problem.average or problem.origins:  # each of two tests gets half of the level
         by_spread = _student_tail(count, np.abs(measured - reference) - floor, stderr, size)
         tail = 2 * np.minimum(tail, by_spread)
         count = _independent_samples(count, md)

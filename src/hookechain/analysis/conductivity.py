@@ -8,8 +8,11 @@ import scipy
 
 from hookechain.analysis.case import Case, errors_in
 from hookechain.model.chain import Chain
+from hookechain.model.reach import hot_speeds
 
-BATHS = "between baths"
+BATHS, EQUILIBRIUM = "between baths", "in equilibrium"
+_PLATEAU_RISES = 0.05  # at most, beyond chance, while the lag about doubles
+_PLATEAU_ERROR = 0.05  # with a larger one, a curve that still rises could pass for a plateau
 _LEVEL_WITHIN = 0.02  # of the mean flux
 _FALSE_ALARMS = 1e-3
 
@@ -62,8 +65,43 @@ def _between_baths(case: Case, chain: Chain) -> Conductivity:
     return found._replace(value=flux * factor, stderr=stderr * abs(factor))
 
 
+def round_trip(case: Case, chain: Chain) -> float:
+    """The time in which sound goes round the ring. It errs on the short side."""
+    speeds = hot_speeds(chain, case.problem["profile"]["temperature"])
+    with np.errstate(divide="ignore"):
+        return float((chain.counts / speeds).sum() * (chain.repeat or 1))
+
+
+def _in_equilibrium(case: Case, chain: Chain) -> Conductivity:
+    """Green and Kubo's κ(t) at the last lag before sound has gone round, if that is a plateau."""
+    found = Conductivity(EQUILIBRIUM, case.problem["profile"]["temperature"], case.last_time)
+    limit, curve = round_trip(case, chain), case.course
+    longer_ring = f"sound goes round the ring at t = {limit:.3g}, before κ(t) has a plateau"
+    is_cut = curve["time"].max() > limit
+    curve = curve[curve["time"].between(0, limit, "right")]
+    times, values = curve["time"].to_numpy(), curve["conductivity"].to_numpy()
+    errors = errors_in(curve, "conductivity")
+    earlier = np.flatnonzero(times <= 0.55 * times.max(initial=0.0))
+    if not len(earlier):
+        note = "a plateau needs two lags, of which one is about half the other. Ask for more lags"
+        return found._replace(note=f"{longer_ring}. Take a longer ring" if is_cut else note)
+    found, half = found._replace(time=times[-1]), earlier[-1]
+    # The integral's error grows as a random walk does.
+    chance = 2 * math.sqrt(max(errors[-1] ** 2 - errors[half] ** 2, 0.0))
+    if abs(values[-1] - values[half]) > _PLATEAU_RISES * abs(values[-1]) + chance:
+        note = (
+            f"κ(t) has no plateau by t = {times[-1]:g}. Ask for longer lags, if it has one at all"
+        )
+        return found._replace(note=f"{longer_ring}. Take a longer ring" if is_cut else note)
+    if not errors[-1] < _PLATEAU_ERROR * values[-1]:
+        return found._replace(note="κ(t) is too noisy to show a plateau. Raise origins.over")
+    return found._replace(value=values[-1], stderr=errors[-1])
+
+
 def conductivity(case: Case) -> Conductivity | None:
     """None if the run did not ask for it."""
     if case.chain and "mean_flux" in case.observables and is_between_baths(case.chain):
         return _between_baths(case, case.chain)
+    if case.chain and "conductivity" in case.observables:
+        return _in_equilibrium(case, case.chain)
     return None

@@ -13,7 +13,7 @@ from hookechain.model.problem import Problem
 from hookechain.model.times import History
 
 # These say only what is recorded, and how it is sampled.
-_NO_PHYSICS = {"velocities", "snapshots", "history", "observables"}
+_NO_PHYSICS = {"velocities", "snapshots", "history", "observables", "settle"}
 
 
 def _masses(problem: Problem) -> Floats:

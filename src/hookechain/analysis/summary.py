@@ -28,7 +28,7 @@ def _of_whole_chain(case: Case) -> Iterator[dict[str, Any]]:
     if found := conductivity(case):
         yield own | found._asdict() | {"quantity": CONDUCTIVITY}
     for name, observable in case.observables.items():
-        if observable.level and last[name].notna().any():
+        if observable.level and name != CONDUCTIVITY and last[name].notna().any():
             numbers = {"value": last[name].iloc[0], "stderr": errors_in(last, name)[0]}
             yield own | numbers | {"quantity": name}
 

@@ -15,8 +15,9 @@ from hookechain.methods.registry import METHODS
 from hookechain.model import doubts
 from hookechain.model.asked import Entry
 from hookechain.model.chain import Chain
+from hookechain.model.checks import MAX_POINTS
 from hookechain.model.motion import Motion
-from hookechain.model.problem import MAX_POINTS, Problem
+from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
 from hookechain.model.source import Source
 from hookechain.model.unused_keys import unused_key, unused_keys

@@ -35,7 +35,7 @@ from hookechain.methods.md.time_step import ensemble_with, warnings_of
 from hookechain.model import doubts, grid, heating
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem, Velocities
-from hookechain.model.times import Average, History
+from hookechain.model.times import Average, History, Origins
 from hookechain.model.value import Value, Whole, validated
 
 _BAR_AFTER_SECONDS = 1.5
@@ -91,7 +91,9 @@ def _checked(arguments: Arguments, limits: type[_Sampling]) -> _Run:
     )
     warnings = doubts.warnings(problem)
     warnings += warnings_of(ensemble, size.realizations)
-    return _Run(ensemble, size.realizations, size.engine, _threads(arguments["threads"]), warnings)
+    threads = _threads(arguments["threads"])
+    memory.check_buffer(ensemble, min(threads, -(-size.realizations // ensemble.smallest_batch)))
+    return _Run(ensemble, size.realizations, size.engine, threads, warnings)
 
 
 class _BlasLimit:
@@ -135,6 +137,8 @@ def molecular_dynamics(
     average: Average | None = None,
     start: Start = "pulse",
     motion: AnyMotion | None = None,
+    origins: Origins | None = None,
+    settle: float | None = None,
     realizations: int = 10_000,
     time_step: TimeStep = "auto",
     engine: Engine = "auto",
@@ -186,6 +190,8 @@ def trajectories(
     average: Average | None = None,
     start: Start = "pulse",
     motion: AnyMotion | None = None,
+    origins: Origins | None = None,
+    settle: float | None = None,
     realizations: int = 1,
     time_step: TimeStep = "auto",
     engine: Engine = "auto",

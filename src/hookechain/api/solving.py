@@ -20,7 +20,7 @@ from hookechain.api.python_profile import AnyProfile
 from hookechain.methods.registry import SOLUTIONS
 from hookechain.model.chain import Chain
 from hookechain.model.problem import Velocities
-from hookechain.model.times import Average, History
+from hookechain.model.times import Average, History, Origins
 
 
 def _solved(method: str, arguments: Arguments) -> pd.DataFrame:
@@ -46,6 +46,8 @@ def exact(
     average: Average | None = None,
     start: Start = "pulse",
     motion: AnyMotion | None = None,
+    origins: Origins | None = None,
+    settle: float | None = None,
 ) -> pd.DataFrame:
     """The discrete solution (Eqs. 11 to 13), with Eq. 17's slow and fast terms at snapshots."""
     return _solved("exact", locals())
@@ -62,6 +64,8 @@ def continuum(
     average: Average | None = None,
     start: Start = "pulse",
     motion: AnyMotion | None = None,
+    origins: Origins | None = None,
+    settle: float | None = None,
 ) -> pd.DataFrame:
     """The paper's continuum solution (Eq. 16, or Eq. 40 on a ring) and its two terms."""
     return _solved("continuum", locals())
@@ -78,6 +82,8 @@ def corrected(
     average: Average | None = None,
     start: Start = "pulse",
     motion: AnyMotion | None = None,
+    origins: Origins | None = None,
+    settle: float | None = None,
 ) -> pd.DataFrame:
     """The continuum solution with the terms that make it right at the left end."""
     return _solved("corrected", locals())

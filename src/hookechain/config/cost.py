@@ -89,7 +89,7 @@ def _md(experiment: Experiment, stepped: int, multiplied: int) -> Cost:
     seconds += multiplied * md_forecast.seconds_if_superposed(ensemble)
     shared = initial(experiment)
     # A thread holds a batch: the state, the random numbers and the records, with their copies.
-    batch = 8 * (6 * problem.chain.size + 4 * ensemble.batch_values) * 8
+    batch = 8 * (6 * problem.chain.size + 4 * ensemble.batch_values) * 8 + ensemble.bytes_of_buffer
     return Cost(
         shared.seconds + seconds,
         shared.megabytes + 32 * response / 1e6,

@@ -7,6 +7,7 @@ from typing import Any
 from hookechain.config.schema import MAX_SHARDS, Config, ExperimentConfig
 from hookechain.errors import InputError
 from hookechain.inputs.table_file import shown_name
+from hookechain.jobs import memory
 from hookechain.methods.md.ensemble import Engine, Ensemble
 from hookechain.methods.md.time_step import PAPER_STEP, ensemble_with, warnings_of
 from hookechain.methods.registry import METHODS
@@ -86,7 +87,7 @@ class Experiment:
     @cached_property
     def map(self) -> str | None:
         """The table that the space-time map is drawn from, if there is a course of time to draw."""
-        if self.problem.steady and not self.problem.duration:
+        if self.problem.origins or (self.problem.steady and not self.problem.duration):
             return None
         if not METHODS["exact"].obstacle(self.problem):
             return "exact_map"
@@ -183,6 +184,7 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
             notes.append(f"time_step: auto takes {ensemble.time_step:.12g}.")
         try:
             ensemble.engine_for(engine, realizations)
+            memory.check_buffer(ensemble)
         except InputError as error:
             raise InputError(error.message, f"{key}.{error.key}") from None
         if "{" in ensemble.name and name in config.experiments:

@@ -25,6 +25,7 @@ from hookechain.store.spec import Settings
 ABOUT = "about.json"  # it is written last, so it marks a folder of states as whole
 
 _MAY_CHANGE = "problem.snapshots", "problem.history", "stop"
+_MAY_CHANGE_WITH_ORIGINS = "problem.origins.over", "stop"
 _IN_WORDS = {"start": "shard_size", "name": "stream"}
 
 
@@ -107,16 +108,23 @@ class _Rows(NamedTuple):
 
 
 def _duration(settings: Settings) -> float:
+    """The time at which its states were kept."""
+    if origins := settings["problem"].get("origins"):
+        return float(origins["over"] - origins["every"])
     return float(_Rows.of(settings).end * settings["time_step"])
 
 
 def _obstacle(old: Settings, new: Settings) -> str | None:
     then, now = comparable(old), comparable(new)
+    has_origins = "origins" in old["problem"]
+    may_change = _MAY_CHANGE_WITH_ORIGINS if has_origins else _MAY_CHANGE
     for path in then | now:
-        if then.get(path) != now.get(path) and not path.startswith(_MAY_CHANGE):
+        if then.get(path) != now.get(path) and not path.startswith(may_change):
             return f"{_IN_WORDS.get(path, path.removeprefix('problem.'))} has changed"
     if new["stop"] < old["stop"]:
         return "it has fewer realizations"
+    if has_origins:
+        return "it has fewer origins" if _duration(new) < _duration(old) else None
     earlier, later = _Rows.of(old), _Rows.of(new)
     if later.end < earlier.end:
         return f"it ends before t = {_duration(old):g}, where the states were kept"

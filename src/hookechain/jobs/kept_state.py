@@ -85,7 +85,8 @@ class KeptState:
         stop = min(batch.stop, self._stop)
         if stop not in (self.going_on.stop, self._stop_of_full):
             return
-        if self._earlier and stop <= self.going_on.stop:
+        # With origins, the states hold their sums themselves.
+        if self._earlier and stop <= self.going_on.stop and not self._ensemble.problem.origins:
             if stop < self.going_on.stop and not self._earlier.sums(stop).exists():
                 return  # the release 0.2.0 kept none
             self._fill_in(sums, self._earlier, stop)
@@ -127,9 +128,10 @@ class KeptState:
         points = points_to_record(ensemble, self._job.settings.get("map", False))
         steps = np.rint(points.time / ensemble.time_step).astype(np.int64)
         is_average = np.isin(points.time, problem.snapshots if problem.average else ())
-        is_average[len(wanted_points(problem).time) :] = False  # the map's rows are instants
+        is_on_map = np.arange(len(steps)) >= len(wanted_points(problem).time)
+        is_average &= ~is_on_map  # the map's rows are instants
         window = round(problem.average.over / ensemble.time_step) if problem.average else 0
-        keys = 2 * (steps * problem.chain.size + points.site) + is_average
+        keys = 3 * (steps * problem.chain.size + points.site) + is_average + 2 * is_on_map
         return keys, steps - window * is_average
 
 

@@ -7,6 +7,9 @@ from pathlib import Path
 
 import psutil
 
+from hookechain.errors import InputError
+from hookechain.methods.md.ensemble import Ensemble
+
 _MEMBERSHIPS = Path("/proc/self/cgroup")
 _GROUPS = Path("/sys/fs/cgroup")
 # By the controller's name, which version 2 of cgroups leaves empty.
@@ -30,3 +33,13 @@ def free_bytes() -> int:
     if (most := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
         rooms.append(most - used.vms)
     return int(max(min(rooms), 0))
+
+
+def check_buffer(ensemble: Ensemble, threads: int = 1) -> None:
+    """Each thread remembers the samples of its own batch."""
+    if (needed := threads * ensemble.bytes_of_buffer) and needed > (free := free_bytes()):
+        raise InputError(
+            f"the longest lag needs a buffer of {needed / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB "
+            "of memory are free. Take a shorter lag, fewer particles or a longer `every`",
+            "origins",
+        )

@@ -30,7 +30,7 @@ ANHARMONIC = frozenset(NOT_HARMONIC)
 OWN_FOUNDATIONS = "chain.segments.foundation"
 # These keys, where they have a value for each particle.
 VARYING = {key: f"chain.{key} along the chain" for key in ("alpha", "beta", "foundation")}
-STARTS = frozenset({"start", "motion"})
+STARTS = frozenset({"start", "settle", "motion", "origins"})
 DRIVES = frozenset({"chain.ends.force", "chain.ends.wall"})
 # One pulse on a uniform, open, harmonic chain.
 BASICS = frozenset(

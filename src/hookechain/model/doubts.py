@@ -6,6 +6,7 @@ from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
 from hookechain.model.reach import particles_needed
+from hookechain.model.thermal import way_to_gibbs_state
 
 
 def cut_warning(problem: Problem, profile: Profile) -> str | None:
@@ -43,10 +44,20 @@ def _of_laws(problem: Problem) -> Iterator[str]:
                 yield f"the {key} force is {force:.3g} at rest, so the chain may start to move"
 
 
+def _of_lags(problem: Problem) -> str | None:
+    if not (problem.average and any(each.is_correlation for each in problem.measured.values())):
+        return None
+    return (
+        "`average` takes a correlation's mean over its lags. To average over the times from which "
+        "a lag is measured, write `origins` in its place"
+    )
+
+
 def warnings(problem: Problem) -> list[str]:
     """Where the chain is not what the user may take it for."""
     cuts = [cut_warning(problem, shape) for shape in problem.shapes.values()]
-    return list(filter(None, (*cuts, *_of_laws(problem), far_end_warning(problem))))
+    found = *cuts, *_of_laws(problem), far_end_warning(problem), _of_lags(problem)
+    return list(filter(None, found))
 
 
 def _expands(chain: Chain) -> bool:
@@ -61,6 +72,9 @@ def _expands(chain: Chain) -> bool:
 
 def notes(problem: Problem) -> list[str]:
     """What is no fault, but is needed to read the results."""
+    found = []
     if problem.moved or (_expands(problem.chain) and not problem.evenly_thermal):
-        return ["the temperature is the mean of m·v², and so includes the mean motion"]
-    return []
+        found.append("the temperature is the mean of m·v², and so includes the mean motion")
+    if problem.settle and way_to_gibbs_state(problem.chain) != "settling":
+        found.append("this chain's Gibbs state is drawn directly, so it needs no time to settle")
+    return found

@@ -47,6 +47,11 @@ class ForceLaw:
     written: "WrittenLaw | None" = field(default=None, compare=False)  # if it is a formula
 
     @property
+    def has_kinks(self) -> bool:
+        """Whether its stiffness may jump, as at a stop."""
+        return bool(self.written and self.written.formula.has_kinks)
+
+    @property
     def functions(self) -> Functions:
         return _by_numpy(self)
 
@@ -99,7 +104,7 @@ class WrittenLaw:
     def __init__(self, kind: str, text: str, parameters: tuple[str, ...], pinned: bool) -> None:
         self.variable, letter, own = _LETTERS[kind]
         keys = {letter: own} | {name: f"parameters.{name}" for name in parameters}
-        self._formula = formula = Formula(text, [self.variable, *keys], NAMED[kind])
+        self.formula = formula = Formula(text, [self.variable, *keys], NAMED[kind])
         if not formula.uses(self.variable):
             raise InputError(
                 f"{formula.text!r} does not depend on {self.variable}, so it gives no force"
@@ -122,11 +127,6 @@ class WrittenLaw:
         operations = [self._steps.steps[each][0] for each in self._steps.needed_for(self._force)]
         costly = sum(operation in _ELEMENTARY for operation in operations)
         return 0.7 + sum(each not in ("name", "number") for each in operations) / 8 + 3 * costly
-
-    @property
-    def has_kinks(self) -> bool:
-        """Whether its stiffness may jump, as at a stop."""
-        return self._formula.has_kinks
 
     def functions_with(self, library: dict[str, Any]) -> Functions:
         results = self._energy, self._force, self._steps.derivative(self._force, self._x)
@@ -175,10 +175,10 @@ class WrittenLaw:
         distinct = (row[:1] if np.ptp(row) == 0 else row for row in constants)
         values = dict(zip(self._names, [0.0, *distinct], strict=True))
         where = f"at rest, at {self.variable} = 0, or has no finite force"
-        self._formula.check_finite(values, where, self.variable)
+        self.formula.check_finite(values, where, self.variable)
 
     def undefined_part(self, *values: float) -> str | None:
-        return self._formula.undefined_part(dict(zip(self._names, values, strict=True)))
+        return self.formula.undefined_part(dict(zip(self._names, values, strict=True)))
 
 
 @lru_cache(maxsize=64)

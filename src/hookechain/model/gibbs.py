@@ -11,7 +11,6 @@ import numpy as np
 
 from hookechain.errors import InputError
 from hookechain.model import Floats
-from hookechain.model.chain import Chain
 from hookechain.model.forces import ForceLaw
 from hookechain.model.stiffening import Constants
 
@@ -154,6 +153,7 @@ class Boltzmann:
             )
         weighted = _by_simpson(density * exponents) * widths
         self.mean_energy = float(energy.min() + temperature * weighted.sum() / cells.sum())
+        self.mean = float((_by_simpson(density * places) * widths).sum() / cells.sum())
         likely = cells > 1e-20 * cells.sum()
         self._starts, self._widths = r[:-1][likely], widths[likely]
         self._slopes = (density[::2] * widths / cells.sum())[:, likely]
@@ -181,12 +181,3 @@ def _by_simpson(values: Floats) -> Floats:
 
 
 table_of = lru_cache(maxsize=2048)(Boltzmann)
-
-
-def check_thermal_start(chain: Chain, temperature: float) -> None:
-    if chain.onsite_law or all(wall.spring for wall in chain.walls):
-        cause = "an on-site force or a foundation" if chain.onsite_law else "a spring at each end"
-        raise InputError(f"with {cause} the stretches are not independent. {_BATHS}", "start")
-    law = chain.bond_law
-    for kind in () if law.harmonic else chain.kinds_of(law):
-        table_of(law, kind, temperature)

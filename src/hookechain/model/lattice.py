@@ -50,5 +50,5 @@ def foundations(chain: Chain) -> Floats:
 
 def stretches(chain: Chain, displacement: Floats, walls: Floats) -> Floats:
     """Of the N+1 bonds, if the two walls are displaced so far."""
-    before, after = (displacement[-1], displacement[0]) if chain.ring else walls
-    return np.diff(displacement, prepend=before, append=after)
+    beyond = displacement[..., [-1, 0]] if chain.ring else walls + 0 * displacement[..., :2]
+    return np.diff(displacement, prepend=beyond[..., :1], append=beyond[..., 1:])

@@ -14,8 +14,9 @@ from hookechain.model.formula import Formula
 from hookechain.model.local_state import VARIABLES
 
 # What is made of a formula's values a in the realizations: their mean, their variance, or the mean
-# of (1/N)·Σ_j a_(j+n)(t)·a_j(0), where each a is less its mean in equilibrium.
-Statistic = Literal["mean", "variance", "correlation"]
+# of (1/N)·Σ_j a_(j+n)(t)·a_j(0), where each a is less its mean in equilibrium. Green and Kubo's
+# transport coefficient is that correlation's integral over the lag, divided by T².
+Statistic = Literal["mean", "variance", "correlation", "transport"]
 
 
 class Named(NamedTuple):
@@ -38,6 +39,9 @@ OBSERVABLES = {
     "total_flux_correlation": Named(_TOTAL_FLUX, "correlation"),
     "thermal_temperature": Named("sqrt(m)*v", "variance"),
     "work": Named("work"),
+    "stretch": Named("r"),
+    "stretch_correlation": Named("r", "correlation"),
+    "conductivity": Named(_TOTAL_FLUX, "transport"),
 }
 _OF_USERS = ("u", "v", "r", "m", "n", "N", "t", "temperature", "energy", "flux")
 _ONLY_OURS = ("force", "work", "bonds", "drifts")
@@ -74,7 +78,7 @@ class Observable:
 
     @property
     def is_correlation(self) -> bool:
-        return self.statistic == "correlation"
+        return self.statistic in ("correlation", "transport")
 
     @property
     def is_local(self) -> bool:

@@ -4,23 +4,19 @@ import math
 from collections.abc import Collection
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-import numpy as np
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from hookechain.errors import InputError, only_words
 from hookechain.model.asked import Entries, observables_in
 from hookechain.model.chain import Chain
+from hookechain.model.checks import check
 from hookechain.model.drive import Drive, drives_of, energy_near
-from hookechain.model.gibbs import check_thermal_start
 from hookechain.model.motion import Motion
 from hookechain.model.observables import Observable
 from hookechain.model.profile import Profile, Table
 from hookechain.model.shapes import AnyProfile, Point, Uniform
 from hookechain.model.source import Source
-from hookechain.model.times import MAX_TIME, Average, History, Snapshots
-from hookechain.model.value import Value, remembered, validated
-
-MAX_POINTS = 20_000_000
+from hookechain.model.times import MAX_TIME, Average, History, Origins, Snapshots
+from hookechain.model.value import Real, Value, remembered, validated
 
 
 def _none_if_pulse(start: str) -> str | None:
@@ -56,6 +52,8 @@ class Problem(Value):
     observables: Entries | None = Field(default=None, validate_default=True)
     start: Annotated[Literal["pulse", "thermal"], AfterValidator(_none_if_pulse)] | None = None
     motion: Motion | None = None
+    origins: Origins | None = None
+    settle: Annotated[Real, Field(gt=0, le=MAX_TIME)] | None = None
 
     @field_validator("motion")
     @classmethod
@@ -72,53 +70,8 @@ class Problem(Value):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not self.chain.ring and self.velocities.mirror != "none":
-            raise InputError("mirrored velocities need ends: periodic", "velocities.mirror")
-        if not (self.has_heat or self.motion or self.chain.driven):
-            raise InputError(
-                "missing, so there is no heat: give a profile, a source, a bath, motion or a drive",
-                "profile",
-            )
-        if self.velocities.mirror != "none" and self.source:
-            raise InputError("a source's noise cannot be mirrored", "velocities.mirror")
-        for key, shape in self.shapes.items():
-            self._check_heat(shape, key)
-        self._check_times()
-        self._check_points()
-        self._check_start()
-        self._check_weights()
-        _ = self.drives
+        check(self)
         return self
-
-    @only_words
-    def _check_start(self) -> None:
-        if self.thermal:
-            if not self.profile:
-                raise InputError("a thermal start needs the temperatures of a profile", "start")
-            if self.velocities.mirror != "none":
-                raise InputError("a thermal start cannot be mirrored", "velocities.mirror")
-            check_thermal_start(self.chain, self.profile.peak_on(self.room))
-        at_equilibrium = self.chain.ring and self.evenly_thermal
-        for name, observable in self.measured.items():
-            if observable.is_correlation and (not at_equilibrium or self.source or self.motion):
-                raise InputError(
-                    f"{name} needs equilibrium: ends: periodic, start: thermal and the shape "
-                    "uniform, with no source or motion",
-                    "observables",
-                )
-
-    @only_words
-    def _check_weights(self) -> None:
-        """The parts of a formula that do not depend on the state."""
-        for entry in (each for each in self.observables or () if not isinstance(each, str)):
-            (name,) = entry
-            observable = self.measured[name]
-            values = observable.constants(self.chain, np.array(self.chain.sites)) | {"t": 0.0}
-            varying = observable.steps_that_vary_with(observable.variables)
-            try:
-                observable.formula.check_finite(values, "at t = 0", unless=varying)
-            except InputError as error:
-                raise InputError(error.message, f"observables.{name}") from None
 
     @remembered
     def measured(self) -> dict[str, Observable]:
@@ -168,56 +121,6 @@ class Problem(Value):
     def only_kicked(self) -> bool:
         """Whether it starts as in Eq. 2, with random velocities and nothing else."""
         return not (self.thermal or self.moved)
-
-    @only_words
-    def _check_heat(self, shape: Profile, key: str) -> None:
-        if shape.mirrored and not self.chain.ring:
-            raise InputError(f"a mirrored {key} needs ends: periodic", f"{key}.mirrored")
-        room = self.room_of(shape)
-        place = "half of the ring that is mirrored" if shape.mirrored else "chain"
-        outside = f"outside the {place} (particles {room.start} to {room.stop - 1})"
-        if room != self.chain.sites and not shape.mirrored:
-            outside = f"which is more than the ring's {len(room):,}"
-        if error := shape.misfit(room, outside):
-            raise InputError(error.message, f"{key}.{error.key}".rstrip("."))
-        if not self.heated_by(shape):
-            raise InputError("heats no particle: they sit at whole-number positions", key)
-
-    @only_words
-    def _check_times(self) -> None:
-        if self.steady and not self.chain.fastest_damping:
-            raise InputError(
-                "a chain that loses no energy has no steady state: give it friction or a dashpot, "
-                "or ask for a finite time",
-                "snapshots",
-            )
-        if self.steady and self.chain.driven:
-            raise InputError("a driven chain has no steady state: ask for a late time", "snapshots")
-        if self.average and not self.finite_snapshots:
-            raise InputError("needs a snapshot at a finite time to average", "average")
-        # The window may be longer by rounding, as 3 × 0.1 is longer than 0.3.
-        if self.average and self.average.over > self.finite_snapshots[0] * (1 + 2e-7):
-            first = self.finite_snapshots[0]
-            raise InputError(
-                f"reaches back before t = 0 from the snapshot {first:g}", "average.over"
-            )
-
-    @only_words
-    def _check_points(self) -> None:
-        sites = self.chain.sites
-        if not self.snapshots and self.history is None:
-            raise InputError("nothing to compute: give 'snapshots', 'history' or both")
-        for site in self.history.sites if self.history else ():
-            if site not in sites:
-                raise InputError(
-                    f"{site} is outside the chain (particles {sites[0]} to {sites[-1]})",
-                    "history.sites",
-                )
-        if self.points > MAX_POINTS:
-            key = "snapshots" if 2 * len(self.snapshots) * len(sites) > self.points else "history"
-            raise InputError(
-                f"{self.points:,} (time, site) points; the limit is {MAX_POINTS:,}", key
-            )
 
     def room_of(self, shape: Profile | None) -> range:
         """The particles that a shape, without its mirror image, may heat.
@@ -298,6 +201,8 @@ class Problem(Value):
             "source": None,
             "start": None,
             "motion": None,
+            "origins": None,
+            "settle": None,
         }
         changes["observables"] = [each for each in self.observables or () if isinstance(each, str)]
         fields = {key: getattr(self, key) for key in Problem.model_fields}
@@ -319,11 +224,16 @@ class Problem(Value):
         return max((drive.scales(self.duration).frequency for drive in self.drives), default=0.0)
 
     @property
+    def peak_of_start(self) -> float:
+        """The profile's highest temperature."""
+        return self.profile.peak_on(self.room) if self.profile else 0.0
+
+    @property
     def peak_of_heat(self) -> float:
         """The highest temperature of a profile or a bath, and roughly what a source adds."""
         chain = self.chain
         peak = max(wall.temperature or 0.0 for wall in chain.walls)
-        peak = max(peak, self.profile.peak_on(self.room) if self.profile else 0.0)
+        peak = max(peak, self.peak_of_start)
         if source := self.source:
             time = min(source.until or math.inf, self.duration or MAX_TIME)
             time = min(time, 1 / chain.friction) if chain.friction else time
@@ -361,6 +271,8 @@ class Problem(Value):
         times = [("snapshots", time) for time in self.finite_snapshots]
         if self.average:
             times.append(("average.every", self.average.every))
+        if self.origins:
+            times.append(("origins.every", self.origins.every))
         if self.source and self.source.until and self.source.until < self.duration:
             times.append(("source.until", self.source.until))
         if self.history:
@@ -379,6 +291,11 @@ class Problem(Value):
     @remembered
     def duration(self) -> float:
         """The last time, but for the steady state's."""
+        return self.last_wanted + (self.origins.over if self.origins else 0.0)
+
+    @property
+    def last_wanted(self) -> float:
+        """The last finite time of the table. With origins it is the longest lag."""
         return max([*self.finite_snapshots[-1:], self.history.last if self.history else 0.0])
 
     @property

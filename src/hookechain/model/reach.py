@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from hookechain.model import Floats
+from hookechain.model.chain import Chain
 from hookechain.model.problem import Problem
 from hookechain.model.profile import Profile
 from hookechain.model.shapes import Point
@@ -53,20 +54,19 @@ def heated_arc(problem: Problem) -> range:
     return range(first, first + size + 1 - int(gaps.max()))
 
 
-def _speeds(problem: Problem) -> Floats:
+def hot_speeds(chain: Chain, temperature: float) -> Floats:
     """Of sound in each run of equal particles, with the bonds as stiff as the heat makes them."""
-    chain = problem.chain
     law = chain.bond_law
     stiffness = chain.values("stiffness")
     if not law.harmonic:
-        stiffness = chain.by_kind(law, partial(hot_stiffness, law, temperature=problem.peak))
+        stiffness = chain.by_kind(law, partial(hot_stiffness, law, temperature=temperature))
     return np.sqrt(stiffness / chain.values("mass"))
 
 
 def _speed_across(problem: Problem, particles: range) -> float:
     """Their number over the time that sound takes. One light particle hardly shortens that."""
     chain = problem.chain
-    speeds = _speeds(problem)
+    speeds = hot_speeds(chain, problem.peak)
     if not particles or speeds.min() in (0, speeds.max()):
         return float(speeds.max())
     delays = np.repeat(np.reciprocal(speeds), chain.counts)
@@ -91,7 +91,7 @@ def of_heat(problem: Problem, time: float) -> range:
     if time == math.inf:
         return chain.sites
     hot = chain.sites if problem.moved else _span(problem)
-    ahead = _ahead(problem, time * float(_speeds(problem).max()))
+    ahead = _ahead(problem, time * float(hot_speeds(chain, problem.peak).max()))
     return range(hot.start - ahead if chain.ring else max(hot.start - ahead, 0), hot.stop + ahead)
 
 

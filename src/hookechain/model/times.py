@@ -118,9 +118,7 @@ def _if_range(given: Any) -> Any:
 Snapshots = Annotated[tuple[_Snapshot, ...], ONE_OR_MANY, BeforeValidator(_if_range), AS_SET]
 
 
-class Average(Value):
-    """A snapshot at t becomes the mean over the times t - over, t - over + every, …, t."""
-
+class _Window(Value):
     over: Real = Field(gt=0, le=MAX_TIME)
     every: Real = Field(ge=1e-9, le=MAX_TIME)
 
@@ -135,6 +133,14 @@ class Average(Value):
     @property
     def count(self) -> int:
         return round(self.over / self.every) + 1
+
+
+class Origins(_Window):
+    """Each time becomes a lag, which is measured from the times 0, every, …, over."""
+
+
+class Average(_Window):
+    """A snapshot at t becomes the mean over the times t - over, t - over + every, …, t."""
 
     def times(self, snapshot: float) -> Iterator[float]:
         for back in reversed(range(self.count)):

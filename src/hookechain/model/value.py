@@ -123,7 +123,7 @@ class Value(BaseModel):
 def _call(model: type[Value], unnamed: tuple[Any, ...]) -> str:
     """Such as Chain(particles=60). The keys that all shapes share are seldom the ones meant."""
     shared = getattr(model.__base__, "model_fields", {})
-    keys = [key for key in model.model_fields if key not in shared]
+    keys = [key for key in model.model_fields if key not in shared] or list(shared)
     pairs = [f"{key}={value!r:.20}" for key, value in zip(keys, unnamed, strict=False)]
     return f"{model.__name__}({', '.join(pairs)})"
 

@@ -30,10 +30,16 @@ def _is_axis(values: pd.Series) -> bool:
     return values.dtype.kind in "if" and np.isfinite(values).all() and values.nunique() > 1
 
 
+def _has_both_ways(table: pd.DataFrame) -> bool:
+    return "way" in table and table["way"].nunique() > 1
+
+
 def _axis(table: pd.DataFrame, keys: list[str]) -> str:
     """The length between baths, or else the key of numbers with the most values."""
     if "way" in table and (table["way"] == BATHS).all() and _is_axis(table[_LENGTH]):
         return _LENGTH
+    if _has_both_ways(table):
+        return "temperature" if _is_axis(table["temperature"]) else "way"
     numbers = [key for key in keys if _is_axis(table[key])]
     return max(numbers or keys, key=lambda key: table[key].nunique(dropna=False))
 
@@ -121,7 +127,7 @@ def panel_of(
     if not keys:
         table, keys = table.assign(seeds="all"), ["seeds"]
     along = _axis(table, keys)
-    others = _keys_of_lines(table, along, keys)
+    others = _keys_of_lines(table, along, ["way", _LENGTH] * _has_both_ways(table) + keys)
     texts = {key: table[key].map(labels_of(table[key]).get) for key in (along, *others)}
     if not _is_axis(table[along]):
         table = table.assign(**{along: texts[along]})

@@ -127,14 +127,14 @@ class _Experiment:
 
         return panel._replace(draw=draw, is_telling=panel.is_telling or is_answer)
 
-    def _numbers(self, cases: list[Case]) -> str:
+    def _numbers(self, cases: list[Case], only: str = "") -> str:
         """Those of the whole chain, as further lines of a title. MD's have errors to show."""
         case = next((case for case in cases if case.method == "md"), cases[0])
         rows = summary.of_whole_chain([case]).itertuples()
         return "".join(
             f"\n{row.quantity.replace('_', ' ')} = {with_error(row.value, row.stderr)}"
             for row in rows
-            if not pd.isna(row.value)
+            if not pd.isna(row.value) and only in ("", row.quantity)
         )
 
     def _course(self, view: View, cases: list[Case]) -> Panel:
@@ -147,7 +147,10 @@ class _Experiment:
             for name in view.beside:
                 curves.compared_curve(panel, cases[0].course["time"], cases[0].course[name], name)
 
-        return Panel("the whole chain", self._units.time, self._units.of(view.quantity), draw)
+        title = "the whole chain" + self._numbers(cases, view.quantity) * (
+            view.quantity == summary.CONDUCTIVITY
+        )
+        return Panel(title, self._units.time, self._units.of(view.quantity), draw)
 
     def _all_snapshots(self, view: View, case: Case) -> Panel:
         colours = Colours(self._units.time, case.snapshots)

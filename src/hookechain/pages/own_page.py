@@ -138,10 +138,30 @@ def _section(name: str, settings: Settings, tables: dict[str, pd.DataFrame]) -> 
     }
 
 
+def _both_ways(tables: dict[str, pd.DataFrame]) -> bytes | None:
+    """One figure of all the conductivities, if they come from baths and from equilibrium."""
+    parts = [
+        table[table["quantity"] == summary.CONDUCTIVITY].assign(experiment=Path(key).parent.name)
+        for key, table in tables.items()
+        if Path(key).name == "summary"
+    ]
+    if len({way for part in parts for way in part["way"]}) < 2:
+        return None
+    from hookechain.pages import against_key, sheet, style  # matplotlib is slow to import
+
+    table = pd.concat(parts, ignore_index=True)
+    keys = ["experiment", *(key for key in table if key not in summary.COLUMNS), "method"]
+    with style.applied(), style.below_the_users():
+        panels = against_key.panel_of(table, keys, style.PLAIN_UNITS.of(summary.CONDUCTIVITY))
+        return sheet.as_tile(panels[0]) if panels else None
+
+
 def own_page(settings: Settings, tables: dict[str, pd.DataFrame], files: dict[str, Path]) -> str:
     """`tables` and `files` are named like "mine/md" and "mine/overview"."""
     sections = []
     for name in sorted([*settings["experiments"], *settings["sweeps"]]):
         own = {Path(key).name: t for key, t in tables.items() if key.startswith(f"{name}/")}
         sections.append(_section(name, settings, own) | {"overview": files[f"{name}/overview"]})
-    return render(TEMPLATES / "own.html.j2", settings, sections=sections)
+    return render(
+        TEMPLATES / "own.html.j2", settings, sections=sections, both_ways=_both_ways(tables)
+    )

@@ -40,6 +40,8 @@ QUANTITIES = {
         r"thermal temperature, $k_\mathrm{B}T'$", "m v_s^2", Picture.PROFILE
     ),
     "work": Quantity("work, $W$", "m v_s^2", Picture.COURSE),
+    "stretch": Quantity(r"stretch, $\langle r\rangle$", "a", Picture.BOND_PROFILE),
+    "stretch_correlation": Quantity("stretch correlation, $C_r$", "a^2", Picture.CORRELATION),
     "conductivity": Quantity(r"conductivity, $\kappa$", r"k_\mathrm{B}\omega_e", Picture.COURSE),
 }
 

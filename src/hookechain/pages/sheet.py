@@ -12,6 +12,7 @@ from matplotlib.figure import Figure, SubFigure
 from hookechain.pages import style
 
 _WIDTH, _HEIGHT, _FOOT = 4.0, 3.4, 0.5  # inches, at a font of 10 points
+_DPI = 130
 _LINE = 0.175  # inches
 _LETTERS = 56  # in a line across a tile
 
@@ -113,9 +114,15 @@ def as_png(overview: Overview) -> bytes:
     """With fixed margins, which is twice as quick. Its metadata says where the tiles are."""
     rows, columns = _shape(count := len(overview.shown))
     figure = style.Sheet((_WIDTH * columns, _HEIGHT * rows + _FOOT), layout="none")
-    dpi = 130
-    tiles = f"{count} {_WIDTH * dpi:.0f} {_HEIGHT * dpi:.0f}"
-    return style.rendered(_filled(overview, figure, [_FOOT]), dpi=dpi, Tiles=tiles)
+    tiles = f"{count} {_WIDTH * _DPI:.0f} {_HEIGHT * _DPI:.0f}"
+    return style.rendered(_filled(overview, figure, [_FOOT]), dpi=_DPI, Tiles=tiles)
+
+
+def as_tile(panel: Panel) -> bytes:
+    """A single one, for a page."""
+    figure = style.Sheet((_WIDTH, _HEIGHT), layout="none")
+    _fill(figure.add_subfigure(figure.add_gridspec(1, 1)[0]), panel)
+    return style.rendered(figure, dpi=_DPI)
 
 
 def into(overview: Overview, given: Sequence[Axes]) -> None:

@@ -27,6 +27,7 @@ _LEFT_OUT = (
     "hookechain.inputs.text",
     "hookechain.inputs.yaml_file",
     # These decide whether a job runs, and where its file goes.
+    "hookechain.model.checks",
     "hookechain.errors",
     "hookechain.store.code",
     "hookechain.store.files",

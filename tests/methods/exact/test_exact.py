@@ -126,7 +126,7 @@ def test_the_warning_names_a_size_that_behaves_as_infinite(ends, words):
 def test_the_map_has_no_false_stripes(until):
     """Inside a wide step the temperature is ½ + ½·J₀(4t), which rings between the map's rows."""
     problem = Problem(chain=hc.Chain(particles=1500), profile=hc.Step(width=1000), snapshots=until)
-    points, smoothed = smoothed_map(problem)
+    points, smoothed = grid.map_points(problem), smoothed_map(problem)["temperature"]
     inside = (points.site > 400) & (points.site < 600) & (points.time > 20)
     instants = exact.solve(problem, points)["temperature"]
     assert np.abs(instants[inside] - 0.5).max() > 0.03

@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import expm
 
 import hookechain as hc
-from hookechain.methods.exact import starts
+from hookechain.methods.exact import mean_motion
 
 pytestmark = pytest.mark.filterwarnings("ignore::hookechain.InputWarning")
 ALL = ["flux", "energy", "velocity", "displacement", "mean_flux"]
@@ -63,7 +63,7 @@ def expected(time, ends, thermal, foundation):
     ],
 )
 def test_snapshots_and_a_history(ends, start, foundation, dense, monkeypatch):
-    monkeypatch.setattr(starts, "MOST_FOR_DENSE_MOTION", 99 * dense)
+    monkeypatch.setattr(mean_motion, "MOST_FOR_DENSE_MOTION", 99 * dense)
     chain = hc.Chain(
         particles=SIZE, mass=MASS, stiffness=SPRING, ends=ends, friction=0.05, foundation=foundation
     )
@@ -112,8 +112,12 @@ def test_a_method_that_lacks_an_observable_or_a_start_says_so():
 @pytest.mark.parametrize(
     ("chain", "keys", "message"),
     [
-        ({"foundation": 1}, {"start": "thermal"}, "not independent.*baths"),
-        ({"ends": "fixed"}, {"start": "thermal"}, "a spring at each end"),
+        ({"foundation": 1}, {"start": "thermal", "profile": hc.Step(width=4)}, "shape uniform"),
+        (
+            {"ends": "fixed"},
+            {"start": "thermal", "profile": hc.Step(width=4)},
+            "a spring at each end",
+        ),
         ({"alpha": 0.25}, {"start": "thermal"}, "no Gibbs state"),
         ({"bond": "morse"}, {"start": "thermal"}, "no Gibbs state.*pressure"),
         ({"bond": "lennard_jones"}, {"start": "thermal"}, "no Gibbs state"),

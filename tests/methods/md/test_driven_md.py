@@ -89,9 +89,7 @@ def test_md_has_the_covariance_of_its_scheme(name):
     """The step is so coarse that the scheme is far from the truth, which would hide no slip."""
     problem, step = Problem(**DRIVEN[name], snapshots=5.1, **BOTH), 0.85
     ensemble = ensemble_of(problem, step)
-    found = sampling.sample(ensemble, engine_of(ensemble), range(20_000)).estimate(
-        problem.observables
-    )
+    found = sampling.sample(ensemble, engine_of(ensemble), range(20_000)).estimate(problem.measured)
     for quantity, expected in zip(
         problem.quantities, mean_of_scheme(problem, 5.1, step), strict=True
     ):
@@ -231,10 +229,10 @@ def test_the_standard_error_of_an_average_is_honest_over_many_seeds():
 
 @pytest.mark.physics
 def test_the_memory_of_an_average_does_not_grow_with_its_samples():
-    def peak(every):
-        average = {"over": 500, "every": every}
+    def peak(over):
+        average = {"over": over, "every": 0.05}
         ensemble = ensemble_of(
-            chain=between_baths(50, mass=2), snapshots=500, average=average, time_step=0.05
+            chain=between_baths(50, mass=2), snapshots=over, average=average, time_step=0.05
         )
         engine = engine_of(ensemble)
         sampling.sample(ensemble, engine, range(4))
@@ -244,7 +242,7 @@ def test_the_memory_of_an_average_does_not_grow_with_its_samples():
         tracemalloc.stop()
         return found
 
-    assert peak(0.05) < 1.1 * peak(2.5)
+    assert peak(10_000) < 1.1 * peak(1000)
 
 
 def test_superposition_holds_with_friction_and_a_foundation_but_not_with_noise():

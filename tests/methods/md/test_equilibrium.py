@@ -96,7 +96,7 @@ def test_the_harmonic_correlations():
         4 / 41, abs=0.02
     )
     assert last.energy_correlation_stderr.max() < 0.02
-    assert len(hc.plot(found).axes) > 10
+    assert all("correlation" in axes.get_ylabel() for axes in hc.plot(found).axes)
 
 
 @slow

@@ -16,7 +16,7 @@ from hookechain.methods.exact.limits import extent_of, has_split, rounding_error
 from hookechain.methods.exact.mean_motion import MeanMotion
 from hookechain.methods.exact.responses import Route
 from hookechain.methods.exact.routes import ROUTES, RouteName, Workload
-from hookechain.methods.exact.starts import LastingStretch, RandomStretches
+from hookechain.methods.exact.starts import LastingStretch, stretches_of
 from hookechain.methods.method import (
     BASICS,
     DRIVES,
@@ -130,7 +130,7 @@ def _at_finite_times(problem: Problem, points: Points, names: Names) -> Floats:
         pulse = route_named(name, problem, sites, extent_of(problem, points.time.max()))
         total += _by_route(pulse, problem, points, names)
     if problem.thermal:
-        total += _by_route(RandomStretches(problem, sites), problem, points, names)
+        total += _by_route(stretches_of(problem, sites), problem, points, names)
     for supply in problem.supplies:
         duhamel.add_supply(total, supply, points, _integral(supply, points, names, work))
     return total
@@ -139,7 +139,7 @@ def _at_finite_times(problem: Problem, points: Points, names: Names) -> Floats:
 def _when_steady(problem: Problem, points: Points, names: Names) -> Floats:
     state = steady.steady_state(problem)
     terms = state.routes
-    if problem.thermal and problem.chain.ring:
+    if problem.thermal and problem.chain.ring and not problem.chain.pinned:
         terms = [*terms, LastingStretch(problem)]
     read = _Reader(problem, names, points.site)
     found = sum((read(each, np.inf) for each in terms), np.zeros((len(names), len(points.site))))
@@ -189,11 +189,10 @@ def _means(
 def reading(problem: Problem, squares: Names) -> Problem:
     """With the observables that read what these do, since routes are chosen and set up by those."""
     wanted = {name if name in VARIABLES else "flux" for name in squares} - {"temperature"}
-    return (
-        problem
-        if wanted == set(problem.measured)
-        else problem.model_copy(update={"observables": wanted})
-    )
+    if wanted == set(problem.measured) and not problem.origins:
+        return problem
+    # In equilibrium, no mean depends on the origin.
+    return problem.model_copy(update={"observables": wanted, "origins": None})
 
 
 def _is_pointwise(problem: Problem, observable: Observable) -> bool:

@@ -22,6 +22,7 @@ from hookechain.methods.method import Estimate
 from hookechain.model.chain import Chain
 from hookechain.model.local_state import VARIABLES
 from hookechain.model.problem import Problem
+from hookechain.model.thermal import way_to_gibbs_state
 
 
 def _of_steady_state(chain: Chain) -> Estimate:
@@ -34,6 +35,8 @@ def _of_stretches(problem: Problem, work: Workload) -> Estimate:
     problem = cut_short(problem, work)
     work = work._replace(sines=0)
     names: list[RouteName] = ["dense"] if prefers_dense_matrix(problem) else ["heated", "observed"]
+    if way_to_gibbs_state(problem.chain) == "projection":
+        names = names[:1]
     seconds, megabytes = min(ROUTES[name].cost(problem, work) for name in names)
     return Estimate(seconds + cost_of_sums(problem, work).seconds, megabytes)
 

@@ -12,7 +12,7 @@ from hookechain.errors import RunError
 from hookechain.methods.exact.evolution import BySpan
 from hookechain.methods.exact.limits import MOST_FOR_DENSE_MOTION
 from hookechain.methods.exact.responses import Kind, Route
-from hookechain.model import Floats, Ints, lattice
+from hookechain.model import Floats, Ints, lattice, thermal
 from hookechain.model.drive import wall_positions
 from hookechain.model.motion import Motion
 from hookechain.model.problem import Problem
@@ -65,13 +65,8 @@ class MeanMotion(Route):
     def _equations(self) -> "scipy.sparse.csr_array":
         chain, sparse = self._chain, scipy.sparse
         size, rate = chain.size, chain.rate
-        stretching = sparse.eye_array(size + 1, size) - sparse.eye_array(size + 1, size, k=-1)
-        springs = lattice.bonds(chain)
-        if chain.ring:
-            stretching = stretching + sparse.eye_array(size + 1, size, k=-size)
-            springs = np.append(0, springs[1:])
-        stiffness = stretching.T @ sparse.diags_array(springs) @ stretching
-        stiffness = stiffness + sparse.diags_array(lattice.foundations(chain))
+        springs = thermal.stretching(chain)
+        stiffness = springs.T @ springs
         pulled = -sparse.diags_array(1 / (rate * self._mass)) @ stiffness
         slowed = sparse.diags_array(-self._damping / self._mass)
         return sparse.block_array([[None, rate * sparse.eye_array(size)], [pulled, slowed]]).tocsr()

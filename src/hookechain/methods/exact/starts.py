@@ -3,15 +3,17 @@
 The chain is linear, so its random stretches add their own responses to Eq. 13's sum.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
+import scipy
 
 from hookechain.methods.exact.equations import Equations
 from hookechain.methods.exact.flow import MovingStates
 from hookechain.methods.exact.limits import extent_of, prefers_dense_matrix
 from hookechain.methods.exact.responses import Kind, Route, check_known
-from hookechain.model import Floats, Ints, heating, lattice
+from hookechain.model import Floats, Ints, heating, lattice, thermal
 from hookechain.model.local_state import components_read
 from hookechain.model.problem import Problem
 
@@ -44,6 +46,34 @@ class RandomStretches(Route):
         responses = np.pad(self._states.at(time), ((0, 0), (0, 1)))
         columns = np.searchsorted(self._observed, self._equations.rows(kind, sites))
         yield self._amplitudes * responses[:, columns] * (-1 if kind == "velocity" else 1)
+
+
+class TiedStretches(Route):
+    """The same where the stretches are not independent: N states that share the Gibbs state."""
+
+    def __init__(self, problem: Problem) -> None:
+        chain = problem.chain
+        equations, sites = Equations(chain), np.array(chain.sites)
+        shapes = np.linalg.qr(thermal.stretching(chain).toarray())[0] * math.sqrt(
+            problem.peak_of_start
+        )
+        start = np.zeros((equations.length, chain.size))
+        start[equations.rows("bond", np.append(sites[0] - 1, sites))[chain.ring :]] = shapes[
+            chain.ring : chain.size + 1
+        ]
+        if chain.pinned:
+            start[equations.rows("foundation", sites)] = shapes[chain.size + 1 :]
+        is_dense = prefers_dense_matrix(problem)
+        self._states = MovingStates(equations, scipy.sparse.csr_array(start), None, is_dense)
+
+    def waves(self, kind: Kind, time: float, sites: Ints) -> Iterator[Floats]:
+        yield self._states.field(kind, time, sites).T
+
+
+def stretches_of(problem: Problem, sites: Ints) -> Route:
+    if thermal.way_to_gibbs_state(problem.chain) == "projection":
+        return TiedStretches(problem)
+    return RandomStretches(problem, sites)
 
 
 class LastingStretch(Route):

@@ -103,8 +103,11 @@ class StepError:
             hardest = heat * (8 + math.log(collisions)) + 6 * motion
             self._collision_frequency = chain.stiffened(hardest).top_frequency()
         laws = filter(None, (chain.bond_law, chain.onsite_law))
-        is_smooth = not any(law.written and law.written.has_kinks for law in laws)
-        is_steady = is_steady_mean(problem) and is_smooth and not problem.motion
+        is_smooth = not any(law.has_kinks for law in laws)
+        is_chaotic_mean = problem.origins is not None and not chain.harmonic
+        is_steady = (
+            (is_steady_mean(problem) or is_chaotic_mean) and is_smooth and not problem.motion
+        )
         self.steady = SteadyError(problem, self._stiffened) if is_steady else None
 
     # What a run is likely to show at most. The choice of a step goes by this.
@@ -135,6 +138,10 @@ class StepError:
             for error, loss in self._at_dashpots(step)
         )
         of_shape, of_phase, lifetime = self._of_phases(step)
+        if self.steady and problem.origins:
+            # Only a correlation along the chain has phases, and only within a lag.
+            has_phases = any(e.is_correlation and not e.level for e in problem.measured.values())
+            return self.steady.bias(step, 2 * of_shape + 3 * of_phase * has_phases)
         if self.steady and problem.average:
             # The waves from the baths have all phases. A pulse's count for as long as they last.
             of_phase *= min(lifetime / problem.average.over, 1.0)
@@ -148,7 +155,7 @@ class StepError:
         """The fastest wave's error in size and speed, in its phase, and for how long it has one."""
         problem = self._problem
         chain = problem.chain
-        lifetime = problem.duration if problem.profile or problem.moved else 0.0
+        lifetime = problem.last_wanted if problem.profile or problem.moved else 0.0
         if chain.friction:
             lifetime = min(lifetime, _FADED / chain.friction)
         if problem.has_heat and self._frequency > chain.top_frequency:

@@ -9,12 +9,14 @@ from hookechain.methods.md import choice
 from hookechain.methods.md.ensemble import Ensemble
 from hookechain.methods.md.saving import State
 from hookechain.methods.md.scheme import Scheme, Variant
-from hookechain.methods.md.starts import Starts
+from hookechain.methods.md.settling import Settling
+from hookechain.methods.md.starts import BondByBond, Projection, Start, ThermalStart, start_of
 from hookechain.methods.md.vector import Vector
 from hookechain.methods.md.windows import Samples
-from hookechain.model import Floats, heating
+from hookechain.model import Floats, grid, heating
 from hookechain.model.grid import Points
 from hookechain.model.stiffening import breaking_distance, edge_of_domain
+from hookechain.model.thermal import way_to_gibbs_state
 
 _TOO_HOT = (
     "This law cannot hold so much heat: lower the temperature, or make the bond stronger. "
@@ -61,10 +63,24 @@ class Direct:
         stepped = 1 if ensemble.is_one_trajectory else realizations
         self.variant = variant or choice.quickest(self.scheme, stepped)
         self.probes = _Probes(self.scheme, points)
-        self._starts = None if ensemble.problem.only_kicked else Starts(ensemble)
+        self._thermal = self._thermal_start() if ensemble.problem.thermal else None
+        correlates = any(each.is_correlation for each in ensemble.problem.measured.values())
+        self._means = self._thermal.means() if self._thermal and correlates else {}
         self._heated = (
             heating.heated_particles(ensemble.problem).site - self.scheme.chain.sites.start
         )
+
+    def _thermal_start(self) -> ThermalStart:
+        def engine_of(settling: Ensemble) -> Direct:
+            return Direct(settling, grid.wanted_points(settling.problem), variant=self.variant)
+
+        ensemble = self.scheme.ensemble
+        match way_to_gibbs_state(self.scheme.chain):
+            case "bond by bond":
+                return BondByBond(ensemble)
+            case "projection":
+                return Projection(ensemble)
+        return Settling(ensemble, engine_of)
 
     @property
     def records(self) -> int:
@@ -73,6 +89,8 @@ class Direct:
     def cancel(self) -> None:
         """Make the calls that other threads are in end soon."""
         self._cancelled = True
+        if isinstance(self._thermal, Settling):
+            self._thermal.cancel()
 
     def __call__(self, initial: Floats) -> tuple[Floats, float]:
         """One row of records per row of `initial`, and the largest relative energy drift."""
@@ -84,33 +102,32 @@ class Direct:
 
         Those that will be handed a saved state need no start of their own.
         """
-        return Batch(self, initial, first, is_resumed)
+        problem, realizations = self.scheme.ensemble.problem, range(first, first + len(initial))
+        needs_start = not (problem.only_kicked or is_resumed)
+        start = start_of(problem, self._thermal, realizations) if needs_start else None
+        return Batch(self, initial, first, start)
+
+    def from_start(self, start: Start, first: int) -> "Batch":
+        """The same from this state, in a problem with no profile."""
+        return Batch(self, np.empty((len(start.velocity), 0)), first, start)
 
     def gibbs_means(self) -> dict[int, Floats]:
         """What each correlation's two factors are less, by its place among the quantities."""
         problem = self.scheme.ensemble.problem
         observables = enumerate(problem.measured.values(), 1)
-        correlations = {index: each for index, each in observables if each.is_correlation}
-        means = self._starts.gibbs_means if self._starts and correlations else {}
         return {
-            index: means.get(each.formula.text, np.zeros((2, 1)))
-            for index, each in correlations.items()
+            index: self._means.get(each.formula.text, np.zeros((2, 1)))
+            for index, each in observables
+            if each.is_correlation
         }
 
-    def vectors(self, initial: Floats, first: int, is_resumed: bool) -> list[Vector]:
+    def vectors(self, initial: Floats, first: int, start: Start | None) -> list[Vector]:
         """Lanes that are left over repeat the last row."""
-        lanes = self.variant.lanes
-        count = len(initial) + -len(initial) % lanes
-        initial = initial[np.minimum(np.arange(count), len(initial) - 1)]
-        starts = (
-            self._starts.of(range(first, first + count))
-            if self._starts and not is_resumed
-            else None
-        )
         found = []
-        for rows in (slice(start, start + lanes) for start in range(0, count, lanes)):
-            own = initial[rows], starts.rows(rows) if starts else None
-            found.append(Vector(self.scheme, self.variant, first + rows.start, self._heated, *own))
+        for lane in range(0, len(initial), self.variant.lanes):
+            rows = np.minimum(np.arange(lane, lane + self.variant.lanes), len(initial) - 1)
+            own = initial[rows], start.rows(rows) if start else None
+            found.append(Vector(self.scheme, self.variant, first + lane, self._heated, *own))
         return found
 
     def step(
@@ -158,13 +175,13 @@ class Direct:
 class Batch:
     """Some realizations, which can be recorded at ever later points."""
 
-    def __init__(self, direct: Direct, initial: Floats, first: int, is_resumed: bool) -> None:
+    def __init__(self, direct: Direct, initial: Floats, first: int, start: Start | None) -> None:
         self._direct = direct
         self._count = len(initial)
         self.drift = 0.0
         lanes = direct.variant.lanes
         self._rows = [slice(start, start + lanes) for start in range(0, len(initial), lanes)]
-        self._vectors = direct.vectors(initial, first, is_resumed)
+        self._vectors = direct.vectors(initial, first, start)
 
     def record(self, points: Points, last: bool = True, samples: Samples | None = None) -> Floats:
         """As the engine does. `drift` is then the largest at the last of these points."""

@@ -20,6 +20,7 @@ from hookechain.model.value import Real, Value, Whole, as_it_is, remembered
 SHORTEST_STEP = 1e-9
 
 MAX_STEPS = 10**10
+MAX_REMEMBERED = 2**24  # a batch then takes about 3 GB
 # Beyond this the step no longer resolves the hardest bonds of an anharmonic chain.
 MAX_ENERGY_DRIFT = 1e-3
 _ON_THE_WAY = 10  # the error oscillates, so before the last time it may be so much larger
@@ -40,7 +41,7 @@ _Step = Annotated[Real, Field(ge=SHORTEST_STEP)]
 def is_mean_over_time(problem: Problem) -> bool:
     """Whether every result is one, of a chain that noise or chaos makes forget its start."""
     forgets_its_start = problem.noisy or not problem.chain.harmonic
-    is_mean = problem.has_heat and problem.average and not problem.history
+    is_mean = problem.origins or (problem.has_heat and problem.average and not problem.history)
     return bool(is_mean and forgets_its_start and not problem.drives)
 
 
@@ -94,12 +95,19 @@ class Ensemble(Value):
         if obstacle := MD.obstacle(problem):
             raise InputError(f"md does not apply: {obstacle}", "snapshots")
         for name, observable in problem.measured.items():
-            if observable.statistic == "variance" and problem.average:
+            if observable.statistic == "variance" and (problem.average or problem.origins):
                 raise InputError(
                     f"MD finds {name} from all realizations at one instant, so it cannot average "
-                    "it over time. Leave `average` out, and give `snapshots` as a range",
+                    "it over time. Give `snapshots` as a range instead",
                     "observables",
                 )
+        if self.remembered_values > MAX_REMEMBERED:
+            raise InputError(
+                f"the longest lag needs a buffer of {self.remembered_values:,} numbers for each "
+                f"realization, which would not fit in memory; the limit is {MAX_REMEMBERED:,}. "
+                "Take a shorter lag, fewer particles or a longer `every`",
+                "origins",
+            )
         limit = stable_step(problem.chain)
         if step > limit:
             raise InputError(
@@ -129,6 +137,8 @@ class Ensemble(Value):
         limit = math.inf if problem.chain.harmonic else MAX_ENERGY_DRIFT
         if self.auto_step:
             limit = min(allowed_bias(problem), MAX_ENERGY_DRIFT)
+        if problem.origins and limit < math.inf:  # among very many, one has a hard collision
+            limit = allowed_bias(problem)
         limits = np.full(len(passed_through), limit if is_over else _ON_THE_WAY * limit)
         if is_over and self.auto_step and is_steady_mean(problem) and _conducts(problem.chain):
             # In one realization, little may have passed by chance.
@@ -162,6 +172,25 @@ class Ensemble(Value):
     def is_one_trajectory(self) -> bool:
         """With no heat, one realization stands for all, unless each must keep its state."""
         return not (self.problem.has_heat or self.keep_state)
+
+    @property
+    def remembered_values(self) -> int:
+        """With origins, those of the correlations' samples within the longest lag."""
+        problem = self.problem
+        correlated = (each for each in problem.measured.values() if each.is_correlation)
+        width = sum(1 if each.level else problem.chain.size for each in correlated)
+        return width * round(problem.last_wanted / problem.origins.every) if problem.origins else 0
+
+    @property
+    def bytes_of_buffer(self) -> int:
+        """For a batch, with the copies that its Fourier transforms make."""
+        return 8 * self.remembered_values * (2 * self.smallest_batch + 10)
+
+    @property
+    def step_of_kept_states(self) -> int:
+        """With origins it is the last step that any larger `over` takes in the same way."""
+        origins = self.problem.origins
+        return round((origins.over - origins.every) / self.time_step) if origins else self.steps
 
     @property
     def steps(self) -> int:

@@ -4,8 +4,10 @@ The work is counted by kind. benchmarks/estimates.py holds the sum against rando
 """
 
 from hookechain.methods.md.ensemble import PRODUCT_COST, Ensemble
+from hookechain.methods.md.settling import Thermostat
 from hookechain.model.problem import Problem
 from hookechain.model.reach import of_heat
+from hookechain.model.thermal import way_to_gibbs_state
 from hookechain.model.times import MAP_SITES, MAP_TIMES
 
 # The seconds that one of each takes. From "step" on, they are for each time step.
@@ -41,6 +43,8 @@ def _points(problem: Problem, with_map: bool) -> tuple[int, int]:
     averaged = len(problem.snapshots) * bool(problem.average)
     recorded = problem.points - averaged * size + with_map * MAP_TIMES * min(MAP_SITES, size)
     samples = problem.sampled_times * bool(problem.average)
+    if problem.origins:
+        return 0, round(problem.duration / problem.origins.every) * size
     if not all(each.is_local for each in problem.measured.values()):
         samples += len(problem.snapshots) + (problem.history.count if problem.history else 0)
     return recorded, samples * size
@@ -50,6 +54,15 @@ def _noisy(problem: Problem) -> float:
     """How many particles have noise, on average."""
     duration = problem.duration or 1.0
     return sum(len(each.pulse.heated) * min(each.until / duration, 1) for each in problem.supplies)
+
+
+def _steps_to_settle(ensemble: Ensemble) -> float:
+    """Most chains pass their second trial. One with deep wells takes much longer."""
+    problem = ensemble.problem
+    if not (problem.thermal and way_to_gibbs_state(problem.chain) == "settling"):
+        return 0
+    thermostat = Thermostat.of(ensemble)
+    return problem.settle / thermostat.time_step if problem.settle else 4 * thermostat.first_trial
 
 
 def counted(ensemble: Ensemble, with_map: bool) -> dict[str, float]:
@@ -75,7 +88,13 @@ def counted(ensemble: Ensemble, with_map: bool) -> dict[str, float]:
         "friction": moving * bool(chain.friction),
         "noise": _noisy(problem),
     }
-    return once | {kind: ensemble.steps * count for kind, count in in_each_step.items()}
+    if problem.origins:
+        along = sum(each.is_correlation and not each.level for each in problem.measured.values())
+        once["formula"] += summed * along
+    settling = _steps_to_settle(ensemble)
+    found = {kind: (ensemble.steps + settling) * count for kind, count in in_each_step.items()}
+    found["noise"] += settling * chain.size
+    return once | found
 
 
 def seconds_if_stepped(ensemble: Ensemble, with_map: bool) -> float:

@@ -9,6 +9,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from hookechain.methods.md.ensemble import Ensemble
+from hookechain.methods.md.lags import Lags
 from hookechain.methods.md.observer import Observer
 from hookechain.methods.md.saving import Saver, State
 from hookechain.methods.md.windows import Samples, Windows, in_steps
@@ -52,10 +53,12 @@ def stepped_samples(
 ) -> tuple[Floats, float]:
     """[realization, quantity, point], each with its own noise and averages, and their drift."""
     points, observer, since = stepper.points, Observer(ensemble), saver.since(batch)
-    meter = Windows(ensemble, points, len(batch), since, stepper.gibbs_means())
+    origins, of_batch = ensemble.problem.origins, (points, len(batch), since, stepper.gibbs_means())
+    meter = Lags(ensemble, origins, *of_batch) if origins else Windows(ensemble, *of_batch)
     found = np.zeros((len(batch), len(ensemble.problem.quantities), len(points.time)))
     steps_of_records = np.where(meter.is_recorded, in_steps(ensemble, points.time), -2)
-    done = since - 1  # the last step whose records and samples are taken
+    done = meter.done  # the last step whose records and samples are taken
+    kept_at = ensemble.step_of_kept_states
 
     def kept_state() -> State:
         return underway.state() | meter.lasting
@@ -75,7 +78,8 @@ def stepped_samples(
         if saved:
             underway.restore(saved)
         while done < ensemble.steps:
-            latest = min(max(done, 0) + steps_in_leg(ensemble, len(batch)), ensemble.steps)
+            goal = kept_at if done < kept_at and ensemble.keep_state else ensemble.steps
+            latest = min(max(done, 0) + steps_in_leg(ensemble, len(batch)), goal)
             samples = meter.samples(done, meter.end_of_leg(done, latest))
             rows = np.flatnonzero((steps_of_records > done) & (steps_of_records <= samples.until))
             are_all = len(rows) == len(points.time)
@@ -87,7 +91,7 @@ def stepped_samples(
                     found[:, index, slice(None) if are_all else rows] = values[:, place]
             meter.take(done, samples, found)
             done = samples.until
-            if done == meter.kept_at:
+            if done == kept_at:
                 saver.arrived(batch, kept_state)
             if done < ensemble.steps:
                 saver.pause(batch, whole_state)

@@ -20,7 +20,7 @@ class Place(NamedTuple):
 class Observer:
     def __init__(self, ensemble: Ensemble) -> None:
         self._chain = ensemble.problem.chain
-        self._parts = ensemble.parts
+        self._parts, self._step = ensemble.parts, ensemble.time_step
         observables = dict(enumerate(ensemble.problem.measured.values(), 1))
         self._local = {index: each for index, each in observables.items() if each.is_local}
         self.quantities = [0, *self._local]  # those that it gives, by their place among all
@@ -29,7 +29,8 @@ class Observer:
         if not self._local:
             return None
         constants = [each.constants(self._chain, points.site) for each in self._local.values()]
-        timed = [each | {"t": points.time} for each in constants]
+        times = np.rint(points.time / self._step) * self._step  # as a kernel has them
+        timed = [each | {"t": times} for each in constants]
         return Place(LocalChain.at(self._chain, points.site), timed)
 
     def samples(self, records: Floats, place: Place | None) -> Floats:

@@ -55,11 +55,15 @@ def stop_of_full_batches(ensemble: Ensemble, realizations: range) -> int:
 
 
 def batches(ensemble: Ensemble, engine: Propagate, realizations: range) -> Iterator[range]:
-    """Those whose states are kept are the smallest, so that no later time changes them."""
+    """Those whose states are kept are the smallest, so that no later time changes them.
+
+    So are those with origins, for the sake of their buffers.
+    """
     size = min(256, BATCH_VALUES // max(ensemble.records, ensemble.kicks))
     if not isinstance(engine, Superposition):
         size = min(size, 64, _BATCH_PARTICLE_STEPS // max(ensemble.particle_steps, 1))
-    count = 1 if ensemble.keep_state else max(size // ensemble.smallest_batch, 1)
+    is_smallest = ensemble.keep_state or ensemble.problem.origins
+    count = 1 if is_smallest else max(size // ensemble.smallest_batch, 1)
     is_aligned = ensemble.skips_rest or isinstance(engine, Superposition)
     return _cut(realizations, count * ensemble.smallest_batch, ALIGNMENT if is_aligned else 1)
 

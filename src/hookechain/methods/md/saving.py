@@ -34,7 +34,7 @@ class Saver:
         """The batch is between two legs."""
 
     def arrived(self, batch: range, state: Callable[[], State]) -> None:
-        """The batch has taken its last leg."""
+        """The batch is where a later run can go on from."""
 
     def summed(self, batch: range, sums: Moments) -> None:
         """This batch too is now in the sums."""

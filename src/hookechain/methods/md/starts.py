@@ -2,22 +2,24 @@
 
 import hashlib
 from collections import defaultdict
-from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import scipy
 
 from hookechain.errors import InputError, only_words
 from hookechain.methods.md.ensemble import Ensemble
-from hookechain.model import Floats, gibbs, heating, lattice
+from hookechain.model import Floats, Ints, gibbs, heating, lattice, thermal
+from hookechain.model.chain import Chain
 from hookechain.model.drive import wall_positions
 from hookechain.model.heating import HeatedParticles
 from hookechain.model.motion import Motion
 from hookechain.model.problem import Problem
 
+_SAMPLE = 2**20  # particles, from which a harmonic chain's means are taken
 
-def _uniform_numbers(stream_name: str, realizations: range, count: int) -> Floats:
+
+def uniform_numbers(stream_name: str, realizations: range, count: int) -> Floats:
     """Realization i reads the stream's i-th stretch of so many numbers."""
     key = hashlib.sha256(stream_name.encode()).digest()
     stream = np.random.PCG64DXSM(int.from_bytes(key, "big"))
@@ -26,7 +28,7 @@ def _uniform_numbers(stream_name: str, realizations: range, count: int) -> Float
     return np.asarray(((bits >> np.uint64(12)) + 0.5) / 2.0**52)
 
 
-def _normal(uniform: Floats) -> Floats:
+def normal_numbers(uniform: Floats) -> Floats:
     """One number for each value, so that a stream can be skipped along."""
     return np.asarray(scipy.special.ndtri(uniform))
 
@@ -37,9 +39,9 @@ def initial_velocities(ensemble: Ensemble, sources: HeatedParticles, realization
     The seed and the experiment's name pick the stream.
     """
     problem = ensemble.problem
-    uniform = _uniform_numbers(f"{ensemble.seed}/{ensemble.name}", realizations, sources.draws)
+    uniform = uniform_numbers(f"{ensemble.seed}/{ensemble.name}", realizations, sources.draws)
     if problem.thermal or problem.velocities.distribution == "normal":
-        rho = _normal(uniform)
+        rho = normal_numbers(uniform)
     else:
         rho = np.sqrt(3.0) * (2 * uniform - 1)
     velocities: Floats = rho[:, sources.draw] * sources.amplitude
@@ -53,23 +55,79 @@ class Start(NamedTuple):
     stretch: Floats  # of the N+1 bonds
     displacement: Floats
 
-    def rows(self, rows: slice) -> "Start":
+    def rows(self, rows: Ints) -> "Start":
         return Start(*(values[rows] for values in self))
 
 
-class Starts:
-    """Of a problem with a thermal start or with motion."""
+class ThermalStart(Protocol):
+    """A way to the Gibbs state."""
+
+    def of(self, realizations: range) -> tuple[Floats, Floats]:
+        """The stretches and the displacements, with a row for each realization."""
+
+    def means(self) -> dict[str, Floats]:
+        """Of the energy and of r, along a ring.
+
+        Where they come from a sample, the two rows are from independent halves of it. Their errors
+        then leave a correlation without bias.
+        """
+
+
+def start_of(problem: Problem, heat: ThermalStart | None, realizations: range) -> Start:
+    chain = problem.chain
+    u, v = (problem.motion or Motion()).arrays(chain)
+    r = lattice.stretches(chain, u, wall_positions(problem.drives, 0))
+    none = np.zeros((len(realizations), 1))
+    stretches, displacements = heat.of(realizations) if heat else (none, none)
+    return Start(v + none, stretches + r, displacements + u)
+
+
+def with_stretches(chain: Chain, displacements: Floats) -> tuple[Floats, Floats]:
+    return lattice.stretches(chain, displacements, np.zeros(2)), displacements
+
+
+def means_of_halves(chain: Chain, values: Floats) -> Floats:
+    """From [realization, particle]. Particles that are alike share their mean."""
+    cell = chain.size // (chain.repeat or 1) if chain.differing_keys else 1
+    return np.tile(values.reshape(2, -1, cell).mean(axis=1), chain.size // cell)
+
+
+class Projection:
+    """A harmonic chain's springs are stretched one by one, and then made to fit together."""
 
     def __init__(self, ensemble: Ensemble) -> None:
-        self._ensemble = ensemble
-        problem = ensemble.problem
-        self._chain = chain = problem.chain
-        self._moved, self._velocity = (problem.motion or Motion()).arrays(chain)
-        self._temperature = heating.bond_temperatures(problem) * problem.thermal
+        self._stream = f"stretch {ensemble.seed}/{ensemble.name}"
+        self._chain, self._temperature = ensemble.problem.chain, ensemble.problem.peak_of_start
+        self._springs = thermal.stretching(self._chain)
+        self._stiffness = scipy.sparse.csc_array(self._springs.T @ self._springs)
+
+    def _displacements(self, stream: str, realizations: range) -> Floats:
+        normal = normal_numbers(uniform_numbers(stream, realizations, self._springs.shape[0]))
+        solve = scipy.sparse.linalg.splu(self._stiffness).solve
+        # One at a time, so that no bit depends on the batch.
+        return np.array([solve(row) for row in self._temperature**0.5 * normal @ self._springs])
+
+    def of(self, realizations: range) -> tuple[Floats, Floats]:
+        return with_stretches(self._chain, self._displacements(self._stream, realizations))
+
+    def means(self) -> dict[str, Floats]:
+        chain = self._chain
+        count = 2 * min(max(_SAMPLE // chain.size, 8), _SAMPLE // 2**9)
+        r, u = with_stretches(chain, self._displacements("means", range(count)))
+        of_bonds = lattice.bonds(chain) * r**2 / 2
+        twice = self._temperature + of_bonds[:, 1:] + of_bonds[:, :-1]
+        return {"energy": means_of_halves(chain, (twice + lattice.foundations(chain) * u**2) / 2)}
+
+
+class BondByBond:
+    """Where the stretches are independent."""
+
+    def __init__(self, ensemble: Ensemble) -> None:
+        self._stream = f"stretch {ensemble.seed}/{ensemble.name}"
+        self._chain = chain = ensemble.problem.chain
+        self._temperature = heating.bond_temperatures(ensemble.problem)
         springs = lattice.bonds(chain)
-        anharmonic = lattice.follows_bond_law(chain) & (
-            problem.thermal and not chain.bond_law.harmonic
-        )
+        anharmonic = lattice.follows_bond_law(chain) & (not chain.bond_law.harmonic)
         self._linear = np.flatnonzero((self._temperature > 0) & ~anharmonic)
         self._spread = np.sqrt(self._temperature[self._linear] / springs[self._linear])
         # The anharmonic bonds, by their temperature and their constants.
@@ -79,16 +137,13 @@ class Starts:
         for bond, kind in zip(bonds.tolist(), table.T.tolist(), strict=True):
             self._kinds[tuple(kind)].append(bond)
 
-    def of(self, realizations: range) -> Start:
-        chain, ensemble = self._chain, self._ensemble
+    def of(self, realizations: range) -> tuple[Floats, Floats]:
+        chain = self._chain
         stretch = np.zeros((len(realizations), chain.size + 1))
-        if ensemble.problem.thermal:
-            uniform = _uniform_numbers(
-                f"stretch {ensemble.seed}/{ensemble.name}", realizations, chain.size + 1
-            )
-            stretch[:, self._linear] = _normal(uniform[:, self._linear]) * self._spread
-            for kind, bonds in self._kinds.items():
-                stretch[:, bonds] = self._stretches(kind, uniform[:, bonds])
+        uniform = uniform_numbers(self._stream, realizations, chain.size + 1)
+        stretch[:, self._linear] = normal_numbers(uniform[:, self._linear]) * self._spread
+        for kind, bonds in self._kinds.items():
+            stretch[:, bonds] = self._stretches(kind, uniform[:, bonds])
         if chain.ring:
             stretch[:, 0] = stretch[:, -1]
         # Particles are placed from the wall that holds the chain, or else from the first one.
@@ -97,17 +152,15 @@ class Starts:
             displacement -= stretch[:, :1]
         elif chain.walls[1].spring:
             displacement -= stretch.sum(axis=1, keepdims=True)
-        velocity = np.broadcast_to(self._velocity, displacement.shape)
-        stretch += lattice.stretches(chain, self._moved, wall_positions(ensemble.problem.drives, 0))
-        return Start(velocity, stretch, displacement + self._moved)
+        return stretch, displacement
 
-    @cached_property
-    def gibbs_means(self) -> dict[str, Floats]:
-        """Of each variable that has one other than 0, along a ring in equilibrium."""
-        energy = self._temperature / 2
+    def means(self) -> dict[str, Floats]:
+        energy, stretch = self._temperature / 2, np.zeros(len(self._temperature))
         for kind, bonds in self._kinds.items():
-            energy[bonds] = gibbs.table_of(self._chain.bond_law, kind[1:], kind[0]).mean_energy
-        return {"energy": np.tile((self._temperature[1:] + energy[1:] + energy[:-1]) / 2, (2, 1))}
+            table = gibbs.table_of(self._chain.bond_law, kind[1:], kind[0])
+            energy[bonds], stretch[bonds] = table.mean_energy, table.mean
+        found = {"energy": (self._temperature[1:] + energy[1:] + energy[:-1]) / 2, "r": stretch[1:]}
+        return {name: np.tile(values, (2, 1)) for name, values in found.items()}
 
     def _stretches(self, kind: tuple[float, ...], uniform: Floats) -> Floats | float:
         law, temperature, constants = self._chain.bond_law, kind[0], kind[1:]

@@ -1,4 +1,4 @@
-"""The error that MD's step causes in a long mean over time, between baths.
+"""The error that MD's step causes in a long mean over time, between baths or in equilibrium.
 
 Such a mean needs no phases, so its step can be long. Two things then limit it: the half steps at
 the baths are of second order, and each hard collision makes a little heat.
@@ -74,17 +74,23 @@ class SteadyError:
         self._outer_weight = 1 / 7 if "mean_flux" in problem.measured else 1.0
         self.resolving_step = math.inf if problem.chain.harmonic else self._resolving_step()
 
+    @property
+    def _rarest(self) -> float:
+        """The energy of a realization's hardest collision, over the temperature."""
+        phase = self._typical.top_frequency() * self._problem.duration
+        return math.log(1 + self._problem.chain.size * phase)
+
+    def _frequency_of_collision(self, hardness: float) -> float:
+        """Of one with this energy over the temperature. One bond is that stiff at a time."""
+        hard = self._problem.chain.stiffened(hardness * self._problem.peak_of_heat)
+        return hard._replace(bonds=(hard.bonds + self._typical.bonds) / 2).top_frequency()
+
     def _resolving_step(self) -> float:
         """The longest that follows the collisions. A rarer and harder one may take fewer steps."""
-        problem, typical = self._problem, self._typical
-        rarest = math.log(1 + problem.chain.size * typical.top_frequency() * problem.duration)
-        steps = []
-        for hardness in 1, 2, 4, 8, rarest:  # its energy over the temperature
-            hard = problem.chain.stiffened(hardness * problem.peak_of_heat)
-            # One bond is that stiff at a time, and its neighbours are not.
-            frequency = hard._replace(bonds=(hard.bonds + typical.bonds) / 2).top_frequency()
-            steps.append(min(1 + 0.09 * hardness, 2.4) / frequency)
-        return min(steps)
+        return min(
+            min(1 + 0.09 * hardness, 2.4) / self._frequency_of_collision(hardness)
+            for hardness in (1, 2, 4, 8, self._rarest)
+        )
 
     def bias(self, step: float, of_waves: float) -> float:
         """As a share of a result's peak, with that of the waves in the bulk."""
@@ -92,7 +98,8 @@ class SteadyError:
             return math.inf
         everywhere, in_outer_bond = self._at_baths(step)
         # These three are largest in different places, and have any sign.
-        everywhere = math.hypot(everywhere, of_waves, self._of_collisions(step))
+        heat = self._of_collisions if self._problem.chain.has_bath else self._worst_drift
+        everywhere = math.hypot(everywhere, of_waves, heat(step))
         return max(everywhere, self._outer_weight * in_outer_bond)
 
     def _of_collisions(self, step: float) -> float:
@@ -100,6 +107,17 @@ class SteadyError:
         size = self._problem.chain.size
         rarity = math.exp(14 * (1 - self.resolving_step / step))
         return 2.5e-5 * max(size / 32, 1) ** 2 * rarity
+
+    def _worst_drift(self, step: float) -> float:
+        """With no bath, that heat gathers. This is of the unluckiest of very many realizations."""
+        problem, usual = self._problem, self._typical.top_frequency()
+        hardest = self._frequency_of_collision(self._rarest + 8)
+        share = 16 / problem.chain.size
+        by_hardest = 1.5e-3 * math.exp(10 * (hardest * step - 1.4)) * share
+        by_usual = 1e-3 * math.exp(25 * (usual * step - 0.75)) * math.sqrt(share)
+        # In a long chain, each is one of many that add up.
+        gathering = usual * problem.duration * max(problem.chain.size / 128, 1) / 3e4
+        return (by_hardest + by_usual) * max(gathering, 1)
 
     def _at_baths(self, step: float) -> tuple[float, float]:
         """In any result, and in the flux of a bond next to a bath."""

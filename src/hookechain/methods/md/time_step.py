@@ -18,7 +18,7 @@ from hookechain.methods.md.integrator import stable_step
 from hookechain.methods.md.starts import check_finite_at_start
 from hookechain.methods.md.support import check_compiler
 from hookechain.model.problem import Problem
-from hookechain.model.times import MAX_TIME, is_multiple
+from hookechain.model.times import MAX_SAMPLES, MAX_TIME, is_multiple
 from hookechain.model.value import validated
 
 PAPER_STEP = 0.01  # Eq. 33
@@ -99,6 +99,10 @@ def _above_the_papers(problem: Problem, times: list[tuple[str, float]]) -> float
 
 def _lasting(problem: Problem, phase: float, **changes: Any) -> Problem:
     duration = min(phase / (problem.chain.top_frequency or 1.0), MAX_TIME)
+    if problem.origins:
+        every = problem.origins.every
+        duration = every * min(max(duration // every // 2, 1), MAX_SAMPLES - 1)
+        changes["origins"] = {"over": duration, "every": every}
     try:
         return problem.model_copy(update={"snapshots": duration, "history": None} | changes)
     except InputError:
@@ -113,8 +117,12 @@ def _for_any_duration(problem: Problem) -> float:
     """A step that neither the snapshots nor the length of a history can change."""
     times = [(key, time) for key, time in problem.sampled_intervals if key.endswith("every")]
     times.append(("time_step", 1.0))
-    if problem.average and StepError(problem).steady:
-        phase = max(_PHASE_OF_KEPT_MEANS, 2 * problem.average.over * problem.chain.top_frequency)
+    if StepError(problem).steady:
+        phase = _PHASE_OF_KEPT_STATES
+        if problem.average:
+            phase = max(
+                _PHASE_OF_KEPT_MEANS, 2 * problem.average.over * problem.chain.top_frequency
+            )
         if step := _above_the_papers(_lasting(problem, phase), times):
             return step
     return _dividing(times, _fine_enough(_lasting(problem, _PHASE_OF_KEPT_STATES, average=None)))
@@ -150,7 +158,7 @@ def ensemble_with(problem: Problem, time_step: TimeStep, key: str = "", **others
 
 def _sampling_error(problem: Problem, realizations: int) -> tuple[str, float]:
     """Of the flux between two baths if that is asked for, and else of a temperature."""
-    average, chain = problem.average, problem.chain
+    average, chain = problem.average or problem.origins, problem.chain
     hot, cold = sorted((wall.temperature or 0.0 for wall in chain.walls), reverse=True)
     if average and hot > cold and "flux" in problem.variables:
         # The heat that a conductance G passes in the time t has the variance 2·G·T²·t. No chain

@@ -15,7 +15,7 @@ from hookechain.model.grid import Points
 from hookechain.model.observables import TEMPERATURE
 
 MOST_SUMS = 2**20  # of a batch in one leg, unless one sample has more
-_MOST_SAMPLES = 2**16  # in one leg
+_MOST_SAMPLES = 2**13  # in one leg
 
 
 class Samples(NamedTuple):
@@ -101,7 +101,7 @@ class Windows:
         self._instants = np.unique(self._steps_of_rows)
         self.arrays: State = {"sums": np.zeros((count, len(firsts) * self._of_averages.width))}
         self.lasting: State = {}  # what even a kept state must hold
-        self.kept_at = ensemble.steps
+        self.done = since - 1  # an earlier run's last instant is taken again
 
     def restore(self, saved: State) -> None:
         """Take its own arrays out of a saved state."""
