@@ -44,7 +44,7 @@ def peak_megabytes(work: Callable[[], Any]) -> float:
 
 def drives() -> None:
     ends = {"a force": {"force": "sin(t)"}, "a wall": {"spring": "bond", "wall": "sin(t)/2"}}
-    keys = {"profile": hc.Uniform(), "snapshots": 200, "realizations": 64, "time_step": 0.01}
+    keys = {"profile": hc.Uniform(), "snapshots": 50, "realizations": 256, "time_step": 0.01}
     keys |= {"motion": {"velocity": 0.1}}  # so that neither run skips or superposes
     for beta in 0, 1:
         chains = [
@@ -52,7 +52,13 @@ def drives() -> None:
         ]
         plain, *driven = in_turns(*(partial(md, chain, **keys) for chain in chains), rounds=6)
         for name, spent in zip(ends, driven, strict=True):
-            at_most(f"{name} on 256 particles with β = {beta}", spent, plain, 1.1, "ms")
+            at_most(
+                f"{name} on 256 particles and realizations, with β = {beta}",
+                spent,
+                plain,
+                1.1,
+                "ms",
+            )
 
 
 def formulas() -> None:

@@ -3,6 +3,8 @@
 Arguments: a folder for the runs, and perhaps the names of the only examples to run.
 """
 
+import base64
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -30,7 +32,10 @@ def run(name: str, folder: Path) -> list[bytes]:
         subprocess.run([sys.executable, "-m", "hookechain", *arguments], cwd=folder, check=True)
     experiments = sorted(yaml.safe_load((folder / "config.yaml").read_text("utf-8"))["only"])
     overviews = [folder / "results/experiments" / each / "overview.png" for each in experiments]
-    return [tile for each in overviews for tile in tiles_of(each)[: PANELS // len(overviews)]]
+    page = (folder / "results/experiments/index.html").read_text("utf-8")
+    shared = re.findall(r'(?s)id="both-ways".*?base64,([^"]*)', page)
+    own = [tile for each in overviews for tile in tiles_of(each)[: PANELS // len(overviews)]]
+    return [*map(base64.b64decode, shared), *own]
 
 
 def section(name: str, example: Path) -> str:

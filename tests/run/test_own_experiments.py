@@ -114,7 +114,24 @@ def test_every_example_is_tested():
         *FINDINGS,
         "conductivity",
         "convergence",
+        "green_kubo",
     }
+
+
+@pytest.mark.studies
+def test_both_ways_give_one_conductivity_once_the_ends_resistance_is_taken_out(project):
+    project.run("--cores", "2", "--configfile", "examples/green_kubo.yaml")
+    baths, ring = (
+        hc.load(name, project.path / "results")["summary"].query("quantity == 'conductivity'")
+        for name in ("baths", "equilibrium")
+    )
+    # Resistances add up: N/κ_N = N/κ + that of the ends.
+    short, long = (baths[baths.particles == size].sort_values("temperature") for size in (32, 128))
+    resistivity = (128 / long.value.to_numpy() - 32 / short.value.to_numpy()) / 96
+    errors = [each.particles * each.stderr / each.value**2 / 96 for each in (short, long)]
+    error = np.hypot(np.hypot(*np.array(errors, float)), (ring.stderr / ring.value**2).to_numpy())
+    assert (abs(resistivity - 1 / ring.value.to_numpy()) < 3.5 * error).all()
+    assert 'id="both-ways"' in (project.path / "results/experiments/index.html").read_text()
 
 
 @pytest.mark.studies

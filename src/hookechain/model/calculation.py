@@ -4,7 +4,6 @@ Nothing is rearranged, so each step overflows or loses digits only where the wri
 """
 
 import math
-import operator
 from collections.abc import Callable, Container, Mapping, Sequence
 from typing import Any
 
@@ -29,6 +28,13 @@ def _if_positive(test: Any, value: Any) -> Any:
     return np.where(test > 0, value, 0.0)
 
 
+def _power(base: Any, exponent: Any) -> Any:
+    """NumPy's own is many times slower than a few products."""
+    if isinstance(exponent, int) and 2 < exponent <= 8:
+        return _power(base, exponent // 2) ** 2 * (base if exponent % 2 else 1)
+    return base**exponent
+
+
 def _sum(terms: Any, numbers: Any) -> Any:
     """Over the particles, which lie along the last axis."""
     return np.broadcast_arrays(terms, numbers)[0].sum(axis=-1, keepdims=True)
@@ -36,7 +42,7 @@ def _sum(terms: Any, numbers: Any) -> Any:
 
 NUMPY: dict[str, Any] = {name: getattr(np, name) for name in (*FUNCTIONS, "sign")}
 NUMPY |= {"max": np.maximum, "min": np.minimum, "times": _times, "if_positive": _if_positive}
-NUMPY |= {"power": operator.pow, "sum": _sum}
+NUMPY |= {"power": _power, "sum": _sum}
 
 
 def defined(source: str, library: Mapping[str, Any]) -> Callable[..., Any]:

@@ -158,7 +158,9 @@ class Settling:
     def _means(self, engine: Any, batch: Any, steps: int) -> dict[str, Floats]:
         """Over the second half of this time, as [realization, particle]."""
         size = self._chain.size
-        looks = np.linspace(steps // 2 + 1, steps, min(_LOOKS, _MOST_RECORDS // size + 1))[::-1]
+        # Looks that are closer than the friction's own time would tell little more.
+        count = min(math.ceil(_FIRST_TRIAL / 2 * steps / self._thermostat.first_trial), _LOOKS)
+        looks = np.linspace(steps, steps // 2 + 1, min(count, _MOST_RECORDS // size + 1))
         times = np.unique(np.rint(looks)) * self._thermostat.time_step
         points = Points.product(times, np.array(self._chain.sites))
         observer = Observer(engine.scheme.ensemble)
