@@ -1,5 +1,6 @@
 # How does the conductivity of random masses depend on the length and the ends?
-# For long chains κ tends to N^½ between free ends, and to N^-½ between fixed ones.
+# κ grows about as √N between free ends, and much more slowly between fixed ones. There the exponent
+# tends to −½, but only in far longer chains.
 only: [disorder]
 experiments:
   disorder:

@@ -1,4 +1,5 @@
 # Does a smooth pulse, too, leave a jump at the free end?
+# It does, so the run warns that the continuum solution is far off there.
 only: [gaussian]
 experiments:
   gaussian:

@@ -1,5 +1,6 @@
 # Does the φ⁴ chain obey Fourier's law?
-# It does: in a long chain the flux falls as 1/N, so κ hardly depends on N.
+# It does: κ levels off once the chain is so long that the resistance of its ends no longer counts.
+# The small exponent comes from the short chains.
 only: [phi4]
 experiments:
   phi4:

@@ -78,6 +78,16 @@ def test_a_sweep_of_the_length_first_shows_kappa_with_its_exponent(tmp_path):
     assert all("exponent 1" in label for label in legend_of(first))
 
 
+def test_a_sweep_marks_the_cases_that_give_no_kappa(tmp_path):
+    keys = STEADY | {
+        "chain": {"particles": 20, "ends": BATHS},
+        "sweep": {"chain.friction": [0, 0.1]},
+    }
+    first = hc.plot(hc.load("mine", run(tmp_path, **keys))).axes[0]
+    assert "1 of 2 cases give no value" in first.get_title()
+    assert len(first.lines[0].get_xdata()) == 1
+
+
 def test_a_swept_seed_gives_the_mean_and_the_spread(tmp_path):
     chain = {"particles": 12, "ends": BATHS, "mass": {"uniform": [0.5, 1.5]}}
     tables = hc.load(
@@ -134,7 +144,7 @@ def test_a_panel_of_noise_or_of_nothing_is_left_out():
 def test_long_lists_stay_three_cases(tmp_path):
     masses = [[1.0] * 29 + [last] for last in (2, 3, 4)]
     keys = {"chain": {"particles": 30, "ends": BATHS}, "sweep": {"chain.mass": masses}}
-    by_key, profiles, *_ = hc.plot(hc.load("mine", run(tmp_path, **keys, **STEADY))).axes
+    by_key, _, profiles = hc.plot(hc.load("mine", run(tmp_path, **keys, **STEADY))).axes
     assert len({label.get_text() for label in by_key.get_xticklabels()}) == 3
     assert len(set(legend_of(profiles))) == 3
 
@@ -146,7 +156,7 @@ def test_no_two_values_share_a_label(seed):
     for values in lists, (1 + 10.0 ** -rng.integers(1, 14, 6)).tolist():
         labels = short_texts(values)
         assert len(set(labels.values())) == len(set(values))
-        assert max(map(len, labels.values())) < 40
+        assert max(map(len, labels.values())) < 44
 
 
 def test_plot_draws_into_given_axes_and_takes_a_size():

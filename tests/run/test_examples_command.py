@@ -1,10 +1,11 @@
 """The command lists the examples, writes them out, and keeps its help to one screen."""
 
+import pickle
 import re
 import sys
 
 import pytest
-from project import ROOT
+from project import ROOT, plan
 
 from hookechain.run import cli
 from hookechain.run.examples import all_examples, question_of
@@ -46,3 +47,13 @@ def test_the_help_of_run_is_one_screen(command):
     text = command("run", "--cores", "2", "--help")
     assert len(text.splitlines()) <= 24
     assert "--snakemake-help" in text
+
+
+@pytest.mark.parametrize("name", ["green_kubo", "drive", "diode", "table"])
+def test_a_plan_can_be_handed_to_a_clusters_nodes(name):
+    planned = plan((file := all_examples()[name]).read_text("utf-8"), [file])
+    planned.notes()
+    again = pickle.loads(pickle.dumps(planned))
+    assert [each.problem for each in again.own_experiments] == [
+        each.problem for each in planned.own_experiments
+    ]

@@ -82,6 +82,15 @@ def sweep_overview_settings(wildcards):
     return {"name": wildcards.sweep}
 
 
+def summary_settings(wildcards):
+    """Like those of its other tables, by which `load` tells what belongs together."""
+    with stop_at_a_mistake():
+        cases = this_run.plan.cases(wildcards.experiment)
+    if cases[0].values:
+        return {"cases": [case.as_a_case for case in cases]}
+    return picked(cases[0], "problem")
+
+
 # The paper
 
 

@@ -151,7 +151,7 @@ rule summary:
         mem_mb=memory_for(summary_cost),
         runtime=runtime_for(summary_cost),
     params:
-        job=job_of("scripts/summary.py"),
+        job=job_of("scripts/summary.py", summary_settings),
     shell:
         RUN_SCRIPT
 

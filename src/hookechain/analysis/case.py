@@ -47,6 +47,11 @@ class Case:
         return {name: each for name, each in found.items() if name in self.table}
 
     @property
+    def has_heat(self) -> bool:
+        has_bath = self.chain is None or self.chain.has_bath
+        return has_bath or "profile" in self.problem or "source" in self.problem
+
+    @property
     def is_moved(self) -> bool:
         return "motion" in self.problem or bool(self.chain and self.chain.driven)
 

@@ -8,6 +8,7 @@ import scipy
 
 from hookechain.analysis.case import Case, errors_in
 from hookechain.model.chain import Chain
+from hookechain.model.doubts import too_seldom
 from hookechain.model.reach import hot_speeds
 
 BATHS, EQUILIBRIUM = "between baths", "in equilibrium"
@@ -65,7 +66,7 @@ def _between_baths(case: Case, chain: Chain) -> Conductivity:
     return found._replace(value=flux * factor, stderr=stderr * abs(factor))
 
 
-def round_trip(case: Case, chain: Chain) -> float:
+def _round_trip(case: Case, chain: Chain) -> float:
     """The time in which sound goes round the ring. It errs on the short side."""
     speeds = hot_speeds(chain, case.problem["profile"]["temperature"])
     with np.errstate(divide="ignore"):
@@ -75,7 +76,9 @@ def round_trip(case: Case, chain: Chain) -> float:
 def _in_equilibrium(case: Case, chain: Chain) -> Conductivity:
     """Green and Kubo's κ(t) at the last lag before sound has gone round, if that is a plateau."""
     found = Conductivity(EQUILIBRIUM, case.problem["profile"]["temperature"], case.last_time)
-    limit, curve = round_trip(case, chain), case.course
+    if reason := too_seldom(chain, found.temperature, case.problem["origins"]["every"]):
+        return found._replace(note=reason)
+    limit, curve = _round_trip(case, chain), case.course
     longer_ring = f"sound goes round the ring at t = {limit:.3g}, before κ(t) has a plateau"
     is_cut = curve["time"].max() > limit
     curve = curve[curve["time"].between(0, limit, "right")]

@@ -180,6 +180,8 @@ def resolve(config: Config, name: str, entry: ExperimentConfig, key: str) -> Exp
             seed=config.seed if entry.seed is None else entry.seed,
             keep_state=entry.keep_state,
         )
+        if ensemble.is_one_trajectory:
+            shard_size = max(shard_size, realizations)
         if ensemble.auto_step and ensemble.time_step < PAPER_STEP:
             notes.append(f"time_step: auto takes {ensemble.time_step:.12g}.")
         try:

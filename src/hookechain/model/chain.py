@@ -205,6 +205,11 @@ class Chain(Value):
         """The chains of which this is a copy, and whose keys it may have inherited."""
         return []
 
+    def __getstate__(self) -> dict[Any, Any]:
+        state = super().__getstate__()
+        state["__dict__"]["_found_originals"] = self.originals  # they cannot be found again
+        return state
+
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)
         if update and (copy.bond or copy.parameter_names):

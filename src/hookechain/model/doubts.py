@@ -1,5 +1,6 @@
 """Warnings about a problem itself, whichever method solves it."""
 
+import math
 from collections.abc import Iterator
 
 from hookechain.model.chain import Chain
@@ -44,7 +45,17 @@ def _of_laws(problem: Problem) -> Iterator[str]:
                 yield f"the {key} force is {force:.3g} at rest, so the chain may start to move"
 
 
+def too_seldom(chain: Chain, temperature: float, every: float) -> str | None:
+    """The flux rings at up to twice the top frequency, which the trapezoid rule must resolve."""
+    longest = math.pi / (chain.stiffened(temperature / 2).top_frequency() or 1e-300)
+    if every <= longest:
+        return None
+    return f"origins.every is too long for Green and Kubo's integral. Take it below {longest:.2g}"
+
+
 def _of_lags(problem: Problem) -> str | None:
+    if problem.origins and any(each.statistic == "transport" for each in problem.measured.values()):
+        return too_seldom(problem.chain, problem.peak_of_start, problem.origins.every)
     if not (problem.average and any(each.is_correlation for each in problem.measured.values())):
         return None
     return (

@@ -111,6 +111,12 @@ class Value(BaseModel):
             return NotImplemented
         return self is other or dict(self) == dict(other)
 
+    def __getstate__(self) -> dict[Any, Any]:
+        """What was `remembered` is found again. It may hold functions, which cannot be pickled."""
+        state = super().__getstate__()
+        fields = {key: value for key, value in vars(self).items() if not key.startswith("_found_")}
+        return state | {"__dict__": fields}
+
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy whose changes are checked like any other setting."""
         if not update:

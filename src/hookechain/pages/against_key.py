@@ -61,7 +61,7 @@ def _set_scales(panel: Axes, table: pd.DataFrame, along: str, is_fitted: bool) -
     x, y = table[along], table["value"]
     if not _is_axis(x):
         panel.margins(x=0.2)
-        if max(map(len, x)) * x.nunique() > 40:
+        if x.dtype.kind not in "if" and max(map(len, x)) * x.nunique() > 40:
             panel.tick_params("x", labelrotation=12, labelsize="x-small")
         return
     steps = np.diff(np.unique(x))

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-_LONGEST = 28
+_LONGEST = 32
 
 
 def with_error(value: float, error: float) -> str:

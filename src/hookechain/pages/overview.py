@@ -59,7 +59,7 @@ def _draw_residuals(rows: Tables, along: str, quantity: str, cell: int, panel: A
     panel.axhline(0, color=style.GREY, lw=0.4)
     panel.yaxis.get_offset_text().set_visible(False)
     if panel.get_yscale() == "linear":
-        panel.locator_params("y", nbins=3)
+        panel.locator_params("y", nbins=3, prune="upper")
         panel.yaxis.set_major_formatter("{x:.2g}")
     panel.tick_params("y", labelsize="small")
     panel.set_ylabel("residual", fontsize="small", labelpad=1)

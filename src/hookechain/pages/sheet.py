@@ -14,7 +14,7 @@ from hookechain.pages import style
 _WIDTH, _HEIGHT, _FOOT = 4.0, 3.4, 0.5  # inches, at a font of 10 points
 _DPI = 130
 _LINE = 0.175  # inches
-_LETTERS = 56  # in a line across a tile
+_LETTERS = 52  # in a line across a tile
 
 
 class Panel(NamedTuple):

@@ -37,7 +37,7 @@ def _of_quantity(name: str, picture: Picture, cases: list[Case]) -> list[View]:
         kappa = View("conductivity", "by key", picture)
         profile = View("temperature", "snapshots", Picture.PROFILE)
         by_bond = View(QUANTITIES[name].by_bond, "snapshots", Picture.BOND_PROFILE, name)
-        return [kappa, profile, *views("by key"), by_bond, *views("course")]
+        return [kappa, *views("by key"), profile, by_bond, *views("course")]
     if picture in (Picture.COURSE, Picture.TRANSPORT):
         return views("course", "by key")
     return views("snapshots", "histories")
@@ -56,6 +56,8 @@ def views_of(cases: list[Case]) -> list[View]:
         is_added = has_bath and picture is Picture.BOND_PROFILE
         (last if is_added else first).extend(_of_quantity(name, picture, cases))
     kinds: list[Kind] = ["snapshots", "end", "histories", "field"]
+    if first and not any(case.has_heat for case in cases):  # m·v² is then only a wave's
+        kinds = []
     found: dict[tuple[str, Kind], View] = {}
     for view in *first, *(View("temperature", kind, Picture.PROFILE) for kind in kinds), *last:
         is_first = bool(level) and view.quantity == level[0]
@@ -79,7 +81,12 @@ def worth_drawing(case: Case, view: View, time: float) -> pd.DataFrame:
 
 def has_warm_end(case: Case) -> bool:
     """Whether heat has reached the left end of a chain so long that a snapshot hides that place."""
-    if not (case.snapshots and case.chain) or case.chain.ring or case.chain.has_bath:
+    if (
+        not (case.snapshots and case.chain)
+        or case.chain.ring
+        or case.chain.has_bath
+        or case.is_moved
+    ):
         return False
     temperature = case.at_time(case.snapshots[-1])["temperature"].to_numpy()
     warm = np.flatnonzero(temperature > 0.05 * temperature.max())

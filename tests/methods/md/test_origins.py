@@ -129,6 +129,17 @@ def test_with_kept_states_the_step_does_not_depend_on_the_origins():
     assert steps.pop() > 0.01
 
 
+def test_origins_that_are_too_far_apart_give_no_single_kappa():
+    keys = {
+        "snapshots": [50, 100],
+        "origins": {"over": 100, "every": 5},
+        "observables": "conductivity",
+    }
+    with pytest.warns(hc.InputWarning, match="every is too long"):
+        md = hc.molecular_dynamics(**ring(128, onsite="phi4"), **keys, realizations=8)
+    assert "every is too long" in single_kappa(md).note
+
+
 def test_an_average_of_a_correlation_points_to_origins():
     keys = {"average": {"over": 1, "every": 1}, "observables": "velocity_correlation"}
     with pytest.warns(hc.InputWarning, match="write `origins`"):
