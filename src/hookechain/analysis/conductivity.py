@@ -60,8 +60,6 @@ def _between_baths(case: Case, chain: Chain) -> Conductivity:
         return found._replace(note="it needs a snapshot of the flux along the whole chain")
     if not _is_level(case, flux, stderr):
         return found._replace(note="the flux is not yet level along the chain. Wait longer")
-    if not abs(flux) > 2 * stderr:
-        return found._replace(note="no flux stands out from the noise. Wait longer, and average")
     factor = chain.size / (left - right)
     return found._replace(value=flux * factor, stderr=stderr * abs(factor))
 
