@@ -1,5 +1,6 @@
 # Where does the heat of a source go, on a chain with friction?
-# The source stops at t = 100.
+# The source stops at t = 100. The continuum solution misses the jump at the end, and the run
+# warns of that.
 only: [source]
 experiments:
   source:

@@ -1,5 +1,6 @@
 # How do a single hot particle and a profile from a file spread?
-# Neither needs MD here.
+# Neither needs MD here. One particle is too narrow for the continuum solution, and the run
+# warns of that.
 only: [ramp, pulse]
 experiments:
   ramp:

@@ -1,9 +1,6 @@
-"""Refuse a problem whose keys do not go together.
+"""Refuse a problem whose keys do not go together."""
 
-Each function takes a `Problem` that is still being built, and so cannot import that class.
-"""
-
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +9,13 @@ from hookechain.model.profile import Profile
 from hookechain.model.thermal import check_thermal_start
 from hookechain.model.times import MAX_TIME, Origins, is_multiple
 
+if TYPE_CHECKING:
+    from hookechain.model.problem import Problem
+
 MAX_POINTS = 20_000_000
 
 
-def _check_heat(problem: Any, shape: Profile, key: str) -> None:
+def _check_heat(problem: "Problem", shape: Profile, key: str) -> None:
     if shape.mirrored and not problem.chain.ring:
         raise InputError(f"a mirrored {key} needs ends: periodic", f"{key}.mirrored")
     room = problem.room_of(shape)
@@ -29,7 +29,7 @@ def _check_heat(problem: Any, shape: Profile, key: str) -> None:
         raise InputError("heats no particle: they sit at whole-number positions", key)
 
 
-def _check_times(problem: Any) -> None:
+def _check_times(problem: "Problem") -> None:
     if problem.steady and not problem.chain.fastest_damping:
         raise InputError(
             "a chain that loses no energy has no steady state: give it friction or a dashpot, "
@@ -46,7 +46,7 @@ def _check_times(problem: Any) -> None:
         raise InputError(f"reaches back before t = 0 from the snapshot {first:g}", "average.over")
 
 
-def _check_points(problem: Any) -> None:
+def _check_points(problem: "Problem") -> None:
     sites = problem.chain.sites
     if not problem.snapshots and problem.history is None:
         raise InputError("nothing to compute: give 'snapshots', 'history' or both")
@@ -63,7 +63,7 @@ def _check_points(problem: Any) -> None:
         )
 
 
-def _check_start(problem: Any) -> None:
+def _check_start(problem: "Problem") -> None:
     if problem.thermal:
         if not problem.profile:
             raise InputError("a thermal start needs the temperatures of a profile", "start")
@@ -90,7 +90,7 @@ def _check_start(problem: Any) -> None:
             )
 
 
-def _check_weights(problem: Any) -> None:
+def _check_weights(problem: "Problem") -> None:
     """The parts of a formula that do not depend on the state."""
     for entry in (each for each in problem.observables or () if not isinstance(each, str)):
         (name,) = entry
@@ -103,7 +103,7 @@ def _check_weights(problem: Any) -> None:
             raise InputError(error.message, f"observables.{name}") from None
 
 
-def _check_origins(problem: Any, origins: Origins) -> None:
+def _check_origins(problem: "Problem", origins: Origins) -> None:
     chain = problem.chain
     if problem.average:
         raise InputError("is a mean over time already, so leave `average` out", "origins")
@@ -134,7 +134,7 @@ def _check_origins(problem: Any, origins: Origins) -> None:
             raise InputError("with origins there is no one time t", f"observables.{name}")
 
 
-def check(problem: Any) -> None:
+def check(problem: "Problem") -> None:
     if not problem.chain.ring and problem.velocities.mirror != "none":
         raise InputError("mirrored velocities need ends: periodic", "velocities.mirror")
     if not (problem.has_heat or problem.motion or problem.chain.driven):
