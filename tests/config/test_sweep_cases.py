@@ -327,3 +327,18 @@ def test_several_keys_change_themselves_alone(experiment, picks):
     for path, value in picks:  # a case grows by each pick that is not refused
         if runs_as_asked(experiment, values | {path: value}):
             values[path] = value
+
+
+def test_a_part_of_a_range_and_a_formula_can_be_swept():
+    data = entry(
+        "chain: {particles: 60}, snapshots: {until: 4, every: 2}, observables: [{a: v}, flux]"
+    )
+    data["sweep"] = {"snapshots.until": [4, 6], "observables.0.a": ["u", "v^3"]}
+    config = layered([{"experiments": {"a": data}}])
+    cases = resolve_sweep(config, "a", config.experiments["a"], "a")
+    found = [(c.problem.snapshots[-1], c.problem.measured["a"].formula.text) for c in cases]
+    assert (
+        found
+        == [tuple(case.values.values()) for case in cases]
+        == [(4, "u"), (4, "v^3"), (6, "u"), (6, "v^3")]
+    )

@@ -141,6 +141,12 @@ def test_a_panel_of_noise_or_of_nothing_is_left_out():
         assert ["flux" in axes.get_ylabel() for axes in figure.axes] == [True, False]
 
 
+def test_a_sum_at_the_steady_state_alone_has_no_empty_panel():
+    keys = {"snapshots": np.inf, "observables": [{"total": "sum(energy)"}, "work"]}
+    figure = hc.plot(hc.exact(hc.Chain(particles=9, ends=BATHS), **keys))
+    assert [axes.get_title() for axes in figure.axes] == ["steady state"] * 2
+
+
 def test_long_lists_stay_three_cases(tmp_path):
     masses = [[1.0] * 29 + [last] for last in (2, 3, 4)]
     keys = {"chain": {"particles": 30, "ends": BATHS}, "sweep": {"chain.mass": masses}}

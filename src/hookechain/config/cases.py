@@ -47,6 +47,8 @@ class _Values:
                 return checked
             return _as_floats(written)
         parent, _, last = path.rpartition(".")
+        if parent.startswith(("snapshots", "observables")) and not last.isdecimal():
+            return _as_floats(written)  # checking makes a list of a range, and sorts the formulas
         if last.isdecimal() and isinstance(written, int | float | str):
             # Checking sorts a list of times, sites or names, so the item may have moved.
             for item in value_at(self._checked, parent):

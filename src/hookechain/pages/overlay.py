@@ -179,7 +179,11 @@ class _Overlay:
 
     def _panel(self, view: View, group: Values, parts: list[_Part]) -> Panel:
         titles = {part.title for part in parts}
-        title = titles.pop() if len(titles) == 1 else f"each case's own {view.kind}"
+        title = (
+            titles.pop()
+            if len(titles) == 1
+            else f"each case's own {'particle' if view.kind == 'histories' else 'time'}"
+        )
         chains = [part.entry.case.chain for part in parts]
         sizes = {chain.size for chain in chains if chain}
         along, xlabel = "site", style.POSITION

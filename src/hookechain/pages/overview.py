@@ -86,7 +86,7 @@ class _Experiment:
             for site in style.spread(best.history.sites, _MOST_HISTORIES // share):
                 rows = {case.method: case.at_site(site) for case in cases}
                 yield self._panel(view, cases, rows, "time", f"particle {site}")
-        elif view.kind == "course" and (len(best.course) > 1 or view.picture is Picture.COURSE):
+        elif view.kind == "course" and len(best.course) > (view.picture is not Picture.COURSE):
             yield self._course(view, cases)
         elif view.kind == "all snapshots" and best.snapshots:
             yield self._all_snapshots(view, best)
@@ -150,7 +150,10 @@ class _Experiment:
         title = "the whole chain" + self._numbers(cases, view.quantity) * (
             view.quantity == summary.CONDUCTIVITY
         )
-        return Panel(title, self._units.time, self._units.of(view.quantity), draw)
+        is_telling = bool(cases[0].course[view.quantity].any())
+        return Panel(
+            title, self._units.time, self._units.of(view.quantity), draw, is_telling=is_telling
+        )
 
     def _all_snapshots(self, view: View, case: Case) -> Panel:
         colours = Colours(self._units.time, case.snapshots)

@@ -36,9 +36,7 @@ QUANTITIES = {
     "total_flux_correlation": Quantity(
         "total flux correlation, $C_J$", f"({_FLUX})^2", Picture.COURSE
     ),
-    "thermal_temperature": Quantity(
-        r"thermal temperature, $k_\mathrm{B}T'$", "m v_s^2", Picture.PROFILE
-    ),
+    "thermal_temperature": Quantity(r"thermal, $k_\mathrm{B}T'$", "m v_s^2", Picture.PROFILE),
     "work": Quantity("work, $W$", "m v_s^2", Picture.COURSE),
     "stretch": Quantity(r"stretch, $\langle r\rangle$", "a", Picture.BOND_PROFILE),
     "stretch_correlation": Quantity("stretch correlation, $C_r$", "a^2", Picture.CORRELATION),

@@ -14,7 +14,7 @@ from hookechain.pages import style
 _WIDTH, _HEIGHT, _FOOT = 4.0, 3.4, 0.5  # inches, at a font of 10 points
 _DPI = 130
 _LINE = 0.175  # inches
-_LETTERS = 52  # in a line across a tile
+_LETTERS = 54  # in a line across a tile
 
 
 class Panel(NamedTuple):
@@ -53,7 +53,7 @@ def _label(axes: Axes, panel: Panel, others: Sequence[Axes] = ()) -> int:
     lines = 0
     if entries:
         columns = max(_LETTERS // (max(map(len, entries)) + 5), 1)
-        if sum(len(label) + 5 for label in entries) <= _LETTERS:
+        if sum(len(label) + 6 for label in entries) <= _LETTERS:
             columns = len(entries)
         lines = -(-len(entries) // columns) + bool(panel.legend_title)
         place: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns}

@@ -110,8 +110,9 @@ def is_telling(case: Case, rows: pd.DataFrame, quantity: str) -> bool:
     values, errors = values[np.isfinite(values)], errors[np.isfinite(values)]
     if not len(values):
         return False
-    has_bath = case.chain and case.chain.has_bath  # then even a level profile is an answer
-    level = values.mean() if quantity == "temperature" and len(values) > 1 and not has_bath else 0.0
+    # Between baths, even a level profile is an answer.
+    may_be_level = quantity == "temperature" and not (case.chain and is_between_baths(case.chain))
+    level = values.mean() if may_be_level and len(values) > 1 else 0.0
     scale = max(np.abs(values).max(), np.nanmax(case.table["temperature"].to_numpy(), initial=0))
     scores = np.abs(values - level) / np.maximum(errors, 1e-12 * scale + 1e-300)
     freedom = max(case.settings.get("realizations", 0) - 1, 5)
