@@ -12,6 +12,7 @@ from project import ROOT, wait_for
 
 import hookechain as hc
 from hookechain.api import dynamics as api
+from hookechain.methods.md.threads import uninterrupted
 
 CHAIN, RAMP = hc.Chain(particles=80), hc.Table(rows=[(10, 0), (30, 1), (50, 0)])
 VALUES = np.interp(np.arange(80), [10, 30, 50], [0, 1, 0])
@@ -83,7 +84,7 @@ def test_a_long_run_shows_a_bar(progress, capsys, monkeypatch):
 
 
 def test_an_interrupt_ends_a_run_in_the_middle_of_a_trajectory(monkeypatch):
-    # Otherwise the long run would compile a second width first, and LLVM can swallow an interrupt.
+    # Otherwise the long run would compile a second width first.
     monkeypatch.setenv("HOOKECHAIN_LANES", "4")
     long = hc.Chain(particles=9000, beta=1)
 
@@ -100,6 +101,21 @@ def test_an_interrupt_ends_a_run_in_the_middle_of_a_trajectory(monkeypatch):
         run(1e7)  # each trajectory would take hours
     timer.join()
     wait_for(lambda: threading.active_count() <= before)
+
+
+def test_an_interrupt_waits_for_the_compiler():
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    done = []
+
+    def compile_():
+        with uninterrupted():
+            signal.raise_signal(signal.SIGINT)
+            done.append(True)
+
+    with pytest.raises(KeyboardInterrupt):
+        compile_()
+    assert done
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_the_reference_runs_and_names_all_that_is_public():

@@ -12,6 +12,7 @@ from hookechain.methods.md.kernels.sums import Sampling
 from hookechain.methods.md.saving import State
 from hookechain.methods.md.scheme import Scheme, Variant
 from hookechain.methods.md.starts import Start
+from hookechain.methods.md.threads import uninterrupted
 from hookechain.methods.md.windows import Samples
 from hookechain.model import Floats, Ints
 
@@ -126,19 +127,21 @@ class Vector:
         scheme, lanes = self._scheme, self._variant.lanes
         size, chain = scheme.chain.size, scheme.numbers(self._variant.folded)
         check_records(records, self._step, size)
-        sampling = self._sampling(samples)
+        with uninterrupted():
+            sampling = self._sampling(samples)
         until = int(records[:, 0].max(initial=samples.until if samples else self._step))
         out = np.empty((lanes, len(records)))
         progress, end = (self._step, 0, 0), (until, len(records), len(sampling.steps))
         while progress != end:
             if cancelled():
                 raise KeyboardInterrupt
-            block = self._blocks.at(self._step)
-            check_block(block, self._step, lanes, size, scheme.laws.driven)
-            stop = min(self._step + _WORK // size + 1, block.stop, until)
-            progress = self._advance(
-                self._arrays, chain, block, sampling, records, out, progress, stop
-            )
+            with uninterrupted():  # the first calls compile
+                block = self._blocks.at(self._step)
+                check_block(block, self._step, lanes, size, scheme.laws.driven)
+                stop = min(self._step + _WORK // size + 1, block.stop, until)
+                progress = self._advance(
+                    self._arrays, chain, block, sampling, records, out, progress, stop
+                )
             self._step = progress[0]
         if samples and len(samples.steps):
             samples.sums[:] = sampling.sums.reshape(-1, lanes).T[: len(samples.sums)]
