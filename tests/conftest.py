@@ -17,15 +17,14 @@ settings.load_profile("seeded")
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 gc.set_threshold(50_000)  # as in a job: compiling a kernel makes many objects and little garbage
 OWN_TARGETS = {"browser", "physics", "slurm", "studies", "wheel"}
+OWN_KERNELS = {"test_drives", "test_formula_observables"}
 STEP_CHAINS = {
     "test_agreement",
     "test_answers",
     "test_claim_controls",
     "test_compare_and_plot",
-    "test_drives",
     "test_ends",
     "test_every_key",
-    "test_formula_observables",
     "test_notebook",
     "test_observables",
     "test_warnings",
@@ -84,6 +83,8 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group("paper"))
         elif "own_run" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("own"))
+        elif item.path.stem in OWN_KERNELS:
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
         elif item.path.stem in STEP_CHAINS or item.path.parent.name in ("md", "jobs"):
             item.add_marker(pytest.mark.xdist_group("kernel"))
         # A test that starts Snakemake once more is too slow for `make test`.

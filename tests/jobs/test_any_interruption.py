@@ -169,7 +169,9 @@ def test_the_same_with_any_law_and_material(seed, tmp_path, monkeypatch):
     check_drawn_problem(seed, True, tmp_path, monkeypatch)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(s, marks=pytest.mark.physics) for s in range(2, 10))]
+)
 def test_with_origins_a_larger_over_goes_on_to_a_fresh_runs_bits(seed, tmp_path, monkeypatch):
     monkeypatch.setattr(legs, "_PARTICLE_STEPS", 0)
     monkeypatch.setattr(legs, "_LEAST_STEPS", 30)

@@ -73,7 +73,7 @@ def distance(found, truth, name):
         {"ends": {"right": {"spring": 1, "damping": 0.5}}, "foundation": 0.3},
     ],
 )
-@pytest.mark.parametrize("time", [450, 1500])
+@pytest.mark.parametrize("time", [450, pytest.param(1500, marks=pytest.mark.physics)])
 def test_the_continuum_solutions_follow_a_pulse_from_end_to_end(chain, time):
     case = hc.Chain(particles=400, **chain), hc.Gaussian(center=160, sigma=50), time
     # Each lap also brings back a little of the fast term, so compare the slow one with a mean.

@@ -98,6 +98,7 @@ def test_damaged_filed_work_is_not_taken_back(finished, copy):
     assert copy.results() == finished.results()
 
 
+@pytest.mark.pipeline
 def test_much_work_that_is_out_of_use_is_mentioned(finished, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(finished.path / "results", tmp_path / "results").parent)
     assert closing._filed_work() == []

@@ -56,6 +56,7 @@ def test_a_greek_name_under_a_locale_that_lacks_it(project):
     assert set(hc.load("a", project.path / "results")["md"]["chain.parameters.λ"]) == {1, 2}
 
 
+@pytest.mark.pipeline
 def test_many_listed_masses_in_a_folder_with_a_dollar(tmp_path):
     (tmp_path / "a$b").mkdir()
     project = Project.create(tmp_path / "a$b")

@@ -128,7 +128,6 @@ def test_a_method_that_lacks_an_observable_or_a_start_says_so():
     ],
 )
 def test_what_cannot_be_started(chain, keys, message):
+    cool = {"profile": hc.Uniform(temperature=0.01)}
     with pytest.raises(hc.InputError, match=message):
-        hc.molecular_dynamics(
-            hc.Chain(particles=9, **chain), hc.Uniform(temperature=0.01), 1, **keys
-        )
+        hc.molecular_dynamics(hc.Chain(particles=9, **chain), snapshots=1, **cool | keys)

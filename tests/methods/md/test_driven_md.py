@@ -131,7 +131,9 @@ def test_an_anharmonic_trajectory_on_a_foundation_matches_an_ode_solver(friction
 
 
 @pytest.mark.parametrize("name", DRIVEN)
-@pytest.mark.parametrize("average", [None, {"over": 3, "every": 0.5}])
+@pytest.mark.parametrize(
+    "average", [None, pytest.param({"over": 3, "every": 0.5}, marks=pytest.mark.physics)]
+)
 def test_md_agrees_with_exact_and_the_check_sees_an_error(name, average):
     history = hc.History(sites=[0], until=6, every=1)
     case = DRIVEN[name] | BOTH | {"snapshots": [4, 6], "average": average, "history": history}

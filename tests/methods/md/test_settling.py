@@ -49,23 +49,19 @@ def by_quadrature(size, bond, onsite, temperature):
     return weights @ u**2 / weights.sum(axis=1)
 
 
+@pytest.mark.physics
 @pytest.mark.parametrize(
     ("keys", "bond", "onsite"),
     [
         ({"beta": 1}, lambda r: r**2 / 2 + r**4 / 4, lambda n, u: 0 * u),
         ({"foundation": "n/9"}, lambda r: r**2 / 2, lambda n, u: n / 18 * u**2),
         ({}, lambda r: r**2 / 2, lambda n, u: 0 * u),
-        *(
-            pytest.param(*row, marks=pytest.mark.physics)
-            for row in [
-                ({"bond": "toda"}, lambda r: np.exp(-r.clip(-20)) + r - 1, lambda n, u: 0 * u),
-                ({"onsite": "sine_gordon"}, lambda r: r**2 / 2, lambda n, u: 1 - np.cos(u)),
-                (
-                    {"onsite": "g*u^4", "parameters": {"g": "n^2/999"}},
-                    lambda r: r**2 / 2,
-                    lambda n, u: n**2 / 999 * u**4,
-                ),
-            ]
+        ({"bond": "toda"}, lambda r: np.exp(-r.clip(-20)) + r - 1, lambda n, u: 0 * u),
+        ({"onsite": "sine_gordon"}, lambda r: r**2 / 2, lambda n, u: 1 - np.cos(u)),
+        (
+            {"onsite": "g*u^4", "parameters": {"g": "n^2/999"}},
+            lambda r: r**2 / 2,
+            lambda n, u: n**2 / 999 * u**4,
         ),
     ],
 )
@@ -75,12 +71,14 @@ def test_between_two_walls_each_particle_has_its_gibbs_spread(keys, bond, onsite
     assert_within_errors(table, uu=by_quadrature(10, bond, onsite, 0.7))
 
 
+@pytest.mark.physics
 def test_a_chain_near_the_harmonic_limit_settles_too():
     ring = hc.Chain(particles=32, ends="periodic", onsite="phi4")
     virial = {"virial": "sum(r^2 + u^4)/N"}
     assert_within_errors(started(ring, 1e-5, observables=virial, realizations=300), virial=1e-5)
 
 
+@pytest.mark.physics
 @pytest.mark.parametrize(
     "chain",
     [
@@ -99,6 +97,7 @@ def test_exact_gives_a_harmonic_chains_start_too(chain):
     assert hc.compare(started(chain, 2, realizations=4000, **keys), exact).attrs["agrees"] is True
 
 
+@pytest.mark.physics
 def test_the_energys_correlation_is_less_its_gibbs_mean():
     for keys in {"onsite": "phi4"}, {"foundation": "1 + cos(n)"}:
         ring = hc.Chain(particles=32, ends="periodic", **keys)

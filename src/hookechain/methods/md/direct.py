@@ -13,7 +13,7 @@ from hookechain.methods.md.settling import Settling
 from hookechain.methods.md.starts import BondByBond, Projection, Start, ThermalStart, start_of
 from hookechain.methods.md.vector import Vector
 from hookechain.methods.md.windows import Samples
-from hookechain.model import Floats, grid, heating
+from hookechain.model import Floats, heating
 from hookechain.model.grid import Points
 from hookechain.model.stiffening import breaking_distance, edge_of_domain
 from hookechain.model.thermal import way_to_gibbs_state
@@ -71,16 +71,13 @@ class Direct:
         )
 
     def _thermal_start(self) -> ThermalStart:
-        def engine_of(settling: Ensemble) -> Direct:
-            return Direct(settling, grid.wanted_points(settling.problem), variant=self.variant)
-
         ensemble = self.scheme.ensemble
         match way_to_gibbs_state(self.scheme.chain):
             case "bond by bond":
                 return BondByBond(ensemble)
             case "projection":
                 return Projection(ensemble)
-        return Settling(ensemble, engine_of)
+        return Settling(ensemble, Direct, self.variant)
 
     @property
     def records(self) -> int:

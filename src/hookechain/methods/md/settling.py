@@ -7,7 +7,7 @@ shard and every seed finds the same time.
 
 import logging
 import math
-from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,11 +22,12 @@ from hookechain.methods.md.starts import (
     uniform_numbers,
     with_stretches,
 )
-from hookechain.model import Floats, gibbs, lattice, thermal
+from hookechain.model import Floats, gibbs, grid, lattice, thermal
+from hookechain.model.chain import Chain
 from hookechain.model.grid import Points
 from hookechain.model.problem import Problem
 from hookechain.model.reach import hot_speeds
-from hookechain.model.stiffening import energy_above_rest, hot_stiffness
+from hookechain.model.stiffening import Constants, energy_above_rest, hot_stiffness
 
 log = logging.getLogger(__name__)
 
@@ -62,51 +63,33 @@ class Thermostat(NamedTuple):
         return math.ceil(_FIRST_TRIAL / self.friction / self.time_step)
 
 
-class Trial(NamedTuple):
-    steps: int
-    means: dict[str, Floats]  # of the energy and the stretch: [realization, particle]
+class _Bath(NamedTuple):
+    """A chain with the thermostat's friction, and a way to step it."""
 
+    chain: Chain
+    temperature: float
+    thermostat: Thermostat
+    engine: Any  # the class of the direct engine, which imports this module
+    variant: Any
 
-class Settling:
-    def __init__(self, ensemble: Ensemble, engine_of: Callable[[Ensemble], Any]) -> None:
-        """`engine_of` makes a direct engine."""
-        self._ensemble, self._engine_of = ensemble, engine_of
-        problem = ensemble.problem
-        self._temperature, self._thermostat = problem.peak_of_start, Thermostat.of(ensemble)
-        closed = problem.chain.with_ends_less("damping", "temperature", "force", "wall")
-        self._chain = closed.model_copy(update={"friction": self._thermostat.friction})
-        self._wells = thermal.confining_kinds(closed, closed.onsite_law, self._temperature)
-        self.trial = self._trial()
-        log.info("the chain settles for t = %g", self.trial.steps * self._thermostat.time_step)
-        self._engine = self._engine_for(f"settle {ensemble.name}", ensemble.seed, self.trial.steps)
+    @property
+    def _wells(self) -> list[Constants]:
+        return thermal.confining_kinds(self.chain, self.chain.onsite_law, self.temperature)
 
-    def _engine_for(self, name: str, seed: int, steps: int) -> Any:
-        friction, step = self._thermostat
+    def engine_for(self, name: str, seed: int, steps: int) -> Any:
+        friction, step = self.thermostat
         problem = Problem(
-            chain=self._chain,
-            source={"shape": "uniform", "power": friction * self._temperature},  # type: ignore[arg-type]
+            chain=self.chain,
+            source={"shape": "uniform", "power": friction * self.temperature},  # type: ignore[arg-type]
             snapshots=(min(steps * step, 1e7 // step * step),),
             observables=("energy", "displacement", "stretch"),
         )
-        return self._engine_of(Ensemble(problem=problem, name=name, seed=seed, time_step=step))
-
-    def means(self) -> dict[str, Floats]:
-        return {n: means_of_halves(self._chain, self.trial.means[n]) for n in ("energy", "r")}
-
-    def cancel(self) -> None:
-        self._engine.cancel()
-
-    def of(self, realizations: range) -> tuple[Floats, Floats]:
-        ensemble = self._ensemble
-        start = self._hot_start(f"settle {ensemble.seed}/{ensemble.name}", realizations)
-        batch = self._engine.from_start(start, realizations.start)
-        time = self.trial.steps * self._thermostat.time_step
-        batch.record(Points(np.array([time]), np.array(self._chain.sites[:1])), False)
-        return with_stretches(self._chain, batch.state()["u"])
+        ensemble = Ensemble(problem=problem, name=name, seed=seed, time_step=step)
+        return self.engine(ensemble, grid.wanted_points(problem), variant=self.variant)
 
     def _start(self, places: Floats, velocities: Floats) -> Start:
         """Each realization is displaced as a whole, but less near a wall, or if that is costly."""
-        chain = self._chain
+        chain = self.chain
         ramp = np.minimum(4 * np.arange(1, chain.size + 1) / chain.size, 1)
         left, right = (ramp if wall.spring else np.ones(chain.size) for wall in chain.walls)
         u = np.outer(places, left * right[::-1])
@@ -116,69 +99,52 @@ class Settling:
             energies.append(energy_above_rest(chain.bond_law, r, lattice.bond_constants(chain)))
             if law := chain.onsite_law:
                 energies.append(energy_above_rest(law, u, lattice.constants(chain, law.constants)))
-            is_mild = (np.hstack(energies) <= 8 * self._temperature).all(axis=1)
+            is_mild = (np.hstack(energies) <= 8 * self.temperature).all(axis=1)
             if is_mild.all():
                 break
             u[~is_mild] /= 2
         return Start(velocities, r, u)
 
-    def _hot_start(self, stream: str, realizations: range) -> Start:
+    def hot_start(self, stream: str, realizations: range) -> Start:
         """In any of the on-site wells, by its weight."""
-        chain, law = self._chain, self._chain.onsite_law
+        chain, law = self.chain, self.chain.onsite_law
         uniform = uniform_numbers(stream, realizations, chain.size + 1)
         places = np.zeros(len(realizations))
         if self._wells:
-            places = gibbs.table_of(law, self._wells[0], self._temperature).stretches(uniform[:, 0])
-        spread = np.sqrt(_HOT * self._temperature / lattice.masses_and_springs(chain)[0])
+            places = gibbs.table_of(law, self._wells[0], self.temperature).stretches(uniform[:, 0])
+        spread = np.sqrt(_HOT * self.temperature / lattice.masses_and_springs(chain)[0])
         return self._start(places, normal_numbers(uniform[:, 1:]).clip(-2.5, 2.5) * spread)
 
-    def _cold_start(self, count: int) -> Start:
+    def cold_start(self, count: int) -> Start:
         """At rest in the deepest well."""
-        law = self._chain.onsite_law
+        law = self.chain.onsite_law
         place = gibbs.stretch_at_zero(law, self._wells[0]) if self._wells else 0.0
-        return self._start(np.full(count, place), np.zeros((count, self._chain.size)))
+        return self._start(np.full(count, place), np.zeros((count, self.chain.size)))
 
-    def _trial(self) -> Trial:
-        chain, written = self._chain, self._ensemble.problem.settle
-        count = 8 * min(max(_TRIAL_PARTICLES // chain.size // 8, 2), 64)
-        steps = self._thermostat.first_trial
-        trials = [steps << doubling for doubling in range(_DOUBLINGS)]
-        if written:
-            trials = [math.ceil(written / self._thermostat.time_step)]
-        engine = self._engine_for("the trial of settling", 0, trials[-1])
-        starts = self._cold_start(count), self._hot_start("trial", range(count))
-        batches = [engine.from_start(start, 0) for start in starts]
-        for steps in trials:
-            cold, hot = (self._means(engine, batch, steps) for batch in batches)
-            if not (unsettled := self._differing(cold, hot)):
-                # What is left of the difference is then about its square.
-                return Trial(steps if written else 2 * steps, hot)
-        raise RunError(self._advice(unsettled, steps * self._thermostat.time_step))
-
-    def _means(self, engine: Any, batch: Any, steps: int) -> dict[str, Floats]:
+    def means(self, engine: Any, batch: Any, steps: int) -> dict[str, Floats]:
         """Over the second half of this time, as [realization, particle]."""
-        size = self._chain.size
+        size = self.chain.size
         # Looks that are closer than the friction's own time would tell little more.
-        count = min(math.ceil(_FIRST_TRIAL / 2 * steps / self._thermostat.first_trial), _LOOKS)
+        count = min(math.ceil(_FIRST_TRIAL / 2 * steps / self.thermostat.first_trial), _LOOKS)
         looks = np.linspace(steps, steps // 2 + 1, min(count, _MOST_RECORDS // size + 1))
-        times = np.unique(np.rint(looks)) * self._thermostat.time_step
-        points = Points.product(times, np.array(self._chain.sites))
+        times = np.unique(np.rint(looks)) * self.thermostat.time_step
+        points = Points.product(times, np.array(self.chain.sites))
         observer = Observer(engine.scheme.ensemble)
         found = observer.samples(batch.record(points, False), observer.at(points))
         kinetic, energy, u, r = np.moveaxis(found.reshape(len(found), 4, -1, size), 1, 0)
         potential = energy - kinetic / 2
-        values = {"potential energy": potential, "energy": potential + self._temperature / 2}
+        values = {"potential energy": potential, "energy": potential + self.temperature / 2}
         values |= {"u": u, "u²": u**2, "r": r, "r²": r**2}
         return {name: each.mean(axis=1) for name, each in values.items()}
 
-    def _differing(self, cold: dict[str, Floats], hot: dict[str, Floats]) -> str | None:
+    def differing(self, cold: dict[str, Floats], hot: dict[str, Floats]) -> str | None:
         """The first mean in which they do. On a circle, u and r can wind up without end."""
-        chain = self._chain
+        chain = self.chain
         winds = [
             law is not None and any(gibbs.period(law, k) < math.inf for k in chain.kinds_of(law))
             for law in (chain.bond_law, chain.onsite_law)
         ]
-        scales = {"potential energy": self._temperature}
+        scales = {"potential energy": self.temperature}
         if not winds[0]:
             scales["r²"] = hot["r²"].mean()
         if not any(winds):
@@ -190,12 +156,66 @@ class Settling:
                 return name
         return None
 
+
+class _Trial(NamedTuple):
+    steps: int
+    means: dict[str, Floats]  # [realization, particle]
+    unsettled: str | None  # a mean that still depends on the start
+
+
+@lru_cache(maxsize=8)
+def _trial(bath: _Bath, written: float | None) -> _Trial:
+    count = 8 * min(max(_TRIAL_PARTICLES // bath.chain.size // 8, 2), 64)
+    trials = [bath.thermostat.first_trial << doubling for doubling in range(_DOUBLINGS)]
+    if written:
+        trials = [math.ceil(written / bath.thermostat.time_step)]
+    engine = bath.engine_for("the trial of settling", 0, trials[-1])
+    starts = bath.cold_start(count), bath.hot_start("trial", range(count))
+    batches = [engine.from_start(start, 0) for start in starts]
+    for steps in trials:
+        cold, hot = (bath.means(engine, batch, steps) for batch in batches)
+        if not (unsettled := bath.differing(cold, hot)):
+            # After twice the time, what is left of the difference is about its square.
+            return _Trial(steps if written else 2 * steps, hot, None)
+    return _Trial(steps, hot, unsettled)
+
+
+class Settling:
+    """A `ThermalStart`."""
+
+    def __init__(self, ensemble: Ensemble, engine: Any, variant: Any) -> None:
+        self._ensemble, problem, thermostat = ensemble, ensemble.problem, Thermostat.of(ensemble)
+        closed = problem.chain.with_ends_less("damping", "temperature", "force", "wall")
+        chain = closed.model_copy(update={"friction": thermostat.friction})
+        self._bath = _Bath(chain, problem.peak_of_start, thermostat, engine, variant)
+        self._trial = _trial(self._bath, problem.settle)
+        self._time = self._trial.steps * thermostat.time_step
+        if self._trial.unsettled:
+            raise RunError(self._advice())
+        log.info("the chain settles for t = %g", self._time)
+        self._engine = self._bath.engine_for(
+            f"settle {ensemble.name}", ensemble.seed, self._trial.steps
+        )
+
+    def of(self, realizations: range) -> tuple[Floats, Floats]:
+        ensemble, chain = self._ensemble, self._bath.chain
+        start = self._bath.hot_start(f"settle {ensemble.seed}/{ensemble.name}", realizations)
+        batch = self._engine.from_start(start, realizations.start)
+        batch.record(Points(np.array([self._time]), np.array(chain.sites[:1])), False)
+        return with_stretches(chain, batch.state()["u"])
+
+    def means(self) -> dict[str, Floats]:
+        return {n: means_of_halves(self._bath.chain, self._trial.means[n]) for n in ("energy", "r")}
+
+    def cancel(self) -> None:
+        self._engine.cancel()
+
     @only_words
-    def _advice(self, unsettled: str | None, time: float) -> str:
+    def _advice(self) -> str:
         cure = "Its wells are too deep for this temperature. Raise that, or write a longer `settle`"
         if self._ensemble.problem.settle:
             cure = "Write a longer `settle`, or leave it out to have one found"
         return (
-            f"{self._ensemble.name}: the chain has not settled by t = {time:.3g}: its mean "
-            f"{unsettled} still depends on how it started. {cure}."
+            f"{self._ensemble.name}: the chain has not settled by t = {self._time:.3g}: its mean "
+            f"{self._trial.unsettled} still depends on how it started. {cure}."
         )
