@@ -9,7 +9,8 @@ from hookechain.run.cli import snakemake_command
 # Some rules serve only a sweep, or a chain with no exact solution.
 EVERY_RULE = (
     "experiments={a: {chain: {particles: 9, beta: 1}, profile: {shape: step, width: 2}, "
-    "snapshots: 1, observables: work}, b: {chain: {particles: 9}, profile: {shape: step, width: 2}, "
+    "snapshots: 1, observables: work}, "
+    "b: {chain: {particles: 9}, profile: {shape: step, width: 2}, "
     "sweep: {snapshots: [1, 2]}}}"
 )
 

@@ -180,3 +180,14 @@ def test_a_segments_own_foundation_in_md_and_in_exact():
     for term, wave in (truth.temperature, np.cos), (truth.slow - truth.fast, np.sin):
         response = modes * wave(12 * np.sqrt(squares)) @ modes[:9].T
         assert term[27:].to_numpy() == pytest.approx((response**2).sum(axis=1), abs=1e-11)
+
+
+def test_the_bond_that_closes_a_ring_has_its_own_constants():
+    beta, velocity = np.array([0.1, 1, 0.5, 4]), np.array([1, 0, -0.5, 0.3])
+
+    def velocities(turn):
+        ring = hc.Chain(particles=4, ends="periodic", beta=np.roll(beta, turn))
+        found = hc.trajectories(ring, snapshots=3, motion={"velocity": np.roll(velocity, turn)})
+        return np.roll(found.velocity, -turn)
+
+    assert velocities(1) == pytest.approx(velocities(0), abs=1e-12)
