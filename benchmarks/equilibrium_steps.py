@@ -1,10 +1,10 @@
 """What auto's step does to a long run with origins: its worst drift, and its bias in κ.
 
-The bias is held against a third of the step, with other random numbers.
+The bias is held against a third of the step, realization by realization from the same starts.
 """
 
-import math
 import sys
+import warnings
 
 import hookechain as hc
 from hookechain.pages.numbers import with_error
@@ -24,12 +24,12 @@ RINGS = [
 
 
 def run(keys: dict[str, object], temperature: float, size: int, over: float, **more: float):
-    return hc.molecular_dynamics(
+    return hc.trajectories(
         hc.Chain(particles=size, ends="periodic", **keys),
         hc.Uniform(temperature=temperature),
         5,
         start="thermal",
-        origins=hc.Origins(over=over, every=1),
+        origins=hc.Origins(over=over, every=0.25),
         observables="conductivity",
         progress=False,
         **more,
@@ -37,6 +37,7 @@ def run(keys: dict[str, object], temperature: float, size: int, over: float, **m
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", hc.InputWarning)  # that `every` is long for the steep laws
     seed = int(sys.argv[1]) if sys.argv[1:] else 1
     print("| Ring | T | N | over | Step | Worst drift | Bias in κ(5), % |\n" + "|---" * 7 + "|")
     for keys, temperature in RINGS:
@@ -44,12 +45,10 @@ if __name__ == "__main__":
             auto = run(keys, temperature, size, over, realizations=count, seed=seed)
             step = auto.attrs["time_step"]
             fine = run(
-                keys, temperature, size, over, realizations=count, seed=seed + 1, time_step=step / 3
+                keys, temperature, size, over, realizations=count, seed=seed, time_step=step / 3
             )
-            error = math.hypot(auto.conductivity_stderr[0], fine.conductivity_stderr[0])
-            bias = [
-                100 * x / fine.conductivity[0]
-                for x in (auto.conductivity[0] - fine.conductivity[0], error)
-            ]
+            ours, truth = (each.conductivity[each.site == 0] for each in (auto, fine))
+            gaps = 100 * (ours - truth) / truth.mean()
+            bias = gaps.mean(), gaps.sem()
             cells = keys, temperature, size, over, step, f"{auto.attrs['energy_drift']:.0e}"
             print("|", " | ".join(map(str, cells)), "|", with_error(*bias), "|", flush=True)

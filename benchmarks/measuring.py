@@ -127,6 +127,7 @@ def against_c(name: str, program: Path) -> None:
 
 
 def memory_of_origins() -> None:
+    in_equilibrium("φ⁴", 2000)  # the trial of settling is not made again
     usual, long = (peak_megabytes(partial(in_equilibrium, "φ⁴", over)) for over in (2000, 20_000))
     at_most("memory with ten times `over`", long, usual, 1.1, "MB")
 

@@ -111,9 +111,9 @@ class SteadyError:
     def _worst_drift(self, step: float) -> float:
         """With no bath, that heat gathers. This is of the unluckiest of very many realizations."""
         problem, usual = self._problem, self._typical.top_frequency()
-        hardest = self._frequency_of_collision(self._rarest + 8)
+        hardest = problem.chain.stiffened((self._rarest + 8) * problem.peak_of_heat).top_frequency()
         share = 16 / problem.chain.size
-        by_hardest = 1.5e-3 * math.exp(10 * (hardest * step - 1.4)) * share
+        by_hardest = 1.5e-3 * math.exp(10 * (hardest * step - 1.3)) * share
         by_usual = 1e-3 * math.exp(25 * (usual * step - 0.75)) * math.sqrt(share)
         # In a long chain, each is one of many that add up.
         gathering = usual * problem.duration * max(problem.chain.size / 128, 1) / 3e4
