@@ -4,7 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import expm
+from scipy.linalg import expm, orth
 from scipy.special import exprel
 
 from hookechain.methods.exact.equations import Equations
@@ -19,6 +19,7 @@ from hookechain.model.local_state import (
     components_read,
 )
 from hookechain.model.problem import Problem
+from hookechain.model.thermal import way_to_gibbs_state
 
 
 class Steps(NamedTuple):
@@ -62,21 +63,34 @@ def _one_step(equations: Equations, power: Floats, step: float) -> Steps:
     return half.then(Steps(flow, 0 * flow)).then(half)
 
 
+def _state_of(equations: Equations, u: Floats, v: Floats) -> Floats:
+    chain = equations.chain
+    sites = np.array(chain.sites)
+    state = np.zeros(equations.length)
+    state[equations.velocities] = np.sqrt(lattice.masses_and_springs(chain)[0]) * v
+    stretches = lattice.stretches(chain, u, np.zeros(2))
+    state[equations.rows("bond", np.append(sites[0] - 1, sites))] = (
+        np.sqrt(lattice.bonds(chain)) * stretches
+    )
+    if chain.pinned:
+        state[equations.rows("foundation", sites)] = np.sqrt(lattice.foundations(chain)) * u
+    return state
+
+
 def _at_start(problem: Problem, equations: Equations) -> Floats:
     chain = problem.chain
-    sites = np.array(chain.sites)
     kicks = kicks_of_draws(problem, equations).toarray()
     covariance = kicks @ kicks.T
-    bonds = equations.rows("bond", np.append(sites[0] - 1, sites))
-    if problem.thermal:
+    if problem.thermal and way_to_gibbs_state(chain) == "projection":
+        # Equipartition: each direction in which the springs can be stretched has the variance T.
+        stretched = [_state_of(equations, u, 0 * u) for u in np.eye(chain.size)]
+        directions = orth(np.transpose(stretched))
+        covariance += problem.peak_of_start * directions @ directions.T
+    elif problem.thermal:
+        bonds = equations.rows("bond", np.arange(chain.sites.start - 1, chain.sites.stop))
         covariance[bonds, bonds] = heating.bond_temperatures(problem)
     if problem.motion:
-        u, v = problem.motion.arrays(chain)
-        mean = np.zeros(equations.length)
-        mean[equations.velocities] = np.sqrt(lattice.masses_and_springs(chain)[0]) * v
-        mean[bonds] = np.sqrt(lattice.bonds(chain)) * lattice.stretches(chain, u, np.zeros(2))
-        if chain.pinned:
-            mean[equations.rows("foundation", sites)] = np.sqrt(lattice.foundations(chain)) * u
+        mean = _state_of(equations, *problem.motion.arrays(chain))
         covariance += np.outer(mean, mean)
     return covariance
 

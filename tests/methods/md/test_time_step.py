@@ -50,6 +50,13 @@ def test_a_drawn_harmonic_problem_is_off_by_no_more_than_allowed(seed):
     assert harmonic_bias(problem, chosen_step(problem)) <= allowed_bias(problem)
 
 
+@pytest.mark.parametrize("chain", [{"ends": "fixed"}, {"ends": "periodic", "foundation": 30}])
+def test_a_thermal_start_with_tied_stretches_is_off_by_no_more_than_allowed(chain):
+    heat = {"profile": {"shape": "uniform"}, "start": "thermal", "observables": ["energy", "flux"]}
+    problem = Problem(chain={"particles": 8} | chain, snapshots=[0.2, 30], **heat)
+    assert harmonic_bias(problem, chosen_step(problem)) <= allowed_bias(problem)
+
+
 @pytest.mark.physics
 @pytest.mark.not_in_ci
 @pytest.mark.parametrize("seed", range(6))
