@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -16,6 +17,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 gc.set_threshold(50_000)  # as in a job: compiling a kernel makes many objects and little garbage
+# Tests that run in the background would ignore Ctrl-C, and so would the runs that they start.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 OWN_TARGETS = {"browser", "physics", "slurm", "studies", "wheel"}
 OWN_KERNELS = {"test_drives", "test_formula_observables"}
 STEP_CHAINS = {

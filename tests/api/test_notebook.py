@@ -93,7 +93,6 @@ def test_an_interrupt_ends_a_run_in_the_middle_of_a_trajectory(monkeypatch):
             hc.molecular_dynamics(long, np.ones(9000), until, realizations=256)
 
     run(0.01)
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background process ignores it
     before = threading.active_count()
     timer = threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT))
     timer.start()
@@ -104,7 +103,6 @@ def test_an_interrupt_ends_a_run_in_the_middle_of_a_trajectory(monkeypatch):
 
 
 def test_an_interrupt_waits_for_the_compiler():
-    signal.signal(signal.SIGINT, signal.default_int_handler)
     done = []
 
     def compile_():
