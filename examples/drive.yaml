@@ -13,5 +13,5 @@ experiments:
       - work
       - closed_form: "A^2*t/2*sqrt(max(1 - w^2/4, 0))"
     sweep:
-      chain.parameters.w: [0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 2.75, 3]
+      chain.parameters.w: [0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.1, 2.25, 2.5, 2.75, 3]
       chain.beta: [0, 1]

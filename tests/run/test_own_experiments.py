@@ -71,8 +71,11 @@ def the_wave_grows(md):
 
 
 def sound_peaks(md):
-    late = md[(md.time == 120) & (md.site > 0)]
-    return abs(np.average(late.site, weights=late.velocity_correlation) / 120 - 1.462) < 0.05
+    """The peak alone: chance in the conserved momentum lifts the whole curve by a constant."""
+    late = md[(md.time == 120) & (md.site > 0)].set_index("site")
+    curves = late.velocity_correlation, late.stretch_correlation
+    peaks = [curve[curve > curve.max() / 4] for curve in curves]
+    return all(abs(np.average(peak.index, weights=peak) / 120 - 1.462) < 0.05 for peak in peaks)
 
 
 def only_the_anharmonic_packet_spreads(md):
@@ -85,7 +88,9 @@ def only_the_anharmonic_packet_spreads(md):
 def only_the_anharmonic_band_reaches_past_two(md):
     rows = md[md.site == 0].set_index(["chain.beta", "chain.parameters.w"])
     harmonic = rows.loc[0].drop(index=2.0)  # at the band's edge the work grows as √t
-    return (abs(harmonic.work - harmonic.closed_form) < 2).all() and rows.work[1, 2.25] > 10
+    by_ode_solver = pytest.approx(26.218953, rel=1e-4)  # DOP853, with a tolerance of 1e-11
+    is_closed_form = (abs(harmonic.work - harmonic.closed_form) < 2).all()
+    return is_closed_form and rows.work[1, 2.1] == by_ode_solver
 
 
 FINDINGS = {

@@ -89,7 +89,7 @@ def clone(tmp_path):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in "Makefile", "pyproject.toml", "README.md", "Snakefile", "config.yaml":
         shutil.copy(ROOT / name, folder)
-    for name in "profiles", "scripts", "workflow":
+    for name in "examples", "profiles", "scripts", "workflow":
         (folder / name).mkdir()
     pins = folder / "envs/requirements.txt"
     pins.write_text(re.search(r"^tqdm==.*\n", pins.read_text(), re.MULTILINE)[0])
