@@ -254,6 +254,7 @@ def test_a_job_that_slurm_has_forgotten_counts_by_its_receipt(project):
     done = run_without_accounting(project, script)
     assert done.returncode == 1
     assert re.findall(r"SLURM job (\d) is unknown to Slurm", done.stdout) == ["1"]
+    assert "another turn" not in done.stdout  # the finished one is not submitted again
     assert len(list(project.file("a", "shards").glob("*.parquet"))) == 1
 
 
