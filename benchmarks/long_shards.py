@@ -62,7 +62,7 @@ class TimedCheckpoint(Checkpoint):
 
 def long_against_short() -> None:
     shorts = WithShortShards()
-    long = seconds(partial(shard(400, LONG), progress=shorts)) - sum(shorts.seconds)
+    long = seconds(partial(shard(400, LONG), saver=shorts)) - sum(shorts.seconds)
     at_their_rate = LONG / SHORT * sum(shorts.seconds) / len(shorts.seconds)
     at_most(f"a shard to t = {LONG:g}, against the rate to {SHORT:g}", long, at_their_rate, 1.1)
 
@@ -72,7 +72,7 @@ def checkpoints() -> None:
     for particles, time in (400, 1e5), (10**6, 60):
         with tempfile.TemporaryDirectory() as folder:
             checkpoint = TimedCheckpoint(Path(folder))
-            shard(particles, time)(progress=checkpoint)
+            shard(particles, time)(saver=checkpoint)
         longest = max(checkpoint.seconds)
         text = f"{1000 * longest:.0f} ms, or {longest / interval:.4%} of the default interval"
         show(f"a checkpoint of {particles:,} particles", text, "≤ 2%", longest <= 0.02 * interval)
